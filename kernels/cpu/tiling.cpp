@@ -1,0 +1,109 @@
+#include "kernels/cpu/tiling.hpp"
+
+#include <unistd.h>
+
+#include <numeric>
+
+namespace lbm::cpu {
+namespace {
+
+/// Below this a thread costs more in barriers than it gains.
+constexpr std::int64_t cells_per_thread = 1500;
+
+std::int64_t private_cache_bytes() {
+    const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
+    return reported > 0 ? reported : 1 << 20;
+}
+
+TileShape completed(TileShape shape, const Program& program) {
+    const Layout& layout = program.layout;
+    const bool solid = layout.options.dimensions == 3;
+    if (shape.band == 0) shape.band = 192;
+    if (shape.depth == 0) shape.depth = solid ? 4 : 12 / static_cast<int>(program.stages.size());
+    if (shape.strip == 0) {
+        std::int64_t layers = 2;
+        for (const Stage& stage : program.stages) layers += std::int64_t{shape.depth} * stage.reach;
+        const std::int64_t bytes = layers * layout.arrays * layout.options.bytes_per_value();
+        shape.strip = private_cache_bytes() * 6 / 10 / bytes;
+        // In 3D a strip slides a row per step, so it must be several rows wide to be reused.
+        if (solid) shape.strip = std::max(shape.strip, 4 * layout.stride[1] * shape.depth);
+    }
+    shape.strip = round_up(shape.strip, layout.line);
+    return shape;
+}
+
+}  // namespace
+
+Tiling::Tiling(const Program& program, int threads, TileShape shape) : cells_(program.layout.cells) {
+    const Layout& layout = program.layout;
+    const bool chosen = shape.band == 0;
+    shape = completed(shape, program);
+    const std::int64_t layer = layout.stride[layout.options.dimensions - 1];
+    band_ = round_up(shape.band, std::lcm(layer, layout.line));
+    strip_ = band_ == layer && 2 * band_ > 3 * shape.strip ? shape.strip : band_;
+
+    const std::int64_t bands = (cells_ + band_ - 1) / band_;
+    const std::int64_t useful = chosen ? std::min(bands, cells_ / cells_per_thread) : bands;
+    threads_ = static_cast<int>(std::clamp<std::int64_t>(useful, 1, threads));
+    for (int thread = 0; thread <= threads_; ++thread) split_.push_back(bands * thread / threads_);
+
+    for (depth_ = shape.depth; depth_ > 0; --depth_) {
+        if (lay_out(program)) return;
+    }
+    depth_ = 1;
+    hollow_ = lockstep_ = true;
+}
+
+bool Tiling::lay_out(const Program& program) {
+    const Layout& layout = program.layout;
+    const int outer = layout.options.dimensions - 1;
+    const int inner = std::max(outer - 1, 0);
+    const std::int64_t layers_per_band = band_ / layout.stride[outer];
+    const bool split_within = outer > 0 && program.split[inner];
+    if ((outer == 2 && program.split[0]) || (split_within && layers_per_band > 1)) return false;
+
+    const bool outer_seam = program.periodic[outer] || program.split[outer];
+    const bool inner_seam = split_within || (strip_ < band_ && program.periodic[inner]);
+    lockstep_ = inner_seam || program.halo != nullptr;
+
+    const auto across = [&](std::int64_t reach) {
+        const std::int64_t in_row = program.periodic[0] ? layout.stride[1] : reach;
+        return Lag{(reach + layers_per_band - 1) / layers_per_band,
+                   round_up(outer == 2 ? reach * layout.stride[1] + in_row : reach, layout.line)};
+    };
+    lags_.assign(1, {});
+    for (int step = 0; step < depth_; ++step) {
+        for (const Stage& stage : program.stages) {
+            const Lag more = across(stage.reach);
+            lags_.push_back({lags_.back().bands + more.bands, lags_.back().cells + more.cells});
+        }
+    }
+
+    // A seam at a face starts out over the ghosts, the padding and the cells that others read.
+    const Lag face{across(3).bands + 1, across(3).cells + layout.line};
+    areas_.clear();
+    for (int thread = 0; thread < threads_; ++thread) {
+        for (std::size_t n = 0; n + 1 < lags_.size(); ++n) {
+            // At the low end a link needs the cells below it, and the next stage the links below.
+            for (const Lag& low : {lags_[n], lags_[n + 1]}) {
+                Area area{{split_[thread], split_[thread + 1]}, {0, band_}};
+                if (thread > 0 || outer_seam) {
+                    area.bands.begin += lags_[n].bands + low.bands + (thread == 0 ? face.bands : 0);
+                }
+                if (thread + 1 < threads_ || outer_seam) {
+                    area.bands.end -= lags_[n].bands + (thread + 1 == threads_ ? face.bands : 0);
+                }
+                if (inner_seam) {
+                    area.within = {face.cells + lags_[n].cells + low.cells,
+                                   band_ - face.cells - lags_[n].cells};
+                }
+                // Seams run side by side, so the last stage must leave a gap between them.
+                if (area.bands.size() < 2 * lags_[1].bands || area.within.empty()) return false;
+                areas_.push_back(area);
+            }
+        }
+    }
+    return true;
+}
+
+}  // namespace lbm::cpu

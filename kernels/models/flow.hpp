@@ -1,0 +1,106 @@
+// A single-phase fluid. Populations are f_i - w_i rho_0, in kg/m^3.
+#pragma once
+
+#include "kernels/parameters.hpp"
+#include "kernels/populations.hpp"
+
+namespace lbm {
+
+template <class Value>
+using Observation = std::array<Value, field_count>;
+
+template <class Lattice, class Value>
+struct FluidState {
+    Pairs<Lattice, Value> f;
+    Value excess;                  ///< rho - rho_0, kg/m^3
+    Value inertia;                 ///< rho, or rho_0 in the equilibrium of He and Luo (1997)
+    Vector<Lattice, Value> drift;  ///< u c/cs^2
+};
+
+/// dt F c/cs^2 of the prescribed force, kg/m^3.
+template <class Lattice, class Cell, class Real>
+LBM_INLINE auto body_impulse(const Cell& cell, const Parameters<Real>& parameters) {
+    const FlowConstants<Real>& fluid = parameters.constants.flow;
+    return scaled(input_vector<Lattice>(cell, parameters, force_x, fluid.force),
+                  typename Cell::Value(fluid.impulse));
+}
+
+/// rho u = sum of c_i f_i + dt F/2
+template <class Lattice, bool Forced, class Cell, class Real, class Value = typename Cell::Value>
+LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
+                                                  const Parameters<Real>& parameters,
+                                                  const Vector<Lattice, Value>& impulse) {
+    const FlowConstants<Real>& fluid = parameters.constants.flow;
+    FluidState<Lattice, Value> state;
+    state.f = pull<Lattice>(cell, parameters.populations[0]);
+    state.excess = cell.load(parameters.populations[0][0]) + total(state.f.even);
+    state.inertia = Value(fluid.density);
+    auto per_mass = Value(Real(3) * fluid.inverse_density);
+    if (parameters.options.compressible) {
+        state.inertia += state.excess;
+        per_mass = number<Value>(3) / state.inertia;
+    }
+    auto momentum = first_moment<Lattice>(state.f.odd);
+    if constexpr (Forced) {
+        unroll<Lattice::dimensions>(
+            [&]<int A>() { momentum[A] += number<Value>(1.0 / 6) * impulse[A]; });
+    }
+    state.drift = scaled(momentum, per_mass);
+    return state;
+}
+
+/// Guo, Zheng and Shi (2002): dt w_i [(c_i - u)/cs^2 + (c_i.u) c_i/cs^4] . F
+template <class Lattice, class Value>
+LBM_INLINE Pairs<Lattice, Value> guo_source(const Vector<Lattice, Value>& drift,
+                                            const Vector<Lattice, Value>& impulse) {
+    auto source = linear<Lattice>(number<Value>(-1.0 / 3) * dot(drift, impulse), impulse);
+    unroll<Lattice::pairs>(
+        [&]<int P>() { source.even[P] += source.odd[P] * along<Lattice, P>(drift); });
+    return source;
+}
+
+template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Real>
+LBM_INLINE void advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
+                              FluidState<Lattice, Value>& state,
+                              const Vector<Lattice, Value>& impulse) {
+    const auto rates = broadcast<Value>(parameters.constants.flow.rates);
+    const auto equilibrium = quadratic<Lattice>(state.excess, state.inertia, state.drift);
+    if constexpr (Forced) {
+        collide<Collision>(state.f, equilibrium, guo_source<Lattice>(state.drift, impulse), rates);
+    } else {
+        collide<Collision>(state.f, equilibrium, rates);
+    }
+    push_conserving(cell, parameters.populations[0], state.f, state.excess);
+}
+
+template <class Lattice, class Value, class Real>
+LBM_INLINE Observation<Value> observe_fluid(const Vector<Lattice, Value>& drift,
+                                            const Value& excess, const Constants<Real>& constants) {
+    Observation<Value> seen{};
+    unroll<Lattice::dimensions>([&]<int A>() { seen[ux + A] = Value(constants.speed) * drift[A]; });
+    seen[pressure] = Value(constants.flow.sound_speed_squared) * excess;
+    return seen;
+}
+
+template <class Lattice, class Collision, bool Forced>
+struct FlowUpdate {
+    template <class Cell, class Real>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        Vector<Lattice, typename Cell::Value> impulse{};
+        if constexpr (Forced) impulse = body_impulse<Lattice>(cell, parameters);
+        auto state = fluid_state<Lattice, Forced>(cell, parameters, impulse);
+        advance_fluid<Collision, Forced>(cell, parameters, state, impulse);
+    }
+};
+
+template <class Lattice>
+struct FlowObserver {
+    template <class Cell, class Real>
+    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Real>& parameters) {
+        const auto impulse = body_impulse<Lattice>(cell, parameters);
+        const auto state = fluid_state<Lattice, true>(cell, parameters, impulse);
+        return observe_fluid<Lattice>(state.drift, state.excess, parameters.constants);
+    }
+};
+
+}  // namespace lbm

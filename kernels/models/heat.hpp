@@ -1,0 +1,96 @@
+// Temperature, alone or carried by the flow. Populations are in K, and sum to T minus its origin.
+#pragma once
+
+#include "kernels/models/flow.hpp"
+
+namespace lbm {
+
+template <class Lattice, class Value>
+struct HeatState {
+    Pairs<Lattice, Value> g;
+    Value sum;          ///< K
+    Value temperature;  ///< K
+    Value gain;         ///< from source and loss, K per step
+};
+
+/// T = sum of g_i + dt q/2, solved for T where the loss makes q depend on it.
+template <class Lattice, class Cell, class Real, class Value = typename Cell::Value>
+LBM_INLINE HeatState<Lattice, Value> heat_state(const Cell& cell,
+                                                const Parameters<Real>& parameters) {
+    const HeatConstants<Real>& heat = parameters.constants.heat;
+    HeatState<Lattice, Value> state;
+    state.g = pull<Lattice>(cell, parameters.populations[1]);
+    state.sum = cell.load(parameters.populations[1][0]) + total(state.g.even);
+    const Value source = input(cell, parameters.auxiliary[heating], heat.heating);
+    state.temperature = (state.sum + number<Value>(0.5) * source) * Value(heat.implicit_loss);
+    state.gain = source - Value(heat.loss) * state.temperature;
+    return state;
+}
+
+template <class Collision, class Lattice, class Value, class Cell, class Real>
+LBM_INLINE void advance_heat(const Cell& cell, const Parameters<Real>& parameters,
+                             HeatState<Lattice, Value>& state,
+                             const Vector<Lattice, Value>& drift) {
+    // The source w_i q has the shape of the equilibrium at rest, so its half inside the collision
+    // only turns T back into the plain sum.
+    const auto equilibrium = parameters.options.quadratic_heat
+                                 ? quadratic<Lattice>(state.sum, state.temperature, drift)
+                                 : linear<Lattice>(state.sum, scaled(drift, state.temperature));
+    collide<Collision>(state.g, equilibrium, broadcast<Value>(parameters.constants.heat.rates));
+    unroll<Lattice::pairs>(
+        [&]<int P>() { state.g.even[P] += number<Value>(2 * weight<Lattice, P>) * state.gain; });
+    push_conserving(cell, parameters.populations[1], state.g, state.sum + state.gain);
+}
+
+/// The prescribed force and Boussinesq's buoyancy.
+template <class Lattice, class Cell, class Real, class Value>
+LBM_INLINE auto buoyant_impulse(const Cell& cell, const Parameters<Real>& parameters,
+                                const Value& warmth) {
+    const FlowConstants<Real>& fluid = parameters.constants.flow;
+    auto impulse = body_impulse<Lattice>(cell, parameters);
+    unroll<Lattice::dimensions>(
+        [&]<int A>() { impulse[A] += Value(fluid.impulse * fluid.buoyancy[A]) * warmth; });
+    return impulse;
+}
+
+template <class Lattice, class Collision>
+struct HeatUpdate {
+    template <class Cell, class Real>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        const Constants<Real>& constants = parameters.constants;
+        const auto u = input_vector<Lattice>(cell, parameters, carrier_x, constants.heat.carrier);
+        auto state = heat_state<Lattice>(cell, parameters);
+        advance_heat<Collision>(cell, parameters, state,
+                                scaled(u, typename Cell::Value(constants.slowness)));
+    }
+};
+
+template <class Lattice, class FlowCollision, class HeatCollision>
+struct ThermalUpdate {
+    template <class Cell, class Real>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        auto heat = heat_state<Lattice>(cell, parameters);
+        const auto impulse = buoyant_impulse<Lattice>(cell, parameters, heat.temperature);
+        auto fluid = fluid_state<Lattice, true>(cell, parameters, impulse);
+        advance_heat<HeatCollision>(cell, parameters, heat, fluid.drift);
+        advance_fluid<FlowCollision, true>(cell, parameters, fluid, impulse);
+    }
+};
+
+template <class Lattice, bool WithFlow>
+struct HeatObserver {
+    template <class Cell, class Real>
+    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Real>& parameters) {
+        const auto heat = heat_state<Lattice>(cell, parameters);
+        Observation<typename Cell::Value> seen{};
+        if constexpr (WithFlow) {
+            const auto impulse = buoyant_impulse<Lattice>(cell, parameters, heat.temperature);
+            const auto fluid = fluid_state<Lattice, true>(cell, parameters, impulse);
+            seen = observe_fluid<Lattice>(fluid.drift, fluid.excess, parameters.constants);
+        }
+        seen[temperature] = heat.temperature;
+        return seen;
+    }
+};
+
+}  // namespace lbm
