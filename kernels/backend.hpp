@@ -63,6 +63,8 @@ class Backend {
     virtual void advance(int parity, int steps, std::span<const double> drives) = 0;
     /// Runs the stages after the first, which derive arrays from freshly written populations.
     virtual void derive(int parity) = 0;
+    /// Ends a step whose populations were written as they left their cells: links, then `derive`.
+    virtual void complete(int parity, std::span<const double> drives) = 0;
     virtual void wait() = 0;
 
     virtual void set_constants(const Constants<double>& constants) = 0;

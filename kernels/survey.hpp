@@ -13,7 +13,8 @@ struct SurveyOf {
     std::array<Real, field_count> low;
     std::array<Real, field_count> high;
     std::array<Real, field_count> change;  ///< the largest since the remembered state
-    Real worst;                ///< the largest velocity component; infinite if a value is not finite
+    /// The largest velocity component, or temperature without flow. Infinite if a value is not finite.
+    Real worst;
     std::uint32_t worst_cell;  ///< the first cell that has it
 
     static LBM_INLINE SurveyOf empty() {
@@ -65,7 +66,7 @@ struct SurveyCell {
             const Real size = std::fabs(value);
             one.low[F] = one.high[F] = value;
             if (before[F] != nullptr) one.change[F] = std::fabs(value - before[F][cell]);
-            if (F <= uz && size > one.worst) one.worst = size;
+            if ((F <= uz || now[ux] == nullptr) && size > one.worst) one.worst = size;
             if (!(size <= std::numeric_limits<Real>::max())) {
                 one.worst = std::numeric_limits<Real>::infinity();
             }

@@ -87,14 +87,12 @@ class CpuBackend final : public Backend {
     }
 
     void derive(int parity) override {
-        [[maybe_unused]] const FlushDenormals flush;
-        const Clock previous{1 - parity, 0};
-        for (int n = 1; n < static_cast<int>(stages_.size()); ++n) {
-            sweep(previous, n, {0, layout_.cells});
-            send(previous, n);
-            if (halo_ != nullptr) halo_->finish();
-            mend(previous, n, {0, layout_.cells});
-        }
+        finish_step({1 - parity, 0}, 1);
+    }
+
+    void complete(int parity, std::span<const double> drives) override {
+        drives_.assign(drives.begin(), drives.end());
+        finish_step({parity, 0}, 0);
     }
 
     void wait() override {}
@@ -191,6 +189,17 @@ class CpuBackend final : public Backend {
         now.stage.pack.apply({0, layout_.cells}, values_.data(), nullptr, now.parity);
         halo_->start(n % static_cast<int>(stages_.size()), values_.data() + now.stage.send.begin,
                      values_.data() + now.stage.receive.begin);
+    }
+
+    /// The rest of a step from the links of stage `first` on, without the update's own sweep.
+    void finish_step(Clock clock, int first) const {
+        [[maybe_unused]] const FlushDenormals flush;
+        for (int n = first; n < static_cast<int>(stages_.size()); ++n) {
+            if (n > 0) sweep(clock, n, {0, layout_.cells});
+            send(clock, n);
+            if (halo_ != nullptr) halo_->finish();
+            mend(clock, n, {0, layout_.cells});
+        }
     }
 
     /// OpenMP may grant fewer threads than were asked for.

@@ -1,0 +1,33 @@
+# Finds nvcc, and chooses the GPUs to build for unless CMAKE_CUDA_ARCHITECTURES names them.
+if(LBM_CUDA AND NOT CMAKE_CUDA_COMPILER)
+  find_program(nvcc_program nvcc PATHS /usr/local/cuda/bin)
+  if(nvcc_program)
+    execute_process(COMMAND ${nvcc_program} --version OUTPUT_VARIABLE nvcc_text)
+    # CUDA 11 has no C++20.
+    if(nvcc_text MATCHES "release 1[2-9]")
+      set(CMAKE_CUDA_COMPILER ${nvcc_program})
+    endif()
+  endif()
+endif()
+if(NOT LBM_CUDA OR NOT CMAKE_CUDA_COMPILER)
+  set(CMAKE_CUDA_COMPILER "")
+  message(STATUS "CUDA is left out: it needs LBM_CUDA=ON and nvcc 12 or later")
+  return()
+endif()
+
+if(NOT CMAKE_CUDA_ARCHITECTURES)
+  set(CMAKE_CUDA_ARCHITECTURES OFF)
+  set(choose_architectures ON)
+endif()
+set(CMAKE_CUDA_STANDARD 20)
+enable_language(CUDA)
+set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)  # CMake knows this only from 3.25.2
+set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+if(choose_architectures)
+  # One PTX serves every GPU, as the kernels use nothing newer. Later GPUs compile it on first use.
+  if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 13)
+    set(cuda_code -arch=compute_70 -code=sm_70,sm_75,sm_80,sm_90,compute_70)
+  else()
+    set(cuda_code -arch=compute_75 -code=sm_75,sm_80,sm_90,compute_75)
+  endif()
+endif()

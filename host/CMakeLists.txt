@@ -1,0 +1,31 @@
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+list(FILTER sources EXCLUDE REGEX "/(main|ranks_mpi|ranks_single)\\.cpp$")
+
+file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+     ${PROJECT_SOURCE_DIR}/cases/*.json ${PROJECT_SOURCE_DIR}/cases/*.csv ${PROJECT_SOURCE_DIR}/data/*)
+list(FILTER embedded EXCLUDE REGEX "\\.out/")
+list(TRANSFORM embedded PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE embedded_paths)
+add_custom_command(
+  OUTPUT resources.cpp
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} "-DFILES=${embedded}" -DVERSION=${PROJECT_VERSION}
+          -DOUTPUT=resources.cpp -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+  DEPENDS ${embedded_paths} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+  VERBATIM)
+
+add_library(lbm_host STATIC ${sources} resources.cpp)
+target_link_libraries(lbm_host
+  PUBLIC lbm_kernels fmt::fmt nlohmann_json::nlohmann_json ${VTK_LIBRARIES}
+  PRIVATE CLI11::CLI11 Eigen3::Eigen PkgConfig::muparser ${udunits_library})
+
+if(LBM_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "")
+  find_package(MPI COMPONENTS CXX)
+endif()
+if(MPI_CXX_FOUND)
+  target_sources(lbm_host PRIVATE base/ranks_mpi.cpp)
+  target_link_libraries(lbm_host PRIVATE MPI::MPI_CXX)
+  set(MPI_CXX_FOUND ON PARENT_SCOPE)
+else()
+  message(STATUS "MPI is left out: it needs LBM_MPI=ON and libopenmpi-dev")
+  target_sources(lbm_host PRIVATE base/ranks_single.cpp)
+endif()

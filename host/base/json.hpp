@@ -1,0 +1,18 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+#include <vector>
+
+namespace lbm {
+
+/// Keys keep the order their author gave them.
+using Json = nlohmann::ordered_json;
+
+/// Indented, and proof against a file's name that is not UTF-8.
+std::string json_text(const Json& json);
+
+/// JSON has no NaN and writes null for it, which this reads back.
+std::vector<double> numbers_in(const Json& list);
+
+}  // namespace lbm

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "host/base/grid.hpp"
+
+namespace lbm {
+
+using Path = std::filesystem::path;
+using Strings = std::vector<std::string>;
+
+/// A file's bytes as UTF-8, from UTF-8, UTF-16 or Windows-1252, with plain line ends.
+std::string decode_text(std::string_view bytes, const std::string& name);
+std::string read_text(const Path& file, std::uintmax_t byte_limit);
+
+std::string trimmed(std::string_view text);
+std::string lower_case(std::string text);
+std::string replaced(std::string text, std::string_view old, std::string_view with);
+Strings split(std::string_view text, char separator);
+std::string joined(const Strings& parts, std::string_view separator);
+
+/// A finite number that is the whole text, whatever the locale.
+std::optional<double> parse_number(std::string_view text);
+
+/// `Did you mean "x"?` if one of the choices is close, and a list of them otherwise.
+std::string suggestion(const std::string& word, const Strings& choices);
+
+std::string point_text(const Point& p, int dimensions);
+std::string cells_text(const Index3& cells, int dimensions);
+std::string bytes_text(double bytes);
+std::string duration_text(double seconds);
+std::string csv_cell(const std::string& text);
+/// Every digit of a number, and nothing for one that is not finite.
+std::string csv_cell(double value);
+/// Columns padded to line up in a terminal.
+std::string aligned(const std::vector<Strings>& rows);
+
+}  // namespace lbm

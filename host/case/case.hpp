@@ -1,0 +1,207 @@
+// A case once it has been read: every value in SI, every name resolved.
+#pragma once
+
+#include <set>
+
+#include "host/case/document.hpp"
+#include "host/case/formula.hpp"
+#include "host/case/table.hpp"
+#include "host/geometry/shape.hpp"
+
+namespace lbm {
+
+inline const Strings face_names{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
+inline const Strings axis_names{"x", "y", "z"};
+inline constexpr int first_body = 6;  ///< surfaces are the faces, then the bodies
+
+/// NaN for a property that was not given.
+struct Material {
+    std::string name;
+    double density = undefined;          ///< kg/m^3
+    double viscosity = undefined;        ///< kinematic, m^2/s
+    double conductivity = undefined;     ///< W/(m K)
+    double specific_heat = undefined;    ///< J/(kg K)
+    double expansion = undefined;        ///< 1/K
+    double surface_tension = undefined;  ///< N/m, of a saturated phase
+
+    double dynamic_viscosity() const { return density * viscosity; }
+    double heat_capacity() const { return density * specific_heat; }
+    double diffusivity() const { return conductivity / heat_capacity(); }
+};
+
+struct Flow {
+    /// MRT rates in units of 1/dt; NaN for the default.
+    double energy_rate = undefined;
+    double energy_square_rate = undefined;
+    double energy_flux_rate = undefined;
+    VectorFormula body_force;  ///< N/m^3
+    Point gravity{};           ///< m/s^2
+    VectorFormula initial_velocity;
+    std::optional<Formula> initial_pressure;
+};
+
+struct Heat {
+    Formula initial_temperature;
+    double reference_temperature = undefined;  ///< K
+    Formula source;                            ///< W/m^3
+    double loss_coefficient = 0;               ///< W/(m^3 K)
+    Formula loss_ambient;                      ///< K
+    VectorFormula velocity;
+};
+
+struct TwoPhase {
+    Material liquid;
+    Material gas;
+    double surface_tension = 0;   ///< N/m
+    double width = 0;             ///< m
+    double mobility = undefined;  ///< m^2/s
+    Formula interface;            ///< m, positive in the liquid
+
+    double phase_at(const Point& p) const { return 0.5 + 0.5 * std::tanh(2 * interface.at(p) / width); }
+    double density(double phi) const {
+        return gas.density + (liquid.density - gas.density) * std::clamp(phi, 0.0, 1.0);
+    }
+};
+
+enum class FaceType : std::uint8_t { wall, inlet, outlet, symmetry, periodic };
+enum class Thermal : std::uint8_t { flux, temperature, convection, outflow };
+
+/// A face of the domain, or a body.
+struct Surface {
+    std::string name;
+    FaceType type = FaceType::periodic;
+    VectorFormula velocity;
+    Formula pressure;
+    Thermal thermal = Thermal::flux;
+    Formula temperature;  ///< the surface's, or the ambient one of convection
+    Formula heat_flux;    ///< W/m^2 into the domain
+    Formula coefficient;  ///< W/(m^2 K)
+    std::shared_ptr<const Shape> shape;
+
+    bool sets_velocity() const { return type == FaceType::wall || type == FaceType::inlet; }
+    bool varies_in_time() const {
+        return velocity.varies_in_time() || pressure.varies_in_time() ||
+               temperature.varies_in_time() || heat_flux.varies_in_time();
+    }
+    std::string key() const { return (shape ? "bodies." : "boundaries.") + name; }
+};
+
+struct Stop {
+    double time = infinity;  ///< s
+    std::int64_t steps = -1;
+    double steady = 0;       ///< relative distance; 0 if not asked for
+    double max_change = 0;   ///< the paper's test
+    std::int64_t every = 1000;
+
+    bool wants_steady() const { return steady > 0 || max_change > 0; }
+};
+
+struct Output {
+    double every = 0;               ///< s; 0 for no frames
+    double history_every = 0;       ///< s; 0 to choose
+    double checkpoint_every = 600;  ///< wall-clock s; infinite for none
+    Strings fields;
+};
+
+/// Published or exact values at points.
+struct Reference {
+    Table table;
+    std::vector<int> axes;  ///< of the first columns; the last holds the values
+
+    /// The rows' positions, taking from `base` the axes that they do not give.
+    std::vector<Point> points(const Point& base) const {
+        std::vector<Point> all(table.rows(), base);
+        for (std::size_t k = 0; k < axes.size(); ++k) {
+            for (std::size_t row = 0; row < all.size(); ++row) all[row][axes[k]] = table.columns[k][row];
+        }
+        return all;
+    }
+};
+
+struct Profile {
+    std::string name;
+    Point from{};
+    Point to{};
+    std::optional<Formula> value;  ///< plotted alone; all fields otherwise
+    std::optional<Formula> exact;
+    std::optional<Reference> reference;
+};
+
+/// The domain, a plane or a line: a position on each axis that is fixed.
+using Region = std::array<std::optional<double>, 3>;
+
+struct Measure {
+    enum Kind : std::uint8_t {
+        value, mean, integral, max, min, error,
+        force, heat_flow, nusselt,
+        formula, peak, time_mean, frequency
+    };
+
+    std::string name;
+    Kind kind = value;
+    Formula of;  ///< of the fields, or for `formula` of the other measurements
+    Formula weight{1.0};
+    Formula exact;
+    std::optional<Reference> reference;
+    Region over;
+    int subject = 0;  ///< a surface, or the measurement whose history is read
+    int axis = 0;
+    double length = 0;  ///< m
+    double after = 0;   ///< s
+    double before = infinity;
+    double expect = undefined;
+    double within = undefined;  ///< absolute
+    std::string source;
+
+    bool reads_history() const { return kind >= peak; }
+};
+
+struct Case {
+    explicit Case(Document document) : document(std::move(document)) {}
+
+    Document document;
+    std::string title;
+    Options options;
+    Grid grid;
+    double dt = undefined;  ///< s; NaN for "auto"
+    Material material;
+    Flow flow;
+    Heat heat;
+    TwoPhase phases;
+    std::vector<Surface> surfaces;
+    Stop stop;
+    Output output;
+    std::vector<Profile> profiles;
+    std::vector<Measure> measures;
+    std::vector<int> measure_order;  ///< each comes after those it uses
+    std::map<std::string, double> constants;
+    std::map<std::string, double> physical_constants;  ///< those that shape the solution
+    std::set<std::string> keys_known;
+
+    int faces() const { return 2 * grid.dimensions; }
+    bool has_bodies() const { return surfaces.size() > first_body; }
+    bool is_two_phase() const { return options.model == Model::two_phase; }
+    bool has_face(FaceType type) const {
+        return std::any_of(surfaces.begin(), surfaces.begin() + faces(),
+                           [&](const Surface& face) { return face.type == type; });
+    }
+    bool sources_vary_in_time() const {
+        return flow.body_force.varies_in_time() || heat.source.varies_in_time() ||
+               heat.loss_ambient.varies_in_time() || heat.velocity.varies_in_time();
+    }
+    bool varies_in_time() const {
+        return sources_vary_in_time() || std::ranges::any_of(surfaces, &Surface::varies_in_time);
+    }
+    /// The names of the VTK arrays that this case has.
+    Strings field_names() const;
+    /// The axis that a duct with this wall runs along, or -1.
+    int stream_axis(int wall) const;
+};
+
+/// Throws `InputError` with all that is wrong.
+Case read_case(const Document& document);
+
+/// The same case on the grid nearest to `dx` that fills the domain, if one is within 20 %.
+std::optional<Case> regridded(const Case& setup, double dx);
+
+}  // namespace lbm

@@ -1,0 +1,99 @@
+// Typed access to a document. A value that cannot be read is noted and stands in as NaN or zero,
+// so that one pass finds all of a file's errors.
+#pragma once
+
+#include <set>
+
+#include "host/case/document.hpp"
+#include "host/case/formula.hpp"
+#include "host/case/units.hpp"
+
+namespace lbm {
+
+class Node;
+
+/// What all the nodes of one pass share.
+class Reading {
+  public:
+    explicit Reading(const Document& document) : document(document), errors(document.repeated_keys()) {}
+
+    Node root();
+    void define(const std::string& name, const Node& value, const char* unit);
+    bool defines(const std::string& name) const { return constants_.contains(name); }
+    Strings constant_names() const;
+    std::map<std::string, double> constants_used() const;
+    /// Evaluates on first use, so constants may come in any order.
+    double constant(const std::string& name);
+
+    const Document& document;
+    Strings errors;
+    std::set<std::string> keys_known;  ///< "section.key" for every key that was looked for
+
+  private:
+    struct Constant {
+        std::function<double()> evaluate;
+        std::optional<double> value;
+    };
+    std::map<std::string, Constant> constants_;
+    Strings pending_;
+};
+
+class Node {
+  public:
+    Node(Reading& reading, const Json* json, std::string path)
+        : reading_(&reading), json_(json), path_(std::move(path)) {}
+
+    explicit operator bool() const { return json_ != nullptr; }
+    bool is_object() const;
+    bool is_list() const;
+    bool is_text() const;
+    bool is_word(const std::string& word) const;
+    const std::string& path() const { return path_; }
+    Reading& reading() const { return *reading_; }
+
+    void fail(const std::string& message) const;
+    /// Fails if the key is there.
+    void forbid(const std::string& why) const;
+    /// Fails if it is not.
+    const Node& required(const std::string& example) const;
+
+    /// `variables` has an empty name for each that this key may not use.
+    Formula formula(const char* unit, const Strings& variables) const;
+    VectorFormula vector_formula(const char* unit, const Strings& variables, int dimensions) const;
+    double number(const char* unit, double absent = undefined) const;
+    double positive(const char* unit, double absent = undefined) const;
+    double non_negative(const char* unit, double absent = undefined) const;
+    std::int64_t count(std::int64_t absent) const;
+    Point point(const char* unit, int dimensions) const;
+    std::string text() const;
+    /// A position among `choices`, whatever the case of the letters.
+    int choice(const Strings& choices, int absent = 0) const;
+    std::vector<Node> list() const;
+    /// The entries of an object whose keys are the user's names.
+    std::vector<std::pair<std::string, Node>> named() const;
+
+  private:
+    friend class Section;
+    Reading* reading_;
+    const Json* json_;
+    std::string path_;
+};
+
+/// An object with fixed keys. When it goes out of scope, those that nobody asked for are errors.
+class Section {
+  public:
+    /// `kind` names the section in the schema.
+    Section(Node node, std::string kind);
+    Section(const Section&) = delete;
+    Section& operator=(const Section&) = delete;
+    ~Section();
+
+    Node operator[](const std::string& key);
+
+  private:
+    Node node_;
+    std::string kind_;
+    Strings asked_;
+};
+
+}  // namespace lbm

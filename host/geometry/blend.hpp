@@ -1,0 +1,81 @@
+// Boundary rules as the host writes them: linear in values named by cell and array.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <vector>
+
+#include "host/base/grid.hpp"
+
+namespace lbm {
+
+enum Set : std::uint8_t { flow_set, scalar_set };
+
+/// A population of a cell, or its entry in an auxiliary array.
+struct Site {
+    static constexpr int auxiliary = 2;
+
+    int set = 0;
+    int entry = 0;  ///< a direction, or an `Auxiliary`
+    Index3 cell{};  ///< may lie past a periodic face
+
+    auto operator<=>(const Site&) const = default;
+};
+
+using SignalWeights = std::vector<std::pair<int, double>>;
+
+/// A weighted sum of values after collision, a constant, and signals.
+struct Blend {
+    std::vector<std::pair<Site, double>> sources;
+    double constant = 0;
+    SignalWeights signals;
+
+    void add(const Site& site, double weight) {
+        if (weight != 0) sources.emplace_back(site, weight);
+    }
+    void add(const Blend& other, double factor) {
+        for (const auto& [site, weight] : other.sources) add(site, factor * weight);
+        for (const auto& [signal, weight] : other.signals) signals.emplace_back(signal, factor * weight);
+        constant += factor * other.constant;
+    }
+};
+
+/// Boundary values that change with time. Links whose keys are equal share one.
+class Signals {
+  public:
+    using Key = std::array<std::int64_t, 8>;
+
+    template <class Function>
+    int index(const Key& key, Function function) {
+        const auto [entry, fresh] = known_.try_emplace(key, static_cast<int>(functions_.size()));
+        if (fresh) functions_.emplace_back(std::move(function));
+        return entry->second;
+    }
+
+    /// The column of the drive table that holds this sum, up to the factor of its first weight.
+    int column(SignalWeights weights) {
+        const double first = weights[0].second;
+        for (auto& entry : weights) entry.second /= first;
+        const auto [entry, fresh] = known_columns_.try_emplace(weights, columns());
+        if (fresh) columns_.push_back(weights);
+        return entry->second;
+    }
+    int columns() const { return static_cast<int>(columns_.size()); }
+
+    /// Adds the row for the step that starts at `time`.
+    void append_row(double time, std::vector<double>& table) const {
+        for (const SignalWeights& column : columns_) {
+            double sum = 0;
+            for (const auto& [signal, weight] : column) sum += weight * functions_[signal](time);
+            table.push_back(sum);
+        }
+    }
+
+  private:
+    std::map<Key, int> known_;
+    std::vector<std::function<double(double)>> functions_;
+    std::map<SignalWeights, int> known_columns_;
+    std::vector<SignalWeights> columns_;
+};
+
+}  // namespace lbm

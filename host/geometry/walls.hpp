@@ -1,0 +1,50 @@
+// What each link of a block runs into: nothing, one face, two at an edge, or a body.
+#pragma once
+
+#include <unordered_map>
+
+#include "host/geometry/bodies.hpp"
+
+namespace lbm {
+
+/// The way by which a population would arrive at a fluid cell.
+struct WallLink {
+    Index3 cell{};
+    int direction = 0;
+    std::array<int, 2> face_list{};
+    int face_count = 0;              ///< periodic faces do not count
+    const Crossing* body = nullptr;  ///< met before any face
+
+    std::span<const int> faces() const { return std::span(face_list).first(face_count); }
+};
+
+class Walls {
+  public:
+    /// Collective.
+    Walls(const Case& setup, const Bodies& bodies, const Solids& solids, const Box& block);
+
+    WallLink link(const Index3& cell, int direction) const;
+    /// Halfway along, which is on the faces that it crosses.
+    Point midpoint(const WallLink& link) const;
+    /// The part of a heated body's area that a link stands for, in cell faces.
+    double area(const WallLink& link) const;
+    bool solid(const Index3& cell) const { return solids_.solid(cell); }
+
+    /// Calls `visit(link)` for every link that does not come from a fluid cell of this block.
+    void for_each(const std::function<void(const WallLink&)>& visit) const;
+
+    const Stencil stencil;
+
+  private:
+    void find_crossing(const WallLink& link, const Bodies& bodies);
+    void match_areas(const Bodies& bodies);
+    std::int64_t key(const Index3& cell, int direction) const { return block_.index(cell) * max_directions + direction; }
+
+    const Case& setup_;
+    const Solids& solids_;
+    Box block_;
+    std::unordered_map<std::int64_t, Crossing> crossings_;
+    std::vector<double> area_factor_;  ///< per surface
+};
+
+}  // namespace lbm

@@ -1,0 +1,162 @@
+#include "host/output/vtk.hpp"
+
+#include <vtkCellData.h>
+#include <vtkDoubleArray.h>
+#include <vtkErrorCode.h>
+#include <vtkImageData.h>
+#include <vtkNew.h>
+#include <vtkSmartPointer.h>
+#include <vtkXMLImageDataWriter.h>
+
+#include "host/base/file.hpp"
+#include "host/solver/fields.hpp"
+
+namespace lbm {
+namespace {
+
+struct ArrayKind {
+    int variable;  ///< the first; -1 for the mark of solid cells
+    int components;
+};
+
+ArrayKind kind_of(const std::string& name) {
+    static const std::map<std::string, ArrayKind> kinds{
+        {"velocity", {first_field, 3}},
+        {"pressure", {first_field + int{pressure}, 1}},
+        {"temperature", {first_field + int{temperature}, 1}},
+        {"phase", {first_field + int{phase}, 1}},
+        {"density", {density_variable, 1}},
+        {"solid", {-1, 1}}};
+    return kinds.at(name);
+}
+
+std::array<int, 6> extent_of(const Box& box, const Grid& grid) {
+    std::array<int, 6> extent{};
+    for (int face = 0; face < 2 * grid.dimensions; ++face) extent[face] = static_cast<int>((face % 2 == 0 ? box.begin : box.end)[face / 2]);
+    return extent;
+}
+
+Point corner_of(const Grid& grid) {
+    return grid.wet ? grid.origin - Point{grid.dx / 2, 0, 0} : grid.origin;
+}
+
+std::string piece_name(const std::string& stem, int rank) {
+    return ranks::count() == 1 ? stem + ".vti" : fmt::format("{}-piece-{}.vti", stem, rank);
+}
+
+/// Solid cells hold no velocity, and the origins of pressure and temperature.
+template <class Real>
+vtkSmartPointer<vtkImageData> image_of(const Solver& solver) {
+    const Plan& plan = solver.plan;
+    const Grid& grid = plan.setup.grid;
+    auto image = vtkSmartPointer<vtkImageData>::New();
+    image->SetExtent(extent_of(solver.block, grid).data());
+    image->SetOrigin(corner_of(grid).data());
+    image->SetSpacing(grid.dx, grid.dx, grid.dx);
+    const vtkNew<vtkDoubleArray> time;
+    time->SetName("TimeValue");
+    time->InsertNextValue(solver.time());
+    image->GetFieldData()->AddArray(time);
+
+    std::vector<std::pair<ArrayKind, Real*>> targets;
+    unsigned char* solid = nullptr;
+    for (const std::string& name : plan.setup.output.fields) {
+        const ArrayKind kind = kind_of(name);
+        const int type = kind.variable < 0 ? VTK_UNSIGNED_CHAR : sizeof(Real) == 4 ? VTK_FLOAT : VTK_DOUBLE;
+        const auto array = vtk::TakeSmartPointer(vtkDataArray::CreateDataArray(type));
+        array->SetName(name.c_str());
+        array->SetNumberOfComponents(kind.components);
+        array->SetNumberOfTuples(solver.block.count());
+        image->GetCellData()->AddArray(array);
+        if (kind.variable < 0) {
+            solid = static_cast<unsigned char*>(array->GetVoidPointer(0));
+        } else {
+            targets.emplace_back(kind, static_cast<Real*>(array->GetVoidPointer(0)));
+        }
+    }
+    const auto put = [&](const Index3& cell, const Point& p, const FieldValues& values) {
+        const Variables variables = variables_at(plan, p, solver.time(), values);
+        const std::int64_t index = solver.block.index(cell);
+        for (const auto& [kind, data] : targets) std::copy_n(&variables[kind.variable], kind.components, data + index * kind.components);
+    };
+    solver.observe([&](const Index3& cell, const FieldValues& values) { put(cell, grid.centre(cell), values); });
+    if (!plan.setup.has_bodies()) return image;
+    solver.block.for_each([&](const Index3& cell) {
+        if (solid != nullptr) solid[solver.block.index(cell)] = solver.solids.solid(cell) ? 1 : 0;
+        if (solver.solids.solid(cell)) put(cell, plan.setup.options.has_flow() ? grid.centre(cell) : plan.samples.volume.at(0), {});
+    });
+    return image;
+}
+
+void write_image(vtkImageData* image, const Path& path) {
+    const vtkNew<vtkXMLImageDataWriter> writer;
+    writer->SetFileName(path.c_str());
+    writer->SetInputData(image);
+    // Raw, because zlib with base64 is some 60 times slower and no smaller.
+    writer->SetCompressorTypeToNone();
+    writer->EncodeAppendedDataOff();
+    writer->SetHeaderTypeToUInt64();
+    errno = 0;
+    const bool written = writer->Write() == 1 && writer->GetErrorCode() == vtkErrorCode::NoError;
+    if (!written) throw_write_failure(path, errno != 0 ? errno : EIO);
+}
+
+std::string index_of_pieces(const Plan& plan, const std::string& stem) {
+    const Grid& grid = plan.setup.grid;
+    const auto extent = [&](const Box& box) {
+        const auto e = extent_of(box, grid);
+        return fmt::format("{} {} {} {} {} {}", e[0], e[1], e[2], e[3], e[4], e[5]);
+    };
+    const Point corner = corner_of(grid);
+    std::string text = fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="PImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<PImageData WholeExtent="{0}" GhostLevel="0" Origin="{1} {2} {3}" Spacing="{4} {4} {4}">
+<PCellData>
+)", extent(grid.box()), corner[0], corner[1], corner[2], grid.dx);
+    for (const std::string& name : plan.setup.output.fields) {
+        const ArrayKind kind = kind_of(name);
+        const std::string type = kind.variable < 0 ? "UInt8" : fmt::format("Float{}", 8 * plan.setup.options.bytes_per_value());
+        text += fmt::format("<PDataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n", type, name, kind.components);
+    }
+    text += "</PCellData>\n";
+    for (int rank = 0; rank < ranks::count(); ++rank) {
+        text += fmt::format("<Piece Extent=\"{}\" Source=\"{}\"/>\n", extent(plan.partition.block(rank)), Path(piece_name(stem, rank)).filename().string());
+    }
+    return text + "</PImageData>\n</VTKFile>\n";
+}
+
+}  // namespace
+
+FieldFile::FieldFile(const Solver& solver, const Folder& folder, std::string stem)
+    : plan_(solver.plan), folder_(folder), stem_(std::move(stem)) {
+    vtkObject::GlobalWarningDisplayOff();
+    for (int rank = 1; rank < ranks::count() && ranks::first(); ++rank) folder_.stage(piece_name(stem_, rank));
+    const Path path = folder_.stage(piece_name(stem_, ranks::rank()));
+    ranks::barrier();
+    const auto image = plan_.setup.options.precision == Precision::single ? image_of<float>(solver) : image_of<double>(solver);
+    writing_ = std::async(std::launch::async, [image, path] {
+        write_image(image, path);
+        image->ReleaseData();
+    });
+}
+
+void FieldFile::finish() {
+    writing_.get();
+    folder_.publish(piece_name(stem_, ranks::rank()));
+    ranks::barrier();
+    if (ranks::count() > 1) folder_.write(name_of(stem_), index_of_pieces(plan_, stem_));
+}
+
+std::string FieldFile::name_of(const std::string& stem) {
+    return stem + (ranks::count() == 1 ? ".vti" : ".pvti");
+}
+
+double FieldFile::bytes_for(const Plan& plan) {
+    double per_cell = 0;
+    for (const std::string& name : plan.setup.output.fields) {
+        per_cell += kind_of(name).variable < 0 ? 1 : kind_of(name).components * plan.setup.options.bytes_per_value();
+    }
+    return per_cell * static_cast<double>(plan.setup.grid.count());
+}
+
+}  // namespace lbm

@@ -1,0 +1,49 @@
+// What `check` says of a plan: its figures, what is doubtful, and what cannot work.
+#pragma once
+
+#include "host/plan/plan.hpp"
+
+namespace lbm {
+
+struct Figure {
+    std::string key;  ///< in `check --json`
+    std::string label;
+    double value;
+    std::string text;
+};
+
+std::vector<Figure> figures_of(const Plan& plan);
+
+struct Review {
+    Strings warnings;
+    Strings refusals;
+};
+
+Review review(const Plan& plan);
+
+/// The parts of `review`.
+class Findings {
+  public:
+    explicit Findings(const Plan& plan) : plan(plan), setup(plan.setup) {}
+
+    void warn(const std::string& key, const std::string& text) { found.warnings.push_back(setup.document.where(key) + ": " + text); }
+    void refuse(const std::string& key, const std::string& text) { found.refusals.push_back(setup.document.where(key) + ": " + text); }
+    void report(bool grave, const std::string& key, const std::string& text) { grave ? refuse(key, text) : warn(key, text); }
+
+    const Plan& plan;
+    const Case& setup;
+    Review found;
+};
+
+void review_resolution(Findings& findings);
+void review_balances(Findings& findings);
+void review_bodies(Findings& findings);
+
+/// Figures that more than one part needs.
+double mach_number(const Plan& plan);
+double cell_reynolds(const Plan& plan);
+double cell_peclet(const Plan& plan);
+/// Why a body fills no cell, and the mend.
+std::string unseen_body_advice(const Case& setup, int body);
+
+}  // namespace lbm

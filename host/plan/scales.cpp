@@ -1,0 +1,306 @@
+#include "host/plan/scales.hpp"
+
+#include <numbers>
+
+namespace lbm {
+namespace {
+
+constexpr double pi_squared = std::numbers::pi * std::numbers::pi;
+
+class Estimator {
+  public:
+    Estimator(const Case& setup, const Samples& samples) : setup_(setup), grid_(setup.grid), samples_(samples) {}
+
+    Scales run() {
+        find_length();
+        if (setup_.is_two_phase()) weigh_phases();
+        find_prescribed_speeds();
+        if (setup_.options.has_heat()) find_temperatures();
+        if (setup_.options.has_flow()) {
+            find_pressures();
+            find_driven_speeds();
+        }
+        find_settling_time();
+        find_last_change();
+        return scales_;
+    }
+
+  private:
+    int surfaces() const { return static_cast<int>(setup_.surfaces.size()); }
+    const Surface& surface(int index) const { return setup_.surfaces[index]; }
+    bool is_wall(int face) const { return surface(face).type == FaceType::wall; }
+    bool is_closed(int axis) const { return !grid_.periodic[axis] && surface(2 * axis).type != FaceType::outlet && surface(2 * axis + 1).type != FaceType::outlet; }
+    double density() const { return setup_.is_two_phase() ? setup_.phases.liquid.density : setup_.material.density; }
+    double longest_side() const { return std::ranges::max(grid_.size); }
+
+    /// The width between the walls across an axis, counting a mirror image; infinite without walls.
+    double gap(int axis) const {
+        const int walls = (is_wall(2 * axis) ? 1 : 0) + (is_wall(2 * axis + 1) ? 1 : 0);
+        return walls == 0 ? infinity : 2 * grid_.size[axis] / walls;
+    }
+
+    void find_length() {
+        double length = infinity;
+        for (int axis = 0; axis < grid_.dimensions; ++axis) length = std::min(length, gap(axis));
+        for (int body = first_body; body < surfaces(); ++body) {
+            Point size{};
+            for (int axis = 0; axis < grid_.dimensions; ++axis) {
+                Spread along;
+                for (const SurfaceSample& sample : samples_.surfaces[body]) along.add(sample.at[axis]);
+                size[axis] = along.width();
+            }
+            std::ranges::sort(size);
+            if (size[2] > 0) length = std::min(length, size[1] > 0 && grid_.dimensions == 3 ? size[1] : size[2]);
+        }
+        scales_.length = std::isinf(length) ? longest_side() : length;
+    }
+
+    /// The phase that lines the faces bears the hydrostatic pressure, and the other floats in it.
+    void weigh_phases() {
+        const TwoPhase& phases = setup_.phases;
+        Spread lining;
+        for (int face = 0; face < setup_.faces(); ++face) {
+            lining.add(samples_.on(face, [&](const SurfaceSample& s, double) { return phases.phase_at(s.at); }).mean());
+        }
+        const double g = norm(setup_.flow.gravity);
+        Spread height;
+        liquid_share_ = samples_.in_volume(false, [&](const Point& p, double) { return phases.phase_at(p); }).mean();
+        scales_.ambient_is_liquid = lining.mean() > 0.8;
+        if (g == 0) return;
+        for (const Point& p : samples_.volume) {
+            const double up = -inner(p, setup_.flow.gravity) / g;
+            if ((phases.phase_at(p) > 0.5) != scales_.ambient_is_liquid) height.add(up);
+        }
+        const double jump = std::fabs(phases.liquid.density - phases.gas.density);
+        const double depth = std::max(height.width(), phases.width);
+        scales_.pressure_span = jump * g * depth;
+        // A drop goes on falling, where a bubble soon reaches its speed.
+        const double fall = scales_.ambient_is_liquid ? depth : longest_side();
+        scales_.expected.raise(std::sqrt(g * fall * jump / std::max(phases.liquid.density, phases.gas.density)), "flow.gravity");
+    }
+
+    void find_prescribed_speeds() {
+        const auto in_volume = [&](const VectorFormula& u) {
+            return samples_.in_volume(u.varies_in_time(), [&](const Point& p, double t) { return norm(u.at(p, t)); }).largest();
+        };
+        scales_.prescribed.raise(in_volume(setup_.flow.initial_velocity), "flow.initial_velocity");
+        scales_.prescribed.raise(in_volume(setup_.heat.velocity), "heat.velocity");
+        for (int index = 0; index < surfaces(); ++index) {
+            const std::string key = surface(index).key() + ".velocity";
+            const Spread speed = samples_.on(index, [&](const SurfaceSample& s, double t) { return norm(surface(index).velocity.at(s.at, t)); });
+            scales_.prescribed.raise(speed.largest(), key);
+            if (surface(index).type != FaceType::inlet) continue;
+            // A profile develops a peak between walls, and bodies squeeze it further.
+            double peak = speed.mean();
+            for (int axis = 0; axis < grid_.dimensions; ++axis) peak *= axis != index / 2 && std::isfinite(gap(axis)) ? 1.5 : 1;
+            scales_.expected.raise(std::max(peak, speed.largest()) * squeeze(index / 2), key);
+            flush_rate_ = std::max(flush_rate_, speed.mean() / grid_.size[index / 2]);
+        }
+        scales_.expected.raise(scales_.prescribed.value, scales_.prescribed.key);
+        if (!setup_.options.has_flow()) flush_rate_ = scales_.prescribed.value / longest_side();
+    }
+
+    /// How much faster than at the inlet the flow passes the narrowest section along an axis.
+    double squeeze(int axis) const {
+        if (!setup_.has_bodies()) return 1;
+        std::vector<double> open(samples_.coarse.cells[axis]);
+        samples_.coarse.box().for_each([&](const Index3& cell) { open[cell[axis]] += samples_.solids.solid(cell) ? 0 : 1; });
+        const double narrowest = std::ranges::min(open);
+        return narrowest > 0 ? std::max(1.5, 1.2 * std::max(open.front(), open.back()) / narrowest) : 1;
+    }
+
+    void find_temperatures() {
+        const Heat& heat = setup_.heat;
+        Spread range = samples_.in_volume(heat.initial_temperature);
+        scales_.temperature_origin = range.mean();
+        scales_.reference_temperature = std::isnan(heat.reference_temperature) ? range.mean() : heat.reference_temperature;
+        const auto widen = [&](const Spread& other) {
+            if (other.count == 0) return;
+            range.add(other.low);
+            range.add(other.high);
+        };
+        if (heat.loss_coefficient > 0) widen(samples_.in_volume(heat.loss_ambient));
+        double flux = samples_.in_volume(heat.source).largest() * scales_.length / 8;
+        for (int index = 0; index < surfaces(); ++index) {
+            const Thermal kind = surface(index).thermal;
+            if (kind == Thermal::temperature || kind == Thermal::convection) widen(samples_.on(index, surface(index).temperature));
+            flux = std::max(flux, samples_.on(index, surface(index).heat_flux).largest());
+        }
+        const Material& fluid = setup_.material;
+        scales_.heating_rate = 8 * flux / (fluid.heat_capacity() * std::min(grid_.dx, scales_.length));
+        const double g = setup_.options.has_flow() ? norm(setup_.flow.gravity) : 0;
+        double height = 0;
+        for (int axis = 0; axis < 3; ++axis) {
+            if (g > 0) height += std::fabs(setup_.flow.gravity[axis]) / g * (grid_.periodic[axis] ? scales_.length : grid_.size[axis]);
+        }
+        const double lift = g > 0 ? g * std::fabs(fluid.expansion) : 0;
+        const double per_kelvin = g > 0 ? lift * std::pow(height, 3) / (fluid.viscosity * fluid.diffusivity()) : 0;
+        const double by_conduction = flux * scales_.length / fluid.conductivity;
+        scales_.temperature_span = range.width() + by_conduction / std::max(1.0, 0.3 * std::pow(per_kelvin * by_conduction, 0.2));
+        scales_.rayleigh = per_kelvin * scales_.temperature_span;
+        // The heated cavity peaks at about 0.27 of the free-fall speed.
+        const double acceleration = lift * scales_.temperature_span;
+        if (g == 0) return;
+        scales_.expected.raise(std::min(0.35 * std::sqrt(acceleration * height),
+                                        acceleration * square(scales_.length) / (8 * fluid.viscosity)), "flow.gravity");
+        const double offset = lift * std::fabs(scales_.temperature_origin - scales_.reference_temperature);
+        scales_.pressure_span = fluid.density * offset * height;
+        buoyant_force_ = (fluid.density * (offset + acceleration / 2) / g) * setup_.flow.gravity;
+    }
+
+    void find_pressures() {
+        const TwoPhase& phases = setup_.phases;
+        const double ambient = setup_.is_two_phase() && !scales_.ambient_is_liquid ? phases.gas.density : density();
+        for (int axis = 0; axis < grid_.dimensions && !setup_.options.has_heat(); ++axis) {
+            if (!grid_.periodic[axis]) scales_.hydrostatic[axis] = ambient * setup_.flow.gravity[axis];
+        }
+        const auto reduced = [&](const Formula& pressure, const Point& p, double t) {
+            return pressure.at(p, t) - inner(scales_.hydrostatic, p - grid_.middle());
+        };
+        Spread start;
+        if (const auto& initial = setup_.flow.initial_pressure) {
+            start = samples_.in_volume(false, [&](const Point& p, double) { return reduced(*initial, p, 0); });
+        }
+        Spread at_start;
+        Spread range;
+        for (int face = 0; face < setup_.faces(); ++face) {
+            if (surface(face).type != FaceType::outlet) continue;
+            samples_.on(face, [&](const SurfaceSample& s, double t) {
+                range.add(reduced(surface(face).pressure, s.at, t));
+                if (t == 0) at_start.add(reduced(surface(face).pressure, s.at, t));
+                return 0.0;
+            });
+        }
+        scales_.pressure_origin = at_start.count > 0 ? at_start.mean() : start.mean();
+        if (start.count > 0 && at_start.count > 0) scales_.pressure_span = std::max(scales_.pressure_span, std::fabs(start.mean() - at_start.mean()));
+        scales_.pressure_span = std::max({scales_.pressure_span, start.width(), range.width()});
+        for (int face = 0; face < setup_.faces(); ++face) {
+            if (surface(face).type != FaceType::outlet) continue;
+            const double ideal = std::sqrt(2 * range.width() / density());
+            const double viscous = terminal_speed(face / 2, range.width() / grid_.size[face / 2]);
+            scales_.expected.raise(std::isfinite(viscous) ? viscous : ideal, surface(face).key() + ".pressure");
+        }
+    }
+
+    /// Of plane Poiseuille flow under a force in N/m^3, or as far as it gets in the time allowed.
+    double terminal_speed(int axis, double force) const {
+        if (force == 0) return 0;
+        double width = infinity;
+        for (int other = 0; other < grid_.dimensions; ++other) {
+            if (other == axis) continue;
+            width = std::min({width, gap(other), setup_.has_bodies() ? 1.2 * grid_.size[other] : infinity});
+        }
+        const TwoPhase& phases = setup_.phases;
+        const bool mixed = setup_.is_two_phase();
+        const double viscosity = mixed ? std::min(phases.gas.dynamic_viscosity(), phases.liquid.dynamic_viscosity())
+                                       : setup_.material.dynamic_viscosity();
+        const double speed = force * square(width) / (8 * viscosity);
+        return std::min(speed, force * setup_.stop.time / (mixed ? phases.gas.density : density()));
+    }
+
+    void find_driven_speeds() {
+        for (int axis = 0; axis < grid_.dimensions; ++axis) {
+            const Spread given = samples_.in_volume(setup_.flow.body_force.component[axis]);
+            const bool weighs = grid_.periodic[axis] && !setup_.options.has_heat();
+            const double mean_density = setup_.is_two_phase() ? setup_.phases.density(liquid_share_) : density();
+            const double weight = weighs ? mean_density * setup_.flow.gravity[axis] : 0;
+            const double force = std::max(std::fabs(given.low + weight), std::fabs(given.high + weight));
+            const char* key = given.largest() > 0 ? "flow.body_force" : "flow.gravity";
+            const double side = grid_.size[axis];
+            double speed = terminal_speed(axis, is_closed(axis) ? given.width() : force);
+            if (is_closed(axis)) {
+                scales_.pressure_span = std::max(scales_.pressure_span, force * side);
+                speed = std::min(speed, std::sqrt(given.width() * side / density()));
+            } else if (given.width() > std::fabs(given.mean() + weight) && given.width() > 0) {
+                // A force that changes sign shears the fluid against itself.
+                speed = std::min(speed, force * square(longest_side()) / (4 * pi_squared * density() * viscosities(setup_).low));
+            } else if (setup_.has_bodies()) {
+                speed = std::min(speed, std::sqrt(8 * force * side * longest_side() / (density() * scales_.length)));
+            }
+            if (std::isfinite(speed)) scales_.expected.raise(speed, key);
+            if (grid_.periodic[axis] && std::isfinite(terminal_speed(axis, 1))) {
+                scales_.expected.raise(terminal_speed(axis, std::fabs(buoyant_force_[axis])) / 4, "flow.gravity");
+            }
+        }
+    }
+
+    /// The slowest decay by diffusion, 1/s. `grip(face)` is the rate at which a face would drain
+    /// a well-mixed domain, and is infinite for one that fixes the value.
+    template <class Grip>
+    double decay_rate(double diffusivity, double drain, Grip grip) const {
+        double slowest_shape = infinity;
+        for (int axis = 0; axis < grid_.dimensions; ++axis) {
+            const double mode = pi_squared * diffusivity / square(grid_.size[axis]);
+            const double both = std::min(grip(2 * axis), grip(2 * axis + 1)) > mode ? 1 : 0.25;
+            drain += std::min(grip(2 * axis) + grip(2 * axis + 1), both * mode);
+            slowest_shape = std::min(slowest_shape, grid_.periodic[axis] ? 4 * mode : mode);
+        }
+        return drain > 0 ? drain : slowest_shape;
+    }
+
+    void find_settling_time() {
+        double rate = infinity;
+        if (setup_.options.has_flow()) {
+            rate = decay_rate(viscosities(setup_).low, flush_rate_, [&](int face) { return surface(face).sets_velocity() ? infinity : 0; });
+        }
+        if (setup_.options.has_heat()) {
+            const double capacity = setup_.material.heat_capacity();
+            rate = std::min(rate, decay_rate(setup_.material.diffusivity(), flush_rate_ + setup_.heat.loss_coefficient / capacity, [&](int face) {
+                if (surface(face).thermal == Thermal::temperature) return infinity;
+                return samples_.on(face, surface(face).coefficient).mean() / (capacity * grid_.size[face / 2]);
+            }));
+        }
+        scales_.settling_time = 1 / rate;
+    }
+
+    /// A state that rests before an input has made its last move is not the steady one.
+    void find_last_change() {
+        const std::vector<double>& times = samples_.times;
+        const auto watch = [&](const Formula& input, const Point& p) {
+            for (std::size_t k = 0; input.varies_in_time() && k + 1 < times.size(); ++k) {
+                const double last = input.at(p, times.back());
+                if (std::fabs(input.at(p, times[k]) - last) <= setup_.stop.steady * std::fabs(last)) continue;
+                scales_.inputs_change_until = std::max(scales_.inputs_change_until, times[k + 1]);
+            }
+        };
+        for (int index = 0; index < surfaces(); ++index) {
+            const Surface& s = surface(index);
+            for (const SurfaceSample& sample : samples_.surfaces[index]) {
+                for (const Formula* input : {&s.pressure, &s.temperature, &s.heat_flux}) watch(*input, sample.at);
+                for (const Formula& input : s.velocity.component) watch(input, sample.at);
+            }
+        }
+        for (const Point& p : samples_.volume) {
+            for (const Formula* input : {&setup_.heat.source, &setup_.heat.loss_ambient}) watch(*input, p);
+            for (const Formula& input : setup_.flow.body_force.component) watch(input, p);
+            for (const Formula& input : setup_.heat.velocity.component) watch(input, p);
+        }
+    }
+
+    const Case& setup_;
+    const Grid& grid_;
+    const Samples& samples_;
+    Scales scales_;
+    double liquid_share_ = 1;
+    double flush_rate_ = 0;  ///< 1/s
+    Point buoyant_force_{};  ///< N/m^3
+};
+
+}  // namespace
+
+Scales estimate_scales(const Case& setup, const Samples& samples) {
+    return Estimator(setup, samples).run();
+}
+
+Spread viscosities(const Case& setup) {
+    Spread range;
+    if (setup.is_two_phase()) {
+        range.add(setup.phases.liquid.viscosity);
+        range.add(setup.phases.gas.viscosity);
+    } else if (setup.options.has_flow()) {
+        range.add(setup.material.viscosity);
+    }
+    return range;
+}
+
+}  // namespace lbm

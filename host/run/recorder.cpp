@@ -1,0 +1,125 @@
+#include "host/run/recorder.hpp"
+
+#include <bit>
+
+namespace lbm {
+namespace {
+
+constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+
+std::string frame_stem(std::size_t index) {
+    return fmt::format("fields/frame-{:06}", index);
+}
+
+/// The first step after `step` that is nearest to a multiple of `interval`, in steps.
+std::int64_t multiple_after(std::int64_t step, double interval) {
+    if (interval <= 1 || step < 0) return step + 1;
+    const double next = std::ceil((static_cast<double>(step) + 0.5) / interval) * interval;
+    return next > 1e17 ? never : std::max<std::int64_t>(step + 1, std::llround(next));
+}
+
+}  // namespace
+
+bool is_frame_before(const std::string& name, std::size_t count) {
+    const std::string stem = frame_stem(count);
+    return name.starts_with("fields/frame-") && name.substr(0, stem.size()) < stem;
+}
+
+Recorder::Recorder(Solver& solver, Folder folder, Record record)
+    : solver_(solver), plan_(solver.plan), folder_(std::move(folder)), measurer_(solver), record_(std::move(record)),
+      first_step_(solver.step()), next_row_(row_after(first_step_ > 0 ? first_step_ : -1)),
+      next_frame_(frame_after(first_step_ > 0 ? first_step_ : -1)) {
+    // A row that was taken only because the run ended there is no part of the longer history.
+    auto& rows = record_.history;
+    if (!rows.empty() && rows.back()[1] == static_cast<double>(first_step_) && row_after(first_step_ - 1) != first_step_) rows.pop_back();
+}
+
+/// Unless the case says, rows thin out as the run grows, so that measuring costs little of it.
+std::int64_t Recorder::row_after(std::int64_t step) const {
+    const Case& setup = plan_.setup;
+    if (setup.output.history_every > 0) return multiple_after(step, setup.output.history_every / plan_.dt);
+    const bool series = std::ranges::any_of(setup.measures, &Measure::reads_history);
+    const std::int64_t least = setup.grid.count() < 20000 ? 4 : 64;
+    const std::int64_t span = setup.stop.wants_steady() ? std::min(plan_.steps, plan_.settling_steps) : plan_.steps;
+    const std::int64_t interval = series ? std::max<std::int64_t>({1, span / 1500, step / 20000}) : std::max(least, step / (std::int64_t{8} * 24));
+    const auto rounded = static_cast<double>(std::bit_floor(static_cast<std::uint64_t>(interval)));
+    return multiple_after(step, series ? rounded : 24 * rounded);
+}
+
+std::int64_t Recorder::frame_after(std::int64_t step) const {
+    const Output& output = plan_.setup.output;
+    return output.every > 0 && !output.fields.empty() ? multiple_after(step, output.every / plan_.dt) : never;
+}
+
+std::int64_t Recorder::next_due() const {
+    return std::min(next_row_, next_frame_);
+}
+
+bool Recorder::frame_due() const {
+    return solver_.step() == next_frame_;
+}
+
+void Recorder::take_what_is_due() {
+    if (solver_.step() == next_row_) {
+        take_last_row();
+        next_row_ = row_after(next_row_);
+    }
+    if (!frame_due()) return;
+    finish_frame();
+    frame_.emplace(solver_, folder_, frame_stem(record_.frame_times.size()));
+    record_.frame_times.push_back(solver_.time());
+    next_frame_ = frame_after(next_frame_);
+}
+
+void Recorder::take_last_row() {
+    if (record_.history.empty() || record_.history.back()[1] != static_cast<double>(solver_.step())) record_.history.push_back(measurer_.row());
+}
+
+void Recorder::finish_frame() {
+    if (frame_) frame_->finish();
+    frame_.reset();
+    if (record_.frame_times.empty() || !ranks::first()) return;
+    std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+    for (std::size_t k = 0; k < record_.frame_times.size(); ++k) {
+        // Frames from before a resume may come from another number of ranks.
+        const std::string stem = frame_stem(k);
+        const char* ending = std::filesystem::exists(folder_.path(stem + ".pvti")) ? ".pvti" : ".vti";
+        text += fmt::format("<DataSet timestep=\"{:.15g}\" file=\"{}{}\"/>\n", record_.frame_times[k], stem, ending);
+    }
+    folder_.write("fields.pvd", text + "</Collection>\n</VTKFile>\n");
+}
+
+void Recorder::flush() {
+    finish_frame();
+    folder_.write("history.csv", history().csv());
+}
+
+bool Recorder::checkpoint_due() const {
+    return clock_.seconds() - saved_at_ >= plan_.setup.output.checkpoint_every;
+}
+
+void Recorder::save_checkpoint() {
+    flush();
+    const Path beside = folder_.stage(checkpoint_name);
+    ranks::barrier();
+    Checkpoint::save(beside, solver_, record());
+    ranks::barrier();
+    if (ranks::first()) folder_.publish(checkpoint_name);
+    saved_at_ = clock_.seconds();
+}
+
+Record Recorder::record() const {
+    Record now = record_;
+    now.cell_updates += static_cast<double>(solver_.step() - first_step_) * static_cast<double>(plan_.setup.grid.count());
+    now.seconds += clock_.seconds();
+    return now;
+}
+
+Table Recorder::history() const {
+    Table table{{"time", "step"}, {}};
+    for (const Measure& measure : plan_.setup.measures) table.header.push_back(measure.name);
+    for (const auto& row : record_.history) table.add_row(row);
+    return table;
+}
+
+}  // namespace lbm

@@ -1,0 +1,56 @@
+// What a run writes as it goes: history, frames and checkpoints. Every call is collective.
+#pragma once
+
+#include "host/base/stopwatch.hpp"
+#include "host/measure/measurer.hpp"
+#include "host/output/vtk.hpp"
+#include "host/solver/checkpoint.hpp"
+
+namespace lbm {
+
+inline constexpr const char* checkpoint_name = "checkpoint.lbm";
+
+class Recorder {
+  public:
+    /// `record` holds the work done before, and on a resumed run all that was recorded then.
+    Recorder(Solver& solver, Folder folder, Record record);
+
+    /// The next step at which something is to be recorded.
+    std::int64_t next_due() const;
+    bool frame_due() const;
+    void take_what_is_due();
+    /// Adds the last row of the history, unless it is there.
+    void take_last_row();
+
+    bool checkpoint_due() const;
+    void save_checkpoint();
+    /// Ends the frame in flight, and writes history.csv.
+    void flush();
+
+    /// With the work done up to now.
+    Record record() const;
+    Table history() const;
+    const Measurer& measurer() const { return measurer_; }
+
+  private:
+    std::int64_t row_after(std::int64_t step) const;
+    std::int64_t frame_after(std::int64_t step) const;
+    void finish_frame();
+
+    Solver& solver_;
+    const Plan& plan_;
+    Folder folder_;
+    Measurer measurer_;
+    Record record_;
+    std::int64_t first_step_;
+    std::int64_t next_row_;
+    std::int64_t next_frame_;
+    std::optional<FieldFile> frame_;
+    Stopwatch clock_;
+    double saved_at_ = 0;
+};
+
+/// Whether a file is one of the first `count` frames, or a piece of one.
+bool is_frame_before(const std::string& name, std::size_t count);
+
+}  // namespace lbm

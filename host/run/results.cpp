@@ -1,0 +1,116 @@
+#include <nlohmann/json.hpp>
+
+#include "host/base/resources.hpp"
+#include "host/measure/curves.hpp"
+#include "host/output/html.hpp"
+#include "host/output/report.hpp"
+#include "host/run/run.hpp"
+
+namespace lbm {
+namespace {
+
+std::string profile_file(const Profile& profile) {
+    return "profiles/" + profile.name + ".csv";
+}
+
+std::string nusselt_file(const Measure& measure) {
+    return "nusselt/" + measure.name + ".csv";
+}
+
+Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings) {
+    const Plan& plan = *run.plan;
+    const Case& setup = plan.setup;
+    Json measurements = Json::object();
+    Json expectations = Json::object();
+    for (std::size_t k = 0; k < outcome.values.size(); ++k) {
+        const Measure& measure = setup.measures[k];
+        if (std::isfinite(outcome.values[k])) measurements[measure.name] = outcome.values[k];
+        if (std::isnan(measure.expect)) continue;
+        expectations[measure.name] = {{"expect", measure.expect}, {"within", measure.within},
+                                      {"met", meets_expectation(measure, outcome.values[k])}, {"source", measure.source}};
+    }
+    return {{"format", 1},
+            {"version", version},
+            {"title", setup.title},
+            {"status", status_names[static_cast<int>(outcome.ending.status)]},
+            {"message", outcome.ending.explanation},
+            {"device", run.machine.name()},
+            {"hardware", run.machine.description},
+            {"ranks", ranks::count()},
+            {"precision", setup.options.precision == Precision::single ? "single" : "double"},
+            {"cells", std::vector(setup.grid.cells.begin(), setup.grid.cells.begin() + setup.grid.dimensions)},
+            {"dx", setup.grid.dx},
+            {"dt", plan.dt},
+            {"steps", outcome.steps},
+            {"time", static_cast<double>(outcome.steps) * plan.dt},
+            {"cell_updates", static_cast<std::uint64_t>(outcome.record.cell_updates)},
+            {"wall_seconds", outcome.wall_seconds},
+            {"mlups", 1e-6 * outcome.record.cell_updates / outcome.record.seconds},
+            {"measurements", measurements},
+            {"expectations", expectations},
+            {"warnings", warnings},
+            {"case", setup.document.root()}};
+}
+
+/// Writes the curves' files, and returns their plots.
+std::string write_curves(const Run& run, const Recorder& recorder, const Fields& fields, double time) {
+    const Case& setup = run.plan->setup;
+    std::string plots;
+    for (const Profile& profile : setup.profiles) {
+        const Table curve = profile_curve(fields, profile, time);
+        run.folder.write(profile_file(profile), curve.csv());
+        plots += profile_html(profile, curve, setup.grid.dimensions);
+    }
+    for (int k = 0; k < std::ssize(setup.measures); ++k) {
+        const Measure& measure = setup.measures[k];
+        if (measure.kind != Measure::nusselt) continue;
+        const Table curve = recorder.measurer().nusselt(k, fields);
+        run.folder.write(nusselt_file(measure), curve.csv());
+        if (curve.rows() == 0) continue;
+        plots += html::figure(html::Plot{measure.name, curve.header[0] + " (m)", "local Nusselt number", {{"", curve.columns[0], curve.columns[1]}}});
+    }
+    return plots;
+}
+
+}  // namespace
+
+void require_room(const Plan& plan, const Folder& folder) {
+    const Case& setup = plan.setup;
+    Strings names{"summary.json", "report.html", "history.csv", checkpoint_name};
+    if (!setup.output.fields.empty()) names.push_back(FieldFile::name_of("final"));
+    if (setup.output.every > 0) names.emplace_back("fields.pvd");
+    for (const Profile& profile : setup.profiles) names.push_back(profile_file(profile));
+    for (const Measure& measure : setup.measures) {
+        if (measure.kind == Measure::nusselt) names.push_back(nusselt_file(measure));
+    }
+    const bool counted = setup.output.every > 0 && !setup.stop.wants_steady() && !plan.choices.resumed;
+    const double frames = counted ? static_cast<double>(plan.steps) * std::min(1.0, plan.dt / setup.output.every) : 0;
+    const double checkpoint = std::isfinite(setup.output.checkpoint_every) ? Checkpoint::bytes_for(plan) : 0;
+    const double fields = FieldFile::bytes_for(plan);
+    folder.require_room(names, std::max(checkpoint, fields / ranks::count()), checkpoint + (frames + 1) * fields);
+}
+
+void write_results(const Run& run, const Recorder& recorder, const Outcome& outcome) {
+    const Plan& plan = *run.plan;
+    const double time = static_cast<double>(outcome.steps) * plan.dt;
+    Strings warnings = run.warnings;
+    warnings.insert(warnings.end(), outcome.ending.warnings.begin(), outcome.ending.warnings.end());
+    Strings notes = warnings;
+    if (!outcome.ending.explanation.empty()) notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
+
+    std::string body = html::section("answer", "Result", html::table(measurement_rows(plan.setup, outcome.values)) +
+                                                             html::element("p", "Ended " + outcome.headline(plan) + ".") + html::notes(notes));
+    Table history = recorder.history();
+    if (outcome.solution) {
+        body += html::section("fields", "Fields", fields_html(outcome.solution->fields, time));
+        body += html::section("profiles", "Profiles", write_curves(run, recorder, outcome.solution->fields, time));
+        for (std::size_t k = 0; k < outcome.values.size(); ++k) history.columns[2 + k].back() = outcome.values[k];
+        run.folder.write("history.csv", history.csv());
+    }
+    body += html::section("histories", "Histories", history_html(history)) + setup_html(plan);
+    run.folder.write("report.html", html::page(plan.setup.title, body));
+    run.folder.write("summary.json", json_text(summary_of(run, outcome, warnings)));
+    ranks::barrier();
+}
+
+}  // namespace lbm

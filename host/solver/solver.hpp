@@ -1,0 +1,119 @@
+// One rank's block of a case on one device. Every call is collective unless it says otherwise.
+#pragma once
+
+#include "host/base/ranks.hpp"
+#include "host/geometry/rules.hpp"
+#include "host/solver/machine.hpp"
+
+namespace lbm {
+
+using FieldValues = std::array<double, field_count>;
+
+class Solver {
+  public:
+    Solver(const Plan& plan, const Machine& machine);
+    Solver(const Solver&) = delete;
+    Solver& operator=(const Solver&) = delete;
+
+    void advance(std::int64_t steps);
+    std::int64_t step() const { return step_; }
+    double time() const { return static_cast<double>(step_) * plan.dt; }
+    int parity() const { return static_cast<int>(step_ % 2); }
+
+    /// Goes on from `step`, once the populations that left their cells in it have been written.
+    void restore(std::int64_t step, const std::vector<double>& leaks);
+    std::vector<double>& leaks() { return leaks_; }
+
+    struct Overview {
+        Survey survey;
+        Index3 worst_cell;
+    };
+    Overview survey(bool compare) const;
+
+    Backend& backend() const { return *backend_; }
+    std::int64_t flat(const Index3& cell) const { return layout.cell(cell - block.begin); }
+    /// The slots of what will arrive along a link, and of what went out along it in the last step.
+    std::array<std::int64_t, 2> link_slots(Set set, const Index3& cell, int direction) const;
+
+    /// Calls `visit(piece)` on runs of flat cells that are short enough to buffer. Not collective.
+    template <class Visitor>
+    void for_each_piece(Visitor visit) const {
+        const std::int64_t length = std::min<std::int64_t>(Backend::observe_limit, 1 << 15);
+        for (std::int64_t begin = 0; begin < layout.cells; begin += length) visit(Range{begin, std::min(begin + length, layout.cells)});
+    }
+
+    /// Calls `visit(first cell, its place in the piece, count)` on the rows within a piece.
+    template <class Visitor>
+    void for_each_row(Range piece, Visitor visit) const {
+        Box rows = block;
+        rows.end[0] = rows.begin[0] + 1;
+        const int outer = layout.options.dimensions - 1;
+        if (outer > 0) {
+            rows.begin[outer] += std::max<std::int64_t>(piece.begin / layout.stride[outer] - 1, 0);
+            rows.end[outer] = std::min(rows.end[outer], block.begin[outer] + piece.end / layout.stride[outer]);
+        }
+        rows.for_each([&](Index3 cell) {
+            const std::int64_t start = flat(cell);
+            const Range row{std::max(start, piece.begin), std::min(start + layout.size[0], piece.end)};
+            cell[0] += row.begin - start;
+            if (!row.empty()) visit(cell, row.begin - piece.begin, row.size());
+        });
+    }
+
+    /// Calls `visit(cell, its place in the piece)` on the fluid cells within a piece.
+    template <class Visitor>
+    void for_each_fluid(Range piece, Visitor visit) const {
+        for_each_row(piece, [&](Index3 cell, std::int64_t first, std::int64_t count) {
+            for (std::int64_t k = first; k < first + count; ++k, ++cell[0]) {
+                if (!solids.solid(cell)) visit(cell, k);
+            }
+        });
+    }
+
+    /// Calls `visit(cell, values)` on every fluid cell, with p and T as deviations.
+    template <class Visitor>
+    void observe(Visitor visit) const {
+        std::vector<double> buffer;
+        for_each_piece([&](Range piece) {
+            buffer.resize(field_count * piece.size());
+            FieldPointers<double> fields{};
+            for (int f = 0; f < field_count; ++f) fields[f] = &buffer[f * piece.size()];
+            backend_->observe(parity(), piece, fields);
+            for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
+                FieldValues values{};
+                for (int f = 0; f < field_count; ++f) values[f] = layout.options.has(f) ? fields[f][k] : 0;
+                visit(cell, values);
+            });
+        });
+    }
+
+    const Plan& plan;
+    const Box block;
+    const Layout layout;
+    const Solids solids;
+    const Walls walls;
+    const Rules rules;
+
+  private:
+    /// The links of a body through which interpolation can gain or lose mass.
+    struct Seal {
+        std::array<std::vector<std::int64_t>, 2> slots;  ///< per parity: in, out, in, out and so on
+        double response = 0;  ///< the mass that a leak value of one gives back
+    };
+
+    Program build_program();
+    Stage build_update(Program& program, std::vector<ranks::Route>& routes);
+    Stage build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes);
+    void write_sources(bool all);
+    void seal_bodies();
+
+    Signals signals_;
+    std::vector<double> leaks_;
+    std::vector<Seal> seals_;
+    std::unique_ptr<Halo> halo_;
+    std::unique_ptr<Backend> backend_;
+    std::vector<double> drives_;
+    std::int64_t step_ = 0;
+};
+
+}  // namespace lbm

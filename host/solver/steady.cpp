@@ -1,0 +1,111 @@
+#include "host/solver/steady.hpp"
+
+#include "host/solver/start.hpp"
+
+namespace lbm {
+namespace {
+
+constexpr std::int64_t checks_per_settling_time = 40;
+/// A multiple of the depths of the CPU's tiles and of a CUDA graph's steps, and even.
+constexpr std::int64_t interval_unit = 24;
+/// Times the tolerance. It must die away again, so an unstable state cannot pass.
+constexpr double disturbance = 30;
+
+std::int64_t interval_of(const Plan& plan) {
+    if (plan.setup.stop.max_change > 0) return plan.setup.stop.every;
+    const std::int64_t wanted = std::min(plan.settling_steps / checks_per_settling_time, plan.steps / 20);
+    return round_up(std::max(wanted, 2 * interval_unit), interval_unit);
+}
+
+}  // namespace
+
+double distance_left(const std::vector<double>& changes, double least_factor, double round_off) {
+    if (changes.size() >= 2 && changes.back() == 0) return 0;
+    const std::ptrdiff_t half = std::min<std::ptrdiff_t>(std::ssize(changes) / 2, 10);
+    if (half < 2) return infinity;
+    // Peaks over two stretches follow the envelope of a change that oscillates.
+    const double later = *std::max_element(changes.end() - half, changes.end());
+    const double earlier = *std::max_element(changes.end() - 2 * half, changes.end() - half);
+    const double ratio = std::pow(later / earlier, 1 / static_cast<double>(half));
+    if (ratio > 0.995 && later < round_off) return 0;
+    if (!(ratio < 1)) return 1e3 * least_factor * later;
+    double envelope = 0;
+    for (auto change = changes.end() - half; change != changes.end(); ++change) envelope = std::max(envelope * ratio, *change);
+    return envelope * std::clamp(ratio / (1 - ratio), least_factor, 1e3 * least_factor);
+}
+
+SteadyWatch::SteadyWatch(Solver& solver, double tolerance, bool accelerate)
+    : solver_(solver), plan_(solver.plan), tolerance_(tolerance), interval_(interval_of(plan_)),
+      next_check_(solver.step() + interval_), may_mix_(accelerate && plan_.mixing_window() > 0) {
+    if (may_mix_) {
+        solver_.survey(true);
+    } else {
+        begin_plain_steps();
+    }
+}
+
+void SteadyWatch::begin_plain_steps() {
+    may_mix_ = false;
+    mixer_.reset();
+    changes_.clear();
+    if (plan_.only_steady() && may_be_unstable(plan_)) disturb(solver_, std::min(disturbance * tolerance_, 1e-2));
+    solver_.survey(true);
+}
+
+/// A field that is dying away is measured against what drove it, or it would never be steady.
+FieldValues SteadyWatch::scales_of(const Survey& survey) const {
+    const Case& setup = plan_.setup;
+    const auto range = [&](int field) { return setup.options.has(field) ? survey.high[field] - survey.low[field] : 0; };
+    double speed = std::max(1e-2 * plan_.scales.expected.value, 1e-12 * plan_.lattice_speed());
+    if (setup.is_two_phase() && plan_.scales.expected.value == 0) speed = plan_.mobility / setup.phases.width;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (setup.options.has(axis)) speed = std::max({speed, survey.high[axis], -survey.low[axis]});
+    }
+    // The pressure of a sound wave with that speed, so that both fields are judged alike.
+    const double acoustic = plan_.constants.flow.density * std::sqrt(plan_.constants.flow.sound_speed_squared) * speed;
+    const double warmth = std::max({range(temperature), 1e-2 * plan_.scales.temperature_span, 1e-12});
+    return {speed, speed, speed, std::max(range(pressure), 0.1 * acoustic), warmth, 1};
+}
+
+/// The paper's test is on absolute changes in SI, of the velocity, temperature and phase.
+bool SteadyWatch::passes_papers_test(const Survey& survey) const {
+    for (int field = 0; field < field_count; ++field) {
+        if (field != pressure && !(survey.change[field] < plan_.setup.stop.max_change)) return false;
+    }
+    return true;
+}
+
+void SteadyWatch::accelerate(const Survey& survey, double change) {
+    if (!mixer_) {
+        // While the state is still changing fast, the steps are too far from linear to extrapolate.
+        if (change < 0.1) mixer_.emplace(solver_, scales_of(survey));
+        return;
+    }
+    const double moved = mixer_->mix();
+    if ((distance_ < 0.5 * tolerance_ && moved < tolerance_) || mixer_->stalled()) return begin_plain_steps();
+    solver_.survey(true);
+}
+
+bool SteadyWatch::check(const Survey& survey, bool more_steps) {
+    next_check_ = solver_.step() + interval_;
+    const bool inputs_rest = solver_.time() >= plan_.scales.inputs_change_until * (1 - 1e-9);
+    if (plan_.setup.stop.max_change > 0) return passes_papers_test(survey);
+
+    const FieldValues scales = scales_of(survey);
+    double change = 0;
+    for (int field = 0; field < field_count; ++field) {
+        if (plan_.setup.options.has(field)) change = std::max(change, survey.change[field] / scales[field]);
+    }
+    const double least_factor = std::max(1.0, static_cast<double>(plan_.settling_steps) / static_cast<double>(interval_));
+    if (may_mix_) {
+        distance_ = change * least_factor;
+        if (more_steps) accelerate(survey, change);
+        return false;
+    }
+    changes_.push_back(change);
+    const bool single = plan_.setup.options.precision == Precision::single;
+    distance_ = distance_left(changes_, least_factor, single ? 1e-4 : 1e-12);
+    return distance_ <= tolerance_ && inputs_rest;
+}
+
+}  // namespace lbm

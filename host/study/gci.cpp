@@ -1,0 +1,101 @@
+#include "host/study/gci.hpp"
+
+#include <nlohmann/json.hpp>
+#include <span>
+
+namespace lbm {
+namespace {
+
+constexpr double safety = 1.25;
+
+/// e32/e21 of an error of order p, whose sign alternates if `sign` is -1.
+double difference_ratio(double p, double r21, double r32, double sign) {
+    return std::pow(r21, p) * (std::pow(r32, p) - sign) / (std::pow(r21, p) - sign);
+}
+
+Analysis analyse_three(std::span<const GridValue> grids, double noise, double highest_order) {
+    const double e21 = grids[1].value - grids[0].value;
+    const double e32 = grids[2].value - grids[1].value;
+    const double r21 = grids[1].spacing / grids[0].spacing;
+    const double r32 = grids[2].spacing / grids[1].spacing;
+    Analysis found;
+    found.finest = grids[0].value;
+    // What the finest difference would be at the highest order, going by the one before.
+    const double due = std::fabs(e32) / difference_ratio(highest_order, r21, r32, 1);
+    const auto bar = [&](double difference, double p) { return safety * std::fabs(difference) / (std::pow(r21, p) - 1); };
+    if (std::fabs(e21) <= noise) {
+        found.convergence = Convergence::converged;
+        found.extrapolated = found.finest;
+        found.error_bar = std::max({std::fabs(e21), noise, bar(due, highest_order)});
+        return found;
+    }
+    found.order = observed_order(e21, e32, r21, r32);
+    if (std::isnan(found.order)) return found;
+    found.convergence = (e21 > 0) == (e32 > 0) ? Convergence::monotonic : Convergence::oscillatory;
+    found.extrapolated = found.finest - e21 / (std::pow(r21, found.order) - 1);
+    // An order far above the scheme's means that two grids agree by chance.
+    const bool by_chance = found.order > 2 * highest_order + 0.5;
+    found.error_bar = std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
+    return found;
+}
+
+std::string text_of(double value, const char* format) {
+    return std::isfinite(value) ? fmt::format(fmt::runtime(format), value) : "-";
+}
+
+}  // namespace
+
+double observed_order(double fine, double coarse, double r21, double r32) {
+    const double sign = (fine > 0) == (coarse > 0) ? 1 : -1;
+    const double ratio = std::fabs(coarse / fine);
+    // Celik's fixed point, found by bisection: his iteration can fail when the ratios differ much.
+    double low = 1e-3;
+    double high = 40;
+    if (!(ratio > difference_ratio(low, r21, r32, sign))) return undefined;
+    for (int k = 0; k < 60; ++k) {
+        const double middle = (low + high) / 2;
+        (difference_ratio(middle, r21, r32, sign) < ratio ? low : high) = middle;
+    }
+    return high;
+}
+
+Analysis analyse(std::vector<GridValue> grids, double noise, double highest_order) {
+    std::ranges::sort(grids, {}, &GridValue::spacing);
+    Analysis found = analyse_three(grids, noise, highest_order);
+    if (grids.size() < 4) return found;
+    const Analysis before = analyse_three(std::span(grids).subspan(1), noise, highest_order);
+    found.previous_order = before.order;
+    found.settled = found.convergence == Convergence::converged ||
+                    (found.convergence == before.convergence && std::fabs(found.order - before.order) <= 0.1 * found.order);
+    return found;
+}
+
+std::string Analysis::with_bar() const {
+    if (!std::isfinite(error_bar)) return fmt::format("{:.7g}, no error bar", finest);
+    if (error_bar == 0) return fmt::format("{:.12g} ± 0", finest);
+    const double digits = std::floor(std::log10(std::max(std::fabs(finest), error_bar))) - std::floor(std::log10(error_bar)) + 2;
+    return fmt::format("{:#.{}g} ± {:.2g}", finest, static_cast<int>(std::min(digits, 15.0)), error_bar);
+}
+
+Strings Analysis::heading() {
+    return {"quantity", "finest grid", "order", "extrapolated", "GCI", "convergence"};
+}
+
+Strings Analysis::row(const std::string& name) const {
+    std::string verdict = convergence_names[static_cast<int>(convergence)];
+    if (convergence == Convergence::converged) {
+        verdict += " (no grid error to be seen)";
+    } else if (settled) {
+        verdict += *settled ? ", order settled" : ", order not settled (" + text_of(previous_order, "{:.2f}") + " before)";
+    }
+    return {name, with_bar(), text_of(order, "{:.2f}"), text_of(extrapolated, "{:.8g}"), text_of(100 * gci(), "{:.2g} %"), verdict};
+}
+
+Json Analysis::json() const {
+    Json entry{{"convergence", convergence_names[static_cast<int>(convergence)]}, {"order", order}, {"extrapolated", extrapolated},
+               {"gci", gci()}, {"finest", finest}, {"error_bar", error_bar}};
+    if (settled) entry.update({{"order_settled", *settled}, {"previous_order", previous_order}});
+    return entry;
+}
+
+}  // namespace lbm

@@ -1,0 +1,54 @@
+// A grid refinement study: its finished levels, and what follows from them.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "host/run/run.hpp"
+#include "host/study/gci.hpp"
+
+namespace lbm {
+
+struct Level {
+    Json summary;
+    double tolerance = 0;  ///< of its steady state
+    /// The fields at the same points on every level.
+    std::map<std::string, std::vector<double>> probes;
+
+    double dx() const { return summary.at("dx"); }
+    double value(const std::string& name) const { return summary.at("measurements").value(name, undefined); }
+};
+
+struct FieldOrder {
+    std::vector<double> differences;  ///< root mean square, between each level and the next
+    double size = 0;                  ///< root mean square of the finest, about its mean
+    double order = undefined;
+    Convergence convergence = Convergence::divergent;
+    double gci = undefined;  ///< against `size`
+};
+
+struct Study {
+    std::vector<Level> levels;
+    Strings notes;
+    Status status = Status::finished;
+
+    /// At points that depend only on the coarsest grid. Collective.
+    static std::map<std::string, std::vector<double>> probe(const Grid& coarsest, const Fields& fields, double time);
+
+    /// Both are empty until there are three levels.
+    std::vector<std::pair<std::string, Analysis>> quantities() const;
+    std::map<std::string, FieldOrder> fields() const;
+    /// The smallest real change between the last two levels, relative to what changed.
+    double smallest_change() const;
+
+    std::vector<Strings> quantity_rows() const;
+    std::vector<Strings> field_rows() const;
+    std::vector<Strings> level_rows() const;
+    /// study.json, study.csv and report.html.
+    void write(const Folder& folder, const std::string& title) const;
+};
+
+inline std::string level_name(std::size_t index) {
+    return fmt::format("level-{}", index);
+}
+
+}  // namespace lbm

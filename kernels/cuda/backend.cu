@@ -1,0 +1,265 @@
+#include <thrust/execution_policy.h>
+#include <thrust/iterator/counting_iterator.h>
+#include <thrust/transform_reduce.h>
+
+#include "kernels/binding.hpp"
+#include "kernels/cuda/cuda.hpp"
+#include "kernels/cuda/runtime.cuh"
+#include "kernels/cuda/sweeps.cuh"
+
+namespace lbm::cuda {
+namespace {
+
+/// Even, because a graph freezes the slots of the parity that it starts with.
+constexpr int batch_steps = 24;
+/// Above this many cells a sweep outlasts its launch, and a graph gains nothing.
+constexpr std::int64_t graph_cell_limit = 1 << 22;
+
+template <class Real>
+__global__ void apply_links(const Link* links, std::uint32_t count, const LinkContext<Real> context) {
+    const std::uint32_t k = thread_index();
+    if (k < count) apply_link(links[k], context);
+}
+
+template <class Real>
+__global__ void gather_slots(const Real* values, const std::int64_t* slots, std::uint32_t count, Real* gathered) {
+    const std::uint32_t k = thread_index();
+    if (k < count) gathered[k] = values[slots[k]];
+}
+
+template <class Real>
+struct Links {
+    Links(const LinkList& list, const Stream& stream)
+        : count(static_cast<std::uint32_t>(list.links.size())), links(stream.upload(list.links)),
+          rules(stream.upload(rounded<Real>(list.rules))), terms(stream.upload(rounded<Real>(list.terms))) {}
+
+    void apply(const Stream& stream, Real* values, const Real* drives, int parity) const {
+        stream.launch(apply_links<Real>, count, 128, links.get(), count, {values, rules.get(), terms.get(), drives, parity});
+    }
+
+    std::uint32_t count;
+    DeviceArray<Link> links;
+    DeviceArray<Rule<Real>> rules;
+    DeviceArray<Term<Real>> terms;
+};
+
+template <class Real>
+struct BoundStage {
+    BoundStage(const Stage& stage, const Program& program, const Stream& stream)
+        : pass(stage.pass), sweep(sweep_for<Real>(program.layout.options, pass)), links(stage.links, stream),
+          pack(stage.pack, stream), send(stage.send), receive(stage.receive) {
+        if (program.halo == nullptr) return;
+        staging = allocate_pinned<Real>(program.halo->takes_device_memory() ? 0 : send.size() + receive.size());
+        std::vector<bool> sends((program.layout.cells + largest_block - 1) / largest_block);
+        for (const Link& link : stage.pack.links) sends[link.cell / largest_block] = true;
+        std::vector<std::uint32_t> order(sends.size());
+        for (std::uint32_t chunk = 0; chunk < order.size(); ++chunk) order[chunk] = chunk;
+        edge_chunks = std::stable_partition(order.begin(), order.end(), [&](std::uint32_t chunk) { return sends[chunk]; }) - order.begin();
+        inner_chunks = std::ssize(order) - edge_chunks;
+        chunks = stream.upload(order);
+    }
+
+    Pass pass;
+    Sweep<Real> sweep;
+    Links<Real> links;
+    Links<Real> pack;
+    Range send;
+    Range receive;
+    int block = largest_block;
+    DeviceArray<std::uint32_t> chunks;  ///< first those that other ranks wait for
+    std::int64_t edge_chunks = 0;
+    std::int64_t inner_chunks = 0;
+    PinnedArray<Real> staging;
+};
+
+template <class Real>
+class CudaBackend final : public Backend {
+  public:
+    CudaBackend(const Program& program, int card)
+        : layout_(program.layout), stream_(card), packed_(Stream::make_event()), values_(allocate<Real>(program.values)),
+          scratch_(allocate<Real>(field_count * piece_)), slots_(allocate<std::int64_t>(piece_)),
+          drives_(allocate<Real>(std::size_t{batch_steps} * program.drives)), fluid_(stream_.upload(program.fluid)),
+          parameters_(bind(layout_, program.constants, values_.get())), observe_(observer_for<Real>(layout_.options)),
+          drive_columns_(program.drives), halo_(program.halo) {
+        stream_.clear(values_.get(), program.values);
+        for (const Stage& stage : program.stages) {
+            stages_.emplace_back(stage, program, stream_);
+            if (halo_ == nullptr) choose_block(stages_.back());
+        }
+        stream_.clear(values_.get(), program.values);
+    }
+
+    void advance(int parity, int steps, std::span<const double> drives) override {
+        for (int done = 0; done < steps; done += batch_steps) {
+            const int count = std::min(batch_steps, steps - done);
+            upload(drives_.get(), drives.subspan(done * drive_columns_, count * drive_columns_));
+            const auto take_steps = [&] {
+                for (int step = 0; step < count; ++step) run_stages((parity + step) % 2, step, 0, true);
+            };
+            if (count < batch_steps || halo_ != nullptr || layout_.cells > graph_cell_limit) {
+                take_steps();
+                continue;
+            }
+            if (!graphs_[parity]) graphs_[parity] = stream_.capture(take_steps);
+            stream_.launch(graphs_[parity]);
+        }
+    }
+
+    void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
+
+    void complete(int parity, std::span<const double> drives) override {
+        upload(drives_.get(), drives);
+        run_stages(parity, 0, 0, false);
+    }
+
+    void wait() override { stream_.wait(); }
+
+    void set_constants(const Constants<double>& constants) override {
+        parameters_ = bind(layout_, constants, values_.get());
+        graphs_ = {};
+    }
+
+    void write(std::int64_t slot, std::span<const double> values) override { upload(values_.get() + slot, values); }
+    void read(std::int64_t slot, std::span<double> values) override { download(values, values_.get() + slot); }
+
+    void gather(std::span<const std::int64_t> slots, std::span<double> values) override {
+        for (std::int64_t done = 0; done < std::ssize(slots); done += piece_) {
+            const auto count = static_cast<std::uint32_t>(std::min(piece_, std::ssize(slots) - done));
+            stream_.copy(slots_.get(), slots.data() + done, count, cudaMemcpyHostToDevice);
+            stream_.launch(gather_slots<Real>, count, 128, values_.get(), slots_.get(), count, scratch_.get());
+            download(values.subspan(done, count), scratch_.get());
+        }
+    }
+
+    void observe(int parity, Range cells, const FieldPointers<double>& fields) override {
+        const auto seen = observe_piece(parity, cells);
+        for (int f = 0; f < field_count; ++f) {
+            if (seen[f] != nullptr) download(std::span(fields[f], cells.size()), seen[f]);
+        }
+    }
+
+    Survey survey(int parity, bool compare) override {
+        if (compare && !remembered_) {
+            remembered_ = allocate<Real>(count_fields(layout_.options) * layout_.cells);
+            stream_.clear(remembered_.get(), count_fields(layout_.options) * layout_.cells);
+        }
+        const auto before = divide(layout_.options, compare ? remembered_.get() : nullptr, layout_.cells);
+        auto all = SurveyOf<Real>::empty();
+        for (std::int64_t begin = 0; begin < layout_.cells; begin += piece_) {
+            const Range piece{begin, std::min(begin + piece_, layout_.cells)};
+            const auto now = observe_piece(parity, piece);
+            all = reduce({now, before, fluid_.get(), static_cast<std::uint32_t>(begin)}, piece.size(), all);
+            for (int f = 0; f < field_count; ++f) {
+                if (before[f] != nullptr) stream_.copy(before[f] + begin, now[f], piece.size(), cudaMemcpyDeviceToDevice);
+            }
+        }
+        return widened(all);
+    }
+
+    void forget() override { remembered_.reset(); }
+
+  private:
+    /// A copy from pageable memory has left the buffer by the time that the call returns.
+    void upload(Real* to, std::span<const double> values) {
+        transfer_.assign(values.begin(), values.end());
+        stream_.copy(to, transfer_.data(), values.size(), cudaMemcpyHostToDevice);
+    }
+
+    void download(std::span<double> values, const Real* from) {
+        transfer_.resize(values.size());
+        stream_.copy(transfer_.data(), from, values.size(), cudaMemcpyDeviceToHost);
+        stream_.wait();
+        std::copy(transfer_.begin(), transfer_.end(), values.begin());
+    }
+
+    void sweep(const BoundStage<Real>& stage, int parity, std::int64_t items, const std::uint32_t* chunks) const {
+        stream_.launch(stage.sweep, items, stage.block, parameters_[parity_of(stage.pass, parity)],
+                       static_cast<std::uint32_t>(layout_.cells), chunks);
+    }
+
+    void choose_block(BoundStage<Real>& stage) const {
+        sweep(stage, 0, layout_.cells, nullptr);  // the first launch also loads the kernel
+        std::pair<double, int> best{std::numeric_limits<double>::max(), largest_block};
+        for (const int block : {64, 128, largest_block}) {
+            stage.block = block;
+            const auto two_steps = [&] {
+                for (const int parity : {0, 1}) sweep(stage, parity, layout_.cells, nullptr);
+            };
+            best = std::min(best, {stream_.seconds_for(two_steps), block});
+        }
+        stage.block = best.second;
+    }
+
+    void run_stages(int parity, int row, int first, bool with_update) {
+        for (int n = first; n < std::ssize(stages_); ++n) {
+            const BoundStage<Real>& stage = stages_[n];
+            const bool sweeps = n > 0 || with_update;
+            if (halo_ != nullptr) {
+                sweep_and_exchange(n, parity, sweeps);
+            } else if (sweeps) {
+                sweep(stage, parity, layout_.cells, nullptr);
+            }
+            stage.links.apply(stream_, values_.get(), drives_.get() + row * drive_columns_, parity);
+        }
+    }
+
+    /// The messages travel while the device sweeps the interior.
+    void sweep_and_exchange(int n, int parity, bool sweeps) {
+        const BoundStage<Real>& stage = stages_[n];
+        Real* send = values_.get() + stage.send.begin;
+        Real* receive = values_.get() + stage.receive.begin;
+        Real* staged = stage.staging.get();
+        if (sweeps) sweep(stage, parity, stage.edge_chunks * stage.block, stage.chunks.get());
+        stage.pack.apply(stream_, values_.get(), nullptr, parity);
+        if (staged != nullptr) stream_.copy(staged, send, stage.send.size(), cudaMemcpyDeviceToHost);
+        stream_.record(packed_);
+        if (sweeps) sweep(stage, parity, stage.inner_chunks * stage.block, stage.chunks.get() + stage.edge_chunks);
+        check(cudaEventSynchronize(packed_.get()), "pack the halo");
+        halo_->start(n, staged != nullptr ? staged : send, staged != nullptr ? staged + stage.send.size() : receive);
+        halo_->finish();
+        if (staged != nullptr) stream_.copy(receive, staged + stage.send.size(), stage.receive.size(), cudaMemcpyHostToDevice);
+    }
+
+    FieldPointers<Real> observe_piece(int parity, Range cells) const {
+        const auto fields = divide(layout_.options, scratch_.get(), piece_);
+        stream_.launch(observe_, cells.size(), largest_block, parameters_[parity], static_cast<std::uint32_t>(cells.begin),
+                       static_cast<std::uint32_t>(cells.size()), fields);
+        return fields;
+    }
+
+    SurveyOf<Real> reduce(const SurveyCell<Real>& look, std::int64_t count, const SurveyOf<Real>& start) const {
+        const thrust::counting_iterator<std::uint32_t> first(0);
+        try {
+            return thrust::transform_reduce(thrust::cuda::par.on(stream_.get()), first, first + count, look, start, MergeSurveys{});
+        } catch (const std::exception& error) {
+            throw MachineError(std::string("CUDA failed in a reduction: ") + error.what());
+        }
+    }
+
+    Layout layout_;
+    std::int64_t piece_ = std::min(observe_limit, layout_.cells);
+    Stream stream_;
+    Event packed_;
+    DeviceArray<Real> values_;
+    DeviceArray<Real> scratch_;
+    DeviceArray<std::int64_t> slots_;
+    DeviceArray<Real> drives_;
+    DeviceArray<Real> remembered_;
+    DeviceArray<std::uint8_t> fluid_;
+    std::array<Parameters<Real>, 2> parameters_;
+    Observe<Real> observe_;
+    std::vector<BoundStage<Real>> stages_;
+    std::array<Graph, 2> graphs_;
+    std::vector<Real> transfer_;
+    std::int64_t drive_columns_;
+    Halo* halo_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_backend(Program program, int card) {
+    if (program.layout.options.precision == Precision::single) return std::make_unique<CudaBackend<float>>(program, card);
+    return std::make_unique<CudaBackend<double>>(program, card);
+}
+
+}  // namespace lbm::cuda
