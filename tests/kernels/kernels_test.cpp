@@ -1,0 +1,68 @@
+#include "tests/support/literal_solver.hpp"
+#include "tests/support/random_case.hpp"
+
+namespace lbm::test {
+
+TEST_SUITE_BEGIN("kernels");
+
+TEST_CASE("the fused kernels agree with the literal solver, for every model and pairing of faces") {
+    std::set<std::array<int, 4>> pairings;
+    for (const Recipe& recipe : recipes(60)) {
+        const bool slow = recipe.dimensions == 3 && recipe.model == Model::two_phase;
+        if (recipe.dimensions == 3 && recipe.seed >= (slow ? 8U : 20U)) continue;
+        const std::string text = random_case(recipe);
+        INFO(text);
+        Simulation simulation(case_of(text));
+        const int steps = slow ? 5 : 15;
+        const State expected = literal_solution(simulation.solver, steps);
+        CHECK(difference(expected, simulation.after(steps), simulation.plan) < 1e-12);
+        const auto& faces = simulation.plan.setup.surfaces;
+        for (int edge = 0; edge < 4 && recipe.dimensions > 1; ++edge) {
+            const Surface& a = faces[edge / 2];
+            const Surface& b = faces[2 + edge % 2];
+            pairings.insert({0, static_cast<int>(a.type), static_cast<int>(b.type)});
+            pairings.insert({1, static_cast<int>(a.thermal), static_cast<int>(b.thermal)});
+        }
+    }
+    CHECK(pairings.size() == 5 * 5 + 4 * 4);
+}
+
+TEST_CASE("wet end nodes agree with the literal solver, and hold the face's temperature") {
+    Simulation simulation(case_of(shipped("paper/advection_diffusion"), {"boundaries.x_max.temperature=373 + sin(t)"}));
+    const State expected = literal_solution(simulation.solver, 41);
+    const State found = simulation.after(41);
+    CHECK(difference(expected, found, simulation.plan) < 1e-12);
+    CHECK(found.back()[temperature] == near(75 + std::sin(4.1), 1e-13));
+}
+
+TEST_CASE("no thread count, tile or grouping of steps changes a bit") {
+    for (Recipe recipe : recipes(6)) {
+        recipe.bodies = recipe.seed % 2 == 1 && recipe.dimensions > 1;
+        recipe.extra_cells = std::array{400, 70, 26}[recipe.dimensions - 1];
+        const std::string text = random_case(recipe);
+        INFO(text);
+        // Sources that change with time would force single steps, and hide the tiles.
+        Strings settings{"measure={}"};
+        if (recipe.model != Model::heat) settings.emplace_back("flow.body_force=null");
+        if (Options{recipe.model}.has_heat()) settings.insert(settings.end(), {"heat.source=null", "heat.loss=null", "heat.velocity=null"});
+        const Case setup = case_of(text, settings);
+        Simulation stepwise(setup, on_cpu(1, {1, 1 << 20, 1 << 20}));
+        for (int step = 0; step < 13; ++step) stepwise.solver.advance(1);
+        const State expected = stepwise.after(0);
+        for (const Machine& machine : {on_cpu(1), on_cpu(2), on_cpu(1, {5, 16, 8}), on_cpu(2, {2, 32, 8}), on_cpu(3, {3, 200, 8}), on_cpu(7, {1, 16, 8})}) {
+            CHECK((Simulation(setup, machine).after(13) == expected));
+        }
+    }
+}
+
+TEST_CASE("single precision follows double") {
+    for (const Recipe& recipe : recipes(4)) {
+        const Case setup = case_of(random_case(recipe));
+        Simulation wide(setup);
+        CHECK(difference(wide.after(30), Simulation(setup, on_cpu(), Precision::single).after(30), wide.plan) < 2e-5);
+    }
+}
+
+TEST_SUITE_END();
+
+}  // namespace lbm::test

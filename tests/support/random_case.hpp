@@ -1,0 +1,26 @@
+// Valid cases from a seed, with any pairing of faces and inputs that vary in space and time.
+//
+// Their constants make the same case in other units or at another temperature: `l` is the cell in
+// m, `s` the step in s, `r` the density in kg/m^3, and `T0` the mean temperature in K.
+#pragma once
+
+#include "host/case/case.hpp"
+
+namespace lbm::test {
+
+struct Recipe {
+    Model model = Model::flow;
+    int dimensions = 2;
+    unsigned seed = 0;
+    bool bodies = false;
+    bool closed = false;  ///< no inlets or outlets
+    int turn = 0;         ///< the case's axis a lies along axis (a + turn) mod dimensions
+    int extra_cells = 0;  ///< on every axis
+};
+
+std::string random_case(const Recipe& recipe);
+
+/// `count` recipes for every model in every dimension that it has.
+std::vector<Recipe> recipes(int count, bool bodies = false);
+
+}  // namespace lbm::test
