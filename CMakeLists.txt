@@ -34,7 +34,7 @@ if(LBM_SANITIZE)
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(xsimd REQUIRED)
+find_path(xsimd_headers xsimd/xsimd.hpp REQUIRED)  # its CMake package links a library that it lacks
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(CLI11 REQUIRED)

@@ -13,6 +13,17 @@ add_custom_command(
   VERBATIM)
 
 add_library(lbm_host STATIC ${sources} resources.cpp)
+# A folder is compiled as one unit, as most of the time goes on the libraries' headers.
+set_target_properties(lbm_host PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  if(group MATCHES "cli|run|study")  # no loops over cells, and half the time to compile
+    set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/lbm_host.dir/Unity/unity_${group}_cxx.cxx
+                                PROPERTIES COMPILE_OPTIONS -O0)
+  endif()
+endforeach()
 target_link_libraries(lbm_host
   PUBLIC lbm_kernels fmt::fmt nlohmann_json::nlohmann_json ${VTK_LIBRARIES}
   PRIVATE CLI11::CLI11 Eigen3::Eigen PkgConfig::muparser ${udunits_library})

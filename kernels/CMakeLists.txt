@@ -1,5 +1,6 @@
+include_directories(SYSTEM ${xsimd_headers})
 add_library(lbm_kernels STATIC layout.cpp cpu/cpu.cpp cpu/tiling.cpp cpu/vector_unit.cpp cpu/bandwidth.cpp)
-target_link_libraries(lbm_kernels PUBLIC OpenMP::OpenMP_CXX PRIVATE xsimd)
+target_link_libraries(lbm_kernels PUBLIC OpenMP::OpenMP_CXX)
 
 # One copy of the sweeps per precision and vector unit.
 function(add_sweeps unit)
@@ -7,7 +8,6 @@ function(add_sweeps unit)
     add_library(sweeps_${unit}_${real} OBJECT cpu/sweeps.cpp)
     target_compile_definitions(sweeps_${unit}_${real} PRIVATE LBM_REAL=${real} LBM_UNIT=${unit})
     target_compile_options(sweeps_${unit}_${real} PRIVATE -ffp-contract=fast ${ARGN})
-    target_link_libraries(sweeps_${unit}_${real} PRIVATE xsimd)
     target_sources(lbm_kernels PRIVATE $<TARGET_OBJECTS:sweeps_${unit}_${real}>)
   endforeach()
 endfunction()

@@ -76,6 +76,8 @@ class Backend {
     virtual void observe(int parity, Range cells, const FieldPointers<double>& fields) = 0;
     /// With `compare`, measures the change since the last such survey and remembers this state.
     virtual Survey survey(int parity, bool compare) = 0;
+    /// The cells in each of the pieces that a survey looks at in turn.
+    virtual std::int64_t survey_piece() const = 0;
     /// Frees the remembered state.
     virtual void forget() = 0;
 

@@ -35,7 +35,8 @@ std::array<Parameters<Real>, 2> bind(const Layout& layout, const Constants<doubl
                 static_cast<std::int32_t>(layout.offset(layout.stencil.direction[i]));
         }
         for (int which = 0; which < auxiliary_count; ++which) {
-            if (layout.has_auxiliary(which)) parameters.auxiliary[which] = values + layout.auxiliary(which);
+            if (layout.has_auxiliary(which))
+                parameters.auxiliary[which] = values + layout.auxiliary(which);
         }
     }
     return both;

@@ -28,9 +28,15 @@ struct D2Q9 {
 struct D3Q19 {
     static constexpr int dimensions = 3;
     static constexpr int pairs = 9;
-    static constexpr std::array<Direction, pairs> forward{
-        {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 1, 0}, {-1, 1, 0}, {1, 0, 1}, {-1, 0, 1}, {0, 1, 1},
-         {0, -1, 1}}};
+    static constexpr std::array<Direction, pairs> forward{{{1, 0, 0},
+                                                           {0, 1, 0},
+                                                           {0, 0, 1},
+                                                           {1, 1, 0},
+                                                           {-1, 1, 0},
+                                                           {1, 0, 1},
+                                                           {-1, 0, 1},
+                                                           {0, 1, 1},
+                                                           {0, -1, 1}}};
     static constexpr std::array<double, 3> weight_by_length{1.0 / 3, 1.0 / 18, 1.0 / 36};
 };
 

@@ -4,7 +4,10 @@ namespace lbm {
 
 Layout::Layout(const Options& options, const Index3& size,
                const std::array<bool, auxiliary_count>& auxiliary)
-    : options(options), stencil(options.dimensions), size(size), line(64 / options.bytes_per_value()) {
+    : options(options),
+      stencil(options.dimensions),
+      size(size),
+      line(64 / options.bytes_per_value()) {
     cells = 1;
     for (int axis = 0; axis < options.dimensions; ++axis) {
         // Rows and planes start on a cache line where that wastes little.

@@ -22,11 +22,11 @@ constexpr std::int64_t round_up(std::int64_t value, std::int64_t multiple) {
 struct Layout {
     Options options;
     Stencil stencil{1};
-    Index3 size{1, 1, 1};           ///< cells without ghosts
-    Index3 stride{};                ///< zero on an axis the case does not have
-    std::int64_t line = 0;          ///< values in a cache line; sweeps cover whole lines
-    std::int64_t cells = 0;         ///< with ghosts and padding
-    std::int64_t margin = 0;        ///< before the first array, for the reach of ghost cells
+    Index3 size{1, 1, 1};     ///< cells without ghosts
+    Index3 stride{};          ///< zero on an axis the case does not have
+    std::int64_t line = 0;    ///< values in a cache line; sweeps cover whole lines
+    std::int64_t cells = 0;   ///< with ghosts and padding
+    std::int64_t margin = 0;  ///< before the first array, for the reach of ghost cells
     std::int64_t array_stride = 0;
     std::array<int, auxiliary_count> auxiliary_array{};  ///< 0 where it is not allocated
     int arrays = 0;
@@ -51,9 +51,13 @@ struct Layout {
     std::int64_t leaving(int set, int direction, int parity) const {
         return arriving(set, opposite(direction), parity);
     }
-    std::int64_t auxiliary(int which) const { return margin + auxiliary_array[which] * array_stride; }
+    std::int64_t auxiliary(int which) const {
+        return margin + auxiliary_array[which] * array_stride;
+    }
     bool has_auxiliary(int which) const { return auxiliary_array[which] != 0; }
-    bool has_set(int set) const { return set == 0 ? options.has_flow() : options.model != Model::flow; }
+    bool has_set(int set) const {
+        return set == 0 ? options.has_flow() : options.model != Model::flow;
+    }
 
     /// Values in all arrays. The halo buffers follow them.
     std::int64_t values() const { return margin + arrays * array_stride; }

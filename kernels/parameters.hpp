@@ -19,7 +19,7 @@ enum Field : std::uint8_t { ux, uy, uz, pressure, temperature, phase, field_coun
 /// Per-cell arrays beside the populations. A case allocates only those it needs.
 enum Auxiliary : std::uint8_t {
     force_x,
-    carrier_x = force_x + 3,     ///< the prescribed velocity of heat without flow
+    carrier_x = force_x + 3,  ///< the prescribed velocity of heat without flow
     heating = carrier_x + 3,
     phase_field,
     normal_x,
@@ -83,14 +83,14 @@ struct HeatConstants {
 template <class Real>
 struct PhaseConstants {
     Rates<Real> rates;
-    Real gas_density;        ///< kg/m^3
-    Real density_jump;       ///< liquid minus gas, kg/m^3
-    Real gas_viscosity;      ///< viscosity/(cs^2 dt), dynamic or kinematic as it is mixed
-    Real viscosity_jump;     ///< liquid minus gas, likewise
-    Real sharpening;         ///< 4 dx/W
-    Real well;               ///< 4 beta/dx, N/m^3
-    Real stiffness;          ///< kappa/dx^3, N/m^3
-    Real tension;            ///< sigma/dx^2, N/m^3
+    Real gas_density;             ///< kg/m^3
+    Real density_jump;            ///< liquid minus gas, kg/m^3
+    Real gas_viscosity;           ///< viscosity/(cs^2 dt), dynamic or kinematic as it is mixed
+    Real viscosity_jump;          ///< liquid minus gas, likewise
+    Real sharpening;              ///< 4 dx/W
+    Real well;                    ///< 4 beta/dx, N/m^3
+    Real stiffness;               ///< kappa/dx^3, N/m^3
+    Real tension;                 ///< sigma/dx^2, N/m^3
     std::array<Real, 3> gravity;  ///< m/s^2
 };
 
@@ -111,7 +111,7 @@ struct Parameters {
     /// Where the population of each direction arrives in this step. Flow comes first, and heat or
     /// the phase last.
     std::array<std::array<Real*, max_directions>, 2> populations;
-    std::array<Real*, auxiliary_count> auxiliary;  ///< null where a constant serves
+    std::array<Real*, auxiliary_count> auxiliary;      ///< null where a constant serves
     std::array<std::int32_t, D3Q19::pairs> neighbour;  ///< index offset along each pair
 };
 

@@ -65,7 +65,8 @@ LBM_INLINE Vector<Lattice, Value> first_moment(const PerPair<Lattice, Value>& od
 template <class Lattice, int Pair, class Value>
 LBM_INLINE Value along(const Vector<Lattice, Value>& v) {
     auto sum = nothing<Value>();
-    unroll<Lattice::dimensions>([&]<int A>() { add_times<component<Lattice, Pair, A>>(sum, v[A]); });
+    unroll<Lattice::dimensions>(
+        [&]<int A>() { add_times<component<Lattice, Pair, A>>(sum, v[A]); });
     return sum;
 }
 

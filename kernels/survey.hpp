@@ -2,88 +2,73 @@
 // maxima, so the order of cells, threads and ranks cannot change it.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 #include "kernels/parameters.hpp"
 
 namespace lbm {
 
+/// Of one field. A value that is not finite counts as infinite.
 template <class Real>
-struct SurveyOf {
-    std::array<Real, field_count> low;
-    std::array<Real, field_count> high;
-    std::array<Real, field_count> change;  ///< the largest since the remembered state
-    /// The largest velocity component, or temperature without flow. Infinite if a value is not finite.
-    Real worst;
-    std::uint32_t worst_cell;  ///< the first cell that has it
+struct Extremes {
+    Real low = std::numeric_limits<Real>::infinity();
+    Real high = -std::numeric_limits<Real>::infinity();
+    Real change = 0;  ///< the largest since the remembered state
 
-    static LBM_INLINE SurveyOf empty() {
-        SurveyOf none{};
-        unroll<field_count>([&]<int F>() {
-            none.low[F] = std::numeric_limits<Real>::infinity();
-            none.high[F] = -std::numeric_limits<Real>::infinity();
-        });
-        none.worst = -1;
-        return none;
-    }
+    LBM_INLINE Real size() const { return high > -low ? high : -low; }
 };
 
-using Survey = SurveyOf<double>;
-
-struct MergeSurveys {
+struct MergeExtremes {
     template <class Real>
-    LBM_INLINE SurveyOf<Real> operator()(SurveyOf<Real> a, const SurveyOf<Real>& b) const {
-        unroll<field_count>([&]<int F>() {
-            a.low[F] = b.low[F] < a.low[F] ? b.low[F] : a.low[F];
-            a.high[F] = b.high[F] > a.high[F] ? b.high[F] : a.high[F];
-            a.change[F] = b.change[F] > a.change[F] ? b.change[F] : a.change[F];
-        });
-        if (b.worst > a.worst || (b.worst == a.worst && b.worst_cell < a.worst_cell)) {
-            a.worst = b.worst;
-            a.worst_cell = b.worst_cell;
-        }
-        return a;
+    LBM_INLINE Extremes<Real> operator()(const Extremes<Real>& a, const Extremes<Real>& b) const {
+        return {b.low < a.low ? b.low : a.low, b.high > a.high ? b.high : a.high,
+                b.change > a.change ? b.change : a.change};
     }
 };
 
-/// Surveys one cell of a range whose fields were just observed.
+/// Looks at one cell of a piece whose fields were just observed.
 template <class Real>
-struct SurveyCell {
-    FieldPointers<Real> now;
-    FieldPointers<Real> before;  ///< null if nothing is remembered
+struct LookAtCell {
+    const Real* now;
+    const Real* before;  ///< `now` if nothing is remembered
     const std::uint8_t* fluid;
-    std::uint32_t first_cell;
 
-    LBM_INLINE SurveyOf<Real> operator()(std::uint32_t k) const {
-        auto one = SurveyOf<Real>::empty();
-        const std::uint32_t cell = first_cell + k;
-        if (fluid[cell] == 0) return one;
-        one.worst = 0;
-        one.worst_cell = cell;
-        unroll<field_count>([&]<int F>() {
-            if (now[F] == nullptr) return;
-            const Real value = now[F][k];
-            const Real size = std::fabs(value);
-            one.low[F] = one.high[F] = value;
-            if (before[F] != nullptr) one.change[F] = std::fabs(value - before[F][cell]);
-            if ((F <= uz || now[ux] == nullptr) && size > one.worst) one.worst = size;
-            if (!(size <= std::numeric_limits<Real>::max())) {
-                one.worst = std::numeric_limits<Real>::infinity();
-            }
-        });
-        return one;
+    LBM_INLINE Extremes<Real> operator()(std::uint32_t k) const {
+        if (fluid[k] == 0) return {};
+        const Real value = now[k];
+        const bool finite = std::fabs(value) <= std::numeric_limits<Real>::max();
+        return {value, finite ? value : std::numeric_limits<Real>::infinity(),
+                std::fabs(value - before[k])};
     }
 };
 
-template <class Real>
-Survey widened(const SurveyOf<Real>& survey) {
-    Survey wide{{}, {}, {}, survey.worst, survey.worst_cell};
-    for (int f = 0; f < field_count; ++f) {
-        wide.low[f] = survey.low[f];
-        wide.high[f] = survey.high[f];
-        wide.change[f] = survey.change[f];
+struct Survey {
+    std::array<Extremes<double>, field_count> fields;
+    /// The largest velocity component, or temperature without flow. Infinite if a value is not
+    /// finite.
+    double worst = -1;
+    std::int64_t worst_piece = 0;  ///< the first cell of the piece that has it
+
+    template <class Real>
+    void add(const Options& options, int field, const Extremes<Real>& part, std::int64_t piece) {
+        fields[field] =
+            MergeExtremes{}(fields[field], Extremes<double>{part.low, part.high, part.change});
+        if (field <= uz || !options.has_flow() || part.size() > std::numeric_limits<Real>::max())
+            raise(part.size(), piece);
     }
-    return wide;
-}
+    void add(const Survey& other) {
+        for (int f = 0; f < field_count; ++f)
+            fields[f] = MergeExtremes{}(fields[f], other.fields[f]);
+        raise(other.worst, other.worst_piece);
+    }
+
+  private:
+    void raise(double size, std::int64_t piece) {
+        if (size < worst || (size == worst && piece >= worst_piece)) return;
+        worst = size;
+        worst_piece = piece;
+    }
+};
 
 }  // namespace lbm

@@ -12,8 +12,9 @@
 namespace lbm {
 
 void throw_write_failure(const Path& path, int error) {
-    throw MachineError(fmt::format("{}: cannot be written: {}. Make room, or choose another folder with --out",
-                                   replaced(path.string(), ".partial", ""), std::strerror(error)));
+    throw MachineError(
+        fmt::format("{}: cannot be written: {}. Make room, or choose another folder with --out",
+                    replaced(path.string(), ".partial", ""), std::strerror(error)));
 }
 
 void make_folders(const Path& path) {
@@ -28,7 +29,9 @@ bool is_there(const Path& path) {
 }
 
 File::File(Path path, Mode mode)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_CLOEXEC | (mode == reading ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
+    : path_(std::move(path)),
+      descriptor_(
+          open(path_.c_str(), O_CLOEXEC | (mode == reading ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
     if (descriptor_ < 0 && mode == writing) throw_write_failure(path_, errno);
     if (descriptor_ < 0) fail("opened");
 }
@@ -38,7 +41,8 @@ File::~File() {
 }
 
 void File::fail(const char* action) const {
-    throw MachineError(fmt::format("{}: cannot be {}: {}", path_.string(), action, std::strerror(errno)));
+    throw MachineError(
+        fmt::format("{}: cannot be {}: {}", path_.string(), action, std::strerror(errno)));
 }
 
 std::uint64_t File::size() const {
@@ -50,7 +54,8 @@ std::uint64_t File::size() const {
 void File::read(std::uint64_t offset, std::span<char> bytes) const {
     while (!bytes.empty()) {
         errno = ENODATA;
-        const ssize_t done = pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+        const ssize_t done =
+            pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
         if (done <= 0) fail("read");
         offset += done;
         bytes = bytes.subspan(done);
@@ -59,7 +64,8 @@ void File::read(std::uint64_t offset, std::span<char> bytes) const {
 
 void File::write(std::uint64_t offset, std::span<const char> bytes) const {
     while (!bytes.empty()) {
-        const ssize_t done = pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+        const ssize_t done =
+            pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
         if (done <= 0) throw_write_failure(path_, errno);
         offset += done;
         bytes = bytes.subspan(done);

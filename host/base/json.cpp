@@ -12,7 +12,8 @@ std::string json_text(const Json& json) {
 
 std::vector<double> numbers_in(const Json& list) {
     std::vector<double> values;
-    for (const Json& entry : list.get_ref<const Json::array_t&>()) values.push_back(entry.is_null() ? undefined : entry.get<double>());
+    for (const Json& entry : list.get_ref<const Json::array_t&>())
+        values.push_back(entry.is_null() ? undefined : entry.get<double>());
     return values;
 }
 

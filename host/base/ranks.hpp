@@ -63,7 +63,8 @@ std::vector<std::vector<T>> exchange(const std::vector<std::vector<T>>& outgoing
 template <class T>
 std::vector<T> gather(const T& value) {
     std::vector<T> all;
-    for (const auto& one : exchange(std::vector(count(), std::vector{value}))) all.push_back(one[0]);
+    for (const auto& one : exchange(std::vector(count(), std::vector{value})))
+        all.push_back(one[0]);
     return all;
 }
 

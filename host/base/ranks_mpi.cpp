@@ -145,14 +145,28 @@ int fail(const std::string& message, int exit_code) {
     return exit_code;
 }
 
-int rank() { return world.rank; }
-int count() { return world.count; }
-int rank_on_node() { return world.rank_on_node; }
-int count_on_node() { return world.count_on_node; }
+int rank() {
+    return world.rank;
+}
+int count() {
+    return world.count;
+}
+int rank_on_node() {
+    return world.rank_on_node;
+}
+int count_on_node() {
+    return world.count_on_node;
+}
 
-void sum(std::span<double> values) { reduce(values, MPI_DOUBLE, MPI_SUM); }
-void sum(std::span<std::int64_t> values) { reduce(values, MPI_INT64_T, MPI_SUM); }
-void maximum(std::span<double> values) { reduce(values, MPI_DOUBLE, MPI_MAX); }
+void sum(std::span<double> values) {
+    reduce(values, MPI_DOUBLE, MPI_SUM);
+}
+void sum(std::span<std::int64_t> values) {
+    reduce(values, MPI_INT64_T, MPI_SUM);
+}
+void maximum(std::span<double> values) {
+    reduce(values, MPI_DOUBLE, MPI_MAX);
+}
 
 void barrier() {
     if (world.count > 1) MPI_Barrier(MPI_COMM_WORLD);

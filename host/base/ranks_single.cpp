@@ -23,15 +23,27 @@ int fail(const std::string& message, int exit_code) {
     return exit_code;
 }
 
-int rank() { return 0; }
-int count() { return 1; }
-int rank_on_node() { return 0; }
-int count_on_node() { return 1; }
+int rank() {
+    return 0;
+}
+int count() {
+    return 1;
+}
+int rank_on_node() {
+    return 0;
+}
+int count_on_node() {
+    return 1;
+}
 void sum(std::span<double> /*values*/) {}
 void sum(std::span<std::int64_t> /*values*/) {}
 void maximum(std::span<double> /*values*/) {}
 void barrier() {}
-std::vector<Bytes> exchange(std::vector<Bytes> outgoing) { return outgoing; }
-std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> /*routes_per_stage*/) { return {}; }
+std::vector<Bytes> exchange(std::vector<Bytes> outgoing) {
+    return outgoing;
+}
+std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> /*routes_per_stage*/) {
+    return {};
+}
 
 }  // namespace lbm::ranks

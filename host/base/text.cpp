@@ -81,8 +81,9 @@ std::string read_text(const Path& file, std::uintmax_t byte_limit) {
     while (stream.read(block.data(), block.size()).gcount() > 0) {
         bytes.append(block.data(), stream.gcount());
         if (bytes.size() > byte_limit) {
-            throw InputError(fmt::format("{}: is larger than the limit of {}. Is it the right file?",
-                                         file.string(), bytes_text(byte_limit)));
+            throw InputError(
+                fmt::format("{}: is larger than the limit of {}. Is it the right file?",
+                            file.string(), bytes_text(byte_limit)));
         }
     }
     return decode_text(bytes, file.string());

@@ -7,7 +7,9 @@ namespace {
 constexpr double cell_limit = 1e14;
 
 bool is_identifier(const std::string& name) {
-    const auto fits = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
+    const auto fits = [](unsigned char letter) {
+        return std::isalnum(letter) != 0 || letter == '_';
+    };
     return !name.empty() && std::ranges::all_of(name, fits) && std::isdigit(name[0]) == 0;
 }
 
@@ -32,7 +34,9 @@ std::optional<double> fitting_spacing(const Grid& grid) {
     for (int trial = 0; trial <= std::min(4 * nearest + 100, 1e4); ++trial) {
         const int extra = trial % 2 == 0 ? -trial / 2 : trial / 2 + 1;
         const double dx = shortest / std::max(1.0, nearest + extra);
-        const auto fits = [&](double side) { return std::fabs(side / dx - std::round(side / dx)) < 1e-6; };
+        const auto fits = [&](double side) {
+            return std::fabs(side / dx - std::round(side / dx)) < 1e-6;
+        };
         if (std::ranges::all_of(sides, fits)) return dx;
     }
     return std::nullopt;
@@ -45,13 +49,17 @@ void count_cells(const Node& size, const Node& dx, Grid& grid) {
         if (std::isnan(cells)) return;
         total *= std::max(cells, 1.0);
         if (total > cell_limit) {
-            return dx.fail(fmt::format("gives more than the limit of {:g} cells. Check its unit, or make it larger", cell_limit));
+            return dx.fail(fmt::format(
+                "gives more than the limit of {:g} cells. Check its unit, or make it larger",
+                cell_limit));
         }
         if (std::fabs(cells - std::round(cells)) > 1e-6 + 1e-9 * cells || cells < 0.5) {
             const auto fitting = fitting_spacing(grid);
-            return size.fail(fmt::format("{:.9g} m along {} is {:.9g} cells of {:.9g} m, not a whole number. {}",
-                                  grid.size[axis], axis_names[axis], cells, grid.dx,
- fitting ? fmt::format("Set grid.dx to {:.12g}, or change the size", *fitting) : "Make every side a multiple of grid.dx"));
+            return size.fail(fmt::format(
+                "{:.9g} m along {} is {:.9g} cells of {:.9g} m, not a whole number. {}",
+                grid.size[axis], axis_names[axis], cells, grid.dx,
+                fitting ? fmt::format("Set grid.dx to {:.12g}, or change the size", *fitting)
+                        : "Make every side a multiple of grid.dx"));
         }
         grid.cells[axis] = std::llround(cells) + (grid.wet ? 1 : 0);
     }
@@ -71,7 +79,8 @@ void read_grid(Section& top, Case& setup) {
     Section domain(top["domain"], "domain");
     const Node size = domain["size"].required(R"(["10 mm", "2 mm"])");
     const std::vector<Node> sides = size.list();
-    if (size.is_list() && (sides.empty() || sides.size() > 3)) size.fail("must have one, two or three entries");
+    if (size.is_list() && (sides.empty() || sides.size() > 3))
+        size.fail("must have one, two or three entries");
     grid.dimensions = sides.size() > 3 ? 0 : static_cast<int>(sides.size());
     for (int axis = 0; axis < grid.dimensions; ++axis) grid.size[axis] = sides[axis].positive("m");
     grid.origin = domain["origin"].point("m", grid.dimensions);
@@ -95,7 +104,8 @@ Stop read_stop(const Node& node) {
         if (stop.steady >= 1) steady.fail("is a relative distance. Give a small one, such as 1e-6");
     }
     if (!section["time"] && !section["steps"] && !steady) {
-        node.fail(R"(must say when to stop. Add "stop": {"time": "1 s"}, {"steps": 1000} or {"steady": 1e-6})");
+        node.fail(
+            R"(must say when to stop. Add "stop": {"time": "1 s"}, {"steps": 1000} or {"steady": 1e-6})");
     }
     return stop;
 }
@@ -106,11 +116,14 @@ Output read_output(const Node& node, const Strings& fields) {
     output.every = section["every"].positive("s", 0);
     output.history_every = section["history_every"].positive("s", 0);
     const Node checkpoints = section["checkpoint_every"];
-    output.checkpoint_every = checkpoints.is_word("never") ? infinity : checkpoints.positive("s", output.checkpoint_every);
+    output.checkpoint_every = checkpoints.is_word("never")
+                                  ? infinity
+                                  : checkpoints.positive("s", output.checkpoint_every);
     if (!section["fields"]) output.fields = fields;
     for (const Node& entry : section["fields"].list()) {
         const std::string& name = fields[entry.choice(fields)];
-        if (std::ranges::find(output.fields, name) == output.fields.end()) output.fields.push_back(name);
+        if (std::ranges::find(output.fields, name) == output.fields.end())
+            output.fields.push_back(name);
     }
     return output;
 }
@@ -121,7 +134,9 @@ void read_sections(Reading& reading, Case& setup) {
     if (top["format"].count(1) != 1) {
         top["format"].fail("is not one that this version reads. Write 1, or upgrade lbm-gpu");
     }
-    setup.title = top["title"] ? top["title"].text() : decode_text(setup.document.file().stem().string(), "the file's name");
+    setup.title = top["title"]
+                      ? top["title"].text()
+                      : decode_text(setup.document.file().stem().string(), "the file's name");
     define_constants(top["constants"]);
     read_grid(top, setup);
     read_physics(top, setup);
@@ -198,7 +213,9 @@ Case read_case(const Document& document) {
 }
 
 std::optional<Case> regridded(const Case& setup, double dx) {
-    const auto read_with = [&](double spacing) { return read_case(setup.document.with(fmt::format("grid.dx={}", spacing))); };
+    const auto read_with = [&](double spacing) {
+        return read_case(setup.document.with(fmt::format("grid.dx={}", spacing)));
+    };
     try {
         return read_with(dx);  // first as it is, since a side may be given in cells
     } catch (const InputError&) {

@@ -57,7 +57,9 @@ struct TwoPhase {
     double mobility = undefined;  ///< m^2/s
     Formula interface;            ///< m, positive in the liquid
 
-    double phase_at(const Point& p) const { return 0.5 + 0.5 * std::tanh(2 * interface.at(p) / width); }
+    double phase_at(const Point& p) const {
+        return 0.5 + 0.5 * std::tanh(2 * interface.at(p) / width);
+    }
     double density(double phi) const {
         return gas.density + (liquid.density - gas.density) * std::clamp(phi, 0.0, 1.0);
     }
@@ -89,8 +91,8 @@ struct Surface {
 struct Stop {
     double time = infinity;  ///< s
     std::int64_t steps = -1;
-    double steady = 0;       ///< relative distance; 0 if not asked for
-    double max_change = 0;   ///< the paper's test
+    double steady = 0;      ///< relative distance; 0 if not asked for
+    double max_change = 0;  ///< the paper's test
     std::int64_t every = 1000;
 
     bool wants_steady() const { return steady > 0 || max_change > 0; }
@@ -112,7 +114,8 @@ struct Reference {
     std::vector<Point> points(const Point& base) const {
         std::vector<Point> all(table.rows(), base);
         for (std::size_t k = 0; k < axes.size(); ++k) {
-            for (std::size_t row = 0; row < all.size(); ++row) all[row][axes[k]] = table.columns[k][row];
+            for (std::size_t row = 0; row < all.size(); ++row)
+                all[row][axes[k]] = table.columns[k][row];
         }
         return all;
     }
@@ -132,9 +135,19 @@ using Region = std::array<std::optional<double>, 3>;
 
 struct Measure {
     enum Kind : std::uint8_t {
-        value, mean, integral, max, min, error,
-        force, heat_flow, nusselt,
-        formula, peak, time_mean, frequency
+        value,
+        mean,
+        integral,
+        max,
+        min,
+        error,
+        force,
+        heat_flow,
+        nusselt,
+        formula,
+        peak,
+        time_mean,
+        frequency
     };
 
     std::string name;

@@ -12,7 +12,8 @@ namespace {
 /// Where the string or comment that starts at `at` ends, or `at` if none starts there.
 std::size_t skip_literal(const std::string& text, std::size_t at) {
     if (text.compare(at, 2, "//") == 0) return std::min(text.find('\n', at), text.size());
-    if (text.compare(at, 2, "/*") == 0) return std::min(text.find("*/", at + 2), text.size() - 2) + 2;
+    if (text.compare(at, 2, "/*") == 0)
+        return std::min(text.find("*/", at + 2), text.size() - 2) + 2;
     if (text[at] != '"') return at;
     for (++at; at < text.size() && text[at] != '"';) at += text[at] == '\\' ? 2 : 1;
     return at + 1;
@@ -24,7 +25,8 @@ std::string without_trailing_commas(std::string text) {
     for (std::size_t at = 0; at < text.size();) {
         const char letter = text[at];
         const std::size_t end = skip_literal(text, at);
-        const bool blank = (end > at && letter == '/') || std::string_view(" \t\n").find(letter) != std::string::npos;
+        const bool blank = (end > at && letter == '/') ||
+                           std::string_view(" \t\n").find(letter) != std::string::npos;
         if (!blank) {
             if ((letter == '}' || letter == ']') && comma != std::string::npos) text[comma] = ' ';
             comma = letter == ',' && last != '[' && last != '{' ? at : std::string::npos;
@@ -38,7 +40,8 @@ std::string without_trailing_commas(std::string text) {
 /// Follows the parser, to learn each key's line and to notice repeats.
 class Tracker {
   public:
-    Tracker(const std::string& text, std::string name) : text_(text), stream_(text), name_(std::move(name)) {}
+    Tracker(const std::string& text, std::string name)
+        : text_(text), stream_(text), name_(std::move(name)) {}
 
     Json parse(std::map<std::string, int>& lines, Strings& repeated) {
         const auto follow = [&](int /*depth*/, Json::parse_event_t event, Json& parsed) {
@@ -48,8 +51,8 @@ class Tracker {
             } else if (event == Event::key) {
                 open_.back().key = parsed.get<std::string>();
                 if (!open_.back().keys.insert(open_.back().key).second) {
-                    repeated.push_back(fmt::format("{}:{}: {}: is given twice. Keep one", name_,
-                                                   line(), path()));
+                    repeated.push_back(
+                        fmt::format("{}:{}: {}: is given twice. Keep one", name_, line(), path()));
                 }
                 lines[path()] = line();
             } else {
@@ -62,13 +65,15 @@ class Tracker {
         } catch (const Json::exception& error) {
             const std::string what = error.what();
             const std::size_t detail = what.find(" - ");
-            const std::string cause = what.substr(detail == std::string::npos ? what.find(' ') + 1 : detail + 3, 200);
+            const std::string cause =
+                what.substr(detail == std::string::npos ? what.find(' ') + 1 : detail + 3, 200);
             const bool curly = text_.find("“") != std::string::npos;
-            throw InputError(fmt::format(
-                "{}:{}: is not valid JSON{}: {}. {}", name_, line(),
-                open_.empty() ? "" : " after " + path(), cause,
-                curly ? "Replace the curly quotes with straight ones"
-                      : "Look for a missing comma, quote or bracket, or a decimal comma; a value with a unit needs quotes"));
+            throw InputError(fmt::format("{}:{}: is not valid JSON{}: {}. {}", name_, line(),
+                                         open_.empty() ? "" : " after " + path(), cause,
+                                         curly
+                                             ? "Replace the curly quotes with straight ones"
+                                             : "Look for a missing comma, quote or bracket, or a "
+                                               "decimal comma; a value with a unit needs quotes"));
         }
     }
 
@@ -81,10 +86,12 @@ class Tracker {
     };
 
     void begin_value(bool container, bool list) {
-        if (!open_.empty() && open_.back().list) open_.back().key = std::to_string(open_.back().entries);
+        if (!open_.empty() && open_.back().list)
+            open_.back().key = std::to_string(open_.back().entries);
         if (!open_.empty() && ++open_.back().entries > Document::entry_limit) {
-            throw InputError(fmt::format("{}:{}: has more than the limit of {} entries in one place",
-                                         name_, line(), Document::entry_limit));
+            throw InputError(
+                fmt::format("{}:{}: has more than the limit of {} entries in one place", name_,
+                            line(), Document::entry_limit));
         }
         if (container) open_.push_back({list, 0, {}, {}});
         if (std::ssize(open_) > Document::depth_limit) {
@@ -100,7 +107,8 @@ class Tracker {
     }
 
     int line() {
-        const auto at = static_cast<std::size_t>(stream_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in));
+        const auto at =
+            static_cast<std::size_t>(stream_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in));
         for (; counted_ + 1 < at; ++counted_) line_ += text_[counted_] == '\n' ? 1 : 0;
         return line_;
     }
@@ -122,8 +130,10 @@ Json& child(Json& parent, const std::string& key, const std::string& assignment)
         parent = Json{{"type", parent}};
     }
     if (key.empty() || !(parent.is_object() || parent.is_null())) {
-        throw InputError(fmt::format("--set {}: there is no \"{}\" to set. Name a key as in "
-                                     "grid.dx, or a list's entry as in domain.size.0", assignment, key));
+        throw InputError(
+            fmt::format("--set {}: there is no \"{}\" to set. Name a key as in "
+                        "grid.dx, or a list's entry as in domain.size.0",
+                        assignment, key));
     }
     return parent[key];
 }
@@ -176,7 +186,8 @@ Document Document::with(const std::string& assignment) const {
 
     Document changed = *this;
     changed.root_ = std::make_shared<Json>(std::move(root));
-    std::erase_if(changed.lines_, [&](const auto& line) { return line.first.starts_with(path + "."); });
+    std::erase_if(changed.lines_,
+                  [&](const auto& line) { return line.first.starts_with(path + "."); });
     changed.lines_[path] = 0;
     return changed;
 }

@@ -22,14 +22,22 @@ struct Formula::Program {
     Program() {
         parser.ClearConst();
         parser.DefineConst("pi", std::numbers::pi);
-        parser.DefineFun("log", +[](double x) { return std::log(x); });
-        parser.DefineFun("erf", +[](double x) { return std::erf(x); });
-        parser.DefineFun("erfc", +[](double x) { return std::erfc(x); });
-        parser.DefineFun("floor", +[](double x) { return std::floor(x); });
-        parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
-        parser.DefineFun("pow", +[](double x, double y) { return std::pow(x, y); });
-        parser.DefineFun("hypot", +[](double x, double y) { return std::hypot(x, y); });
-        parser.DefineFun("mod", +[](double x, double y) { return x - y * std::floor(x / y); });
+        parser.DefineFun(
+            "log", +[](double x) { return std::log(x); });
+        parser.DefineFun(
+            "erf", +[](double x) { return std::erf(x); });
+        parser.DefineFun(
+            "erfc", +[](double x) { return std::erfc(x); });
+        parser.DefineFun(
+            "floor", +[](double x) { return std::floor(x); });
+        parser.DefineFun(
+            "ceil", +[](double x) { return std::ceil(x); });
+        parser.DefineFun(
+            "pow", +[](double x, double y) { return std::pow(x, y); });
+        parser.DefineFun(
+            "hypot", +[](double x, double y) { return std::hypot(x, y); });
+        parser.DefineFun(
+            "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
     }
 };
 
@@ -67,19 +75,23 @@ Formula::Formula(const std::string& text, const Resolver& resolve, std::string o
         }
         constant_ = parser.Eval();
     } catch (const mu::ParserError& error) {
-        throw InputError(fmt::format(
-            "\"{}\" is neither a number with a unit nor a formula ({}). Formulas are in SI and hold "
-            "no units: put values with units in \"constants\"",
-            text, trimmed(decode_text(error.GetMsg(), "the formula"))));
+        throw InputError(
+            fmt::format("\"{}\" is neither a number with a unit nor a formula ({}). Formulas are "
+                        "in SI and hold "
+                        "no units: put values with units in \"constants\"",
+                        text, trimmed(decode_text(error.GetMsg(), "the formula"))));
     }
     if (parser.GetNumResults() != 1) {
-        throw InputError(fmt::format("\"{}\" has a stray comma. Write decimals with a point", text));
+        throw InputError(
+            fmt::format("\"{}\" has a stray comma. Write decimals with a point", text));
     }
     if (!program_->bindings.empty()) return;
     program_.reset();
     if (!std::isfinite(constant_)) {
-        throw InputError(fmt::format("\"{}\" is not a finite number. Look for a division by zero "
-                                     "or the root of a negative number", text));
+        throw InputError(
+            fmt::format("\"{}\" is not a finite number. Look for a division by zero "
+                        "or the root of a negative number",
+                        text));
     }
 }
 

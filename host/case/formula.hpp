@@ -10,7 +10,12 @@ namespace lbm {
 
 /// What a formula of place, time and fields may use. The fields are in the order of `Field`.
 inline const Strings variable_names{"x", "y", "z", "t", "ux", "uy", "uz", "p", "T", "phi", "rho"};
-enum Variable : std::uint8_t { time_variable = 3, first_field, density_variable = 10, variable_count };
+enum Variable : std::uint8_t {
+    time_variable = 3,
+    first_field,
+    density_variable = 10,
+    variable_count
+};
 using Variables = std::array<double, variable_count>;
 
 /// A value in SI that may depend on variables. One object serves one thread at a time.
@@ -59,7 +64,9 @@ struct VectorFormula {
         return {component[0].at(p, time), component[1].at(p, time), component[2].at(p, time)};
     }
     bool is_zero() const { return std::ranges::all_of(component, &Formula::is_zero); }
-    bool varies_in_space() const { return std::ranges::any_of(component, &Formula::varies_in_space); }
+    bool varies_in_space() const {
+        return std::ranges::any_of(component, &Formula::varies_in_space);
+    }
     bool varies_in_time() const { return std::ranges::any_of(component, &Formula::varies_in_time); }
 };
 

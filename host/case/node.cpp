@@ -27,7 +27,8 @@ Formula::Meaning meaning_of(const std::string& name, const Strings& variables, R
     if (variable != variables.end()) {
         if (reading.defines(name)) {
             throw InputError(fmt::format(
-                "\"{}\" could be the constant or the result of that name. Rename the constant", name));
+                "\"{}\" could be the constant or the result of that name. Rename the constant",
+                name));
         }
         return {0, static_cast<int>(variable - variables.begin())};
     }
@@ -37,12 +38,14 @@ Formula::Meaning meaning_of(const std::string& name, const Strings& variables, R
         return {value};
     }
     Strings known = reading.constant_names();
-    std::ranges::copy_if(variables, std::back_inserter(known), [](const auto& v) { return !v.empty(); });
+    std::ranges::copy_if(variables, std::back_inserter(known),
+                         [](const auto& v) { return !v.empty(); });
     if (std::ranges::find(variable_names, name) != variable_names.end()) {
         throw InputError(fmt::format("cannot depend on \"{}\" in this case. It may use {}", name,
                                      joined(known, ", ")));
     }
-    throw InputError(fmt::format("\"{}\" is not defined in \"constants\". {}", name, suggestion(name, known)));
+    throw InputError(
+        fmt::format("\"{}\" is not defined in \"constants\". {}", name, suggestion(name, known)));
 }
 
 }  // namespace
@@ -73,11 +76,13 @@ double Reading::constant(const std::string& name) {
     Constant& entry = constants_.at(name);
     if (entry.value) return *entry.value;
     if (const auto loop = std::ranges::find(pending_, name); loop != pending_.end()) {
-        throw InputError(fmt::format("the constants refer to each other in a circle: {} -> {}. Give one a value",
-                                     joined(Strings(loop, pending_.end()), " -> "), name));
+        throw InputError(
+            fmt::format("the constants refer to each other in a circle: {} -> {}. Give one a value",
+                        joined(Strings(loop, pending_.end()), " -> "), name));
     }
     if (pending_.size() > chain_limit) {
-        throw InputError(fmt::format("ends a chain of more than the limit of {} constants", chain_limit));
+        throw InputError(
+            fmt::format("ends a chain of more than the limit of {} constants", chain_limit));
     }
     pending_.push_back(name);
     entry.value = entry.evaluate();
@@ -85,16 +90,25 @@ double Reading::constant(const std::string& name) {
     return *entry.value;
 }
 
-bool Node::is_object() const { return json_ != nullptr && json_->is_object(); }
-bool Node::is_list() const { return json_ != nullptr && json_->is_array(); }
-bool Node::is_text() const { return json_ != nullptr && json_->is_string(); }
-bool Node::is_word(const std::string& word) const { return is_text() && lower_case(trimmed(text())) == word; }
+bool Node::is_object() const {
+    return json_ != nullptr && json_->is_object();
+}
+bool Node::is_list() const {
+    return json_ != nullptr && json_->is_array();
+}
+bool Node::is_text() const {
+    return json_ != nullptr && json_->is_string();
+}
+bool Node::is_word(const std::string& word) const {
+    return is_text() && lower_case(trimmed(text())) == word;
+}
 
 void Node::fail(const std::string& message) const {
     constexpr std::size_t error_limit = 100;
     if (reading_->errors.size() > error_limit) return;
     const std::string error = reading_->document.where(path_) + ": " + message;
-    if (std::ranges::find(reading_->errors, error) == reading_->errors.end()) reading_->errors.push_back(error);
+    if (std::ranges::find(reading_->errors, error) == reading_->errors.end())
+        reading_->errors.push_back(error);
 }
 
 void Node::forbid(const std::string& why) const {
@@ -103,7 +117,8 @@ void Node::forbid(const std::string& why) const {
 
 const Node& Node::required(const std::string& example) const {
     if (json_ == nullptr) {
-        fail(fmt::format("is missing. Add it, as in \"{}\": {}", path_.substr(path_.rfind('.') + 1), example));
+        fail(fmt::format("is missing. Add it, as in \"{}\": {}", path_.substr(path_.rfind('.') + 1),
+                         example));
     }
     return *this;
 }
@@ -114,7 +129,9 @@ Formula Node::formula(const char* unit, const Strings& variables) const {
     try {
         if (!is_text()) throw InputError("must be a number, a number with a unit, or a formula");
         if (const auto quantity = parse_quantity(text(), unit)) return *quantity;
-        const auto resolve = [&](const std::string& name) { return meaning_of(name, variables, *reading_); };
+        const auto resolve = [&](const std::string& name) {
+            return meaning_of(name, variables, *reading_);
+        };
         return {text(), resolve, reading_->document.where(path_)};
     } catch (const InputError& error) {
         fail(error.what());
@@ -124,16 +141,19 @@ Formula Node::formula(const char* unit, const Strings& variables) const {
     return undefined;
 }
 
-VectorFormula Node::vector_formula(const char* unit, const Strings& variables, int dimensions) const {
+VectorFormula Node::vector_formula(const char* unit, const Strings& variables,
+                                   int dimensions) const {
     VectorFormula vector;
     if (json_ == nullptr || dimensions == 0) return vector;
     if (!is_list() || json_->size() != static_cast<std::size_t>(dimensions)) {
-        fail(fmt::format("must have one entry per dimension of the domain: a list of {}, as in [{}]", dimensions,
-                         joined(Strings(dimensions, "0"), ", ")));
+        fail(
+            fmt::format("must have one entry per dimension of the domain: a list of {}, as in [{}]",
+                        dimensions, joined(Strings(dimensions, "0"), ", ")));
         return {{undefined, undefined, undefined}};
     }
     const auto entries = list();
-    for (int axis = 0; axis < dimensions; ++axis) vector.component[axis] = entries[axis].formula(unit, variables);
+    for (int axis = 0; axis < dimensions; ++axis)
+        vector.component[axis] = entries[axis].formula(unit, variables);
     return vector;
 }
 
@@ -200,8 +220,9 @@ std::vector<std::pair<std::string, Node>> Node::named() const {
     for (const auto& entry : json_->items()) {
         const Node node(*reading_, &entry.value(), below(path_, entry.key()));
         if (!is_safe_name(entry.key())) {
-            node.fail("cannot be a name, as names become files and spreadsheet cells. Start with a "
-                      "letter, leave out / and \\, and stay within 100 bytes");
+            node.fail(
+                "cannot be a name, as names become files and spreadsheet cells. Start with a "
+                "letter, leave out / and \\, and stay within 100 bytes");
         }
         entries.emplace_back(entry.key(), node);
     }

@@ -15,7 +15,8 @@ class Node;
 /// What all the nodes of one pass share.
 class Reading {
   public:
-    explicit Reading(const Document& document) : document(document), errors(document.repeated_keys()) {}
+    explicit Reading(const Document& document)
+        : document(document), errors(document.repeated_keys()) {}
 
     Node root();
     void define(const std::string& name, const Node& value, const char* unit);

@@ -8,7 +8,8 @@ const Strings material_names{"water", "air", "saturated_water", "saturated_steam
 
 Material tabulated(const Node& name_node, const Node& at) {
     const std::string typed = replaced(lower_case(trimmed(name_node.text())), " ", "_");
-    const auto name = std::ranges::find(material_names, typed == "steam" ? material_names[3] : typed);
+    const auto name =
+        std::ranges::find(material_names, typed == "steam" ? material_names[3] : typed);
     const double temperature = at.required(R"("300 K")").number("K");
     // Placeholders after an error, so that the properties are not also reported missing.
     const Material unknown{"", 1, 1, 1, 1, 1, 1};
@@ -20,9 +21,10 @@ Material tabulated(const Node& name_node, const Node& at) {
     const Table table = parse_table(std::string(resources().at(file)), file);
     const std::vector<double>& range = table.columns[0];
     if (temperature < range.front() - 1e-9 || temperature > range.back() + 1e-9) {
-        at.fail(fmt::format("{:.6g} K is outside the table for {}, which runs from {} to {} K. Choose a "
-                            "temperature in it (a plain number is in kelvin), or give the properties",
-                            temperature, *name, range.front(), range.back()));
+        at.fail(fmt::format(
+            "{:.6g} K is outside the table for {}, which runs from {} to {} K. Choose a "
+            "temperature in it (a plain number is in kelvin), or give the properties",
+            temperature, *name, range.front(), range.back()));
         return unknown;
     }
     if (std::isnan(temperature)) return unknown;
@@ -30,7 +32,12 @@ Material tabulated(const Node& name_node, const Node& at) {
         return k < table.columns.size() ? table.interpolate(0, temperature, k) : undefined;
     };
     return {fmt::format("{} at {:.6g} K", *name, temperature),
-            column(1), column(2) / column(1), column(3), column(4), column(5), column(6)};
+            column(1),
+            column(2) / column(1),
+            column(3),
+            column(4),
+            column(5),
+            column(6)};
 }
 
 }  // namespace
@@ -41,7 +48,8 @@ Material read_material(const Node& node, const Options& options, bool buoyant) {
     Material material = named ? tabulated(section["name"], section["at"]) : Material{};
     if (!named) section["at"].forbid(R"(needs a material's "name" beside it)");
 
-    const auto property = [&](const char* key, const char* unit, double preset, bool needed, const char* example) {
+    const auto property = [&](const char* key, const char* unit, double preset, bool needed,
+                              const char* example) {
         if (needed && !named) section[key].required(example);
         return section[key].positive(unit, preset);
     };
@@ -54,8 +62,10 @@ Material read_material(const Node& node, const Options& options, bool buoyant) {
         material.viscosity = dynamic.positive("Pa s") / material.density;
     }
     const bool heat = options.has_heat();
-    material.conductivity = property("conductivity", "W/(m K)", material.conductivity, heat, R"x("0.6 W/(m K)")x");
-    material.specific_heat = property("specific_heat", "J/(kg K)", material.specific_heat, heat, R"x("4180 J/(kg K)")x");
+    material.conductivity =
+        property("conductivity", "W/(m K)", material.conductivity, heat, R"x("0.6 W/(m K)")x");
+    material.specific_heat =
+        property("specific_heat", "J/(kg K)", material.specific_heat, heat, R"x("4180 J/(kg K)")x");
     if (buoyant && !named) section["thermal_expansion"].required(R"("3e-3 1/K")");
     material.expansion = section["thermal_expansion"].number("1/K", material.expansion);
     return material;

@@ -4,8 +4,9 @@
 namespace lbm {
 namespace {
 
-const Strings kind_names{"value", "mean",      "integral", "max",     "min",  "error",     "force",
-                         "heat_flow", "nusselt", "formula", "peak", "time_mean", "frequency"};
+const Strings kind_names{"value", "mean",      "integral",  "max",     "min",
+                         "error", "force",     "heat_flow", "nusselt", "formula",
+                         "peak",  "time_mean", "frequency"};
 
 /// A position on a face may miss it by round-off.
 double within_domain(double position, int axis, const Grid& grid, const Node& node) {
@@ -13,15 +14,18 @@ double within_domain(double position, int axis, const Grid& grid, const Node& no
     const double high = grid.face_position(2 * axis + 1);
     const double slack = 1e-6 * grid.dx;
     if (position < low - slack || position > high + slack) {
-        node.fail(fmt::format("{} = {:.6g} m is outside the domain. Keep it between {:.6g} and {:.6g} m",
-                              axis_names[axis], position, low, high));
+        node.fail(
+            fmt::format("{} = {:.6g} m is outside the domain. Keep it between {:.6g} and {:.6g} m",
+                        axis_names[axis], position, low, high));
     }
     return std::fmin(std::fmax(position, low), high);
 }
 
 Point read_position(const Node& node, const Grid& grid) {
-    Point p = node.required(fmt::format("[{}]", joined(Strings(grid.dimensions, "0"), ", "))).point("m", grid.dimensions);
-    for (int axis = 0; axis < grid.dimensions && node; ++axis) p[axis] = within_domain(p[axis], axis, grid, node);
+    Point p = node.required(fmt::format("[{}]", joined(Strings(grid.dimensions, "0"), ", ")))
+                  .point("m", grid.dimensions);
+    for (int axis = 0; axis < grid.dimensions && node; ++axis)
+        p[axis] = within_domain(p[axis], axis, grid, node);
     return p;
 }
 
@@ -52,17 +56,20 @@ Reference interpret(Table table, int axis, int dimensions) {
     Reference reference;
     for (std::size_t k = 0; k + 1 < table.header.size(); ++k) {
         std::string heading = table.header[k];
-        for (const char* mark : {"(", ")", "[", "]", "/", "_"}) heading = replaced(heading, mark, " ");
+        for (const char* mark : {"(", ")", "[", "]", "/", "_"})
+            heading = replaced(heading, mark, " ");
         const Strings words = split(trimmed(heading), ' ');
         const auto named = std::ranges::find(axis_names, lower_case(words[0])) - axis_names.begin();
         if (named >= dimensions) break;
         reference.axes.push_back(static_cast<int>(named));
-        const double scale = words.size() == 1 ? 1 : parse_quantity("1 " + words.back(), "m").value_or(1);
+        const double scale =
+            words.size() == 1 ? 1 : parse_quantity("1 " + words.back(), "m").value_or(1);
         for (double& position : table.columns[k]) position *= scale;
     }
     if (reference.axes.empty() && axis >= 0) reference.axes = {axis};
     if (table.columns.size() != reference.axes.size() + 1) {
-        throw InputError("the table's columns must be positions in m, headed x, y or z, and then one of values");
+        throw InputError(
+            "the table's columns must be positions in m, headed x, y or z, and then one of values");
     }
     reference.table = std::move(table);
     return reference;
@@ -72,7 +79,8 @@ std::optional<Reference> read_reference(const Node& node, int axis, const Grid& 
     if (!node) return std::nullopt;
     try {
         const Path file = file_beside(node);
-        Reference reference = interpret(parse_table(read_text(file, Table::byte_limit), file.string()), axis, grid.dimensions);
+        Reference reference = interpret(
+            parse_table(read_text(file, Table::byte_limit), file.string()), axis, grid.dimensions);
         for (std::size_t k = 0; k < reference.axes.size(); ++k) {
             const auto [low, high] = std::ranges::minmax(reference.table.columns[k]);
             within_domain(low, reference.axes[k], grid, node);
@@ -87,7 +95,9 @@ std::optional<Reference> read_reference(const Node& node, int axis, const Grid& 
 
 int only_free_axis(const Region& region, int dimensions) {
     const auto free = std::count(region.begin(), region.begin() + dimensions, std::nullopt);
-    return free == 1 ? static_cast<int>(std::ranges::find(region, std::optional<double>{}) - region.begin()) : -1;
+    return free == 1 ? static_cast<int>(std::ranges::find(region, std::optional<double>{}) -
+                                        region.begin())
+                     : -1;
 }
 
 int position_among(const Node& node, const Strings& names, const char* what) {
@@ -95,7 +105,8 @@ int position_among(const Node& node, const Strings& names, const char* what) {
     if (found != names.end()) return static_cast<int>(found - names.begin());
     Strings known = names;
     std::erase(known, "");
-    node.fail(fmt::format("\"{}\" is not {}. {}", node.text(), what, suggestion(node.text(), known)));
+    node.fail(
+        fmt::format("\"{}\" is not {}. {}", node.text(), what, suggestion(node.text(), known)));
     return 0;
 }
 
@@ -108,7 +119,8 @@ class Extras {
         return section_[key];
     }
     void forbid_rest(const std::string& form) {
-        for (const std::string& key : left_) section_[key].forbid(fmt::format("does not apply to \"{}\". Remove it", form));
+        for (const std::string& key : left_)
+            section_[key].forbid(fmt::format("does not apply to \"{}\". Remove it", form));
     }
 
   private:
@@ -126,14 +138,17 @@ void read_field_measure(const Node& form, Extras& extras, const Case& setup, Mea
     }
     measure.over = read_region(extras.take("over"), setup.grid);
     if (measure.kind == Measure::mean || measure.kind == Measure::integral) {
-        if (const Node weight = extras.take("weight")) measure.weight = weight.formula(any_unit, fields);
+        if (const Node weight = extras.take("weight"))
+            measure.weight = weight.formula(any_unit, fields);
     }
     if (measure.kind != Measure::error) return;
     const Node exact = extras.take("exact");
     const Node table = extras.take("table");
-    if (static_cast<bool>(exact) == static_cast<bool>(table)) form.fail(R"(needs either "exact" or "table" beside it)");
+    if (static_cast<bool>(exact) == static_cast<bool>(table))
+        form.fail(R"(needs either "exact" or "table" beside it)");
     measure.exact = exact.formula(any_unit, fields);
-    measure.reference = read_reference(table, only_free_axis(measure.over, setup.grid.dimensions), setup.grid);
+    measure.reference =
+        read_reference(table, only_free_axis(measure.over, setup.grid.dimensions), setup.grid);
 }
 
 void read_surface_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
@@ -142,13 +157,15 @@ void read_surface_measure(const Node& form, Extras& extras, const Case& setup, M
     Strings names;
     for (const Surface& surface : setup.surfaces) {
         const bool body = std::ssize(names) >= first_body;
-        const bool fits = force || nusselt ? surface.type == FaceType::wall : surface.type != FaceType::periodic;
+        const bool fits =
+            force || nusselt ? surface.type == FaceType::wall : surface.type != FaceType::periodic;
         names.push_back(fits && !(nusselt && body) ? surface.name : "");
     }
     const char* what = force ? "a wall or a body" : "a body or a face other than a periodic one";
     measure.subject = position_among(form, names, nusselt ? "a wall of the domain" : what);
     if (!(force ? setup.options.has_flow() : setup.options.has_heat())) {
-        form.fail(fmt::format("needs \"{}\". Add that, or remove this measurement", force ? "flow" : "heat"));
+        form.fail(fmt::format("needs \"{}\". Add that, or remove this measurement",
+                              force ? "flow" : "heat"));
     }
     if (force) {
         const Strings axes(axis_names.begin(), axis_names.begin() + setup.grid.dimensions);
@@ -158,7 +175,9 @@ void read_surface_measure(const Node& form, Extras& extras, const Case& setup, M
     measure.length = extras.take("length").required(R"("1 mm")").positive("m");
     measure.axis = setup.stream_axis(measure.subject);
     if (measure.axis < 0) {
-        form.fail("needs a flow along the wall to give a bulk temperature. In an enclosure, use a formula of heat_flow");
+        form.fail(
+            "needs a flow along the wall to give a bulk temperature. In an enclosure, use a "
+            "formula of heat_flow");
     }
 }
 
@@ -173,14 +192,17 @@ void read_expectation(Section& section, Measure& measure) {
     measure.within = parse_difference(within.text()).value_or(measure.within);
     if (trimmed(within.text()).ends_with('%')) {
         measure.within *= std::fabs(measure.expect);
-        if (measure.expect == 0) within.fail("is a share of zero. Give an absolute bound, as a number");
+        if (measure.expect == 0)
+            within.fail("is a share of zero. Give an absolute bound, as a number");
     }
 }
 
-Measure read_measure(const std::string& name, const Node& node, const Strings& names, const Case& setup) {
+Measure read_measure(const std::string& name, const Node& node, const Strings& names,
+                     const Case& setup) {
     Measure measure;
     measure.name = name;
-    if (name == "time" || name == "step") node.fail("is a column of history.csv already. Choose another name");
+    if (name == "time" || name == "step")
+        node.fail("is a column of history.csv already. Choose another name");
     Section section(node, "measurement");
     int forms = 0;
     for (std::size_t kind = 0; kind < kind_names.size(); ++kind) {
@@ -203,7 +225,8 @@ Measure read_measure(const std::string& name, const Node& node, const Strings& n
         measure.after = extras.take("after").non_negative("s", 0);
         measure.before = extras.take("before").positive("s", infinity);
         if (measure.after >= std::min(measure.before, setup.stop.time)) {
-            section["after"].fail(R"(leaves no time to measure. Set it below "before" and stop.time)");
+            section["after"].fail(
+                R"(leaves no time to measure. Set it below "before" and stop.time)");
         }
     }
     extras.forbid_rest(kind_names[measure.kind]);
@@ -226,10 +249,13 @@ void order_measures(const std::vector<std::pair<std::string, Node>>& entries, Ca
     for (bool progress = true; progress;) {
         progress = false;
         for (int k = 0; k < count; ++k) {
-            if (placed[k] || !std::ranges::all_of(inputs[k], [&](int j) { return placed[j]; })) continue;
+            if (placed[k] || !std::ranges::all_of(inputs[k], [&](int j) { return placed[j]; }))
+                continue;
             const bool late = std::ranges::any_of(inputs[k], [&](int j) { return final_only[j]; });
             if (late && setup.measures[k].reads_history()) {
-                entries[k].second.fail("reads a measurement that has no history. Name one that is taken at each moment");
+                entries[k].second.fail(
+                    "reads a measurement that has no history. Name one that is taken at each "
+                    "moment");
             }
             final_only[k] = late || setup.measures[k].reads_history();
             setup.measure_order.push_back(k);
@@ -237,31 +263,42 @@ void order_measures(const std::vector<std::pair<std::string, Node>>& entries, Ca
         }
     }
     for (int k = 0; k < count && entries[k].second.reading().errors.empty(); ++k) {
-        if (!placed[k]) entries[k].second.fail("rests on measurements that refer to each other in a circle. Break it");
+        if (!placed[k])
+            entries[k].second.fail(
+                "rests on measurements that refer to each other in a circle. Break it");
     }
 }
 
 Profile read_profile(const std::string& name, const Node& node, const Case& setup) {
     const Strings fields = variables_for(setup, Varies::with_fields);
     Section section(node, "profile");
-    Profile profile{name, read_position(section["from"], setup.grid), read_position(section["to"], setup.grid), {}, {}, {}};
+    Profile profile{name,
+                    read_position(section["from"], setup.grid),
+                    read_position(section["to"], setup.grid),
+                    {},
+                    {},
+                    {}};
     const Point line = profile.to - profile.from;
-    if (section["to"] && norm(line) == 0) section["to"].fail(R"(is the same point as "from". Move it)");
+    if (section["to"] && norm(line) == 0)
+        section["to"].fail(R"(is the same point as "from". Move it)");
     if (section["value"]) profile.value = section["value"].formula(any_unit, fields);
     if (section["exact"]) profile.exact = section["exact"].formula(any_unit, fields);
     const auto longest = std::ranges::max_element(line, {}, [](double x) { return std::fabs(x); });
-    profile.reference = read_reference(section["table"], static_cast<int>(longest - line.begin()), setup.grid);
+    profile.reference =
+        read_reference(section["table"], static_cast<int>(longest - line.begin()), setup.grid);
     return profile;
 }
 
 }  // namespace
 
 void read_measures(Section& top, Case& setup) {
-    for (const auto& [name, node] : top["profiles"].named()) setup.profiles.push_back(read_profile(name, node, setup));
+    for (const auto& [name, node] : top["profiles"].named())
+        setup.profiles.push_back(read_profile(name, node, setup));
     const auto entries = top["measure"].named();
     Strings names;
     for (const auto& entry : entries) names.push_back(entry.first);
-    for (const auto& [name, node] : entries) setup.measures.push_back(read_measure(name, node, names, setup));
+    for (const auto& [name, node] : entries)
+        setup.measures.push_back(read_measure(name, node, names, setup));
     order_measures(entries, setup);
 }
 

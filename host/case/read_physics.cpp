@@ -29,12 +29,15 @@ void read_flow(const Node& node, Case& setup) {
     flow.energy_flux_rate = read_rate(rates["energy_flux"]);
     options.compressible = section["equilibrium"].choice({"incompressible", "compressible"}) == 1;
     if (options.compressible && setup.is_two_phase()) {
-        section["equilibrium"].fail("two_phase has its own incompressible equilibrium. Remove this key");
+        section["equilibrium"].fail(
+            "two_phase has its own incompressible equilibrium. Remove this key");
     }
-    flow.body_force = section["body_force"].vector_formula("N/m^3", variables_for(setup, Varies::in_time), dimensions);
+    flow.body_force = section["body_force"].vector_formula(
+        "N/m^3", variables_for(setup, Varies::in_time), dimensions);
     flow.gravity = section["gravity"].point("m/s^2", dimensions);
     flow.initial_velocity = section["initial_velocity"].vector_formula("m/s", space, dimensions);
-    if (section["initial_pressure"]) flow.initial_pressure = section["initial_pressure"].formula("Pa", space);
+    if (section["initial_pressure"])
+        flow.initial_pressure = section["initial_pressure"].formula("Pa", space);
 }
 
 void read_heat(const Node& node, Case& setup) {
@@ -43,17 +46,20 @@ void read_heat(const Node& node, Case& setup) {
     Section section(node, "heat");
     setup.options.heat_collision = read_collision(section["collision"]);
     setup.options.quadratic_heat = section["equilibrium"].choice({"linear", "quadratic"}) == 1;
-    heat.initial_temperature = section["initial_temperature"].required(R"("300 K")")
+    heat.initial_temperature = section["initial_temperature"]
+                                   .required(R"("300 K")")
                                    .formula("K", variables_for(setup, Varies::in_space));
     heat.reference_temperature = section["reference_temperature"].number("K");
     heat.source = section["source"].formula("W/m^3", space_time);
     if (section["loss"]) {
         Section loss(section["loss"], "loss");
-        heat.loss_coefficient = loss["coefficient"].required(R"x("100 W/(m^3 K)")x").non_negative("W/(m^3 K)");
+        heat.loss_coefficient =
+            loss["coefficient"].required(R"x("100 W/(m^3 K)")x").non_negative("W/(m^3 K)");
         heat.loss_ambient = loss["ambient"].required(R"("20 degC")").formula("K", space_time);
     }
     if (setup.options.has_flow()) {
-        section["velocity"].forbid(R"(is prescribed only where there is no "flow". Remove one of the two)");
+        section["velocity"].forbid(
+            R"(is prescribed only where there is no "flow". Remove one of the two)");
     }
     heat.velocity = section["velocity"].vector_formula("m/s", space_time, setup.grid.dimensions);
 }
@@ -61,7 +67,8 @@ void read_heat(const Node& node, Case& setup) {
 void read_two_phase(const Node& node, Case& setup) {
     TwoPhase& phases = setup.phases;
     Section section(node, "two_phase");
-    if (setup.grid.dimensions == 1) node.fail("needs two or three dimensions. Add a side to domain.size");
+    if (setup.grid.dimensions == 1)
+        node.fail("needs two or three dimensions. Add a side to domain.size");
     phases.liquid = read_material(section["liquid"], setup.options, false);
     phases.gas = read_material(section["gas"], setup.options, false);
     const double tabulated = std::fmax(phases.liquid.surface_tension, phases.gas.surface_tension);
@@ -69,11 +76,13 @@ void read_two_phase(const Node& node, Case& setup) {
     phases.surface_tension = section["surface_tension"].non_negative("N/m", tabulated);
     phases.width = section["interface_width"].positive("m", 5 * setup.grid.dx);
     phases.mobility = section["mobility"].positive("m^2/s");
-    phases.interface = section["interface"].required(R"("sqrt(x^2 + y^2) - R")")
+    phases.interface = section["interface"]
+                           .required(R"("sqrt(x^2 + y^2) - R")")
                            .formula("m", variables_for(setup, Varies::in_space));
     const bool liang = section["scheme"].choice({"consistent", "liang"}) == 1;
     setup.options.scheme = liang ? Scheme::liang : Scheme::consistent;
-    setup.options.kinematic_mixing = section["viscosity_mixing"].choice({"dynamic", "kinematic"}) == 1;
+    setup.options.kinematic_mixing =
+        section["viscosity_mixing"].choice({"dynamic", "kinematic"}) == 1;
     setup.options.tied_flux_rate = liang && std::isnan(setup.flow.energy_flux_rate);
 }
 

@@ -71,8 +71,9 @@ Table parse_table(const std::string& text, const std::string& name) {
         }
         if (table.columns.empty()) table.columns.resize(cells.size());
         if (numbers != cells.size() || numbers != table.columns.size()) {
-            errors.push_back(fmt::format("{}:{}: is not a row of {} numbers. Mend it, or start it with #",
-                                         name, row.line, table.columns.size()));
+            errors.push_back(
+                fmt::format("{}:{}: is not a row of {} numbers. Mend it, or start it with #", name,
+                            row.line, table.columns.size()));
             if (errors.size() > 20) break;
             continue;
         }
@@ -82,13 +83,20 @@ Table parse_table(const std::string& text, const std::string& name) {
             if (cells[k].find(',') != std::string::npos) decimal_comma_line = row.line;
         }
     }
-    if (table.columns.empty()) errors.push_back(name + ": has no rows of two or more numbers. Give a position and a value in each");
+    if (table.columns.empty())
+        errors.push_back(
+            name + ": has no rows of two or more numbers. Give a position and a value in each");
     if (decimal_point && decimal_comma_line != 0) {
-        errors.push_back(fmt::format("{}:{}: mixes points and commas in numbers. Use one for decimals, and no thousands separator",
-                                     name, decimal_comma_line));
+        errors.push_back(
+            fmt::format("{}:{}: mixes points and commas in numbers. Use one for decimals, and no "
+                        "thousands separator",
+                        name, decimal_comma_line));
     }
-    if (errors.empty() && table.header.size() > 1 && table.header.size() < table.columns.size() && separator == ',') {
-        errors.push_back(name + ": has more cells than headings in a row. Write decimals with a point, or separate cells with semicolons");
+    if (errors.empty() && table.header.size() > 1 && table.header.size() < table.columns.size() &&
+        separator == ',') {
+        errors.push_back(name +
+                         ": has more cells than headings in a row. Write decimals with a point, or "
+                         "separate cells with semicolons");
     }
     if (!errors.empty()) throw InputError(joined(errors, "\n"));
     if (table.header.size() != table.columns.size()) table.header.clear();
@@ -114,7 +122,8 @@ std::string Table::csv() const {
 double Table::interpolate(std::size_t from, double at, std::size_t to) const {
     const std::vector<double>& x = columns[from];
     const std::ptrdiff_t count = std::min<std::ptrdiff_t>(4, std::ssize(x));
-    const std::ptrdiff_t first = std::clamp<std::ptrdiff_t>(std::ranges::upper_bound(x, at) - x.begin() - 2, 0, std::ssize(x) - count);
+    const std::ptrdiff_t first = std::clamp<std::ptrdiff_t>(
+        std::ranges::upper_bound(x, at) - x.begin() - 2, 0, std::ssize(x) - count);
     double sum = 0;
     for (std::ptrdiff_t k = first; k < first + count; ++k) {
         double term = columns[to][k];

@@ -30,9 +30,9 @@ Unit parse_unit(const std::string& text) {
 
 std::string in_ascii(std::string text) {
     static const std::vector<std::pair<const char*, const char*>> spellings{
-        {"\u00B5", "u"}, {"\u03BC", "u"}, {"⁻¹", "^-1"},  {"⁻²", "^-2"},  {"⁻³", "^-3"},
-        {"²", "^2"},     {"³", "^3"},     {"·", " "},     {"⋅", " "},     {"−", "-"},
-        {"º", "°"},      {"° ", "°"},     {"°C", "degC"}, {"℃", "degC"},  {"°F", "degF"},
+        {"\u00B5", "u"}, {"\u03BC", "u"},   {"⁻¹", "^-1"},     {"⁻²", "^-2"},   {"⁻³", "^-3"},
+        {"²", "^2"},     {"³", "^3"},       {"·", " "},        {"⋅", " "},      {"−", "-"},
+        {"º", "°"},      {"° ", "°"},       {"°C", "degC"},    {"℃", "degC"},   {"°F", "degF"},
         {"°K", "K"},     {"deg C", "degC"}, {"deg F", "degF"}, {"\u202F", " "}, {"\u2009", " "}};
     for (const auto& [typed, plain] : spellings) text = replaced(text, typed, plain);
     return trimmed(text);
@@ -45,7 +45,8 @@ bool is_product_of_powers(const std::string& unit) {
     if (unit.size() > 60 || unit.find_first_not_of(allowed) != std::string::npos) return false;
     for (std::size_t k = 0; k + 1 < unit.size(); ++k) {
         const bool digit_follows = std::isdigit(unit[k + 1]) != 0;
-        if (digit_follows && (unit[k] == ' ' || unit[k] == '.' || std::isdigit(unit[k]) != 0)) return false;
+        if (digit_follows && (unit[k] == ' ' || unit[k] == '.' || std::isdigit(unit[k]) != 0))
+            return false;
         // "mm - dx" is arithmetic, not a product.
         if (unit[k] == '-' && !digit_follows) return false;
     }
@@ -76,8 +77,12 @@ Unit coherent(const Unit& unit) {
         *static_cast<const ut_unit**>(found) = base;
         return UT_SUCCESS;
     };
-    visitor.visit_timestamp = [](const ut_unit*, const ut_unit*, double, void*) { return UT_BAD_ARG; };
-    visitor.visit_logarithmic = [](const ut_unit*, double, const ut_unit*, void*) { return UT_BAD_ARG; };
+    visitor.visit_timestamp = [](const ut_unit*, const ut_unit*, double, void*) {
+        return UT_BAD_ARG;
+    };
+    visitor.visit_logarithmic = [](const ut_unit*, double, const ut_unit*, void*) {
+        return UT_BAD_ARG;
+    };
     const ut_unit* base = unit.get();
     const bool linear = unit && ut_accept_visitor(unit.get(), &visitor, &base) == UT_SUCCESS;
     return {linear ? ut_clone(base) : nullptr, ut_free};
@@ -109,10 +114,11 @@ double in_si(double value, const std::string& unit, const char* si_unit, const s
         if (const auto si = convert(value, unit, si_unit); si && !millikelvin) return *si;
         if (const auto si = convert(value, with_denominator(unit), si_unit)) return *si;
         if (si_unit != any_unit && convert(value, unit, any_unit)) {
-            throw InputError(fmt::format("\"{}\" has the wrong dimension. Give {}", text,
-                                         std::string_view(si_unit) == "1"
-                                             ? "a plain number"
-                                             : fmt::format("it in {} or a unit of that kind", si_unit)));
+            throw InputError(
+                fmt::format("\"{}\" has the wrong dimension. Give {}", text,
+                            std::string_view(si_unit) == "1"
+                                ? "a plain number"
+                                : fmt::format("it in {} or a unit of that kind", si_unit)));
         }
     }
     throw InputError(fmt::format(

@@ -29,34 +29,48 @@ Strings chosen_or(const std::string& chosen, const Strings& all) {
 std::vector<Variant> variants_of(const BenchOptions& options, bool on_gpu) {
     using Cells = std::vector<std::int64_t>;
     std::vector<Cells> grids{options.cells};
-    if (options.cells.empty()) grids = {{1 << 20}, Cells(2, on_gpu ? 2048 : 896), Cells(3, on_gpu ? 160 : 80)};
+    if (options.cells.empty())
+        grids = {{1 << 20}, Cells(2, on_gpu ? 2048 : 896), Cells(3, on_gpu ? 160 : 80)};
     // Someone who names a grid wants one figure, in the precision that `run` would use.
-    const Strings precisions = chosen_or(options.precision, options.cells.empty() ? Strings{"double", "single"} : Strings{"double"});
+    const Strings precisions = chosen_or(
+        options.precision, options.cells.empty() ? Strings{"double", "single"} : Strings{"double"});
     std::vector<Variant> variants;
-    for (const std::string& model : chosen_or(options.model, options.cells.empty() ? Strings{"flow", "heat", "thermal", "two_phase"} : Strings{"flow"})) {
+    for (const std::string& model : chosen_or(
+             options.model, options.cells.empty() ? Strings{"flow", "heat", "thermal", "two_phase"}
+                                                  : Strings{"flow"})) {
         for (const Cells& cells : grids) {
-            for (const std::string& scheme : model == "two_phase" ? chosen_or(options.scheme, {"consistent", "liang"}) : Strings{""}) {
+            for (const std::string& scheme :
+                 model == "two_phase" ? chosen_or(options.scheme, {"consistent", "liang"})
+                                      : Strings{""}) {
                 for (const std::string& collision : chosen_or(options.collision, {"bgk", "mrt"})) {
-                    for (const std::string& precision : precisions) variants.push_back({model, scheme, collision, precision, cells});
+                    for (const std::string& precision : precisions)
+                        variants.push_back({model, scheme, collision, precision, cells});
                 }
             }
         }
     }
-    std::erase_if(variants, [](const Variant& variant) { return !resources().contains(variant.file()); });
-    if (variants.empty()) throw InputError("--cells: only --model heat is timed in one dimension. Give two or three counts");
+    std::erase_if(variants,
+                  [](const Variant& variant) { return !resources().contains(variant.file()); });
+    if (variants.empty())
+        throw InputError(
+            "--cells: only --model heat is timed in one dimension. Give two or three counts");
     return variants;
 }
 
 Plan plan_of(const Variant& variant) {
     Document document(std::string(resources().at(variant.file())), "bench");
     for (std::size_t axis = 0; axis < variant.cells.size(); ++axis) {
-        document = document.with(fmt::format("constants.n{}={}", axis_names[axis], variant.cells[axis]));
+        document =
+            document.with(fmt::format("constants.n{}={}", axis_names[axis], variant.cells[axis]));
     }
     for (const std::string section : {"flow", "heat"}) {
-        if (document.root().contains(section)) document = document.with(section + ".collision=" + variant.collision);
+        if (document.root().contains(section))
+            document = document.with(section + ".collision=" + variant.collision);
     }
     if (!variant.scheme.empty()) document = document.with("two_phase.scheme=" + variant.scheme);
-    return {read_case(document), {variant.precision == "single" ? Precision::single : Precision::double_, ranks::count()}};
+    return {
+        read_case(document),
+        {variant.precision == "single" ? Precision::single : Precision::double_, ranks::count()}};
 }
 
 /// What a step reads and writes if every value passes through memory once per sweep.
@@ -69,9 +83,11 @@ int bytes_per_update(const Layout& layout) {
     return values * options.bytes_per_value();
 }
 
-Json time_variant(const Variant& variant, const Machine& machine, double seconds, double bandwidth) {
+Json time_variant(const Variant& variant, const Machine& machine, double seconds,
+                  double bandwidth) {
     const Plan plan = plan_of(variant);
-    if (const std::string shortage = memory_shortage(plan, machine); !shortage.empty()) throw MachineError(shortage);
+    if (const std::string shortage = memory_shortage(plan, machine); !shortage.empty())
+        throw MachineError(shortage);
     Solver solver(plan, machine);
     start(solver);
     const auto cells = static_cast<double>(plan.setup.grid.count());
@@ -83,29 +99,48 @@ Json time_variant(const Variant& variant, const Machine& machine, double seconds
     };
     constexpr int rounds = 5;
     const double affordable = 1e6 * mlups_over(12) * seconds / (rounds * cells);
-    const std::int64_t steps = round_up(std::llround(affordable) + 1, affordable > 12 || machine.on_gpu() ? 24 : seconds < 1 ? 4 : 12);
+    const std::int64_t steps =
+        round_up(std::llround(affordable) + 1, affordable > 12 || machine.on_gpu() ? 24
+                                               : seconds < 1                       ? 4
+                                                                                   : 12);
     std::array<double, rounds> rates{};
     for (double& rate : rates) rate = mlups_over(steps);
     std::ranges::sort(rates);
-    if (std::isinf(solver.survey(false).survey.worst)) throw MachineError("the benchmark's fields are not finite, so its timing means nothing");
+    if (std::isinf(solver.survey(false).survey.worst))
+        throw MachineError("the benchmark's fields are not finite, so its timing means nothing");
     const double median = rates[rounds / 2];
     const int bytes = bytes_per_update(solver.layout);
-    return {{"model", variant.model}, {"scheme", variant.scheme}, {"lattice", std::array{"D1Q3", "D2Q9", "D3Q19"}[variant.cells.size() - 1]},
-            {"collision", variant.collision}, {"precision", variant.precision}, {"cells", variant.cells}, {"steps", rounds * steps},
-            {"mlups", median}, {"mlups_min", rates.front()}, {"mlups_max", rates.back()}, {"spread", (rates.back() - rates.front()) / median},
-            {"bytes_per_update", bytes}, {"bytes_per_cell", plan.device_bytes() * ranks::count() / cells},
+    return {{"model", variant.model},
+            {"scheme", variant.scheme},
+            {"lattice", std::array{"D1Q3", "D2Q9", "D3Q19"}[variant.cells.size() - 1]},
+            {"collision", variant.collision},
+            {"precision", variant.precision},
+            {"cells", variant.cells},
+            {"steps", rounds * steps},
+            {"mlups", median},
+            {"mlups_min", rates.front()},
+            {"mlups_max", rates.back()},
+            {"spread", (rates.back() - rates.front()) / median},
+            {"bytes_per_update", bytes},
+            {"bytes_per_cell", plan.device_bytes() * ranks::count() / cells},
             {"bandwidth_share", 1e6 * median * bytes / bandwidth}};
 }
 
-constexpr const char* row_format = "{:<21} {:<6} {:<4} {:<7} {:<16} {:>7} {:>7} {:>9} {:>7} {:>10}\n";
+constexpr const char* row_format =
+    "{:<21} {:<6} {:<4} {:<7} {:<16} {:>7} {:>7} {:>9} {:>7} {:>10}\n";
 
 std::string row_text(const Variant& variant, const Json& row) {
     Index3 cells{};
     std::ranges::copy(variant.cells, cells.begin());
-    const auto rounded = [&](const char* key, double factor, const char* unit) { return fmt::format("{:.0f}{}", factor * row[key].get<double>(), unit); };
-    return fmt::format(row_format, trimmed(variant.model + " " + variant.scheme), row["lattice"].get<std::string>(), variant.collision, variant.precision,
-                       cells_text(cells, static_cast<int>(variant.cells.size())), rounded("mlups", 1, ""), rounded("spread", 100, " %"),
-                       rounded("bytes_per_update", 1, ""), rounded("bytes_per_cell", 1, ""), rounded("bandwidth_share", 100, " %"));
+    const auto rounded = [&](const char* key, double factor, const char* unit) {
+        return fmt::format("{:.0f}{}", factor * row[key].get<double>(), unit);
+    };
+    return fmt::format(row_format, trimmed(variant.model + " " + variant.scheme),
+                       row["lattice"].get<std::string>(), variant.collision, variant.precision,
+                       cells_text(cells, static_cast<int>(variant.cells.size())),
+                       rounded("mlups", 1, ""), rounded("spread", 100, " %"),
+                       rounded("bytes_per_update", 1, ""), rounded("bytes_per_cell", 1, ""),
+                       rounded("bandwidth_share", 100, " %"));
 }
 
 }  // namespace
@@ -113,12 +148,17 @@ std::string row_text(const Variant& variant, const Json& row) {
 int bench(const BenchOptions& options, const Machine& machine) {
     const std::vector<Variant> variants = variants_of(options, machine.on_gpu());
     ranks::barrier();
-    const double bandwidth = ranks::sum(machine.on_gpu() ? cuda::measure_bandwidth(machine.card) : cpu::measure_bandwidth(machine.threads));
-    const double seconds = options.seconds > 0 ? options.seconds : std::min(2.0, 8.0 / static_cast<double>(variants.size()));
+    const double bandwidth = ranks::sum(machine.on_gpu() ? cuda::measure_bandwidth(machine.card)
+                                                         : cpu::measure_bandwidth(machine.threads));
+    const double seconds = options.seconds > 0
+                               ? options.seconds
+                               : std::min(2.0, 8.0 / static_cast<double>(variants.size()));
     if (!options.json) {
-        print(fmt::format("{}; {} rank{}; an array updated in place moves {:.1f} GB/s\n", machine.description, ranks::count(),
-                          ranks::count() == 1 ? "" : "s", bandwidth / 1e9));
-        print(fmt::format(row_format, "model", "", "", "", "cells", "MLUPS", "spread", "B/update", "B/cell", "bandwidth"));
+        print(fmt::format("{}; {} rank{}; an array updated in place moves {:.1f} GB/s\n",
+                          machine.description, ranks::count(), ranks::count() == 1 ? "" : "s",
+                          bandwidth / 1e9));
+        print(fmt::format(row_format, "model", "", "", "", "cells", "MLUPS", "spread", "B/update",
+                          "B/cell", "bandwidth"));
     }
     Json rows = Json::array();
     for (const Variant& variant : variants) {
@@ -126,8 +166,13 @@ int bench(const BenchOptions& options, const Machine& machine) {
         if (!options.json) print(row_text(variant, rows.back()));
     }
     if (options.json) {
-        print(json_text(Json{{"format", 1}, {"version", version}, {"device", machine.name()}, {"hardware", machine.description},
-                             {"ranks", ranks::count()}, {"bandwidth", bandwidth}, {"results", rows}}));
+        print(json_text(Json{{"format", 1},
+                             {"version", version},
+                             {"device", machine.name()},
+                             {"hardware", machine.description},
+                             {"ranks", ranks::count()},
+                             {"bandwidth", bandwidth},
+                             {"results", rows}}));
     }
     return exit_done;
 }

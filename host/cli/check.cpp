@@ -15,12 +15,17 @@ int check(const Job& job, bool json, bool foreign) {
     const std::string shortage = foreign ? "" : memory_shortage(plan, job.machine);
     if (!shortage.empty()) found.refusals.push_back(shortage);
 
-    Json object{{"format", 1}, {"title", plan.setup.title}, {"sound", found.refusals.empty()},
+    Json object{{"format", 1},
+                {"title", plan.setup.title},
+                {"sound", found.refusals.empty()},
                 {"cells", std::vector(grid.cells.begin(), grid.cells.begin() + grid.dimensions)}};
     std::vector<Strings> rows;
     for (const Figure& figure : figures_of(plan)) {
-        const bool whole = figure.key == "steps" || figure.key == "cell_count" || figure.key == "ranks" || figure.key.find("bytes") != std::string::npos;
-        object[figure.key] = std::isnan(figure.value) ? Json(figure.text) : whole ? Json(std::llround(figure.value)) : Json(figure.value);
+        const bool whole = figure.key == "steps" || figure.key == "cell_count" ||
+                           figure.key == "ranks" || figure.key.find("bytes") != std::string::npos;
+        object[figure.key] = std::isnan(figure.value) ? Json(figure.text)
+                             : whole                  ? Json(std::llround(figure.value))
+                                                      : Json(figure.value);
         rows.push_back({figure.label, figure.text});
     }
     object.update({{"warnings", found.warnings}, {"refusals", found.refusals}});

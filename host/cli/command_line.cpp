@@ -12,12 +12,15 @@
 namespace lbm {
 namespace {
 
-std::vector<double> quantities(const Strings& texts, const char* unit, const std::string& flag, bool positive = true) {
+std::vector<double> quantities(const Strings& texts, const char* unit, const std::string& flag,
+                               bool positive = true) {
     std::vector<double> values;
     for (const std::string& text : texts) {
         try {
             const auto value = parse_quantity(decode_text(text, flag), unit);
-            if (!value || (positive && *value <= 0)) throw InputError(fmt::format("\"{}\" must be a number{}", text, positive ? " above zero" : ""));
+            if (!value || (positive && *value <= 0))
+                throw InputError(
+                    fmt::format("\"{}\" must be a number{}", text, positive ? " above zero" : ""));
             values.push_back(*value);
         } catch (const InputError& error) {
             throw InputError(flag + ": " + error.what());
@@ -35,15 +38,20 @@ class CommandLine {
     CommandLine() {
         app_.set_version_flag("--version", std::string("lbm-gpu ") + version);
         app_.require_subcommand(1);
-        app_.footer("lbm-gpu case.json is short for lbm-gpu run case.json. Start with lbm-gpu examples.");
+        app_.footer(
+            "lbm-gpu case.json is short for lbm-gpu run case.json. Start with lbm-gpu examples.");
         add_run_options(add_case_command("run", "Run a case"));
-        add_refine(add_case_command("refine", "Run a case on finer and finer grids, for an error bar"));
+        add_refine(
+            add_case_command("refine", "Run a case on finer and finer grids, for an error bar"));
         CLI::App* check = add_case_command("check", "Say what would run and whether it is sound");
         check->add_flag("--json", json_, "Print JSON");
-        check->add_option("--ranks", ranks_, "Plan for this many ranks on another machine")->check(CLI::Range(1, 1 << 20));
-        add_gci(app_.add_subcommand("gci", "Order, extrapolated value and error bar of any solver's numbers"));
+        check->add_option("--ranks", ranks_, "Plan for this many ranks on another machine")
+            ->check(CLI::Range(1, 1 << 20));
+        add_gci(app_.add_subcommand(
+            "gci", "Order, extrapolated value and error bar of any solver's numbers"));
         add_bench(app_.add_subcommand("bench", "Measure throughput in MLUPS"));
-        CLI::App* examples = app_.add_subcommand("examples", "List the shipped cases, or copy one here");
+        CLI::App* examples =
+            app_.add_subcommand("examples", "List the shipped cases, or copy one here");
         examples->add_option("name", example_, "The case to copy");
         examples->add_option("--out", out_, "The folder to copy it to");
         app_.add_subcommand("devices", "List the processors and GPUs");
@@ -56,7 +64,8 @@ class CommandLine {
         if (app_.got_subcommand("check")) return check(job(), json_, ranks_ > 0);
         if (app_.got_subcommand("examples")) return examples(example_, out_);
         if (app_.got_subcommand("gci")) {
-            return gci(quantities(spacing_, any_unit, "--spacing"), quantities(values_, any_unit, "--values", false), order_, json_);
+            return gci(quantities(spacing_, any_unit, "--spacing"),
+                       quantities(values_, any_unit, "--values", false), order_, json_);
         }
         if (app_.got_subcommand("bench")) {
             bench_.precision = precision_;
@@ -67,7 +76,8 @@ class CommandLine {
             ladder_.acoustic = scaling_ == "acoustic";
             ladder_.dx = quantities(dx_, "m", "--dx");
             ladder_.dt = quantities(dt_, "s", "--dt");
-            return refine(job(), ladder_, until_.empty() ? 0 : quantities({until_}, "1", "--until")[0]);
+            return refine(job(), ladder_,
+                          until_.empty() ? 0 : quantities({until_}, "1", "--until")[0]);
         }
         print(describe_devices());
         return exit_done;
@@ -76,15 +86,18 @@ class CommandLine {
   private:
     void add_device_options(CLI::App* command) {
         command->add_option("--device", device_, "auto, cpu, cuda or cuda:N");
-        command->add_option("--precision", precision_, "Of the populations")->transform(one_of({"double", "single"}));
-        command->add_option("--threads", threads_, "CPU threads per rank")->check(CLI::Range(1, 4096));
+        command->add_option("--precision", precision_, "Of the populations")
+            ->transform(one_of({"double", "single"}));
+        command->add_option("--threads", threads_, "CPU threads per rank")
+            ->check(CLI::Range(1, 4096));
         command->add_flag("--quiet", quiet_, "Print no progress");
     }
 
     CLI::App* add_case_command(const std::string& name, const std::string& summary) {
         CLI::App* command = app_.add_subcommand(name, summary);
         command->add_option("case", file_, "The case file")->required();
-        command->add_option("--set", settings_, "Change a key, as in grid.dx=2e-6; may be repeated")->allow_extra_args(false);
+        command->add_option("--set", settings_, "Change a key, as in grid.dx=2e-6; may be repeated")
+            ->allow_extra_args(false);
         command->add_flag("--cold", cold_, "Reach a steady state by plain steps alone");
         command->add_flag("--force", force_, "Go ahead although check refuses");
         add_device_options(command);
@@ -93,33 +106,49 @@ class CommandLine {
 
     void add_run_options(CLI::App* command) {
         command->add_option("--out", out_, "The folder for results; by default <case name>.out");
-        CLI::Option* resume = command->add_flag("--resume", resume_, "Go on from what that folder holds");
-        command->add_flag("--overwrite", overwrite_, "Discard an unfinished run in that folder")->excludes(resume);
+        CLI::Option* resume =
+            command->add_flag("--resume", resume_, "Go on from what that folder holds");
+        command->add_flag("--overwrite", overwrite_, "Discard an unfinished run in that folder")
+            ->excludes(resume);
     }
 
     void add_refine(CLI::App* command) {
         add_run_options(command);
         CLI::Option* dx = command->add_option("--dx", dx_, "The levels' spacings");
         command->add_option("--dt", dt_, "Their time steps")->needs(dx);
-        command->add_option("--levels", ladder_.levels, "How many grids; by default 3")->check(CLI::Range(1, 30))->excludes(dx);
-        command->add_option("--ratio", ladder_.ratio, "Between their spacings; by default 2")->excludes(dx);
-        command->add_option("--scaling", scaling_, "dt follows dx squared (the default), or dx")->transform(one_of({"diffusive", "acoustic"}));
-        command->add_option("--until", until_, "Add levels until every GCI is below this, as in 0.1%");
+        command->add_option("--levels", ladder_.levels, "How many grids; by default 3")
+            ->check(CLI::Range(1, 30))
+            ->excludes(dx);
+        command->add_option("--ratio", ladder_.ratio, "Between their spacings; by default 2")
+            ->excludes(dx);
+        command->add_option("--scaling", scaling_, "dt follows dx squared (the default), or dx")
+            ->transform(one_of({"diffusive", "acoustic"}));
+        command->add_option("--until", until_,
+                            "Add levels until every GCI is below this, as in 0.1%");
     }
 
     void add_gci(CLI::App* command) {
         command->add_option("--spacing", spacing_, "Of three grids or more")->required();
         command->add_option("--values", values_, "The result on each")->required();
-        command->add_option("--order", order_, "Of the scheme, and the most that the bar leans on; by default 2")->check(CLI::Range(0.1, 16.0));
+        command
+            ->add_option("--order", order_,
+                         "Of the scheme, and the most that the bar leans on; by default 2")
+            ->check(CLI::Range(0.1, 16.0));
         command->add_flag("--json", json_, "Print JSON");
     }
 
     void add_bench(CLI::App* command) {
-        command->add_option("--model", bench_.model, "By default all")->transform(one_of({"flow", "heat", "thermal", "two_phase"}));
-        command->add_option("--cells", bench_.cells, "Along each axis")->expected(1, 3)->check(CLI::Range(1, 1 << 30));
-        command->add_option("--collision", bench_.collision, "By default both")->transform(one_of({"bgk", "mrt"}));
-        command->add_option("--scheme", bench_.scheme, "Of two_phase; by default both")->transform(one_of({"consistent", "liang"}));
-        command->add_option("--seconds", bench_.seconds, "To time each row for")->check(CLI::Range(0.001, 3600.0));
+        command->add_option("--model", bench_.model, "By default all")
+            ->transform(one_of({"flow", "heat", "thermal", "two_phase"}));
+        command->add_option("--cells", bench_.cells, "Along each axis")
+            ->expected(1, 3)
+            ->check(CLI::Range(1, 1 << 30));
+        command->add_option("--collision", bench_.collision, "By default both")
+            ->transform(one_of({"bgk", "mrt"}));
+        command->add_option("--scheme", bench_.scheme, "Of two_phase; by default both")
+            ->transform(one_of({"consistent", "liang"}));
+        command->add_option("--seconds", bench_.seconds, "To time each row for")
+            ->check(CLI::Range(0.001, 3600.0));
         command->add_flag("--json", json_, "Print JSON");
         add_device_options(command);
     }
@@ -127,13 +156,17 @@ class CommandLine {
     /// False if help or the version was all that was asked for.
     bool parse(Strings arguments) {
         Strings commands;
-        for (const CLI::App* command : app_.get_subcommands({})) commands.push_back(command->get_name());
-        if (arguments.empty()) throw InputError("name a case, as in lbm-gpu case.json, or a command: " + joined(commands, ", ") + ". See --help");
+        for (const CLI::App* command : app_.get_subcommands({}))
+            commands.push_back(command->get_name());
+        if (arguments.empty())
+            throw InputError("name a case, as in lbm-gpu case.json, or a command: " +
+                             joined(commands, ", ") + ". See --help");
         const std::string word = arguments[0];
         const bool general = word == "--help" || word == "-h" || word == "--version";
         if (!general && std::ranges::find(commands, word) == commands.end()) {
             if (word.find_first_of("./-") == std::string::npos && !is_there(word)) {
-                throw InputError(fmt::format("\"{}\" is neither a command nor a file. {}", word, suggestion(word, commands)));
+                throw InputError(fmt::format("\"{}\" is neither a command nor a file. {}", word,
+                                             suggestion(word, commands)));
             }
             arguments.insert(arguments.begin(), "run");
         }
@@ -149,7 +182,9 @@ class CommandLine {
         }
     }
 
-    Precision precision() const { return precision_ == "single" ? Precision::single : Precision::double_; }
+    Precision precision() const {
+        return precision_ == "single" ? Precision::single : Precision::double_;
+    }
 
     Machine machine() const {
         Machine chosen = choose_machine(lower_case(device_), threads_, precision());
@@ -161,17 +196,25 @@ class CommandLine {
         Document document = Document::read(file_);
         for (const std::string& setting : settings_) document = document.with(setting);
         const Path out = out_.empty() ? Path(file_).stem().string() + ".out" : out_;
-        return {read_case(document), {precision(), ranks_ > 0 ? ranks_ : ranks::count(), cold_}, machine(), out, force_, resume_, overwrite_};
+        return {read_case(document),
+                {precision(), ranks_ > 0 ? ranks_ : ranks::count(), cold_},
+                machine(),
+                out,
+                force_,
+                resume_,
+                overwrite_};
     }
 
-    CLI::App app_{"Lattice Boltzmann solver for flow, heat and two-phase flow, in SI units", "lbm-gpu"};
+    CLI::App app_{"Lattice Boltzmann solver for flow, heat and two-phase flow, in SI units",
+                  "lbm-gpu"};
     std::string file_, out_, example_, precision_, scaling_, until_;
     std::string device_ = "auto";
     Strings settings_, dx_, dt_, spacing_, values_;
     int threads_ = 0;
     int ranks_ = 0;
     double order_ = scheme_order;
-    bool quiet_ = false, json_ = false, cold_ = false, force_ = false, resume_ = false, overwrite_ = false;
+    bool quiet_ = false, json_ = false, cold_ = false, force_ = false, resume_ = false,
+         overwrite_ = false;
     LadderOptions ladder_;
     BenchOptions bench_;
 };
@@ -192,7 +235,8 @@ int run_program(Strings arguments) {
     } catch (const InputError& error) {
         return fail(error.what(), exit_input);
     } catch (const std::bad_alloc&) {
-        return fail("out of memory. Use a larger grid.dx, --precision single or more nodes", exit_machine);
+        return fail("out of memory. Use a larger grid.dx, --precision single or more nodes",
+                    exit_machine);
     } catch (const std::exception& error) {
         return fail(error.what(), exit_machine);
     }

@@ -10,7 +10,8 @@ int run_program(Strings arguments);
 
 /// `foreign` is for a plan that is meant for another machine than this.
 int check(const Job& job, bool json, bool foreign);
-int gci(const std::vector<double>& spacing, const std::vector<double>& values, double order, bool json);
+int gci(const std::vector<double>& spacing, const std::vector<double>& values, double order,
+        bool json);
 int examples(const std::string& name, const Path& folder);
 
 struct BenchOptions {

@@ -14,7 +14,8 @@ std::map<std::string, Path> shipped_cases() {
     std::map<std::string, Path> cases;
     for (const auto& entry : resources()) {
         const Path path(entry.first);
-        if (entry.first.starts_with("cases/") && path.extension() == ".json") cases[path.stem().string()] = path;
+        if (entry.first.starts_with("cases/") && path.extension() == ".json")
+            cases[path.stem().string()] = path;
     }
     return cases;
 }
@@ -22,8 +23,11 @@ std::map<std::string, Path> shipped_cases() {
 void copy_out(const std::vector<Path>& files, const Path& folder) {
     for (const Path& file : files) {
         const Path target = folder / file.filename();
-        if (is_there(target) && read_text(target, Table::byte_limit) != resources().at(file.string())) {
-            throw InputError(target.string() + ": is there already and differs. Move it, or choose another folder with --out");
+        if (is_there(target) &&
+            read_text(target, Table::byte_limit) != resources().at(file.string())) {
+            throw InputError(
+                target.string() +
+                ": is there already and differs. Move it, or choose another folder with --out");
         }
     }
     if (!folder.empty()) make_folders(folder);
@@ -54,7 +58,9 @@ int examples(const std::string& name, const Path& folder) {
         return exit_done;
     }
     const auto found = cases.find(Path(name).stem().string());
-    if (found == cases.end()) throw InputError(fmt::format("examples: there is no \"{}\". {}", name, suggestion(name, names)));
+    if (found == cases.end())
+        throw InputError(
+            fmt::format("examples: there is no \"{}\". {}", name, suggestion(name, names)));
     std::vector files{found->second};
     const std::string_view text = resources().at(found->second.string());
     for (const auto& entry : resources()) {

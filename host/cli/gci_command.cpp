@@ -7,11 +7,14 @@
 
 namespace lbm {
 
-int gci(const std::vector<double>& spacing, const std::vector<double>& values, double order, bool json) {
+int gci(const std::vector<double>& spacing, const std::vector<double>& values, double order,
+        bool json) {
     if (spacing.size() != values.size() || values.size() < 3) {
-        throw InputError("--spacing and --values: give three grids or more, and one value for each");
+        throw InputError(
+            "--spacing and --values: give three grids or more, and one value for each");
     }
-    if (std::set(spacing.begin(), spacing.end()).size() != spacing.size()) throw InputError("--spacing: has a repeat. Give each grid once");
+    if (std::set(spacing.begin(), spacing.end()).size() != spacing.size())
+        throw InputError("--spacing: has a repeat. Give each grid once");
     std::vector<GridValue> grids;
     double largest = 0;
     for (std::size_t k = 0; k < values.size(); ++k) {

@@ -35,7 +35,8 @@ struct Blend {
     }
     void add(const Blend& other, double factor) {
         for (const auto& [site, weight] : other.sources) add(site, factor * weight);
-        for (const auto& [signal, weight] : other.signals) signals.emplace_back(signal, factor * weight);
+        for (const auto& [signal, weight] : other.signals)
+            signals.emplace_back(signal, factor * weight);
         constant += factor * other.constant;
     }
 };

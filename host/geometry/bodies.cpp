@@ -23,11 +23,14 @@ Point corner_offset(const Index3& corner, int dimensions) {
 Box cells_within(const Bounds& bounds, const Grid& grid, Box box) {
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         const auto cells = static_cast<double>(grid.cells[axis]);
-        const double low = std::clamp(grid.coordinate(axis, bounds.low[axis]) - 1, -10.0, cells + 10);
-        const double high = std::clamp(grid.coordinate(axis, bounds.high[axis]) + 2, -10.0, cells + 10);
+        const double low =
+            std::clamp(grid.coordinate(axis, bounds.low[axis]) - 1, -10.0, cells + 10);
+        const double high =
+            std::clamp(grid.coordinate(axis, bounds.high[axis]) + 2, -10.0, cells + 10);
         if (grid.periodic[axis] && (low < 5 || high > cells - 5)) continue;
         if (low >= 5) box.begin[axis] = std::max(box.begin[axis], static_cast<std::int64_t>(low));
-        if (high <= cells - 5) box.end[axis] = std::min(box.end[axis], static_cast<std::int64_t>(high));
+        if (high <= cells - 5)
+            box.end[axis] = std::min(box.end[axis], static_cast<std::int64_t>(high));
     }
     return box;
 }
@@ -35,19 +38,22 @@ Box cells_within(const Bounds& bounds, const Grid& grid, Box box) {
 }  // namespace
 
 Bodies::Bodies(const Case& setup) : grid_(setup.grid) {
-    for (int face = 0; face < setup.faces(); ++face) mirrored_[face] = setup.surfaces[face].type == FaceType::symmetry;
+    for (int face = 0; face < setup.faces(); ++face)
+        mirrored_[face] = setup.surfaces[face].type == FaceType::symmetry;
     for (int surface = first_body; surface < std::ssize(setup.surfaces); ++surface) {
         const Shape& shape = *setup.surfaces[surface].shape;
         Box copies{{}, {1, 1, 1}};
         for (int axis = 0; axis < grid_.dimensions; ++axis) {
             // A level set has no bounds: its formula is taken as it stands within the domain.
             if (!grid_.periodic[axis] || std::isinf(shape.bounds.low[axis])) continue;
-            copies.begin[axis] = shape.bounds.high[axis] > grid_.face_position(2 * axis + 1) ? -1 : 0;
+            copies.begin[axis] =
+                shape.bounds.high[axis] > grid_.face_position(2 * axis + 1) ? -1 : 0;
             copies.end[axis] = shape.bounds.low[axis] < grid_.origin[axis] ? 2 : 1;
         }
         copies.for_each([&](const Index3& copy) {
             Point shift{};
-            for (int axis = 0; axis < 3; ++axis) shift[axis] = static_cast<double>(copy[axis]) * grid_.size[axis];
+            for (int axis = 0; axis < 3; ++axis)
+                shift[axis] = static_cast<double>(copy[axis]) * grid_.size[axis];
             images_.push_back({&shape, shift, surface});
         });
     }
@@ -59,7 +65,8 @@ Point Bodies::folded(Point p, Point* mirror) const {
         const double high = low + grid_.size[axis];
         const double gap = inset * grid_.dx;
         if (p[axis] >= low + gap && p[axis] <= high - gap) continue;
-        if (grid_.periodic[axis]) p[axis] -= grid_.size[axis] * std::floor((p[axis] - low) / grid_.size[axis]);
+        if (grid_.periodic[axis])
+            p[axis] -= grid_.size[axis] * std::floor((p[axis] - low) / grid_.size[axis]);
         const int face = 2 * axis + (p[axis] > high ? 1 : 0);
         if (mirrored_[face] && (p[axis] < low || p[axis] > high)) {
             p[axis] = 2 * grid_.face_position(face) - p[axis];
@@ -87,7 +94,8 @@ int Bodies::holder(const Point& p) const {
 int Bodies::toucher(const Point& p) const {
     int surface = holder(p);
     corners(grid_.dimensions).for_each([&](const Index3& corner) {
-        if (surface < 0) surface = holder(p + skin * grid_.dx * corner_offset(corner, grid_.dimensions));
+        if (surface < 0)
+            surface = holder(p + skin * grid_.dx * corner_offset(corner, grid_.dimensions));
     });
     return surface;
 }
@@ -104,7 +112,8 @@ Crossing Bodies::cross(const Point& outside, const Point& inside, int halvings) 
     const Point segment = inside - outside;
     const Image* image = image_at(inside);
     corners(grid_.dimensions).for_each([&](const Index3& corner) {
-        if (image == nullptr) image = image_at(inside + skin * grid_.dx * corner_offset(corner, grid_.dimensions));
+        if (image == nullptr)
+            image = image_at(inside + skin * grid_.dx * corner_offset(corner, grid_.dimensions));
     });
     double low = 0;
     double high = 1;
@@ -119,8 +128,10 @@ Crossing Bodies::cross(const Point& outside, const Point& inside, int halvings) 
     crossing.surface = image->surface;
     crossing.at = folded(outside + crossing.fraction * segment, &crossing.mirror) - image->shift;
     const Point normal = image->shape->normal(crossing.at);
-    if (norm({normal[0], grid_.dimensions > 1 ? normal[1] : 0, grid_.dimensions > 2 ? normal[2] : 0}) > 0) {
-        for (int axis = 0; axis < grid_.dimensions; ++axis) crossing.normal[axis] = crossing.mirror[axis] * normal[axis];
+    if (norm({normal[0], grid_.dimensions > 1 ? normal[1] : 0,
+              grid_.dimensions > 2 ? normal[2] : 0}) > 0) {
+        for (int axis = 0; axis < grid_.dimensions; ++axis)
+            crossing.normal[axis] = crossing.mirror[axis] * normal[axis];
     }
     crossing.normal = (1 / norm(crossing.normal)) * crossing.normal;
     return crossing;
@@ -147,7 +158,8 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
     solids.flags_.assign(solids.box_.count(), 0);
     solids.cells_of.assign(images_.back().surface + 1, 0);
     for (const Image& image : images_) {
-        const Bounds bounds{image.shape->bounds.low + image.shift, image.shape->bounds.high + image.shift};
+        const Bounds bounds{image.shape->bounds.low + image.shift,
+                            image.shape->bounds.high + image.shift};
         cells_within(bounds, grid, solids.box_).for_each([&](const Index3& cell) {
             if (!image.shape->inside(folded(grid.centre(grid.wrap(cell))) - image.shift)) return;
             solids.flags_[solids.box_.index(cell)] = Solids::is_solid;
@@ -158,7 +170,8 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
     solids.mark_near(grid.dimensions);
     solids.box_.for_each([&](const Index3& cell) {
         std::uint8_t& flags = solids.flags_[solids.box_.index(cell)];
-        if (flags == Solids::is_near && toucher(grid.centre(grid.wrap(cell))) >= 0) flags = Solids::is_solid;
+        if (flags == Solids::is_near && toucher(grid.centre(grid.wrap(cell))) >= 0)
+            flags = Solids::is_solid;
         flags &= Solids::is_solid;
     });
     solids.mark_near(grid.dimensions);
@@ -167,7 +180,8 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
 
 /// Calls `visit(start, end, weight)` for a bundle of lines along `axis` that fills a cell.
 template <class Visitor>
-void Bodies::for_each_line(const Point& centre, int axis, const Region& region, Visitor visit) const {
+void Bodies::for_each_line(const Point& centre, int axis, const Region& region,
+                           Visitor visit) const {
     const auto free = std::count(region.begin(), region.begin() + grid_.dimensions, std::nullopt);
     const std::int64_t across = free == 3 ? 4 : 16;
     Box bundle{{}, {1, 1, 1}};
@@ -177,7 +191,10 @@ void Bodies::for_each_line(const Point& centre, int axis, const Region& region, 
     bundle.for_each([&](const Index3& line) {
         Point middle = centre;
         for (int other = 0; other < 3; ++other) {
-            middle[other] += ((static_cast<double>(line[other]) + 0.5) / static_cast<double>(bundle.end[other]) - 0.5) * grid_.dx;
+            middle[other] +=
+                ((static_cast<double>(line[other]) + 0.5) / static_cast<double>(bundle.end[other]) -
+                 0.5) *
+                grid_.dx;
         }
         const Point half = 0.5 * grid_.dx * unit_step(axis);
         visit(middle - half, middle + half, 1 / static_cast<double>(bundle.count()));
@@ -203,7 +220,9 @@ FluidPart Bodies::fluid_part(const Point& centre, const Region& region) const {
     // Lines across the surface measure it exactly, so take the axis nearest its normal.
     int axis = -1;
     for (int other = 0; other < grid_.dimensions; ++other) {
-        if (!region[other] && (axis < 0 || std::fabs(towards_solid[other]) > std::fabs(towards_solid[axis]))) axis = other;
+        if (!region[other] &&
+            (axis < 0 || std::fabs(towards_solid[other]) > std::fabs(towards_solid[axis])))
+            axis = other;
     }
     Point moment{};
     for_each_line(centre, axis, region, [&](Point start, Point end, double weight) {

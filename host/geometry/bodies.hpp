@@ -9,9 +9,9 @@ namespace lbm {
 struct Crossing {
     double fraction = 0;  ///< of the segment
     int surface = -1;
-    Point at{};           ///< in the body's own coordinates, for its formulas
-    Point mirror{};       ///< -1 on an axis that the segment was reflected in, else 1
-    Point normal{};       ///< of unit length and either sign
+    Point at{};      ///< in the body's own coordinates, for its formulas
+    Point mirror{};  ///< -1 on an axis that the segment was reflected in, else 1
+    Point normal{};  ///< of unit length and either sign
 };
 
 /// The fluid in a cell, or in a cell-sized piece of a plane or line.
@@ -24,9 +24,13 @@ struct FluidPart {
 /// Which cells of a box are solid.
 class Solids {
   public:
-    bool solid(const Index3& cell) const { return !flags_.empty() && (flags_[box_.index(cell)] & is_solid) != 0; }
+    bool solid(const Index3& cell) const {
+        return !flags_.empty() && (flags_[box_.index(cell)] & is_solid) != 0;
+    }
     /// Whether fluid and solid cells meet within one cell of this one.
-    bool near_surface(const Index3& cell) const { return !flags_.empty() && (flags_[box_.index(cell)] & is_near) != 0; }
+    bool near_surface(const Index3& cell) const {
+        return !flags_.empty() && (flags_[box_.index(cell)] & is_near) != 0;
+    }
 
     std::vector<double> cells_of;  ///< per surface; overlaps count for each
 

@@ -20,16 +20,19 @@ void append_bytes(std::string& key, const T& value) {
 
 }  // namespace
 
-void LinkBuilder::Collector::add(std::int64_t cell, Rule<double> rule, std::vector<Term<double>>& terms) {
+void LinkBuilder::Collector::add(std::int64_t cell, Rule<double> rule,
+                                 std::vector<Term<double>>& terms) {
     rule.target = shifted(rule.target, -cell);
     key_.clear();
     append_bytes(key_, rule.target);
-    append_bytes(key_, std::array{rule.constant, rule.drive_weight, static_cast<double>(rule.drive)});
+    append_bytes(key_,
+                 std::array{rule.constant, rule.drive_weight, static_cast<double>(rule.drive)});
     for (Term<double>& term : terms) {
         term.source = shifted(term.source, -cell);
         append_bytes(key_, term);
     }
-    const auto [entry, fresh] = known_.try_emplace(key_, static_cast<std::uint32_t>(list_.rules.size()));
+    const auto [entry, fresh] =
+        known_.try_emplace(key_, static_cast<std::uint32_t>(list_.rules.size()));
     list_.links.push_back({static_cast<std::uint32_t>(cell), entry->second});
     if (!fresh) return;
     rule.first = terms[0];
@@ -45,9 +48,14 @@ LinkList LinkBuilder::Collector::sorted() {
     return std::move(list_);
 }
 
-LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition, Signals& signals)
-    : layout_(layout), grid_(grid), partition_(partition), signals_(signals),
-      block_(partition.block(ranks::rank())), wanted_(ranks::count()) {}
+LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition,
+                         Signals& signals)
+    : layout_(layout),
+      grid_(grid),
+      partition_(partition),
+      signals_(signals),
+      block_(partition.block(ranks::rank())),
+      wanted_(ranks::count()) {}
 
 Site LinkBuilder::home(Site site) const {
     site.cell = grid_.wrap(site.cell);
@@ -57,7 +65,8 @@ Site LinkBuilder::home(Site site) const {
 SlotOffset LinkBuilder::leaving(const Site& site) const {
     const std::int64_t cell = layout_.cell(site.cell - block_.begin);
     if (site.set == Site::auxiliary) return shifted({cell, cell}, layout_.auxiliary(site.entry));
-    return shifted({layout_.leaving(site.set, site.entry, 0), layout_.leaving(site.set, site.entry, 1)}, cell);
+    return shifted(
+        {layout_.leaving(site.set, site.entry, 0), layout_.leaving(site.set, site.entry, 1)}, cell);
 }
 
 void LinkBuilder::add(const Site& target, const Blend& blend) {
@@ -92,14 +101,16 @@ void LinkBuilder::place(const Site& target, const Blend& blend) {
         for (int axis = 0; axis < 3; ++axis) {
             if (local) anchor[axis] = std::max(anchor[axis], site.cell[axis]);
             highest_writer[axis] = std::max(highest_writer[axis], source.cell[axis]);
-            lowest_reader[axis] = std::min(lowest_reader[axis], source.cell[axis] + travel(source)[axis]);
+            lowest_reader[axis] =
+                std::min(lowest_reader[axis], source.cell[axis] + travel(source)[axis]);
         }
         if (local) {
             terms_.push_back({leaving(site), weight});
             continue;
         }
         const int owner = partition_.owner(site.cell);
-        const auto position = std::ranges::lower_bound(wanted_[owner], site, in_buffer_order) - wanted_[owner].begin();
+        const auto position = std::ranges::lower_bound(wanted_[owner], site, in_buffer_order) -
+                              wanted_[owner].begin();
         terms_.push_back({shifted({position, position}, first_slot_[owner]), weight});
     }
     reach_ = std::max(reach_, static_cast<int>(std::ranges::max(highest_writer - lowest_reader)));
@@ -138,7 +149,8 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
                           bytes(first_slot_[rank] - stage.receive.begin, wanted_[rank].size())});
         for (const Site& site : asked[rank]) {
             terms_.assign(1, {leaving(site), 1});
-            pack.add(layout_.cell(site.cell - block_.begin), {{free_slot, free_slot}, {}, 0, 0, -1, 0, 0}, terms_);
+            pack.add(layout_.cell(site.cell - block_.begin),
+                     {{free_slot, free_slot}, {}, 0, 0, -1, 0, 0}, terms_);
             ++free_slot;
         }
     }

@@ -11,7 +11,8 @@ namespace lbm {
 
 class LinkBuilder {
   public:
-    LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition, Signals& signals);
+    LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition,
+                Signals& signals);
 
     /// A population target is the one that arrives in the next step.
     void add(const Site& target, const Blend& blend);

@@ -16,7 +16,8 @@ void include(Bounds& bounds, const Point& p) {
 
 }  // namespace
 
-Mesh::Mesh(std::vector<Point> vertices, std::vector<Triangle> triangles) : vertices_(std::move(vertices)) {
+Mesh::Mesh(std::vector<Point> vertices, std::vector<Triangle> triangles)
+    : vertices_(std::move(vertices)) {
     bounds = {vertices_[0], vertices_[0]};
     for (const Point& vertex : vertices_) {
         include(bounds, vertex);
@@ -25,7 +26,8 @@ Mesh::Mesh(std::vector<Point> vertices, std::vector<Triangle> triangles) : verti
     slack_ = 1e-6 * norm(bounds.high - bounds.low);
 
     // Long thin triangles lie in many bins, so coarsen until the lists are of modest size.
-    for (auto side = static_cast<std::int64_t>(std::sqrt(triangles.size())) + 1;; side = side / 2 + 1) {
+    for (auto side = static_cast<std::int64_t>(std::sqrt(triangles.size())) + 1;;
+         side = side / 2 + 1) {
         bins_ = {{}, {1, side, side}};
         std::int64_t entries = 0;
         for (const Triangle& triangle : triangles) entries += bins_of(bounds_of(triangle)).count();
@@ -33,14 +35,17 @@ Mesh::Mesh(std::vector<Point> vertices, std::vector<Triangle> triangles) : verti
     }
     const auto for_each_entry = [&](auto visit) {
         for (const Triangle& triangle : triangles) {
-            bins_of(bounds_of(triangle)).for_each([&](const Index3& bin) { visit(bins_.index(bin), triangle); });
+            bins_of(bounds_of(triangle)).for_each([&](const Index3& bin) {
+                visit(bins_.index(bin), triangle);
+            });
         }
     };
     first_.assign(bins_.count() + 1, 0);
     for_each_entry([&](std::int64_t bin, const Triangle&) { ++first_[bin]; });
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
     binned_.resize(first_.back());
-    for_each_entry([&](std::int64_t bin, const Triangle& triangle) { binned_[--first_[bin]] = triangle; });
+    for_each_entry(
+        [&](std::int64_t bin, const Triangle& triangle) { binned_[--first_[bin]] = triangle; });
 
     // Twice the volume over the area is a plate's thickness, and a third of a cube's.
     double volume = 0;
@@ -50,7 +55,8 @@ Mesh::Mesh(std::vector<Point> vertices, std::vector<Triangle> triangles) : verti
         area += norm(normal_of(triangle)) / 2;
     }
     thickness = std::ranges::min(bounds.high - bounds.low);
-    if (const double mean = 2 * std::fabs(volume) / area; mean < 0.1 * thickness && mean > slack_) thickness = mean;
+    if (const double mean = 2 * std::fabs(volume) / area; mean < 0.1 * thickness && mean > slack_)
+        thickness = mean;
 }
 
 Bounds Mesh::bounds_of(const Triangle& triangle) const {
@@ -71,7 +77,8 @@ Box Mesh::bins_of(const Bounds& extent) const {
     for (const int axis : {1, 2}) {
         const auto count = static_cast<double>(bins_.end[axis]);
         const auto bin = [&](double position) {
-            const double share = (position - bounds.low[axis]) / (bounds.high[axis] - bounds.low[axis]);
+            const double share =
+                (position - bounds.low[axis]) / (bounds.high[axis] - bounds.low[axis]);
             return static_cast<std::int64_t>(std::fmin(std::fmax(share * count, 0), count - 1));
         };
         range.begin[axis] = bin(extent.low[axis] - slack_);
@@ -95,7 +102,8 @@ bool Mesh::shadows(const Triangle& triangle, const Point& p) const {
         const Point* high = &vertices_[triangle[(k + 1) % 3]];
         if ((*low)[2] > (*high)[2]) std::swap(low, high);
         if (p[2] < (*low)[2] || p[2] >= (*high)[2]) continue;
-        odd ^= (p[1] - (*low)[1]) * ((*high)[2] - (*low)[2]) < (p[2] - (*low)[2]) * ((*high)[1] - (*low)[1]);
+        odd ^= (p[1] - (*low)[1]) * ((*high)[2] - (*low)[2]) <
+               (p[2] - (*low)[2]) * ((*high)[1] - (*low)[1]);
     }
     return odd;
 }

@@ -14,8 +14,11 @@ Partition::Partition(const Grid& grid, int ranks) : cells_(grid.cells) {
             const Index3 parts{x, y, ranks / (x * y)};
             double surface = 0;
             for (int axis = 0; axis < 3; ++axis) {
-                const std::int64_t cuts = parts[axis] - (grid.periodic[axis] && parts[axis] > 1 ? 0 : 1);
-                surface += parts[axis] > cells_[axis] ? infinity : static_cast<double>(cuts) / static_cast<double>(cells_[axis]);
+                const std::int64_t cuts =
+                    parts[axis] - (grid.periodic[axis] && parts[axis] > 1 ? 0 : 1);
+                surface += parts[axis] > cells_[axis]
+                               ? infinity
+                               : static_cast<double>(cuts) / static_cast<double>(cells_[axis]);
             }
             if (!(surface < least * (1 - 1e-9))) continue;
             least = surface;

@@ -17,30 +17,41 @@ bool is_isothermal(const Surface& surface) {
 
 template <class Predicate>
 bool Rules::meets(const WallLink& link, Predicate predicate) const {
-    return std::ranges::any_of(surfaces_of(link), [&](int surface) { return std::invoke(predicate, setup_.surfaces[surface]); });
+    return std::ranges::any_of(surfaces_of(link), [&](int surface) {
+        return std::invoke(predicate, setup_.surfaces[surface]);
+    });
 }
 
 /// Adds weight * function(time), where the time is that of the middle of a step.
 template <class Function>
-void Rules::add_value(Blend& blend, double weight, Set set, const WallLink& link, Function function) const {
+void Rules::add_value(Blend& blend, double weight, Set set, const WallLink& link,
+                      Function function) const {
     const bool carried = set == scalar_set && setup_.options.quadratic_heat;
-    const bool timed = (carried && setup_.heat.velocity.varies_in_time()) || setup_.grid.wet ||
-                       meets(link, [&](const Surface& surface) {
-        return set == flow_set || carried ? surface.varies_in_time()
-                                          : surface.temperature.varies_in_time() || surface.heat_flux.varies_in_time();
-    });
+    const bool timed =
+        (carried && setup_.heat.velocity.varies_in_time()) || setup_.grid.wet ||
+        meets(link, [&](const Surface& surface) {
+            return set == flow_set || carried
+                       ? surface.varies_in_time()
+                       : surface.temperature.varies_in_time() || surface.heat_flux.varies_in_time();
+        });
     if (!timed || !setup_.varies_in_time()) {
         blend.constant += weight * function(0.0);
         return;
     }
-    const bool local = link.body != nullptr || carried || setup_.is_two_phase() || norm(plan_.scales.hydrostatic) > 0 ||
-                       meets(link, [](const Surface& surface) {
-        return surface.velocity.varies_in_space() || surface.pressure.varies_in_space() || surface.coefficient.varies_in_space() ||
-               surface.temperature.varies_in_space() || surface.heat_flux.varies_in_space();
-    });
+    const bool local =
+        link.body != nullptr || carried || setup_.is_two_phase() ||
+        norm(plan_.scales.hydrostatic) > 0 || meets(link, [](const Surface& surface) {
+            return surface.velocity.varies_in_space() || surface.pressure.varies_in_space() ||
+                   surface.coefficient.varies_in_space() || surface.temperature.varies_in_space() ||
+                   surface.heat_flux.varies_in_space();
+        });
     const Index3 cell = local ? link.cell : Index3{-1, -1, -1};
-    const Signals::Key key{set, link.direction, link.face_count, link.face_list[0], link.face_list[1], cell[0], cell[1], cell[2]};
-    const auto at_midstep = [function, half = plan_.dt / 2](double start) { return function(start + half); };
+    const Signals::Key key{
+        set,     link.direction, link.face_count, link.face_list[0], link.face_list[1],
+        cell[0], cell[1],        cell[2]};
+    const auto at_midstep = [function, half = plan_.dt / 2](double start) {
+        return function(start + half);
+    };
     blend.signals.emplace_back(signals_.index(key, at_midstep), weight);
 }
 
@@ -82,7 +93,8 @@ Point Rules::velocity(const WallLink& link, double time) const {
 }
 
 double Rules::temperature(const WallLink& link, int surface, double time) const {
-    return setup_.surfaces[surface].temperature.at(place(link), time) - plan_.scales.temperature_origin;
+    return setup_.surfaces[surface].temperature.at(place(link), time) -
+           plan_.scales.temperature_origin;
 }
 
 /// The even part of the heat equilibrium on the wall, for both directions of the link.
@@ -121,12 +133,16 @@ double Rules::convection_rate(const WallLink& link, int surface) const {
 Blend Rules::bounce_back(const WallLink& link) const {
     Blend blend;
     blend.add(outgoing(flow_set, link), 1);
-    if (!meets(link, [](const Surface& surface) { return !surface.velocity.is_zero(); })) return blend;
-    const double density = setup_.is_two_phase() ? setup_.phases.gas.density : setup_.material.density;
-    add_value(blend, 6 * w(link) * density, flow_set, link, [this, link](double t) { return speed_along(link, t); });
+    if (!meets(link, [](const Surface& surface) { return !surface.velocity.is_zero(); }))
+        return blend;
+    const double density =
+        setup_.is_two_phase() ? setup_.phases.gas.density : setup_.material.density;
+    add_value(blend, 6 * w(link) * density, flow_set, link,
+              [this, link](double t) { return speed_along(link, t); });
     if (!setup_.is_two_phase()) return blend;
     // The density halfway along the link follows the phase at its ends.
-    const double per_phase = 3 * w(link) * speed_along(link, 0) * plan_.constants.phase.density_jump;
+    const double per_phase =
+        3 * w(link) * speed_along(link, 0) * plan_.constants.phase.density_jump;
     for (const Index3& cell : {link.cell, upstream(scalar_set, link).cell}) {
         for (int i = 0; i < stencil_.size; ++i) blend.add({scalar_set, i, cell}, per_phase);
     }
@@ -141,12 +157,14 @@ Blend Rules::outlet(const WallLink& link) const {
     for (int i = 0; i < stencil_.size; ++i) {
         blend.add({flow_set, i, copied.cell}, (i == copied.entry ? 1 : 0) - 2 * w(link));
     }
-    const int face = *std::ranges::find_if(link.faces(), [&](int f) { return is_outlet(setup_.surfaces[f]); });
+    const int face =
+        *std::ranges::find_if(link.faces(), [&](int f) { return is_outlet(setup_.surfaces[f]); });
     Point p = setup_.grid.centre(setup_.grid.wrap(copied.cell));
     p[face / 2] = setup_.grid.face_position(face);
-    add_value(blend, 2 * w(link) / plan_.constants.flow.sound_speed_squared, flow_set, link, [this, face, p](double t) {
-        return setup_.surfaces[face].pressure.at(p, t) - plan_.reference_pressure(p);
-    });
+    add_value(blend, 2 * w(link) / plan_.constants.flow.sound_speed_squared, flow_set, link,
+              [this, face, p](double t) {
+                  return setup_.surfaces[face].pressure.at(p, t) - plan_.reference_pressure(p);
+              });
     return blend;
 }
 
@@ -155,13 +173,18 @@ Blend Rules::conducting(const WallLink& link) const {
     double beta = 0;
     for (const int surface : surfaces_of(link)) beta += convection_rate(link, surface);
     // A moving body's links also carry heat along with the fluid.
-    const double drift = link.body != nullptr && !setup_.varies_in_time() && setup_.options.has_flow() ? 3 * speed_along(link, 0) : 0;
+    const double drift =
+        link.body != nullptr && !setup_.varies_in_time() && setup_.options.has_flow()
+            ? 3 * speed_along(link, 0)
+            : 0;
     Blend blend;
-    blend.add(link.body != nullptr ? outgoing(scalar_set, link) : upstream(scalar_set, link), (1 - beta + drift) / (1 + beta - drift));
+    blend.add(link.body != nullptr ? outgoing(scalar_set, link) : upstream(scalar_set, link),
+              (1 - beta + drift) / (1 + beta - drift));
     add_value(blend, 1 / (1 + beta - drift), scalar_set, link, [this, link](double t) {
         double gain = 0;
         for (const int surface : surfaces_of(link)) {
-            gain += flux_gain(link, surface, t) + 2 * w(link) * convection_rate(link, surface) * temperature(link, surface, t);
+            gain += flux_gain(link, surface, t) +
+                    2 * w(link) * convection_rate(link, surface) * temperature(link, surface, t);
         }
         return gain;
     });
@@ -192,7 +215,8 @@ Rules::Partial Rules::interpolated(Set set, const WallLink& link) const {
     rule.known.add({set, link.direction, link.cell}, 1 - 1 / reach);
     rule.from_opposite = sign * std::max(1 - twice, 0.0);
     if (set == scalar_set) {
-        add_value(rule.known, 1 / reach, set, link, [this, link](double t) { return wall_equilibrium(link, t); });
+        add_value(rule.known, 1 / reach, set, link,
+                  [this, link](double t) { return wall_equilibrium(link, t); });
         return rule;
     }
     add_value(rule.known, 6 * w(link) * setup_.material.density / reach, set, link,
@@ -207,7 +231,8 @@ int Rules::leak_signal(int body) const {
 
 Rules::Partial Rules::partial(Set set, const WallLink& link) const {
     const bool heat = set == scalar_set && setup_.options.has_heat() && !surfaces_of(link).empty();
-    if (link.body != nullptr && (!heat || meets(link, is_isothermal))) return interpolated(set, link);
+    if (link.body != nullptr && (!heat || meets(link, is_isothermal)))
+        return interpolated(set, link);
     if (set == flow_set && meets(link, &Surface::sets_velocity)) return {bounce_back(link)};
     if (set == flow_set && meets(link, is_outlet)) return {outlet(link)};
     if (heat && setup_.grid.wet) return {wet_end(link)};
@@ -215,7 +240,8 @@ Rules::Partial Rules::partial(Set set, const WallLink& link) const {
     Partial rule;
     if (heat) {  // anti-bounce-back
         rule.known.add(outgoing(set, link), -1);
-        add_value(rule.known, 1, set, link, [this, link](double t) { return wall_equilibrium(link, t); });
+        add_value(rule.known, 1, set, link,
+                  [this, link](double t) { return wall_equilibrium(link, t); });
     } else {
         rule.known.add(upstream(set, link), 1);
     }

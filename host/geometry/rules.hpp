@@ -12,7 +12,12 @@ class Rules {
   public:
     /// `leaks` holds, per surface, the mass that each of a body's links gives back per unit weight.
     Rules(const Plan& plan, const Walls& walls, Signals& signals, const std::vector<double>& leaks)
-        : plan_(plan), setup_(plan.setup), walls_(walls), stencil_(walls.stencil), signals_(signals), leaks_(leaks) {}
+        : plan_(plan),
+          setup_(plan.setup),
+          walls_(walls),
+          stencil_(walls.stencil),
+          signals_(signals),
+          leaks_(leaks) {}
 
     Blend arriving(Set set, const WallLink& link) const;
     /// The value of an auxiliary array in a ghost cell.
@@ -25,7 +30,9 @@ class Rules {
     /// The surface's temperature, or its ambient one.
     double temperature(const WallLink& link, int surface, double time) const;
     /// e . u/c of the prescribed velocity: the walls', or that of heat without flow.
-    double speed_along(const WallLink& link, double time) const { return inner(e(link), velocity(link, time)); }
+    double speed_along(const WallLink& link, double time) const {
+        return inner(e(link), velocity(link, time));
+    }
     /// The share of a wall's normal heat flux that links of this direction carry.
     double flux_share(int direction) const;
     int leak_signal(int body) const;
@@ -39,15 +46,20 @@ class Rules {
 
     const Direction& e(const WallLink& link) const { return stencil_.direction[link.direction]; }
     double w(const WallLink& link) const { return stencil_.weight[link.direction]; }
-    Site outgoing(Set set, const WallLink& link) const { return {set, opposite(link.direction), link.cell}; }
+    Site outgoing(Set set, const WallLink& link) const {
+        return {set, opposite(link.direction), link.cell};
+    }
     Site upstream(Set set, const WallLink& link) const;
-    Point place(const WallLink& link) const { return link.body != nullptr ? link.body->at : walls_.midpoint(link); }
+    Point place(const WallLink& link) const {
+        return link.body != nullptr ? link.body->at : walls_.midpoint(link);
+    }
     Point velocity(const WallLink& link, double time) const;
     double wall_equilibrium(const WallLink& link, double time) const;
     template <class Predicate>
     bool meets(const WallLink& link, Predicate predicate) const;
     template <class Function>
-    void add_value(Blend& blend, double weight, Set set, const WallLink& link, Function function) const;
+    void add_value(Blend& blend, double weight, Set set, const WallLink& link,
+                   Function function) const;
 
     Partial partial(Set set, const WallLink& link) const;
     Partial interpolated(Set set, const WallLink& link) const;

@@ -10,7 +10,9 @@ class Sphere final : public Shape {
         bounds = {centre - reach, centre + reach};
         thickness = 2 * radius;
     }
-    bool inside(const Point& p) const override { return inner(p - centre_, p - centre_) < square(radius_); }
+    bool inside(const Point& p) const override {
+        return inner(p - centre_, p - centre_) < square(radius_);
+    }
     Point normal(const Point& p) const override { return p - centre_; }
 
   private:
@@ -31,7 +33,8 @@ class Cuboid final : public Shape {
     Point normal(const Point& p) const override {
         Point gap{};
         for (int axis = 0; axis < 3; ++axis) {
-            gap[axis] = std::min(std::fabs(p[axis] - bounds.low[axis]), std::fabs(p[axis] - bounds.high[axis]));
+            gap[axis] = std::min(std::fabs(p[axis] - bounds.low[axis]),
+                                 std::fabs(p[axis] - bounds.high[axis]));
         }
         return 1.0 * unit_step(static_cast<int>(std::ranges::min_element(gap) - gap.begin()));
     }
@@ -44,7 +47,8 @@ class LevelSet final : public Shape {
     Point normal(const Point& p) const override {
         Point gradient{};
         for (int axis = 0; axis < 3; ++axis) {
-            gradient[axis] = level_.at(p + step_ * unit_step(axis)) - level_.at(p - step_ * unit_step(axis));
+            gradient[axis] =
+                level_.at(p + step_ * unit_step(axis)) - level_.at(p - step_ * unit_step(axis));
         }
         return gradient;
     }

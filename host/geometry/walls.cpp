@@ -5,7 +5,11 @@
 namespace lbm {
 
 Walls::Walls(const Case& setup, const Bodies& bodies, const Solids& solids, const Box& block)
-    : stencil(setup.grid.dimensions), setup_(setup), solids_(solids), block_(block), area_factor_(setup.surfaces.size(), 1) {
+    : stencil(setup.grid.dimensions),
+      setup_(setup),
+      solids_(solids),
+      block_(block),
+      area_factor_(setup.surfaces.size(), 1) {
     if (!setup.has_bodies()) return;
     for_each([&](const WallLink& link) { find_crossing(link, bodies); });
     match_areas(bodies);
@@ -20,7 +24,8 @@ WallLink Walls::link(const Index3& cell, int direction) const {
         link.face_list[link.face_count++] = 2 * axis + (from[axis] < 0 ? 0 : 1);
     }
     if (solids_.near_surface(cell)) {
-        if (const auto found = crossings_.find(key(cell, direction)); found != crossings_.end()) link.body = &found->second;
+        if (const auto found = crossings_.find(key(cell, direction)); found != crossings_.end())
+            link.body = &found->second;
     }
     return link;
 }
@@ -72,14 +77,16 @@ void Walls::find_crossing(const WallLink& link, const Bodies& bodies) {
 /// The links' areas are right only on average, so scale them to the body's own.
 void Walls::match_areas(const Bodies& bodies) {
     const auto needs_area = [](const Surface& surface) {
-        return surface.shape && (surface.thermal == Thermal::convection || !surface.heat_flux.is_zero());
+        return surface.shape &&
+               (surface.thermal == Thermal::convection || !surface.heat_flux.is_zero());
     };
     if (std::ranges::none_of(setup_.surfaces, needs_area)) return;
     std::vector<ranks::ExactSum> wetted(setup_.surfaces.size());
     std::vector<ranks::ExactSum> linked(setup_.surfaces.size());
     block_.for_each([&](const Index3& cell) {
         if (!solids_.near_surface(cell)) return;
-        bodies.measure_area(setup_.grid.centre(cell), [&](int surface, double share) { wetted[surface].add(share); });
+        bodies.measure_area(setup_.grid.centre(cell),
+                            [&](int surface, double share) { wetted[surface].add(share); });
     });
     for_each([&](const WallLink& link) {
         if (link.body != nullptr) linked[link.body->surface].add(area(link));

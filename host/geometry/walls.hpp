@@ -38,7 +38,9 @@ class Walls {
   private:
     void find_crossing(const WallLink& link, const Bodies& bodies);
     void match_areas(const Bodies& bodies);
-    std::int64_t key(const Index3& cell, int direction) const { return block_.index(cell) * max_directions + direction; }
+    std::int64_t key(const Index3& cell, int direction) const {
+        return block_.index(cell) * max_directions + direction;
+    }
 
     const Case& setup_;
     const Solids& solids_;

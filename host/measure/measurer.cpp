@@ -24,9 +24,11 @@ Series window(const std::vector<std::vector<double>>& history, const Measure& me
         if (!std::isfinite(now.value)) continue;
         for (const double edge : {measure.after, measure.before}) {
             const double share = last ? (edge - last->time) / (now.time - last->time) : 0;
-            if (share > 1e-6 && share < 1 - 1e-6) series.push_back({edge, std::lerp(last->value, now.value, share)});
+            if (share > 1e-6 && share < 1 - 1e-6)
+                series.push_back({edge, std::lerp(last->value, now.value, share)});
         }
-        if (now.time >= measure.after * (1 - 1e-12) && now.time <= measure.before * (1 + 1e-12)) series.push_back(now);
+        if (now.time >= measure.after * (1 - 1e-12) && now.time <= measure.before * (1 + 1e-12))
+            series.push_back(now);
         last = now;
     }
     return series;
@@ -42,7 +44,8 @@ Measurer::Measurer(const Solver& solver) : solver_(solver), setup_(solver.plan.s
         } else if (measure.kind <= Measure::nusselt) {
             tallies_.try_emplace(measure.subject, solver, measure.subject);
         }
-        reads_fields_ |= measure.kind <= Measure::error || measure.kind == Measure::nusselt || setup_.grid.wet;
+        reads_fields_ |=
+            measure.kind <= Measure::error || measure.kind == Measure::nusselt || setup_.grid.wet;
     }
 }
 
@@ -54,7 +57,8 @@ double Measurer::heat_flow(int face, const Fields* fields) const {
     const Point inward = grid.dx * unit_step(0, face == 0 ? 1 : -1);
     const auto nodes = sample(*fields, {end, end + inward, end + 2 * inward}, solver_.time());
     constexpr int t = first_field + int{temperature};
-    return setup_.material.conductivity * (3 * nodes[0][t] - 4 * nodes[1][t] + nodes[2][t]) / (2 * grid.dx);
+    return setup_.material.conductivity * (3 * nodes[0][t] - 4 * nodes[1][t] + nodes[2][t]) /
+           (2 * grid.dx);
 }
 
 Table Measurer::nusselt(int measure, const Fields& fields) const {
@@ -71,17 +75,21 @@ std::vector<double> Measurer::row() const {
     for (const int k : setup_.measure_order) {
         const Measure& measure = setup_.measures[k];
         if (measure.kind <= Measure::error) values[k] = reductions_.at(k)(*fields);
-        if (measure.kind == Measure::force) values[k] = tallies_.at(measure.subject).force()[measure.axis];
-        if (measure.kind == Measure::heat_flow) values[k] = heat_flow(measure.subject, fields.get());
+        if (measure.kind == Measure::force)
+            values[k] = tallies_.at(measure.subject).force()[measure.axis];
+        if (measure.kind == Measure::heat_flow)
+            values[k] = heat_flow(measure.subject, fields.get());
         if (measure.kind == Measure::formula) values[k] = measure.of(values);
         if (measure.kind != Measure::nusselt) continue;
         const Table curve = nusselt(k, *fields);
-        if (curve.rows() > 0) values[k] = sum_of(curve.columns[1]) / static_cast<double>(curve.rows());
+        if (curve.rows() > 0)
+            values[k] = sum_of(curve.columns[1]) / static_cast<double>(curve.rows());
     }
     return row;
 }
 
-std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& history, Strings& warnings) const {
+std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& history,
+                                       Strings& warnings) const {
     std::vector<double> values(history.back().begin() + first_value, history.back().end());
     for (const int k : setup_.measure_order) {
         const Measure& measure = setup_.measures[k];
@@ -89,15 +97,23 @@ std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& h
         if (measure.kind == Measure::formula) values[k] = measure.of(values);
         if (measure.reads_history()) {
             const Series series = window(history, measure);
-            values[k] = (measure.kind == Measure::peak ? peak_of : measure.kind == Measure::time_mean ? mean_of : frequency_of)(series);
+            values[k] = (measure.kind == Measure::peak        ? peak_of
+                         : measure.kind == Measure::time_mean ? mean_of
+                                                              : frequency_of)(series);
             if (measure.kind == Measure::frequency && std::isfinite(values[k]) &&
-                values[k] * (series.back().time - series.front().time) > static_cast<double>(series.size()) / 8) {
-                warnings.push_back(where + ": has fewer than 8 samples a period, and may be an alias. Shorten output.history_every");
+                values[k] * (series.back().time - series.front().time) >
+                    static_cast<double>(series.size()) / 8) {
+                warnings.push_back(where +
+                                   ": has fewer than 8 samples a period, and may be an alias. "
+                                   "Shorten output.history_every");
             }
         }
         if (std::isfinite(values[k])) continue;
-        warnings.push_back(where + (measure.reads_history() ? ": has no value, as its window holds too little history or no two periods. Run for longer"
-                                                            : ": has no finite value and is left out. Look for a division by zero, or a weight that sums to zero"));
+        warnings.push_back(where + (measure.reads_history()
+                                        ? ": has no value, as its window holds too little history "
+                                          "or no two periods. Run for longer"
+                                        : ": has no finite value and is left out. Look for a "
+                                          "division by zero, or a weight that sums to zero"));
     }
     return values;
 }

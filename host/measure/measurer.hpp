@@ -13,7 +13,8 @@ class Measurer {
     /// A row of the history: the time, the step and each value now. Those over a history are NaN.
     std::vector<double> row() const;
     /// The values of the last row, with those over the history filled in.
-    std::vector<double> conclude(const std::vector<std::vector<double>>& history, Strings& warnings) const;
+    std::vector<double> conclude(const std::vector<std::vector<double>>& history,
+                                 Strings& warnings) const;
     Table nusselt(int measure, const Fields& fields) const;
 
   private:

@@ -32,7 +32,9 @@ Reduction::Reduction(const Solver& solver, const Measure& measure)
         cells_.end[axis] = cells_.begin[axis] + 1;
     }
     cells_ = cells_.overlap(solver.block);
-    if ((measure.kind != Measure::mean && measure.kind != Measure::integral) || !solver.plan.setup.has_bodies()) return;
+    if ((measure.kind != Measure::mean && measure.kind != Measure::integral) ||
+        !solver.plan.setup.has_bodies())
+        return;
     cells_.for_each([&](const Index3& cell) {
         if (!solver.solids.near_surface(cell)) return;
         const FluidPart part = solver.plan.bodies.fluid_part(place(cell), measure.over);
@@ -44,7 +46,8 @@ Reduction::Reduction(const Solver& solver, const Measure& measure)
 Point Reduction::place(const Index3& cell) const {
     Point p = grid_.centre(cell);
     for (int axis = 0; axis < grid_.dimensions; ++axis) {
-        p[axis] = measure_.over[axis].value_or(std::clamp(p[axis], grid_.origin[axis], grid_.face_position(2 * axis + 1)));
+        p[axis] = measure_.over[axis].value_or(
+            std::clamp(p[axis], grid_.origin[axis], grid_.face_position(2 * axis + 1)));
     }
     return p;
 }
@@ -55,13 +58,12 @@ Variables Reduction::at(const Fields& fields, const Point& p) const {
 
 Variables Reduction::at_node(const Fields& fields, const Index3& cell) const {
     if (free_axes_ < grid_.dimensions || !grid_.box().holds(cell)) return at(fields, place(cell));
-    FieldValues values{};
-    for (const int field : fields.fields()) values[field] = fields.deviation(field, cell);
-    return variables_at(solver_.plan, grid_.centre(cell), solver_.time(), values);
+    return variables_at(solver_.plan, grid_.centre(cell), solver_.time(), fields.deviations(cell));
 }
 
 double Reduction::operator()(const Fields& fields) const {
-    if (measure_.kind == Measure::value) return measure_.of(sample(fields, {place({})}, solver_.time())[0]);
+    if (measure_.kind == Measure::value)
+        return measure_.of(sample(fields, {place({})}, solver_.time())[0]);
     if (measure_.kind == Measure::max || measure_.kind == Measure::min) return extreme(fields);
     return measure_.kind == Measure::error ? error(fields) : integral(fields);
 }
@@ -77,16 +79,19 @@ double Reduction::integral(const Fields& fields) const {
     };
     cells_.for_each([&](const Index3& cell) {
         if (solver_.solids.near_surface(cell) || solver_.solids.solid(cell)) return;
-        const bool end_node = grid_.wet && free_axes_ > 0 && (cell[0] == 0 || cell[0] == grid_.cells[0] - 1);
+        const bool end_node =
+            grid_.wet && free_axes_ > 0 && (cell[0] == 0 || cell[0] == grid_.cells[0] - 1);
         add(at_node(fields, cell), end_node ? 0.5 : 1);
     });
     for (const FluidPart& part : cut_) {
         const Variables variables = at(fields, part.centroid);
         // A pocket that holds no node has no solution, and less than a cell's volume.
-        if (std::ranges::none_of(variables, [](double x) { return std::isnan(x); })) add(variables, part.share);
+        if (std::ranges::none_of(variables, [](double x) { return std::isnan(x); }))
+            add(variables, part.share);
     }
     const double total = sum.over_ranks();
-    return measure_.kind == Measure::mean ? total / weights.over_ranks() : total * std::pow(grid_.dx, free_axes_);
+    return measure_.kind == Measure::mean ? total / weights.over_ranks()
+                                          : total * std::pow(grid_.dx, free_axes_);
 }
 
 double Reduction::extreme(const Fields& fields) const {
@@ -110,9 +115,12 @@ double Reduction::extreme(const Fields& fields) const {
         if (height > best.height) best = {height, grid_.box().grown(1, 3).index(cell), place(cell)};
     });
     const std::vector<Best> all = ranks::gather(best);
-    const auto winner = std::ranges::max_element(all, {}, [](const Best& b) { return std::pair(b.height, -b.order); });
+    const auto winner = std::ranges::max_element(
+        all, {}, [](const Best& b) { return std::pair(b.height, -b.order); });
     const bool mine = winner - all.begin() == ranks::rank() && std::isfinite(best.height);
-    return sign * ranks::sum(!finite || std::isinf(winner->height) ? undefined : mine ? climb(fields, best.at, best.height) : 0);
+    return sign * ranks::sum(!finite || std::isinf(winner->height) ? undefined
+                             : mine ? climb(fields, best.at, best.height)
+                                    : 0);
 }
 
 /// Searches the interpolant within a cell of the best node.
@@ -122,10 +130,16 @@ double Reduction::climb(const Fields& fields, Point p, double height) const {
         for (int move = 0; move < 4 * grid_.dimensions; ++move) {
             const int axis = move / 2 % grid_.dimensions;
             if (measure_.over[axis]) continue;
-            Point trial = p + std::ldexp(grid_.dx, -halving) * unit_step(axis, move % 2 == 0 ? 1 : -1);
-            if (!grid_.periodic[axis]) trial[axis] = std::clamp(trial[axis], grid_.origin[axis], grid_.face_position(2 * axis + 1));
-            if (std::fabs(trial[axis] - node[axis]) > 0.99 * grid_.dx || solver_.plan.bodies.holder(trial) >= 0) continue;
-            const double found = (measure_.kind == Measure::max ? 1 : -1) * measure_.of(at(fields, trial));
+            Point trial =
+                p + std::ldexp(grid_.dx, -halving) * unit_step(axis, move % 2 == 0 ? 1 : -1);
+            if (!grid_.periodic[axis])
+                trial[axis] =
+                    std::clamp(trial[axis], grid_.origin[axis], grid_.face_position(2 * axis + 1));
+            if (std::fabs(trial[axis] - node[axis]) > 0.99 * grid_.dx ||
+                solver_.plan.bodies.holder(trial) >= 0)
+                continue;
+            const double found =
+                (measure_.kind == Measure::max ? 1 : -1) * measure_.of(at(fields, trial));
             if (!(found > height)) continue;
             height = found;
             p = trial;
@@ -141,9 +155,11 @@ double Reduction::error(const Fields& fields) const {
     if (reference) {
         // Interpolate whichever has more points, the table or the solution.
         const std::vector<double>& positions = reference->table.columns[0];
-        const bool dense = reference->axes.size() == 1 && std::ssize(positions) > grid_.cells[axis] &&
-                           std::ranges::adjacent_find(positions, std::greater_equal{}) == positions.end() &&
-                           positions.front() <= grid_.node(axis, 0) && positions.back() >= grid_.node(axis, grid_.cells[axis] - 1);
+        const bool dense =
+            reference->axes.size() == 1 && std::ssize(positions) > grid_.cells[axis] &&
+            std::ranges::adjacent_find(positions, std::greater_equal{}) == positions.end() &&
+            positions.front() <= grid_.node(axis, 0) &&
+            positions.back() >= grid_.node(axis, grid_.cells[axis] - 1);
         if (!dense) return error_at_table(fields);
     }
     CarefulSum misses;
@@ -151,7 +167,8 @@ double Reduction::error(const Fields& fields) const {
     cells_.for_each([&](const Index3& cell) {
         if (solver_.solids.solid(cell)) return;
         const Variables variables = at_node(fields, cell);
-        const double exact = reference ? reference->table.interpolate(0, variables[axis], 1) : measure_.exact(variables);
+        const double exact = reference ? reference->table.interpolate(0, variables[axis], 1)
+                                       : measure_.exact(variables);
         misses.add(square(measure_.of(variables) - exact));
         sizes.add(square(exact));
     });

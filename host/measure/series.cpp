@@ -13,13 +13,15 @@ double peak_of(const Series& series) {
     const double rise = (top->value - before.value) / (top->time - before.time);
     const double fall = (after.value - top->value) / (after.time - top->time);
     const double bend = (fall - rise) / (after.time - before.time);
-    return bend < 0 ? top->value - square(rise + bend * (top->time - before.time)) / (4 * bend) : top->value;
+    return bend < 0 ? top->value - square(rise + bend * (top->time - before.time)) / (4 * bend)
+                    : top->value;
 }
 
 double mean_of(const Series& series) {
     if (series.size() < 2) return series.empty() ? undefined : series[0].value;
     double area = 0;
-    for (std::size_t k = 1; k < series.size(); ++k) area += (series[k].time - series[k - 1].time) * (series[k].value + series[k - 1].value) / 2;
+    for (std::size_t k = 1; k < series.size(); ++k)
+        area += (series[k].time - series[k - 1].time) * (series[k].value + series[k - 1].value) / 2;
     return area / (series.back().time - series.front().time);
 }
 

@@ -21,12 +21,14 @@ Tally::Tally(const Solver& solver, int surface) : solver_(solver), surface_(surf
         const FluidPart part = plan.bodies.fluid_part(grid.centre(cell), {});
         if (part.surface != surface) return;
         if (part.share > 0) slivers_.emplace_back(part.centroid, part.share * grid.cell_volume());
-        if (!solver.solids.solid(cell)) slivers_.emplace_back(grid.centre(cell), -grid.cell_volume());
+        if (!solver.solids.solid(cell))
+            slivers_.emplace_back(grid.centre(cell), -grid.cell_volume());
     });
 }
 
 WallLink Tally::normal_link(const WallLink& link, int face) const {
-    return solver_.walls.link(link.cell, solver_.layout.stencil.index_of(unit_step(face / 2, face % 2 == 0 ? 1 : -1)));
+    return solver_.walls.link(
+        link.cell, solver_.layout.stencil.index_of(unit_step(face / 2, face % 2 == 0 ? 1 : -1)));
 }
 
 std::vector<Tally::Traffic> Tally::traffic(Set set) const {
@@ -35,15 +37,18 @@ std::vector<Tally::Traffic> Tally::traffic(Set set) const {
     std::vector<std::int64_t> slots;
     for (const WallLink& link : links_) {
         for (int k = 0; k < (at_edge(link) ? 3 : 1); ++k) {
-            const int direction = k == 0 ? link.direction : normal_link(link, link.face_list[k - 1]).direction;
-            for (const std::int64_t slot : solver_.link_slots(set, link.cell, direction)) slots.push_back(slot);
+            const int direction =
+                k == 0 ? link.direction : normal_link(link, link.face_list[k - 1]).direction;
+            for (const std::int64_t slot : solver_.link_slots(set, link.cell, direction))
+                slots.push_back(slot);
         }
     }
     std::vector<double> values(slots.size());
     solver_.backend().gather(slots, values);
     const double* next = values.data();
     for (std::size_t n = 0; n < links_.size(); ++n) {
-        for (int k = 0; k < (at_edge(links_[n]) ? 3 : 1); ++k, next += 2) all[3 * n + k] = {next[0], next[1]};
+        for (int k = 0; k < (at_edge(links_[n]) ? 3 : 1); ++k, next += 2)
+            all[3 * n + k] = {next[0], next[1]};
     }
     return all;
 }
@@ -51,11 +56,13 @@ std::vector<Tally::Traffic> Tally::traffic(Set set) const {
 /// The cells feel the body force over their own volume, and the body should over the true one.
 Point Tally::displaced_force() const {
     Point sum{};
-    for (const auto& [p, volume] : slivers_) sum = sum + volume * solver_.plan.force(p, solver_.time());
+    for (const auto& [p, volume] : slivers_)
+        sum = sum + volume * solver_.plan.force(p, solver_.time());
     return sum;
 }
 
-/// Momentum exchange (Ladd 1994). A link at an edge carries one face's pressure and the other's shear.
+/// Momentum exchange (Ladd 1994). A link at an edge carries one face's pressure and the other's
+/// shear.
 Point Tally::force() const {
     const Plan& plan = solver_.plan;
     const Stencil& stencil = solver_.layout.stencil;
@@ -77,12 +84,14 @@ Point Tally::force() const {
         for (int k = 0; k < 2 && at_edge(link); ++k) {
             const int face = link.face_list[k];
             const Traffic& normal = flow[3 * n + 1 + k];
-            const double pressing = (normal.in + normal.out) * stencil.weight[link.direction] / stencil.weight[1];
+            const double pressing =
+                (normal.in + normal.out) * stencil.weight[link.direction] / stencil.weight[1];
             momentum[face / 2] -= e[face / 2] * (face == surface_ ? pressing : exchange - pressing);
         }
     }
     const Grid& grid = plan.setup.grid;
-    Point total = (grid.cell_volume() * plan.lattice_speed() / plan.dt) * momentum + grid.cell_area() * weight + displaced_force();
+    Point total = (grid.cell_volume() * plan.lattice_speed() / plan.dt) * momentum +
+                  grid.cell_area() * weight + displaced_force();
     ranks::sum(total);
     ranks::sum(facing);
     return total + grid.cell_area() * plan.scales.pressure_origin * facing;
@@ -93,37 +102,49 @@ double Tally::conducted(const WallLink& link, const Traffic& heat, const Traffic
     const Case& setup = solver_.plan.setup;
     Spread wall;
     for (const int surface : surfaces_of(link)) {
-        if (setup.surfaces[surface].thermal == Thermal::temperature) wall.add(solver_.rules.temperature(link, surface, midstep()));
+        if (setup.surfaces[surface].thermal == Thermal::temperature)
+            wall.add(solver_.rules.temperature(link, surface, midstep()));
     }
     const double volume = setup.options.has_flow()
                               ? (flow.in - flow.out) / setup.material.density
-                              : 6 * solver_.layout.stencil.weight[link.direction] * solver_.rules.speed_along(link, midstep());
+                              : 6 * solver_.layout.stencil.weight[link.direction] *
+                                    solver_.rules.speed_along(link, midstep());
     return heat.in - heat.out - wall.mean() * volume;
 }
 
 double Tally::prescribed(const WallLink& link, int surface, const Traffic& heat) const {
     const Rules& rules = solver_.rules;
-    const double ambient = 2 * solver_.layout.stencil.weight[link.direction] * rules.temperature(link, surface, midstep());
-    return rules.flux_gain(link, surface, midstep()) + rules.convection_rate(link, surface) * (ambient - heat.in - heat.out);
+    const double ambient = 2 * solver_.layout.stencil.weight[link.direction] *
+                           rules.temperature(link, surface, midstep());
+    return rules.flux_gain(link, surface, midstep()) +
+           rules.convection_rate(link, surface) * (ambient - heat.in - heat.out);
 }
 
 std::vector<double> Tally::heat_flows() const {
     const Plan& plan = solver_.plan;
-    const auto isothermal = [&](int surface) { return plan.setup.surfaces[surface].thermal == Thermal::temperature; };
+    const auto isothermal = [&](int surface) {
+        return plan.setup.surfaces[surface].thermal == Thermal::temperature;
+    };
     const std::vector<Traffic> heat = traffic(scalar_set);
     const std::vector<Traffic> flow = traffic(flow_set);
     std::vector<double> watts;
     for (std::size_t n = 0; n < links_.size(); ++n) {
         const WallLink& link = links_[n];
         const std::size_t at = 3 * n;
-        double kelvin = isothermal(surface_) ? conducted(link, heat[at], flow[at]) : prescribed(link, surface_, heat[at]);
+        double kelvin = isothermal(surface_) ? conducted(link, heat[at], flow[at])
+                                             : prescribed(link, surface_, heat[at]);
         if (isothermal(surface_) && at_edge(link)) {
             const int own = link.face_list[0] == surface_ ? 0 : 1;
             const int other = link.face_list[1 - own];
-            const auto normal = [&](int k) { return conducted(normal_link(link, link.face_list[k]), heat[at + 1 + k], flow[at + 1 + k]); };
+            const auto normal = [&](int k) {
+                return conducted(normal_link(link, link.face_list[k]), heat[at + 1 + k],
+                                 flow[at + 1 + k]);
+            };
             // Two fixed temperatures share the link as their normal links say.
-            const double ratio = solver_.rules.flux_share(link.direction) / solver_.rules.flux_share(1);
-            kelvin = isothermal(other) ? (kelvin + ratio * (normal(own) - normal(1 - own))) / 2 : kelvin - prescribed(link, other, heat[at]);
+            const double ratio =
+                solver_.rules.flux_share(link.direction) / solver_.rules.flux_share(1);
+            kelvin = isothermal(other) ? (kelvin + ratio * (normal(own) - normal(1 - own))) / 2
+                                       : kelvin - prescribed(link, other, heat[at]);
         }
         watts.push_back(kelvin * plan.setup.grid.cell_area() / plan.kelvin_per_flux());
     }

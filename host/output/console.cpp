@@ -19,13 +19,16 @@ void to_standard_error(const std::string& text) {
 }  // namespace
 
 std::string printable(std::string text) {
-    std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t'; }, '?');
+    std::ranges::replace_if(
+        text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t'; },
+        '?');
     return text;
 }
 
 void print(const std::string& text) {
     if (!ranks::first()) return;
-    const bool written = std::fputs(printable(text).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
+    const bool written =
+        std::fputs(printable(text).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
     if (!written) throw MachineError("standard output cannot be written. Make room where it goes");
 }
 
@@ -55,7 +58,8 @@ void Progress::show(double share, const std::string& detail) {
     if (is_quiet || now - shown_at_ < (terminal ? 0.1 : std::clamp(now / 5, 5.0, 300.0))) return;
     shown_at_ = now;
     share = std::fmin(std::fmax(share, 0), 1);
-    const std::string left = share > 0.005 ? duration_text(now * (1 - share) / share) + " left" : "time left unknown";
+    const std::string left =
+        share > 0.005 ? duration_text(now * (1 - share) / share) + " left" : "time left unknown";
     const std::string line = fmt::format("{:3.0f} %  {}, {}", 100 * share, detail, left);
     if (!terminal) return tell(line);
     constexpr std::size_t width = 16;

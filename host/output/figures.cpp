@@ -30,13 +30,16 @@ struct Axis {
         }
     }
 
-    double operator()(double value) const { return start + length * ((logarithmic ? std::log10(value) : value) - low) / (high - low); }
+    double operator()(double value) const {
+        return start + length * ((logarithmic ? std::log10(value) : value) - low) / (high - low);
+    }
 
     std::vector<std::pair<double, std::string>> ticks() const {
         std::vector<std::pair<double, std::string>> all;
         const double rough = (high - low) / std::clamp(std::fabs(length) / 65, 2.5, 8.0);
         if (!std::isfinite(rough) || rough <= 0) return all;
-        for (auto decade = static_cast<int>(std::floor(logarithmic ? low : 0)); logarithmic && decade < high; decade += 1 + static_cast<int>(rough / 1.5)) {
+        for (auto decade = static_cast<int>(std::floor(logarithmic ? low : 0));
+             logarithmic && decade < high; decade += 1 + static_cast<int>(rough / 1.5)) {
             for (const double digit : {1, 2, 5}) {
                 const double power = decade + std::log10(digit);
                 if (power < low || power > high || (digit > 1 && rough > 0.5)) continue;
@@ -45,9 +48,14 @@ struct Axis {
         }
         if (logarithmic) return all;
         const double decade = std::pow(10, std::floor(std::log10(rough)));
-        const double step = decade * (rough > 7 * decade ? 10 : rough > 3 * decade ? 5 : rough > 1.4 * decade ? 2 : 1);
-        const int digits = 2 + static_cast<int>(std::max(0.0, std::log10(std::max(-low, high) / step)));
-        for (auto k = std::llround(std::ceil(low / step - 1e-9)); static_cast<double>(k) * step <= high + 1e-9 * step; ++k) {
+        const double step = decade * (rough > 7 * decade     ? 10
+                                      : rough > 3 * decade   ? 5
+                                      : rough > 1.4 * decade ? 2
+                                                             : 1);
+        const int digits =
+            2 + static_cast<int>(std::max(0.0, std::log10(std::max(-low, high) / step)));
+        for (auto k = std::llround(std::ceil(low / step - 1e-9));
+             static_cast<double>(k) * step <= high + 1e-9 * step; ++k) {
             const double value = static_cast<double>(k) * step;
             all.emplace_back(value, fmt::format("{:.{}g}", value, std::max(digits, 4)));
         }
@@ -58,27 +66,35 @@ struct Axis {
     bool logarithmic;
 };
 
-std::string label(double x, double y, const char* anchor, const std::string& text, const char* more = "") {
-    return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)", x, y, anchor, more, escaped(text));
+std::string label(double x, double y, const char* anchor, const std::string& text,
+                  const char* more = "") {
+    return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)", x, y, anchor,
+                       more, escaped(text));
 }
 
-std::string frame(const Axis& x, const Axis& y, const std::string& x_label, const std::string& y_label) {
+std::string frame(const Axis& x, const Axis& y, const std::string& x_label,
+                  const std::string& y_label) {
     const char* rule = R"(<path class="rule" d="M{:.1f} {:.1f}{}{:.1f}"/>)";
     std::string svg;
     for (const auto& [value, text] : x.ticks()) {
-        svg += fmt::format(fmt::runtime(rule), x(value), y.start + 4, 'V', top) + label(x(value), y.start + 17, "middle", text);
+        svg += fmt::format(fmt::runtime(rule), x(value), y.start + 4, 'V', top) +
+               label(x(value), y.start + 17, "middle", text);
     }
     for (const auto& [value, text] : y.ticks()) {
-        svg += fmt::format(fmt::runtime(rule), left - 4, y(value), 'H', left + x.length) + label(left - 7, y(value) + 4, "end", text);
+        svg += fmt::format(fmt::runtime(rule), left - 4, y(value), 'H', left + x.length) +
+               label(left - 7, y(value) + 4, "end", text);
     }
     return svg + label(left + x.length / 2, y.start + 35, "middle", x_label) +
            label(-(top - y.length / 2), 12, "middle", y_label, R"x( transform="rotate(-90)")x") +
-           fmt::format(R"(<rect class="frame" x="{}" y="{}" width="{:.1f}" height="{:.1f}"/>)", left, top, x.length, -y.length);
+           fmt::format(R"(<rect class="frame" x="{}" y="{}" width="{:.1f}" height="{:.1f}"/>)",
+                       left, top, x.length, -y.length);
 }
 
 std::string wrap(const std::string& caption, double width, double height, const std::string& svg) {
-    return fmt::format("<figure>{0}<svg role=\"img\" aria-label=\"{4}\" width=\"{1:.0f}\" viewBox=\"0 0 {1:.0f} {2:.0f}\">{3}</svg></figure>\n",
-                       element("figcaption", caption), width, height, svg, escaped(caption));
+    return fmt::format(
+        "<figure>{0}<svg role=\"img\" aria-label=\"{4}\" width=\"{1:.0f}\" viewBox=\"0 0 {1:.0f} "
+        "{2:.0f}\">{3}</svg></figure>\n",
+        element("figcaption", caption), width, height, svg, escaped(caption));
 }
 
 /// Even steps of lightness from indigo to yellow, in the Oklab space of Ottosson (2020).
@@ -90,29 +106,37 @@ std::array<unsigned char, 3> colour(double share) {
     const auto cone = [&](double a, double b) { return std::pow(inner(lab, Point{1, a, b}), 3); };
     const Point cones{cone(0.39634, 0.21580), cone(-0.10556, -0.06385), cone(-0.08948, -1.29149)};
     const auto channel = [&](const Point& row) {
-        return static_cast<unsigned char>(255 * std::pow(std::clamp(inner(row, cones), 0.0, 1.0), 1 / 2.2));
+        return static_cast<unsigned char>(
+            255 * std::pow(std::clamp(inner(row, cones), 0.0, 1.0), 1 / 2.2));
     };
-    return {channel({4.07674, -3.30771, 0.23097}), channel({-1.26844, 2.60976, -0.34132}), channel({-0.00420, -0.70342, 1.70761})};
+    return {channel({4.07674, -3.30771, 0.23097}), channel({-1.26844, 2.60976, -0.34132}),
+            channel({-0.00420, -0.70342, 1.70761})};
 }
 
 /// `shares` are from 0 to 1, or NaN for grey.
-std::string raster(const std::vector<double>& shares, std::array<int, 2> pixels, double x, double width, double height) {
+std::string raster(const std::vector<double>& shares, std::array<int, 2> pixels, double x,
+                   double width, double height) {
     const vtkNew<vtkImageData> image;
     image->SetDimensions(pixels[0], pixels[1], 1);
     image->AllocateScalars(VTK_UNSIGNED_CHAR, 3);
     std::vector<std::array<unsigned char, 3>> palette(256, {170, 170, 170});
     for (int k = 0; k < 255; ++k) palette[k] = colour(k / 254.0);
     auto* bytes = static_cast<unsigned char*>(image->GetScalarPointer());
-    for (const double share : shares) bytes = std::ranges::copy(palette[std::isfinite(share) ? std::lround(254 * share) : 255], bytes).out;
+    for (const double share : shares)
+        bytes =
+            std::ranges::copy(palette[std::isfinite(share) ? std::lround(254 * share) : 255], bytes)
+                .out;
     const vtkNew<vtkPNGWriter> writer;
     writer->WriteToMemoryOn();
     writer->SetInputData(image);
     writer->Write();
     vtkUnsignedCharArray* png = writer->GetResult();
     std::string text(2 * png->GetNumberOfValues() + 4, '\0');
-    text.resize(vtkBase64Utilities::Encode(png->GetPointer(0), png->GetNumberOfValues(), reinterpret_cast<unsigned char*>(text.data())));
-    return fmt::format(R"(<image x="{:.1f}" y="{}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/png;base64,{}"/>)",
-                       x, top, width, height, text);
+    text.resize(vtkBase64Utilities::Encode(png->GetPointer(0), png->GetNumberOfValues(),
+                                           reinterpret_cast<unsigned char*>(text.data())));
+    return fmt::format(
+        R"(<image x="{:.1f}" y="{}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/png;base64,{}"/>)",
+        x, top, width, height, text);
 }
 
 std::string trace(const Line& line, const Axis& x, const Axis& y, const char* ink) {
@@ -121,10 +145,14 @@ std::string trace(const Line& line, const Axis& x, const Axis& y, const char* in
     const std::size_t stride = line.x.size() / (line.markers ? 60 : 4000) + 1;
     for (std::size_t k = 0; k < line.x.size(); k += stride) {
         const bool drawable = std::isfinite(x(line.x[k]) + y(line.y[k]));
-        if (drawable) path += fmt::format("{}{:.1f} {:.1f}{}", drawing && !line.markers ? 'L' : 'M', x(line.x[k]), y(line.y[k]), line.markers ? "h0" : "");
+        if (drawable)
+            path += fmt::format("{}{:.1f} {:.1f}{}", drawing && !line.markers ? 'L' : 'M',
+                                x(line.x[k]), y(line.y[k]), line.markers ? "h0" : "");
         drawing = drawable;
     }
-    return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round"/>)", path, ink, line.markers ? 6 : 1.6);
+    return fmt::format(
+        R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round"/>)", path,
+        ink, line.markers ? 6 : 1.6);
 }
 
 }  // namespace
@@ -134,7 +162,8 @@ std::string figure(const Plot& plot) {
     Spread ys;
     for (const Line& line : plot.lines) {
         for (std::size_t k = 0; k < line.x.size(); ++k) {
-            if (!std::isfinite(line.x[k] + line.y[k]) || (plot.logarithmic && line.y[k] <= 0)) continue;
+            if (!std::isfinite(line.x[k] + line.y[k]) || (plot.logarithmic && line.y[k] <= 0))
+                continue;
             xs.add(line.x[k]);
             ys.add(line.y[k]);
         }
@@ -150,10 +179,14 @@ std::string figure(const Plot& plot) {
     for (std::size_t k = 0; k < plot.lines.size(); ++k) {
         const char* ink = line_colours[k % line_colours.size()];
         svg += trace(plot.lines[k], x, y, ink);
-        if (plot.lines.size() > 1) legend += fmt::format(R"(<tspan dx="14" fill="{}">{} {}</tspan>)", ink, plot.lines[k].markers ? "●" : "—", escaped(plot.lines[k].label));
+        if (plot.lines.size() > 1)
+            legend += fmt::format(R"(<tspan dx="14" fill="{}">{} {}</tspan>)", ink,
+                                  plot.lines[k].markers ? "●" : "—", escaped(plot.lines[k].label));
     }
-    svg += fmt::format(R"(<text x="{}" y="{}">{}</text>)", left - 14, top + height + bottom + 10, legend);
-    return wrap(plot.caption, left + width + 30, top + height + bottom + (legend.empty() ? 0 : 16), svg);
+    svg += fmt::format(R"(<text x="{}" y="{}">{}</text>)", left - 14, top + height + bottom + 10,
+                       legend);
+    return wrap(plot.caption, left + width + 30, top + height + bottom + (legend.empty() ? 0 : 16),
+                svg);
 }
 
 std::string figure(const Picture& picture) {
@@ -172,13 +205,19 @@ std::string figure(const Picture& picture) {
 
     std::vector<double> shares;
     shares.reserve(picture.values.size());
-    for (const double value : picture.values) shares.push_back((value - scale.low) / (scale.high - scale.low));
+    for (const double value : picture.values)
+        shares.push_back((value - scale.low) / (scale.high - scale.low));
     std::vector<double> ramp(255);
     for (int k = 0; k < 255; ++k) ramp[k] = k / 254.0;
-    std::string svg = frame(x, y, picture.axis_labels[0], picture.axis_labels[1]) + raster(shares, picture.pixels, left, width, height) +
+    std::string svg = frame(x, y, picture.axis_labels[0], picture.axis_labels[1]) +
+                      raster(shares, picture.pixels, left, width, height) +
                       raster(ramp, {1, 255}, left + width + 22, 14, height);
-    for (const auto& [value, text] : scale.ticks()) svg += label(left + width + 40, scale(value) + 4, "start", text);
-    const std::string note = std::fabs(std::log(stretch)) < 0.05 ? "" : fmt::format(", stretched {:.2g} : 1", std::max(stretch, 1 / stretch));
+    for (const auto& [value, text] : scale.ticks())
+        svg += label(left + width + 40, scale(value) + 4, "start", text);
+    const std::string note =
+        std::fabs(std::log(stretch)) < 0.05
+            ? ""
+            : fmt::format(", stretched {:.2g} : 1", std::max(stretch, 1 / stretch));
     return wrap(picture.caption + note, left + width + 120, top + height + bottom, svg);
 }
 

@@ -27,7 +27,8 @@ struct Folder::Manifest {
 
     void take(const std::string& line) {
         const std::string name = line.substr(std::min<std::size_t>(1, line.size()));
-        const bool within = !name.starts_with('/') && !Path(name).lexically_normal().string().starts_with("..");
+        const bool within =
+            !name.starts_with('/') && !Path(name).lexically_normal().string().starts_with("..");
         if (line.starts_with('+') && within) names.insert(name);
         if (line.starts_with('-')) names.erase(name);
         if (line.starts_with('!')) finished = name == "finished";
@@ -50,7 +51,9 @@ Folder::Folder(const Path& path) : manifest_(std::make_shared<Manifest>()) {
         make_folders(path);
         const File& file = manifest_->file.emplace(path / manifest_name, File::writing);
         if (!file.try_lock()) {
-            throw MachineError(path.string() + ": is in use by another run. Wait for it, or choose another folder with --out");
+            throw MachineError(
+                path.string() +
+                ": is in use by another run. Wait for it, or choose another folder with --out");
         }
         std::string text(file.size(), '\0');
         file.read(0, text);
@@ -71,7 +74,9 @@ Path Folder::path(const std::string& name) const {
 }
 
 bool Folder::unfinished() const {
-    const bool results = std::ranges::any_of(manifest_->names, [&](const std::string& name) { return is_there(manifest_->root / name); });
+    const bool results = std::ranges::any_of(manifest_->names, [&](const std::string& name) {
+        return is_there(manifest_->root / name);
+    });
     return ranks::maximum(!manifest_->finished && results ? 1 : 0) > 0;
 }
 
@@ -79,28 +84,37 @@ void Folder::mark_finished(bool finished) const {
     if (prefix_.empty()) manifest_->append(finished ? "!finished" : "!started");
 }
 
-void Folder::require_room(const Strings& names, double largest_file_bytes, double total_bytes) const {
+void Folder::require_room(const Strings& names, double largest_file_bytes,
+                          double total_bytes) const {
     if (!ranks::first()) return;
     std::error_code error;
     Strings taken = names;
     for (const auto& entry : fs::directory_iterator(path("fields"), error)) {
         const std::string name = entry.path().filename().string();
-        if (name.starts_with("frame-") && !name.ends_with(partial)) taken.push_back("fields/" + name);
+        if (name.starts_with("frame-") && !name.ends_with(partial))
+            taken.push_back("fields/" + name);
     }
     for (const std::string& name : taken) {
         if (!is_there(path(name)) || manifest_->names.contains(prefix_ + name)) continue;
-        throw InputError(path(name).string() + ": is in the way, and lbm-gpu did not write it. Move it, or choose another folder with --out");
+        throw InputError(path(name).string() +
+                         ": is in the way, and lbm-gpu did not write it. Move it, or choose "
+                         "another folder with --out");
     }
     rlimit file_size{};
     getrlimit(RLIMIT_FSIZE, &file_size);
     if (largest_file_bytes > static_cast<double>(file_size.rlim_cur)) {
-        throw MachineError(fmt::format("{}: cannot be written: a result of {} is over this process's file size limit of {}. Raise it with ulimit -f",
-                                       path().string(), bytes_text(largest_file_bytes), bytes_text(static_cast<double>(file_size.rlim_cur))));
+        throw MachineError(
+            fmt::format("{}: cannot be written: a result of {} is over this process's file size "
+                        "limit of {}. Raise it with ulimit -f",
+                        path().string(), bytes_text(largest_file_bytes),
+                        bytes_text(static_cast<double>(file_size.rlim_cur))));
     }
     const auto room = static_cast<double>(fs::space(manifest_->root, error).available);
     if (total_bytes > room) {
-        throw MachineError(fmt::format("{}: the results need {} and the disk has {} free. Make room, write fewer frames, or choose another folder with --out",
-                                       path().string(), bytes_text(total_bytes), bytes_text(room)));
+        throw MachineError(
+            fmt::format("{}: the results need {} and the disk has {} free. Make room, write fewer "
+                        "frames, or choose another folder with --out",
+                        path().string(), bytes_text(total_bytes), bytes_text(room)));
     }
 }
 
@@ -115,7 +129,8 @@ void Folder::clear(const std::function<bool(const std::string&)>& keep) const {
         manifest_->append("-" + name);
         // Only a folder that is empty goes.
         for (Path above = Path(name).parent_path(); !above.empty(); above = above.parent_path()) {
-            if (fs::is_directory(fs::symlink_status(manifest_->root / above, error))) fs::remove(manifest_->root / above, error);
+            if (fs::is_directory(fs::symlink_status(manifest_->root / above, error)))
+                fs::remove(manifest_->root / above, error);
         }
     }
     ranks::barrier();

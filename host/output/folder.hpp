@@ -21,7 +21,8 @@ class Folder {
     bool unfinished() const;
     void mark_finished(bool finished) const;
 
-    /// Refuses if someone else's file has one of these names or is in `fields/`, or the disk is too full.
+    /// Refuses if someone else's file has one of these names or is in `fields/`, or the disk is too
+    /// full.
     void require_room(const Strings& names, double largest_file_bytes, double total_bytes) const;
     /// Removes those of its own files that `keep` does not want.
     void clear(const std::function<bool(const std::string& name)>& keep = {}) const;

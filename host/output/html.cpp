@@ -18,7 +18,8 @@ std::string table(const std::vector<Strings>& rows) {
     std::string text = "<table>\n";
     for (const Strings& row : rows) {
         text += "<tr>";
-        for (const std::string& cell : row) text += element(&row == rows.data() ? "th" : "td", cell);
+        for (const std::string& cell : row)
+            text += element(&row == rows.data() ? "th" : "td", cell);
         text += "</tr>\n";
     }
     return text + "</table>\n";
@@ -30,9 +31,11 @@ std::string notes(const Strings& lines) {
     return text.empty() ? "" : "<ul class=\"notes\">\n" + text + "</ul>\n";
 }
 
-std::string section(const std::string& id, const std::string& heading, const std::string& body_html) {
+std::string section(const std::string& id, const std::string& heading,
+                    const std::string& body_html) {
     if (body_html.empty()) return "";
-    return fmt::format("<section id=\"{}\">\n{}{}</section>\n", id, element("h2", heading), body_html);
+    return fmt::format("<section id=\"{}\">\n{}{}</section>\n", id, element("h2", heading),
+                       body_html);
 }
 
 std::string page(const std::string& title, const std::string& body_html) {
@@ -48,7 +51,9 @@ std::string page(const std::string& title, const std::string& body_html) {
 {}{}<footer>lbm-gpu {}</footer>
 </body>
 </html>
-)", element("title", title), resources().at("data/report.css"), element("h1", title), body_html, version);
+)",
+                       element("title", title), resources().at("data/report.css"),
+                       element("h1", title), body_html, version);
 }
 
 }  // namespace lbm::html

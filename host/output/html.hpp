@@ -11,7 +11,8 @@ std::string element(const std::string& tag, const std::string& text);
 std::string table(const std::vector<Strings>& rows);
 std::string notes(const Strings& lines);
 /// Nothing if the body is empty.
-std::string section(const std::string& id, const std::string& heading, const std::string& body_html);
+std::string section(const std::string& id, const std::string& heading,
+                    const std::string& body_html);
 std::string page(const std::string& title, const std::string& body_html);
 
 struct Line {

@@ -32,7 +32,8 @@ ArrayKind kind_of(const std::string& name) {
 
 std::array<int, 6> extent_of(const Box& box, const Grid& grid) {
     std::array<int, 6> extent{};
-    for (int face = 0; face < 2 * grid.dimensions; ++face) extent[face] = static_cast<int>((face % 2 == 0 ? box.begin : box.end)[face / 2]);
+    for (int face = 0; face < 2 * grid.dimensions; ++face)
+        extent[face] = static_cast<int>((face % 2 == 0 ? box.begin : box.end)[face / 2]);
     return extent;
 }
 
@@ -62,7 +63,9 @@ vtkSmartPointer<vtkImageData> image_of(const Solver& solver) {
     unsigned char* solid = nullptr;
     for (const std::string& name : plan.setup.output.fields) {
         const ArrayKind kind = kind_of(name);
-        const int type = kind.variable < 0 ? VTK_UNSIGNED_CHAR : sizeof(Real) == 4 ? VTK_FLOAT : VTK_DOUBLE;
+        const int type = kind.variable < 0   ? VTK_UNSIGNED_CHAR
+                         : sizeof(Real) == 4 ? VTK_FLOAT
+                                             : VTK_DOUBLE;
         const auto array = vtk::TakeSmartPointer(vtkDataArray::CreateDataArray(type));
         array->SetName(name.c_str());
         array->SetNumberOfComponents(kind.components);
@@ -77,13 +80,18 @@ vtkSmartPointer<vtkImageData> image_of(const Solver& solver) {
     const auto put = [&](const Index3& cell, const Point& p, const FieldValues& values) {
         const Variables variables = variables_at(plan, p, solver.time(), values);
         const std::int64_t index = solver.block.index(cell);
-        for (const auto& [kind, data] : targets) std::copy_n(&variables[kind.variable], kind.components, data + index * kind.components);
+        for (const auto& [kind, data] : targets)
+            std::copy_n(&variables[kind.variable], kind.components, data + index * kind.components);
     };
-    solver.observe([&](const Index3& cell, const FieldValues& values) { put(cell, grid.centre(cell), values); });
+    solver.observe([&](const Index3& cell, const FieldValues& values) {
+        put(cell, grid.centre(cell), values);
+    });
     if (!plan.setup.has_bodies()) return image;
     solver.block.for_each([&](const Index3& cell) {
         if (solid != nullptr) solid[solver.block.index(cell)] = solver.solids.solid(cell) ? 1 : 0;
-        if (solver.solids.solid(cell)) put(cell, plan.setup.options.has_flow() ? grid.centre(cell) : plan.samples.volume.at(0), {});
+        if (solver.solids.solid(cell))
+            put(cell, plan.setup.options.has_flow() ? grid.centre(cell) : plan.samples.volume.at(0),
+                {});
     });
     return image;
 }
@@ -112,15 +120,21 @@ std::string index_of_pieces(const Plan& plan, const std::string& stem) {
 <VTKFile type="PImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
 <PImageData WholeExtent="{0}" GhostLevel="0" Origin="{1} {2} {3}" Spacing="{4} {4} {4}">
 <PCellData>
-)", extent(grid.box()), corner[0], corner[1], corner[2], grid.dx);
+)",
+                                   extent(grid.box()), corner[0], corner[1], corner[2], grid.dx);
     for (const std::string& name : plan.setup.output.fields) {
         const ArrayKind kind = kind_of(name);
-        const std::string type = kind.variable < 0 ? "UInt8" : fmt::format("Float{}", 8 * plan.setup.options.bytes_per_value());
-        text += fmt::format("<PDataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n", type, name, kind.components);
+        const std::string type =
+            kind.variable < 0 ? "UInt8"
+                              : fmt::format("Float{}", 8 * plan.setup.options.bytes_per_value());
+        text += fmt::format("<PDataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n",
+                            type, name, kind.components);
     }
     text += "</PCellData>\n";
     for (int rank = 0; rank < ranks::count(); ++rank) {
-        text += fmt::format("<Piece Extent=\"{}\" Source=\"{}\"/>\n", extent(plan.partition.block(rank)), Path(piece_name(stem, rank)).filename().string());
+        text += fmt::format("<Piece Extent=\"{}\" Source=\"{}\"/>\n",
+                            extent(plan.partition.block(rank)),
+                            Path(piece_name(stem, rank)).filename().string());
     }
     return text + "</PImageData>\n</VTKFile>\n";
 }
@@ -130,10 +144,13 @@ std::string index_of_pieces(const Plan& plan, const std::string& stem) {
 FieldFile::FieldFile(const Solver& solver, const Folder& folder, std::string stem)
     : plan_(solver.plan), folder_(folder), stem_(std::move(stem)) {
     vtkObject::GlobalWarningDisplayOff();
-    for (int rank = 1; rank < ranks::count() && ranks::first(); ++rank) folder_.stage(piece_name(stem_, rank));
+    for (int rank = 1; rank < ranks::count() && ranks::first(); ++rank)
+        folder_.stage(piece_name(stem_, rank));
     const Path path = folder_.stage(piece_name(stem_, ranks::rank()));
     ranks::barrier();
-    const auto image = plan_.setup.options.precision == Precision::single ? image_of<float>(solver) : image_of<double>(solver);
+    const auto image = plan_.setup.options.precision == Precision::single
+                           ? image_of<float>(solver)
+                           : image_of<double>(solver);
     writing_ = std::async(std::launch::async, [image, path] {
         write_image(image, path);
         image->ReleaseData();
@@ -154,7 +171,9 @@ std::string FieldFile::name_of(const std::string& stem) {
 double FieldFile::bytes_for(const Plan& plan) {
     double per_cell = 0;
     for (const std::string& name : plan.setup.output.fields) {
-        per_cell += kind_of(name).variable < 0 ? 1 : kind_of(name).components * plan.setup.options.bytes_per_value();
+        per_cell += kind_of(name).variable < 0
+                        ? 1
+                        : kind_of(name).components * plan.setup.options.bytes_per_value();
     }
     return per_cell * static_cast<double>(plan.setup.grid.count());
 }

@@ -12,19 +12,27 @@ constexpr double mixing_budget = 384 << 20;  ///< bytes, over all ranks
 /// Strong enough to hold the profile against the flow's strain, and no stronger.
 double default_mobility(const Plan& plan) {
     const TwoPhase& phases = plan.setup.phases;
-    const double capillary = std::sqrt(phases.surface_tension / ((phases.liquid.density + phases.gas.density) * plan.scales.length));
-    const double speed = std::max({plan.scales.expected.value, capillary, viscosities(plan.setup).low / plan.scales.length});
+    const double capillary =
+        std::sqrt(phases.surface_tension /
+                  ((phases.liquid.density + phases.gas.density) * plan.scales.length));
+    const double speed = std::max(
+        {plan.scales.expected.value, capillary, viscosities(plan.setup).low / plan.scales.length});
     return 0.1 * speed * phases.width;
 }
 
 void choose_steps(Plan& plan) {
     const Stop& stop = plan.setup.stop;
     const bool given = std::isfinite(plan.setup.dt) && std::isnan(plan.choices.dt);
-    plan.dt = given ? plan.setup.dt : std::isnan(plan.choices.dt) ? advised_dt(plan) : plan.choices.dt;
+    plan.dt = given                         ? plan.setup.dt
+              : std::isnan(plan.choices.dt) ? advised_dt(plan)
+                                            : plan.choices.dt;
     if (!(plan.dt > 1e-100 && plan.dt < 1e100)) {
-        throw InputError(plan.setup.document.where("grid.dt") + ": no usable time step follows from this grid and material. Check their units");
+        throw InputError(
+            plan.setup.document.where("grid.dt") +
+            ": no usable time step follows from this grid and material. Check their units");
     }
-    plan.settling_steps = std::llround(std::fmin(plan.scales.settling_time / plan.dt + 1, step_limit));
+    plan.settling_steps =
+        std::llround(std::fmin(plan.scales.settling_time / plan.dt + 1, step_limit));
     double steps = stop.steps >= 0 ? static_cast<double>(stop.steps) : infinity;
     if (std::isfinite(stop.time)) {
         const double whole = std::ceil(stop.time / plan.dt * (1 - 1e-9));
@@ -33,11 +41,14 @@ void choose_steps(Plan& plan) {
     }
     if (std::isinf(steps)) {
         const double changing = plan.scales.inputs_change_until / plan.dt;
-        steps = std::min(step_limit, changing + std::max(2e5, 200 * static_cast<double>(plan.settling_steps)));
+        steps = std::min(step_limit,
+                         changing + std::max(2e5, 200 * static_cast<double>(plan.settling_steps)));
     }
     if (steps > step_limit) {
-        throw InputError(fmt::format("{}: needs {:.3g} steps of {:.3g} s, beyond the limit of {:g}. Check its unit, or use a larger grid.dx",
-                                     plan.setup.document.where("stop.time"), steps, plan.dt, step_limit));
+        throw InputError(
+            fmt::format("{}: needs {:.3g} steps of {:.3g} s, beyond the limit of {:g}. Check its "
+                        "unit, or use a larger grid.dx",
+                        plan.setup.document.where("stop.time"), steps, plan.dt, step_limit));
     }
     plan.steps = std::llround(steps);
 }
@@ -48,18 +59,23 @@ void choose_arrays(Plan& plan) {
         plan.auxiliary[force_x + axis] = setup.flow.body_force.component[axis].varies_in_space();
         plan.auxiliary[carrier_x + axis] = setup.heat.velocity.component[axis].varies_in_space();
         plan.auxiliary[phase_flux_x + axis] = setup.is_two_phase();
-        plan.auxiliary[normal_x + axis] = setup.is_two_phase() && setup.options.scheme == Scheme::consistent;
+        plan.auxiliary[normal_x + axis] =
+            setup.is_two_phase() && setup.options.scheme == Scheme::consistent;
     }
-    plan.auxiliary[heating] = setup.heat.source.varies_in_space() || setup.heat.loss_ambient.varies_in_space();
+    plan.auxiliary[heating] =
+        setup.heat.source.varies_in_space() || setup.heat.loss_ambient.varies_in_space();
     plan.auxiliary[phase_field] = setup.is_two_phase();
 }
 
 Rates<double> flow_rates(const Plan& plan) {
     const Flow& flow = plan.setup.flow;
-    const auto given_or = [](double given, double standard) { return std::isnan(given) ? standard : given; };
+    const auto given_or = [](double given, double standard) {
+        return std::isnan(given) ? standard : given;
+    };
     const double omega = 1 / plan.relaxation(viscosities(plan.setup).low);
     const double flux = plan.setup.is_two_phase() ? 1 : 3 * (2 - omega) / (3 - omega);
-    return {omega, given_or(flow.energy_rate, 1), given_or(flow.energy_square_rate, 1), given_or(flow.energy_flux_rate, flux)};
+    return {omega, given_or(flow.energy_rate, 1), given_or(flow.energy_square_rate, 1),
+            given_or(flow.energy_flux_rate, flux)};
 }
 
 PhaseConstants<double> phase_constants(const Plan& plan) {
@@ -67,7 +83,8 @@ PhaseConstants<double> phase_constants(const Plan& plan) {
     const double dx = plan.setup.grid.dx;
     const double sigma = phases.surface_tension;
     const auto viscosity = [&](const Material& fluid) {
-        return (plan.relaxation(fluid.viscosity) - 0.5) * (plan.setup.options.kinematic_mixing ? 1 : fluid.density);
+        return (plan.relaxation(fluid.viscosity) - 0.5) *
+               (plan.setup.options.kinematic_mixing ? 1 : fluid.density);
     };
     return {.rates = {1 / plan.relaxation(plan.mobility), 1, 1, 1},
             .gas_density = phases.gas.density,
@@ -99,18 +116,27 @@ double advised_dt(const Plan& plan) {
     Spread diffusivities = viscosities(setup);
     if (setup.options.has_heat()) diffusivities.add(setup.material.diffusivity());
     if (setup.is_two_phase()) diffusivities.add(plan.mobility);
-    const auto dt_for = [&](double tau, double diffusivity) { return (tau - 0.5) * dx * dx / (3 * diffusivity); };
-    // Walls sit best at tau = dt, but the largest tau may rise to 2 dt to keep the smallest off dt/2.
-    double dt = std::clamp(dt_for(0.55, diffusivities.low), dt_for(1, diffusivities.high), dt_for(2, diffusivities.high));
+    const auto dt_for = [&](double tau, double diffusivity) {
+        return (tau - 0.5) * dx * dx / (3 * diffusivity);
+    };
+    // Walls sit best at tau = dt, but the largest tau may rise to 2 dt to keep the smallest off
+    // dt/2.
+    double dt = std::clamp(dt_for(0.55, diffusivities.low), dt_for(1, diffusivities.high),
+                           dt_for(2, diffusivities.high));
 
     // In a steady state the incompressible equilibrium has hardly any Mach error.
-    const bool forgiving = setup.stop.wants_steady() && !setup.options.compressible && !setup.is_two_phase();
-    dt = std::min(dt, (forgiving || !setup.options.has_flow() ? 0.1 : 0.05) * dx / plan.scales.expected.value);
-    if (setup.options.has_heat()) dt = std::min(dt, 0.1 * setup.material.heat_capacity() / setup.heat.loss_coefficient);
+    const bool forgiving =
+        setup.stop.wants_steady() && !setup.options.compressible && !setup.is_two_phase();
+    dt = std::min(dt, (forgiving || !setup.options.has_flow() ? 0.1 : 0.05) * dx /
+                          plan.scales.expected.value);
+    if (setup.options.has_heat())
+        dt = std::min(dt, 0.1 * setup.material.heat_capacity() / setup.heat.loss_coefficient);
     if (!setup.options.has_flow()) return dt;
 
     const TwoPhase& phases = setup.phases;
-    const double lightest = setup.is_two_phase() ? std::min(phases.gas.density, phases.liquid.density) : setup.material.density;
+    const double lightest = setup.is_two_phase()
+                                ? std::min(phases.gas.density, phases.liquid.density)
+                                : setup.material.density;
     double pressure = plan.scales.pressure_span;
     if (setup.is_two_phase()) {
         const double inertia = phases.liquid.density + phases.gas.density;
@@ -122,10 +148,16 @@ double advised_dt(const Plan& plan) {
 }
 
 Plan::Plan(Case case_read, const Choices& choices)
-    : setup(std::move(case_read)), choices(choices), bodies(setup), samples(setup, bodies),
-      scales(estimate_scales(setup, samples)), partition(setup.grid, choices.ranks) {
+    : setup(std::move(case_read)),
+      choices(choices),
+      bodies(setup),
+      samples(setup, bodies),
+      scales(estimate_scales(setup, samples)),
+      partition(setup.grid, choices.ranks) {
     setup.options.precision = choices.precision;
-    if (setup.is_two_phase()) mobility = std::isnan(setup.phases.mobility) ? default_mobility(*this) : setup.phases.mobility;
+    if (setup.is_two_phase())
+        mobility =
+            std::isnan(setup.phases.mobility) ? default_mobility(*this) : setup.phases.mobility;
     if (choices.resumed) mobility = choices.mobility;
     choose_steps(*this);
     choose_arrays(*this);
@@ -142,7 +174,8 @@ Point Plan::force(const Point& p, double time) const {
 double Plan::heating(const Point& p, double time) const {
     const Heat& heat = setup.heat;
     const double excess = heat.loss_ambient.at(p, time) - scales.temperature_origin;
-    return (heat.source.at(p, time) + heat.loss_coefficient * excess) * dt / setup.material.heat_capacity();
+    return (heat.source.at(p, time) + heat.loss_coefficient * excess) * dt /
+           setup.material.heat_capacity();
 }
 
 Constants<double> Plan::constants_at(double time) const {
@@ -153,11 +186,16 @@ Constants<double> Plan::constants_at(double time) const {
     Constants<double> k{3 / c, c / 3, {}, {}, {}};
     if (setup.options.has_flow()) {
         const double density = setup.is_two_phase() ? setup.phases.liquid.density : fluid.density;
-        k.flow = {flow_rates(*this), density, 1 / density, c * c / 3, 3 * dt / c, force(p, time), buoyancy(setup)};
+        k.flow = {flow_rates(*this), density,        1 / density,    c * c / 3,
+                  3 * dt / c,        force(p, time), buoyancy(setup)};
     }
     if (setup.options.has_heat()) {
         const double loss = setup.heat.loss_coefficient * dt / fluid.heat_capacity();
-        k.heat = {{1 / relaxation(fluid.diffusivity()), 1, 1, 1}, heating(p, time), loss, 1 / (1 + loss / 2), setup.heat.velocity.at(p, time)};
+        k.heat = {{1 / relaxation(fluid.diffusivity()), 1, 1, 1},
+                  heating(p, time),
+                  loss,
+                  1 / (1 + loss / 2),
+                  setup.heat.velocity.at(p, time)};
     }
     if (setup.is_two_phase()) k.phase = phase_constants(*this);
     return k;
@@ -171,7 +209,8 @@ bool Plan::only_steady() const {
 int Plan::mixing_window() const {
     if (!takes_shortcuts()) return 0;
     const Layout whole = layout(setup.grid.cells);
-    const double state = 8 * static_cast<double>(whole.cells) * (whole.arrays + count_fields(setup.options));
+    const double state =
+        8 * static_cast<double>(whole.cells) * (whole.arrays + count_fields(setup.options));
     const int window = static_cast<int>(std::min(mixing_budget / state, 24.0));
     return window < 4 ? 0 : window;
 }
@@ -194,17 +233,21 @@ double Plan::device_bytes() const {
     const Index3 size = partition.largest_block();
     const Layout block = layout(size);
     double face_cells = 0;
-    for (int axis = 0; axis < setup.grid.dimensions; ++axis) face_cells += 2 * cells_in(size) / static_cast<double>(size[axis]);
+    for (int axis = 0; axis < setup.grid.dimensions; ++axis)
+        face_cells += 2 * cells_in(size) / static_cast<double>(size[axis]);
     const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
     const int arrays = block.arrays + (setup.stop.wants_steady() ? count_fields(setup.options) : 0);
-    return static_cast<double>(block.cells) * (arrays * setup.options.bytes_per_value() + 1) + links + 2 * halo_bytes();
+    return static_cast<double>(block.cells) * (arrays * setup.options.bytes_per_value() + 1) +
+           links + 2 * halo_bytes();
 }
 
 double Plan::host_bytes() const {
     const Layout block = layout(partition.largest_block());
     const int fields = count_fields(setup.options);
-    const double output = (fields + 2) * setup.options.bytes_per_value() + (setup.has_bodies() ? 2 : 0);
-    const double mixing = mixing_window() == 0 ? 0 : 8.0 * (mixing_window() + 1) * (block.arrays + fields);
+    const double output =
+        (fields + 2) * setup.options.bytes_per_value() + (setup.has_bodies() ? 2 : 0);
+    const double mixing =
+        mixing_window() == 0 ? 0 : 8.0 * (mixing_window() + 1) * (block.arrays + fields);
     return static_cast<double>(block.cells) * (output + mixing);
 }
 

@@ -26,16 +26,18 @@ struct Plan {
     Samples samples;
     Scales scales;
     Partition partition;
-    double mobility = 0;      ///< m^2/s
-    double dt = 0;            ///< s
-    std::int64_t steps = 0;   ///< to take, or the most that a steady run may
+    double mobility = 0;     ///< m^2/s
+    double dt = 0;           ///< s
+    std::int64_t steps = 0;  ///< to take, or the most that a steady run may
     std::int64_t settling_steps = 0;
     std::array<bool, auxiliary_count> auxiliary{};
     Constants<double> constants{};  ///< at time zero
 
     double lattice_speed() const { return setup.grid.dx / dt; }
     /// tau/dt for a viscosity, a diffusivity or a mobility in m^2/s.
-    double relaxation(double diffusivity) const { return 0.5 + 3 * diffusivity * dt / square(setup.grid.dx); }
+    double relaxation(double diffusivity) const {
+        return 0.5 + 3 * diffusivity * dt / square(setup.grid.dx);
+    }
     double reference_pressure(const Point& p) const {
         return scales.pressure_origin + inner(scales.hydrostatic, p - setup.grid.middle());
     }

@@ -26,9 +26,15 @@ class Findings {
   public:
     explicit Findings(const Plan& plan) : plan(plan), setup(plan.setup) {}
 
-    void warn(const std::string& key, const std::string& text) { found.warnings.push_back(setup.document.where(key) + ": " + text); }
-    void refuse(const std::string& key, const std::string& text) { found.refusals.push_back(setup.document.where(key) + ": " + text); }
-    void report(bool grave, const std::string& key, const std::string& text) { grave ? refuse(key, text) : warn(key, text); }
+    void warn(const std::string& key, const std::string& text) {
+        found.warnings.push_back(setup.document.where(key) + ": " + text);
+    }
+    void refuse(const std::string& key, const std::string& text) {
+        found.refusals.push_back(setup.document.where(key) + ": " + text);
+    }
+    void report(bool grave, const std::string& key, const std::string& text) {
+        grave ? refuse(key, text) : warn(key, text);
+    }
 
     const Plan& plan;
     const Case& setup;

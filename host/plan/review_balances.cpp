@@ -6,8 +6,10 @@ namespace {
 
 Spread normal_velocity(const Plan& plan, int index) {
     const Case& setup = plan.setup;
-    const VectorFormula& u = setup.options.has_flow() ? setup.surfaces[index].velocity : setup.heat.velocity;
-    return plan.samples.on(index, [&](const SurfaceSample& s, double t) { return inner(u.at(s.at, t), s.normal); });
+    const VectorFormula& u =
+        setup.options.has_flow() ? setup.surfaces[index].velocity : setup.heat.velocity;
+    return plan.samples.on(
+        index, [&](const SurfaceSample& s, double t) { return inner(u.at(s.at, t), s.normal); });
 }
 
 void review_surface(Findings& findings, int index) {
@@ -18,17 +20,25 @@ void review_surface(Findings& findings, int index) {
     // A faceted body's normals are only near those of the shape it stands for.
     const double slack = (surface.shape ? 0.25 : 1e-6) * plan.scales.prescribed.value;
     if (closed && through.largest() > slack && plan.setup.options.has_flow()) {
-        findings.refuse(surface.key() + ".velocity", surface.shape
-            ? "crosses the body's surface, and a body cannot change its place. Give a velocity along the surface"
-            : "crosses the wall. Give a velocity along it, or make this face an inlet");
+        findings.refuse(
+            surface.key() + ".velocity",
+            surface.shape
+                ? "crosses the body's surface, and a body cannot change its place. Give a velocity "
+                  "along the surface"
+                : "crosses the wall. Give a velocity along it, or make this face an inlet");
     } else if (closed && through.largest() > slack && surface.thermal != Thermal::temperature) {
-        findings.refuse(surface.key(), "heat.velocity crosses this closed surface. Make it an inlet or an outlet, or give it a temperature");
+        findings.refuse(surface.key(),
+                        "heat.velocity crosses this closed surface. Make it an inlet or an outlet, "
+                        "or give it a temperature");
     }
-    if (plan.setup.options.has_heat() && surface.type == FaceType::inlet && surface.thermal == Thermal::outflow && through.high > 0) {
-        findings.refuse(surface.key(), R"(fluid enters here at no stated temperature. Add "temperature")");
+    if (plan.setup.options.has_heat() && surface.type == FaceType::inlet &&
+        surface.thermal == Thermal::outflow && through.high > 0) {
+        findings.refuse(surface.key(),
+                        R"(fluid enters here at no stated temperature. Add "temperature")");
     }
     if (plan.samples.on(index, surface.coefficient).low < 0) {
-        findings.refuse(surface.key() + ".convection.coefficient", "is negative. Give zero or more");
+        findings.refuse(surface.key() + ".convection.coefficient",
+                        "is negative. Give zero or more");
     }
 }
 
@@ -45,26 +55,37 @@ void review_mass(Findings& findings) {
             key = setup.surfaces[face].key();
             for (const SurfaceSample& s : plan.samples.surfaces[face]) {
                 const double rate = inner(setup.surfaces[face].velocity.at(s.at, time), s.normal) *
-                                    plan.samples.areas[face] / static_cast<double>(plan.samples.surfaces[face].size());
+                                    plan.samples.areas[face] /
+                                    static_cast<double>(plan.samples.surfaces[face].size());
                 (rate > 0 ? in : out) += std::fabs(rate);
             }
         }
         if (std::fabs(in - out) <= (setup.has_bodies() ? 2e-2 : 1e-3) * std::max(in, out)) continue;
-        return findings.refuse(key, fmt::format(
-            "{0:.4g} {2} flows in and {1:.4g} {2} out, and with no outlet the pressure would run away. Make one face an \"outlet\"",
-            in, out, std::array{"m/s", "m^2/s", "m^3/s"}[setup.grid.dimensions - 1]));
+        return findings.refuse(
+            key,
+            fmt::format("{0:.4g} {2} flows in and {1:.4g} {2} out, and with no outlet the pressure "
+                        "would run away. Make one face an \"outlet\"",
+                        in, out, std::array{"m/s", "m^2/s", "m^3/s"}[setup.grid.dimensions - 1]));
     }
 }
 
 void review_steady_momentum(Findings& findings) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
-    if (setup.has_bodies() || setup.has_face(FaceType::wall) || setup.has_face(FaceType::inlet) || setup.is_two_phase()) return;
+    if (setup.has_bodies() || setup.has_face(FaceType::wall) || setup.has_face(FaceType::inlet) ||
+        setup.is_two_phase())
+        return;
     for (int axis = 0; axis < setup.grid.dimensions; ++axis) {
-        const Spread force = plan.samples.in_volume(false, [&](const Point& p, double) { return plan.force(p, plan.samples.times.back())[axis]; });
-        if (!setup.grid.periodic[axis] || std::fabs(force.mean()) <= 1e-3 * force.largest()) continue;
-        findings.refuse("stop.steady", fmt::format(
-            "no steady state exists: a force drives the fluid along {} and nothing holds it back. Add a wall or a body, or stop at a time", axis_names[axis]));
+        const Spread force = plan.samples.in_volume(false, [&](const Point& p, double) {
+            return plan.force(p, plan.samples.times.back())[axis];
+        });
+        if (!setup.grid.periodic[axis] || std::fabs(force.mean()) <= 1e-3 * force.largest())
+            continue;
+        findings.refuse(
+            "stop.steady",
+            fmt::format("no steady state exists: a force drives the fluid along {} and nothing "
+                        "holds it back. Add a wall or a body, or stop at a time",
+                        axis_names[axis]));
     }
 }
 
@@ -79,24 +100,32 @@ void review_steady_heat(Findings& findings) {
         net += density.mean() * extent;
         gross += density.largest() * extent;
     };
-    add(plan.samples.in_volume(false, [&](const Point& p, double) { return setup.heat.source.at(p, end); }),
+    add(plan.samples.in_volume(
+            false, [&](const Point& p, double) { return setup.heat.source.at(p, end); }),
         static_cast<double>(setup.grid.count()) * setup.grid.cell_volume());
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
         const Surface& surface = setup.surfaces[index];
-        if (surface.thermal == Thermal::temperature || plan.samples.on(index, surface.coefficient).largest() > 0) return;
-        add(plan.samples.on(index, [&](const SurfaceSample& s, double) { return surface.heat_flux.at(s.at, end); }), plan.samples.areas[index]);
+        if (surface.thermal == Thermal::temperature ||
+            plan.samples.on(index, surface.coefficient).largest() > 0)
+            return;
+        add(plan.samples.on(index, [&](const SurfaceSample& s,
+                                       double) { return surface.heat_flux.at(s.at, end); }),
+            plan.samples.areas[index]);
     }
     if (std::fabs(net) <= (setup.has_bodies() ? 5e-2 : 1e-3) * gross) return;
-    findings.refuse("stop.steady", fmt::format(
-        "no steady state exists: the domain is insulated and its net heat input is {:.4g} {}. Give a face a temperature or convection, or stop at a time",
-        net, std::array{"W/m^2", "W/m", "W"}[setup.grid.dimensions - 1]));
+    findings.refuse(
+        "stop.steady",
+        fmt::format("no steady state exists: the domain is insulated and its net heat input is "
+                    "{:.4g} {}. Give a face a temperature or convection, or stop at a time",
+                    net, std::array{"W/m^2", "W/m", "W"}[setup.grid.dimensions - 1]));
 }
 
 }  // namespace
 
 void review_balances(Findings& findings) {
     const Case& setup = findings.setup;
-    for (int index = 0; index < std::ssize(setup.surfaces); ++index) review_surface(findings, index);
+    for (int index = 0; index < std::ssize(setup.surfaces); ++index)
+        review_surface(findings, index);
     if (setup.options.has_flow()) review_mass(findings);
     if (!setup.stop.wants_steady()) return;
     if (setup.options.has_flow()) review_steady_momentum(findings);

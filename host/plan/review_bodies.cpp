@@ -7,15 +7,20 @@ namespace {
 bool misses_domain(const Bounds& bounds, const Grid& grid) {
     for (int axis = 0; axis < 3; ++axis) {
         const double reach = grid.periodic[axis] ? grid.size[axis] : 0;
-        if (bounds.high[axis] < grid.origin[axis] - reach || bounds.low[axis] > grid.face_position(2 * axis + 1) + reach) return true;
+        if (bounds.high[axis] < grid.origin[axis] - reach ||
+            bounds.low[axis] > grid.face_position(2 * axis + 1) + reach)
+            return true;
     }
     return false;
 }
 
 std::string unit_advice(const Case& setup, const Shape& shape) {
     if (shape.digest == 0) return "";
-    return fmt::format(". The STL file spans {} to {} and the domain is {} in size: check \"unit\" and \"translate\"",
-                       point_text(shape.bounds.low, 3), point_text(shape.bounds.high, 3), point_text(setup.grid.size, setup.grid.dimensions));
+    return fmt::format(
+        ". The STL file spans {} to {} and the domain is {} in size: check \"unit\" and "
+        "\"translate\"",
+        point_text(shape.bounds.low, 3), point_text(shape.bounds.high, 3),
+        point_text(setup.grid.size, setup.grid.dimensions));
 }
 
 void review_body(Findings& findings, int body) {
@@ -24,21 +29,29 @@ void review_body(Findings& findings, int body) {
     const Shape& shape = *setup.surfaces[body].shape;
     const std::string key = setup.surfaces[body].key();
     const double cells = samples.solids.cells_of[body];
-    if (misses_domain(shape.bounds, setup.grid) || (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
+    if (misses_domain(shape.bounds, setup.grid) ||
+        (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
         return findings.refuse(key, unseen_body_advice(setup, body));
     }
     if (cells == static_cast<double>(samples.coarse.count())) {
-        return findings.refuse(key, "fills the whole domain. Make it smaller; a level set is negative inside" + unit_advice(setup, shape));
+        return findings.refuse(
+            key, "fills the whole domain. Make it smaller; a level set is negative inside" +
+                     unit_advice(setup, shape));
     }
     double thickness = shape.thickness;
     if (shape.digest != 0 && setup.grid.dimensions < 3) {  // only the section counts
-        thickness = samples.areas[body] > 0 ? 4 * cells * samples.coarse.cell_volume() / samples.areas[body] : infinity;
+        thickness = samples.areas[body] > 0
+                        ? 4 * cells * samples.coarse.cell_volume() / samples.areas[body]
+                        : infinity;
     }
     if (thickness < 3 * setup.grid.dx) {
-        findings.report(thickness < setup.grid.dx * (1 - 1e-6), key, fmt::format(
-            "is {:.3g} cells thick, and a body thinner than a cell leaks. Set grid.dx to {:.2g} m or less{}",
-            thickness / setup.grid.dx, thickness / 4, unit_advice(setup, shape)));
-    } else if (shape.digest != 0 && shape.bounds.high[0] - shape.bounds.low[0] > 50 * norm(setup.grid.size)) {
+        findings.report(
+            thickness < setup.grid.dx * (1 - 1e-6), key,
+            fmt::format("is {:.3g} cells thick, and a body thinner than a cell leaks. Set grid.dx "
+                        "to {:.2g} m or less{}",
+                        thickness / setup.grid.dx, thickness / 4, unit_advice(setup, shape)));
+    } else if (shape.digest != 0 &&
+               shape.bounds.high[0] - shape.bounds.low[0] > 50 * norm(setup.grid.size)) {
         findings.warn(key, "is far larger than the domain" + unit_advice(setup, shape));
     }
 }
@@ -50,14 +63,17 @@ std::vector<bool> drained_cells(const Plan& plan) {
     std::vector<bool> reached(grid.count());
     std::vector<Index3> front;
     const auto reach = [&](const Index3& cell) {
-        if (!grid.box().holds(cell) || plan.samples.solids.solid(cell) || reached[grid.box().index(cell)]) return;
+        if (!grid.box().holds(cell) || plan.samples.solids.solid(cell) ||
+            reached[grid.box().index(cell)])
+            return;
         reached[grid.box().index(cell)] = true;
         front.push_back(cell);
     };
     const FaceType drain = setup.has_face(FaceType::outlet) ? FaceType::outlet : FaceType::inlet;
     for (int face = setup.faces() - 1; face >= 0; --face) {
         if (setup.surfaces[face].type != drain) continue;
-        for (const SurfaceSample& sample : plan.samples.surfaces[face]) reach(grid.nearest(sample.at));
+        for (const SurfaceSample& sample : plan.samples.surfaces[face])
+            reach(grid.nearest(sample.at));
         if (drain == FaceType::inlet) break;
     }
     const Stencil stencil(grid.dimensions);
@@ -83,13 +99,18 @@ void review_inlets(Findings& findings) {
             const Index3 cell = grid.nearest(sample.at);
             if (plan.samples.solids.solid(cell)) continue;
             open = true;
-            trapped |= !drained[grid.box().index(cell)] && inner(inlet.velocity.at(sample.at, plan.samples.times.back()), sample.normal) != 0;
+            trapped |=
+                !drained[grid.box().index(cell)] &&
+                inner(inlet.velocity.at(sample.at, plan.samples.times.back()), sample.normal) != 0;
         }
         if (!open) {
-            findings.refuse(inlet.key(), "the inlet is blocked: a body covers all of it. Move the body or make it smaller");
+            findings.refuse(
+                inlet.key(),
+                "the inlet is blocked: a body covers all of it. Move the body or make it smaller");
         } else if (trapped) {
             findings.report(grid.dx == setup.grid.dx, inlet.key(),
-                            "the inlet is blocked: bodies leave its fluid no way to an outlet. Leave a gap of several cells, or use a smaller grid.dx");
+                            "the inlet is blocked: bodies leave its fluid no way to an outlet. "
+                            "Leave a gap of several cells, or use a smaller grid.dx");
         }
     }
 }
@@ -98,21 +119,27 @@ void review_inlets(Findings& findings) {
 
 std::string unseen_body_advice(const Case& setup, int body) {
     const Shape& shape = *setup.surfaces[body].shape;
-    const char* cause = misses_domain(shape.bounds, setup.grid)
-                            ? "lies outside the domain (a 2D case takes the section at z = 0). Move it in"
-                            : "holds no cell's centre: it is thinner than a cell, or outside the domain. Move it, or use a smaller grid.dx";
+    const char* cause =
+        misses_domain(shape.bounds, setup.grid)
+            ? "lies outside the domain (a 2D case takes the section at z = 0). Move it in"
+            : "holds no cell's centre: it is thinner than a cell, or outside the domain. Move it, "
+              "or use a smaller grid.dx";
     return cause + unit_advice(setup, shape);
 }
 
 void review_bodies(Findings& findings) {
     const Case& setup = findings.setup;
     if (!setup.has_bodies()) return;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) review_body(findings, body);
+    for (int body = first_body; body < std::ssize(setup.surfaces); ++body)
+        review_body(findings, body);
     if (setup.options.has_flow()) review_inlets(findings);
     for (const Measure& measure : setup.measures) {
         if (measure.kind != Measure::value) continue;
-        const Point at{measure.over[0].value_or(0), measure.over[1].value_or(0), measure.over[2].value_or(0)};
-        if (findings.plan.bodies.buries(at)) findings.refuse("measure." + measure.name + ".at", "is inside a body. Move it to the surface or into the fluid");
+        const Point at{measure.over[0].value_or(0), measure.over[1].value_or(0),
+                       measure.over[2].value_or(0)};
+        if (findings.plan.bodies.buries(at))
+            findings.refuse("measure." + measure.name + ".at",
+                            "is inside a body. Move it to the surface or into the fluid");
     }
 }
 

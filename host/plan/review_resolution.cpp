@@ -15,10 +15,14 @@ void review_mach(Findings& findings) {
     const Speed& speed = stated ? plan.scales.prescribed : plan.scales.expected;
     if (mach_number(plan) <= 0.3) return;
     const bool grave = stated || speed.value > c;
-    findings.report(grave, "grid.dt", fmt::format(
-        "{} {} {:.3g} m/s against dx/dt = {:.3g} m/s, a lattice Mach number of {:.3g}: {}. {}", speed.key,
-        stated ? "gives" : "should lead to about", speed.value, c, speed.value / c * std::sqrt(3),
-        grave ? "the run would diverge" : "above 0.3 the result is inaccurate", dt_advice(plan)));
+    findings.report(
+        grave, "grid.dt",
+        fmt::format(
+            "{} {} {:.3g} m/s against dx/dt = {:.3g} m/s, a lattice Mach number of {:.3g}: {}. {}",
+            speed.key, stated ? "gives" : "should lead to about", speed.value, c,
+            speed.value / c * std::sqrt(3),
+            grave ? "the run would diverge" : "above 0.3 the result is inaccurate",
+            dt_advice(plan)));
 }
 
 void review_cell_number(Findings& findings, const char* name, double number, Collision collision) {
@@ -26,27 +30,38 @@ void review_cell_number(Findings& findings, const char* name, double number, Col
     if (!(number > doubtful)) return;
     const Plan& plan = findings.plan;
     const double dx = plan.setup.grid.dx * 10 / number;
-    const double cells = static_cast<double>(plan.setup.grid.count()) * std::pow(number / 10, plan.setup.grid.dimensions);
-    findings.report(number > 10 * doubtful, "grid.dx", fmt::format(
-        "the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest layers fall between cells, and no dt mends that. "
-        "Set grid.dx to {:.2g} m or less ({:.2g} cells){}", name, number, plan.scales.expected.value, dx, cells,
-        cells > 1e10 ? ". Such a flow is turbulent, and lbm-gpu has no turbulence model: lower the speed or the size" : ""));
+    const double cells = static_cast<double>(plan.setup.grid.count()) *
+                         std::pow(number / 10, plan.setup.grid.dimensions);
+    findings.report(number > 10 * doubtful, "grid.dx",
+                    fmt::format("the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest "
+                                "layers fall between cells, and no dt mends that. "
+                                "Set grid.dx to {:.2g} m or less ({:.2g} cells){}",
+                                name, number, plan.scales.expected.value, dx, cells,
+                                cells > 1e10 ? ". Such a flow is turbulent, and lbm-gpu has no "
+                                               "turbulence model: lower the speed or the size"
+                                             : ""));
 }
 
-void review_relaxation(Findings& findings, const char* name, double diffusivity, double doubtful, const char* harm) {
+void review_relaxation(Findings& findings, const char* name, double diffusivity, double doubtful,
+                       const char* harm) {
     const Plan& plan = findings.plan;
     const double tau = plan.relaxation(diffusivity);
     if (tau > 5) {
-        findings.report(tau > 100, "grid.dt", fmt::format("tau/dt of the {} is {:.4g}, which displaces walls and blurs transients. {}",
-                                                          name, tau, dt_advice(plan)));
+        findings.report(
+            tau > 100, "grid.dt",
+            fmt::format(
+                "tau/dt of the {} is {:.4g}, which displaces walls and blurs transients. {}", name,
+                tau, dt_advice(plan)));
     }
     if (tau >= doubtful) return;
     const double growth = 0.02 / (tau - 0.5);
     const bool room = plan.dt * growth <= advised_dt(plan);
-    findings.warn("grid.dt", fmt::format(
-        "tau/dt of the {} is {:.6g}, so near 0.5 that {}. For 0.52, {}", name, tau, harm,
-        room ? fmt::format("set grid.dt to {:.2g} s", plan.dt * growth)
-             : fmt::format("set grid.dx to {:.2g} m and grid.dt to {:.2g} s", plan.setup.grid.dx / growth, plan.dt / growth)));
+    findings.warn("grid.dt",
+                  fmt::format("tau/dt of the {} is {:.6g}, so near 0.5 that {}. For 0.52, {}", name,
+                              tau, harm,
+                              room ? fmt::format("set grid.dt to {:.2g} s", plan.dt * growth)
+                                   : fmt::format("set grid.dx to {:.2g} m and grid.dt to {:.2g} s",
+                                                 plan.setup.grid.dx / growth, plan.dt / growth)));
 }
 
 void review_interface(Findings& findings) {
@@ -54,53 +69,80 @@ void review_interface(Findings& findings) {
     const TwoPhase& phases = plan.setup.phases;
     const double dx = plan.setup.grid.dx;
     if (const double cells = phases.width / dx; cells < 3.5) {
-        findings.report(cells < 2, "two_phase.interface_width", fmt::format(
-            "spans {:.3g} cells, too few to hold the profile. Widen it to \"5*dx\", or set grid.dx to {:.3g} m", cells, phases.width / 5));
+        findings.report(cells < 2, "two_phase.interface_width",
+                        fmt::format("spans {:.3g} cells, too few to hold the profile. Widen it to "
+                                    "\"5*dx\", or set grid.dx to {:.3g} m",
+                                    cells, phases.width / 5));
     }
-    const double capillary = std::sqrt((phases.liquid.density + phases.gas.density) * dx * dx * dx / phases.surface_tension);
+    const double capillary = std::sqrt((phases.liquid.density + phases.gas.density) * dx * dx * dx /
+                                       phases.surface_tension);
     if (plan.dt > 0.3 * capillary) {
-        findings.report(plan.dt > capillary, "grid.dt", fmt::format(
-            "is {:.2g} of the time that a capillary wave takes across a cell, and must be well below it. {}", plan.dt / capillary, dt_advice(plan)));
+        findings.report(plan.dt > capillary, "grid.dt",
+                        fmt::format("is {:.2g} of the time that a capillary wave takes across a "
+                                    "cell, and must be well below it. {}",
+                                    plan.dt / capillary, dt_advice(plan)));
     }
-    const double stiffness = std::min(phases.gas.density, phases.liquid.density) * square(plan.lattice_speed()) / 3;
+    const double stiffness =
+        std::min(phases.gas.density, phases.liquid.density) * square(plan.lattice_speed()) / 3;
     if (norm(plan.setup.flow.gravity) > 0 && plan.scales.pressure_span > 0.1 * stiffness) {
-        findings.warn("grid.dt", fmt::format("leaves the gas soft: its rho cs^2 is {:.3g} Pa against pressures of {:.3g} Pa, so it will ring and be squeezed. {}",
-                                             stiffness, plan.scales.pressure_span, dt_advice(plan)));
+        findings.warn("grid.dt",
+                      fmt::format("leaves the gas soft: its rho cs^2 is {:.3g} Pa against "
+                                  "pressures of {:.3g} Pa, so it will ring and be squeezed. {}",
+                                  stiffness, plan.scales.pressure_span, dt_advice(plan)));
     }
     Spread slope;
     for (const Point& p : plan.samples.volume) {
         Point gradient{};
         for (int axis = 0; axis < plan.setup.grid.dimensions; ++axis) {
             const Point step = 1e-3 * dx * unit_step(axis);
-            gradient[axis] = (phases.interface.at(p + step) - phases.interface.at(p - step)) / (2e-3 * dx);
+            gradient[axis] =
+                (phases.interface.at(p + step) - phases.interface.at(p - step)) / (2e-3 * dx);
         }
-        if (std::fabs(phases.interface.at(p)) < norm(gradient) * std::max(phases.width, 0.03 * plan.scales.length)) slope.add(norm(gradient));
+        if (std::fabs(phases.interface.at(p)) <
+            norm(gradient) * std::max(phases.width, 0.03 * plan.scales.length))
+            slope.add(norm(gradient));
     }
     if (slope.count > 0 && (slope.mean() < 0.5 || slope.mean() > 2)) {
-        findings.refuse("two_phase.interface", fmt::format(
-            "has a slope of {:.3g} at the interface, so it is no distance in m. Write a circle as sqrt(x^2 + y^2) - R", slope.mean()));
+        findings.refuse("two_phase.interface",
+                        fmt::format("has a slope of {:.3g} at the interface, so it is no distance "
+                                    "in m. Write a circle as sqrt(x^2 + y^2) - R",
+                                    slope.mean()));
     }
     if (plan.setup.options.precision == Precision::single) {
-        findings.warn("two_phase", "in single precision the phase drifts by round-off, and speeds below about 1e-5 of dx/dt are noise. Use --precision double for final figures");
+        findings.warn("two_phase",
+                      "in single precision the phase drifts by round-off, and speeds below about "
+                      "1e-5 of dx/dt are noise. Use --precision double for final figures");
     }
 }
 
 void review_stop(Findings& findings) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
-    if (setup.options.precision == Precision::single && setup.stop.steady > 0 && setup.stop.steady < 1e-4) {
-        findings.warn("stop.steady", "is finer than single precision can confirm, so the run will stop at round-off. Use 1e-4, or --precision double");
+    if (setup.options.precision == Precision::single && setup.stop.steady > 0 &&
+        setup.stop.steady < 1e-4) {
+        findings.warn("stop.steady",
+                      "is finer than single precision can confirm, so the run will stop at "
+                      "round-off. Use 1e-4, or --precision double");
     }
     const double end = static_cast<double>(plan.steps) * plan.dt;
     if (!setup.stop.wants_steady() && end > setup.stop.time * (1 + 1e-8)) {
-        findings.warn("stop.time", fmt::format("is no whole number of steps, so the run ends at {:.9g} s. Set grid.dt to \"auto\" to meet it", end));
+        findings.warn("stop.time", fmt::format("is no whole number of steps, so the run ends at "
+                                               "{:.9g} s. Set grid.dt to \"auto\" to meet it",
+                                               end));
     }
     if (setup.output.every > 0 && end / setup.output.every > 1e5 && !setup.stop.wants_steady()) {
-        findings.refuse("output.every", fmt::format("asks for {:.3g} frames. Make it {:.2g} s or more", end / setup.output.every, end / 1000));
+        findings.refuse("output.every",
+                        fmt::format("asks for {:.3g} frames. Make it {:.2g} s or more",
+                                    end / setup.output.every, end / 1000));
     }
-    for (const auto& [key, interval] : {std::pair{"output.every", setup.output.every}, {"output.history_every", setup.output.history_every}}) {
+    for (const auto& [key, interval] : {std::pair{"output.every", setup.output.every},
+                                        {"output.history_every", setup.output.history_every}}) {
         if (interval > 0 && interval < plan.dt * (1 - 1e-9)) {
-            findings.warn(key, fmt::format("is shorter than a step, so every step is written. Make it {:.3g} s or more", plan.dt));
+            findings.warn(
+                key,
+                fmt::format(
+                    "is shorter than a step, so every step is written. Make it {:.3g} s or more",
+                    plan.dt));
         }
     }
 }
@@ -125,15 +167,29 @@ void review_resolution(Findings& findings) {
         review_relaxation(findings, "flow", setup.material.viscosity, doubtful, harm);
     }
     if (options.has_heat()) {
-        review_relaxation(findings, "heat", setup.material.diffusivity(), 0.51, "the temperature overshoots beside hot or cold walls");
-        if (plan.constants.heat.loss > 0.5) findings.warn("heat.loss", "cools a cell within two steps, faster than they can follow. " + dt_advice(plan));
+        review_relaxation(findings, "heat", setup.material.diffusivity(), 0.51,
+                          "the temperature overshoots beside hot or cold walls");
+        if (plan.constants.heat.loss > 0.5)
+            findings.warn(
+                "heat.loss",
+                "cools a cell within two steps, faster than they can follow. " + dt_advice(plan));
     }
-    if (options.compressible && plan.scales.pressure_span > 0.1 * setup.material.density * plan.constants.flow.sound_speed_squared) {
-        findings.warn("flow.equilibrium", "the pressures would change the density by more than 10 %. Use \"incompressible\". Or: " + dt_advice(plan));
+    if (options.compressible &&
+        plan.scales.pressure_span >
+            0.1 * setup.material.density * plan.constants.flow.sound_speed_squared) {
+        findings.warn("flow.equilibrium",
+                      "the pressures would change the density by more than 10 %. Use "
+                      "\"incompressible\". Or: " +
+                          dt_advice(plan));
     }
     for (int axis = 0; axis < setup.grid.dimensions; ++axis) {
-        if (setup.grid.periodic[axis] || setup.grid.cells[axis] >= 4 || setup.surfaces[2 * axis].type == FaceType::symmetry) continue;
-        findings.warn("grid.dx", fmt::format("leaves fewer than four cells along {}. Set it to {:.3g} m or less", axis_names[axis], setup.grid.size[axis] / 10));
+        if (setup.grid.periodic[axis] || setup.grid.cells[axis] >= 4 ||
+            setup.surfaces[2 * axis].type == FaceType::symmetry)
+            continue;
+        findings.warn(
+            "grid.dx",
+            fmt::format("leaves fewer than four cells along {}. Set it to {:.3g} m or less",
+                        axis_names[axis], setup.grid.size[axis] / 10));
     }
     review_stop(findings);
 }

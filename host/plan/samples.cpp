@@ -13,14 +13,16 @@ std::vector<Point> gauss_points(const Grid& grid, int face) {
     const int free = grid.dimensions - (face < 0 ? 0 : 1);
     const std::int64_t per_axis = std::array{1, 256, 48, 20}[free];
     Box lattice{{}, {1, 1, 1}};
-    for (int axis = 0; axis < grid.dimensions; ++axis) lattice.end[axis] = face >= 0 && axis == face / 2 ? 1 : per_axis;
+    for (int axis = 0; axis < grid.dimensions; ++axis)
+        lattice.end[axis] = face >= 0 && axis == face / 2 ? 1 : per_axis;
     std::vector<Point> points;
     lattice.for_each([&](const Index3& k) {
         Point& p = points.emplace_back();
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             const double pair = static_cast<double>(k[axis] - k[axis] % 2 + 1);
             const double offset = (k[axis] % 2 == 0 ? -1 : 1) * std::numbers::inv_sqrt3;
-            p[axis] = grid.origin[axis] + grid.size[axis] * (pair + offset) / static_cast<double>(per_axis);
+            p[axis] = grid.origin[axis] +
+                      grid.size[axis] * (pair + offset) / static_cast<double>(per_axis);
         }
         if (face >= 0) p[face / 2] = grid.face_position(face);
     });
@@ -31,15 +33,18 @@ std::vector<Point> gauss_points(const Grid& grid, int face) {
 std::vector<double> sample_times(const Case& setup) {
     if (!setup.varies_in_time()) return {0};
     double horizon = setup.stop.time;
-    if (setup.stop.steps >= 0) horizon = std::fmin(horizon, static_cast<double>(setup.stop.steps) * setup.dt);
+    if (setup.stop.steps >= 0)
+        horizon = std::fmin(horizon, static_cast<double>(setup.stop.steps) * setup.dt);
     if (std::isinf(horizon)) {
         const Material& fluid = setup.is_two_phase() ? setup.phases.liquid : setup.material;
         const double spread = std::fmax(fluid.viscosity, fluid.diffusivity());
-        horizon = setup.stop.steps >= 0 ? static_cast<double>(setup.stop.steps) * square(setup.grid.dx) / (6 * spread)
-                                        : inner(setup.grid.size, setup.grid.size) / spread;
+        horizon = setup.stop.steps >= 0
+                      ? static_cast<double>(setup.stop.steps) * square(setup.grid.dx) / (6 * spread)
+                      : inner(setup.grid.size, setup.grid.size) / spread;
     }
     std::vector<double> times{0, horizon};
-    for (int k = 1; k <= 24; ++k) times.push_back(horizon * std::fmod(square(k) * std::numbers::phi, 1.0));
+    for (int k = 1; k <= 24; ++k)
+        times.push_back(horizon * std::fmod(square(k) * std::numbers::phi, 1.0));
     for (int k = 4; k <= 14; ++k) times.push_back(horizon * std::exp(-0.7 * k));
     std::ranges::sort(times);
     return times;
@@ -48,9 +53,11 @@ std::vector<double> sample_times(const Case& setup) {
 Grid coarsened(Grid grid) {
     const Index3 cells = grid.cells;
     const double dx = grid.dx;
-    for (std::int64_t stride = 2; static_cast<double>(grid.count()) > coarse_cell_limit; stride += 1 + stride / 8) {
+    for (std::int64_t stride = 2; static_cast<double>(grid.count()) > coarse_cell_limit;
+         stride += 1 + stride / 8) {
         grid.dx = dx * static_cast<double>(stride);
-        for (int axis = 0; axis < grid.dimensions; ++axis) grid.cells[axis] = (cells[axis] + stride - 1) / stride;
+        for (int axis = 0; axis < grid.dimensions; ++axis)
+            grid.cells[axis] = (cells[axis] + stride - 1) / stride;
     }
     return grid;
 }
@@ -66,7 +73,8 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
             const Crossing crossing = bodies.cross(grid.centre(cell), grid.centre(next), 20);
             if (crossing.surface < 0) continue;
             samples.surfaces[crossing.surface].push_back({crossing.at, crossing.normal});
-            samples.areas[crossing.surface] += grid.cell_area() * std::fabs(crossing.normal[face / 2]);
+            samples.areas[crossing.surface] +=
+                grid.cell_area() * std::fabs(crossing.normal[face / 2]);
         }
     });
     for (auto& points : std::span(samples.surfaces).subspan(first_body)) {
@@ -79,17 +87,23 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
 }  // namespace
 
 Samples::Samples(const Case& setup, const Bodies& bodies)
-    : volume(gauss_points(setup.grid, -1)), surfaces(setup.surfaces.size()), areas(setup.surfaces.size()),
-      times(sample_times(setup)), coarse(coarsened(setup.grid)) {
+    : volume(gauss_points(setup.grid, -1)),
+      surfaces(setup.surfaces.size()),
+      areas(setup.surfaces.size()),
+      times(sample_times(setup)),
+      coarse(coarsened(setup.grid)) {
     const Grid& grid = setup.grid;
     std::erase_if(volume, [&](const Point& p) { return bodies.holder(p) >= 0; });
     for (int face = 0; face < setup.faces(); ++face) {
         const std::vector<Point> points = gauss_points(grid, face);
         for (const Point& p : points) {
-            if (bodies.holder(p) < 0) surfaces[face].push_back({p, 1.0 * unit_step(face / 2, face % 2 == 0 ? 1 : -1)});
+            if (bodies.holder(p) < 0)
+                surfaces[face].push_back({p, 1.0 * unit_step(face / 2, face % 2 == 0 ? 1 : -1)});
         }
-        areas[face] = static_cast<double>(surfaces[face].size()) / static_cast<double>(points.size());
-        for (int axis = 0; axis < grid.dimensions; ++axis) areas[face] *= axis == face / 2 ? 1 : grid.size[axis];
+        areas[face] =
+            static_cast<double>(surfaces[face].size()) / static_cast<double>(points.size());
+        for (int axis = 0; axis < grid.dimensions; ++axis)
+            areas[face] *= axis == face / 2 ? 1 : grid.size[axis];
     }
     if (setup.has_bodies()) sample_bodies(bodies, *this);
 }

@@ -31,9 +31,9 @@ struct SurfaceSample {
 struct Samples {
     Samples(const Case& setup, const Bodies& bodies);
 
-    std::vector<Point> volume;                        ///< in the fluid
+    std::vector<Point> volume;                         ///< in the fluid
     std::vector<std::vector<SurfaceSample>> surfaces;  ///< wetted
-    std::vector<double> areas;                        ///< of the wetted part; rough for bodies
+    std::vector<double> areas;                         ///< of the wetted part; rough for bodies
     std::vector<double> times;
     Grid coarse;  ///< the case's own grid if that is small
     Solids solids;
@@ -48,7 +48,8 @@ struct Samples {
         return spread;
     }
     Spread in_volume(const Formula& formula) const {
-        return in_volume(formula.varies_in_time(), [&](const Point& p, double t) { return formula.at(p, t); });
+        return in_volume(formula.varies_in_time(),
+                         [&](const Point& p, double t) { return formula.at(p, t); });
     }
 
     /// `value(sample, t)` over a surface, at all times.
@@ -61,7 +62,8 @@ struct Samples {
         return spread;
     }
     Spread on(int surface, const Formula& formula) const {
-        return on(surface, [&](const SurfaceSample& sample, double t) { return formula.at(sample.at, t); });
+        return on(surface,
+                  [&](const SurfaceSample& sample, double t) { return formula.at(sample.at, t); });
     }
 };
 

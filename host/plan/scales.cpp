@@ -9,7 +9,8 @@ constexpr double pi_squared = std::numbers::pi * std::numbers::pi;
 
 class Estimator {
   public:
-    Estimator(const Case& setup, const Samples& samples) : setup_(setup), grid_(setup.grid), samples_(samples) {}
+    Estimator(const Case& setup, const Samples& samples)
+        : setup_(setup), grid_(setup.grid), samples_(samples) {}
 
     Scales run() {
         find_length();
@@ -29,8 +30,13 @@ class Estimator {
     int surfaces() const { return static_cast<int>(setup_.surfaces.size()); }
     const Surface& surface(int index) const { return setup_.surfaces[index]; }
     bool is_wall(int face) const { return surface(face).type == FaceType::wall; }
-    bool is_closed(int axis) const { return !grid_.periodic[axis] && surface(2 * axis).type != FaceType::outlet && surface(2 * axis + 1).type != FaceType::outlet; }
-    double density() const { return setup_.is_two_phase() ? setup_.phases.liquid.density : setup_.material.density; }
+    bool is_closed(int axis) const {
+        return !grid_.periodic[axis] && surface(2 * axis).type != FaceType::outlet &&
+               surface(2 * axis + 1).type != FaceType::outlet;
+    }
+    double density() const {
+        return setup_.is_two_phase() ? setup_.phases.liquid.density : setup_.material.density;
+    }
     double longest_side() const { return std::ranges::max(grid_.size); }
 
     /// The width between the walls across an axis, counting a mirror image; infinite without walls.
@@ -46,11 +52,13 @@ class Estimator {
             Point size{};
             for (int axis = 0; axis < grid_.dimensions; ++axis) {
                 Spread along;
-                for (const SurfaceSample& sample : samples_.surfaces[body]) along.add(sample.at[axis]);
+                for (const SurfaceSample& sample : samples_.surfaces[body])
+                    along.add(sample.at[axis]);
                 size[axis] = along.width();
             }
             std::ranges::sort(size);
-            if (size[2] > 0) length = std::min(length, size[1] > 0 && grid_.dimensions == 3 ? size[1] : size[2]);
+            if (size[2] > 0)
+                length = std::min(length, size[1] > 0 && grid_.dimensions == 3 ? size[1] : size[2]);
         }
         scales_.length = std::isinf(length) ? longest_side() : length;
     }
@@ -60,11 +68,16 @@ class Estimator {
         const TwoPhase& phases = setup_.phases;
         Spread lining;
         for (int face = 0; face < setup_.faces(); ++face) {
-            lining.add(samples_.on(face, [&](const SurfaceSample& s, double) { return phases.phase_at(s.at); }).mean());
+            lining.add(
+                samples_
+                    .on(face, [&](const SurfaceSample& s, double) { return phases.phase_at(s.at); })
+                    .mean());
         }
         const double g = norm(setup_.flow.gravity);
         Spread height;
-        liquid_share_ = samples_.in_volume(false, [&](const Point& p, double) { return phases.phase_at(p); }).mean();
+        liquid_share_ =
+            samples_.in_volume(false, [&](const Point& p, double) { return phases.phase_at(p); })
+                .mean();
         scales_.ambient_is_liquid = lining.mean() > 0.8;
         if (g == 0) return;
         for (const Point& p : samples_.volume) {
@@ -76,23 +89,31 @@ class Estimator {
         scales_.pressure_span = jump * g * depth;
         // A drop goes on falling, where a bubble soon reaches its speed.
         const double fall = scales_.ambient_is_liquid ? depth : longest_side();
-        scales_.expected.raise(std::sqrt(g * fall * jump / std::max(phases.liquid.density, phases.gas.density)), "flow.gravity");
+        scales_.expected.raise(
+            std::sqrt(g * fall * jump / std::max(phases.liquid.density, phases.gas.density)),
+            "flow.gravity");
     }
 
     void find_prescribed_speeds() {
         const auto in_volume = [&](const VectorFormula& u) {
-            return samples_.in_volume(u.varies_in_time(), [&](const Point& p, double t) { return norm(u.at(p, t)); }).largest();
+            return samples_
+                .in_volume(u.varies_in_time(),
+                           [&](const Point& p, double t) { return norm(u.at(p, t)); })
+                .largest();
         };
         scales_.prescribed.raise(in_volume(setup_.flow.initial_velocity), "flow.initial_velocity");
         scales_.prescribed.raise(in_volume(setup_.heat.velocity), "heat.velocity");
         for (int index = 0; index < surfaces(); ++index) {
             const std::string key = surface(index).key() + ".velocity";
-            const Spread speed = samples_.on(index, [&](const SurfaceSample& s, double t) { return norm(surface(index).velocity.at(s.at, t)); });
+            const Spread speed = samples_.on(index, [&](const SurfaceSample& s, double t) {
+                return norm(surface(index).velocity.at(s.at, t));
+            });
             scales_.prescribed.raise(speed.largest(), key);
             if (surface(index).type != FaceType::inlet) continue;
             // A profile develops a peak between walls, and bodies squeeze it further.
             double peak = speed.mean();
-            for (int axis = 0; axis < grid_.dimensions; ++axis) peak *= axis != index / 2 && std::isfinite(gap(axis)) ? 1.5 : 1;
+            for (int axis = 0; axis < grid_.dimensions; ++axis)
+                peak *= axis != index / 2 && std::isfinite(gap(axis)) ? 1.5 : 1;
             scales_.expected.raise(std::max(peak, speed.largest()) * squeeze(index / 2), key);
             flush_rate_ = std::max(flush_rate_, speed.mean() / grid_.size[index / 2]);
         }
@@ -104,16 +125,19 @@ class Estimator {
     double squeeze(int axis) const {
         if (!setup_.has_bodies()) return 1;
         std::vector<double> open(samples_.coarse.cells[axis]);
-        samples_.coarse.box().for_each([&](const Index3& cell) { open[cell[axis]] += samples_.solids.solid(cell) ? 0 : 1; });
+        samples_.coarse.box().for_each(
+            [&](const Index3& cell) { open[cell[axis]] += samples_.solids.solid(cell) ? 0 : 1; });
         const double narrowest = std::ranges::min(open);
-        return narrowest > 0 ? std::max(1.5, 1.2 * std::max(open.front(), open.back()) / narrowest) : 1;
+        return narrowest > 0 ? std::max(1.5, 1.2 * std::max(open.front(), open.back()) / narrowest)
+                             : 1;
     }
 
     void find_temperatures() {
         const Heat& heat = setup_.heat;
         Spread range = samples_.in_volume(heat.initial_temperature);
         scales_.temperature_origin = range.mean();
-        scales_.reference_temperature = std::isnan(heat.reference_temperature) ? range.mean() : heat.reference_temperature;
+        scales_.reference_temperature =
+            std::isnan(heat.reference_temperature) ? range.mean() : heat.reference_temperature;
         const auto widen = [&](const Spread& other) {
             if (other.count == 0) return;
             range.add(other.low);
@@ -123,43 +147,56 @@ class Estimator {
         double flux = samples_.in_volume(heat.source).largest() * scales_.length / 8;
         for (int index = 0; index < surfaces(); ++index) {
             const Thermal kind = surface(index).thermal;
-            if (kind == Thermal::temperature || kind == Thermal::convection) widen(samples_.on(index, surface(index).temperature));
+            if (kind == Thermal::temperature || kind == Thermal::convection)
+                widen(samples_.on(index, surface(index).temperature));
             flux = std::max(flux, samples_.on(index, surface(index).heat_flux).largest());
         }
         const Material& fluid = setup_.material;
-        scales_.heating_rate = 8 * flux / (fluid.heat_capacity() * std::min(grid_.dx, scales_.length));
+        scales_.heating_rate =
+            8 * flux / (fluid.heat_capacity() * std::min(grid_.dx, scales_.length));
         const double g = setup_.options.has_flow() ? norm(setup_.flow.gravity) : 0;
         double height = 0;
         for (int axis = 0; axis < 3; ++axis) {
-            if (g > 0) height += std::fabs(setup_.flow.gravity[axis]) / g * (grid_.periodic[axis] ? scales_.length : grid_.size[axis]);
+            if (g > 0)
+                height += std::fabs(setup_.flow.gravity[axis]) / g *
+                          (grid_.periodic[axis] ? scales_.length : grid_.size[axis]);
         }
         const double lift = g > 0 ? g * std::fabs(fluid.expansion) : 0;
-        const double per_kelvin = g > 0 ? lift * std::pow(height, 3) / (fluid.viscosity * fluid.diffusivity()) : 0;
+        const double per_kelvin =
+            g > 0 ? lift * std::pow(height, 3) / (fluid.viscosity * fluid.diffusivity()) : 0;
         const double by_conduction = flux * scales_.length / fluid.conductivity;
-        scales_.temperature_span = range.width() + by_conduction / std::max(1.0, 0.3 * std::pow(per_kelvin * by_conduction, 0.2));
+        scales_.temperature_span =
+            range.width() +
+            by_conduction / std::max(1.0, 0.3 * std::pow(per_kelvin * by_conduction, 0.2));
         scales_.rayleigh = per_kelvin * scales_.temperature_span;
         // The heated cavity peaks at about 0.27 of the free-fall speed.
         const double acceleration = lift * scales_.temperature_span;
         if (g == 0) return;
-        scales_.expected.raise(std::min(0.35 * std::sqrt(acceleration * height),
-                                        acceleration * square(scales_.length) / (8 * fluid.viscosity)), "flow.gravity");
-        const double offset = lift * std::fabs(scales_.temperature_origin - scales_.reference_temperature);
+        scales_.expected.raise(
+            std::min(0.35 * std::sqrt(acceleration * height),
+                     acceleration * square(scales_.length) / (8 * fluid.viscosity)),
+            "flow.gravity");
+        const double offset =
+            lift * std::fabs(scales_.temperature_origin - scales_.reference_temperature);
         scales_.pressure_span = fluid.density * offset * height;
         buoyant_force_ = (fluid.density * (offset + acceleration / 2) / g) * setup_.flow.gravity;
     }
 
     void find_pressures() {
         const TwoPhase& phases = setup_.phases;
-        const double ambient = setup_.is_two_phase() && !scales_.ambient_is_liquid ? phases.gas.density : density();
+        const double ambient =
+            setup_.is_two_phase() && !scales_.ambient_is_liquid ? phases.gas.density : density();
         for (int axis = 0; axis < grid_.dimensions && !setup_.options.has_heat(); ++axis) {
-            if (!grid_.periodic[axis]) scales_.hydrostatic[axis] = ambient * setup_.flow.gravity[axis];
+            if (!grid_.periodic[axis])
+                scales_.hydrostatic[axis] = ambient * setup_.flow.gravity[axis];
         }
         const auto reduced = [&](const Formula& pressure, const Point& p, double t) {
             return pressure.at(p, t) - inner(scales_.hydrostatic, p - grid_.middle());
         };
         Spread start;
         if (const auto& initial = setup_.flow.initial_pressure) {
-            start = samples_.in_volume(false, [&](const Point& p, double) { return reduced(*initial, p, 0); });
+            start = samples_.in_volume(
+                false, [&](const Point& p, double) { return reduced(*initial, p, 0); });
         }
         Spread at_start;
         Spread range;
@@ -172,13 +209,16 @@ class Estimator {
             });
         }
         scales_.pressure_origin = at_start.count > 0 ? at_start.mean() : start.mean();
-        if (start.count > 0 && at_start.count > 0) scales_.pressure_span = std::max(scales_.pressure_span, std::fabs(start.mean() - at_start.mean()));
+        if (start.count > 0 && at_start.count > 0)
+            scales_.pressure_span =
+                std::max(scales_.pressure_span, std::fabs(start.mean() - at_start.mean()));
         scales_.pressure_span = std::max({scales_.pressure_span, start.width(), range.width()});
         for (int face = 0; face < setup_.faces(); ++face) {
             if (surface(face).type != FaceType::outlet) continue;
             const double ideal = std::sqrt(2 * range.width() / density());
             const double viscous = terminal_speed(face / 2, range.width() / grid_.size[face / 2]);
-            scales_.expected.raise(std::isfinite(viscous) ? viscous : ideal, surface(face).key() + ".pressure");
+            scales_.expected.raise(std::isfinite(viscous) ? viscous : ideal,
+                                   surface(face).key() + ".pressure");
         }
     }
 
@@ -188,12 +228,14 @@ class Estimator {
         double width = infinity;
         for (int other = 0; other < grid_.dimensions; ++other) {
             if (other == axis) continue;
-            width = std::min({width, gap(other), setup_.has_bodies() ? 1.2 * grid_.size[other] : infinity});
+            width = std::min(
+                {width, gap(other), setup_.has_bodies() ? 1.2 * grid_.size[other] : infinity});
         }
         const TwoPhase& phases = setup_.phases;
         const bool mixed = setup_.is_two_phase();
-        const double viscosity = mixed ? std::min(phases.gas.dynamic_viscosity(), phases.liquid.dynamic_viscosity())
-                                       : setup_.material.dynamic_viscosity();
+        const double viscosity =
+            mixed ? std::min(phases.gas.dynamic_viscosity(), phases.liquid.dynamic_viscosity())
+                  : setup_.material.dynamic_viscosity();
         const double speed = force * square(width) / (8 * viscosity);
         return std::min(speed, force * setup_.stop.time / (mixed ? phases.gas.density : density()));
     }
@@ -202,9 +244,11 @@ class Estimator {
         for (int axis = 0; axis < grid_.dimensions; ++axis) {
             const Spread given = samples_.in_volume(setup_.flow.body_force.component[axis]);
             const bool weighs = grid_.periodic[axis] && !setup_.options.has_heat();
-            const double mean_density = setup_.is_two_phase() ? setup_.phases.density(liquid_share_) : density();
+            const double mean_density =
+                setup_.is_two_phase() ? setup_.phases.density(liquid_share_) : density();
             const double weight = weighs ? mean_density * setup_.flow.gravity[axis] : 0;
-            const double force = std::max(std::fabs(given.low + weight), std::fabs(given.high + weight));
+            const double force =
+                std::max(std::fabs(given.low + weight), std::fabs(given.high + weight));
             const char* key = given.largest() > 0 ? "flow.body_force" : "flow.gravity";
             const double side = grid_.size[axis];
             double speed = terminal_speed(axis, is_closed(axis) ? given.width() : force);
@@ -213,13 +257,16 @@ class Estimator {
                 speed = std::min(speed, std::sqrt(given.width() * side / density()));
             } else if (given.width() > std::fabs(given.mean() + weight) && given.width() > 0) {
                 // A force that changes sign shears the fluid against itself.
-                speed = std::min(speed, force * square(longest_side()) / (4 * pi_squared * density() * viscosities(setup_).low));
+                speed = std::min(speed, force * square(longest_side()) /
+                                            (4 * pi_squared * density() * viscosities(setup_).low));
             } else if (setup_.has_bodies()) {
-                speed = std::min(speed, std::sqrt(8 * force * side * longest_side() / (density() * scales_.length)));
+                speed = std::min(speed, std::sqrt(8 * force * side * longest_side() /
+                                                  (density() * scales_.length)));
             }
             if (std::isfinite(speed)) scales_.expected.raise(speed, key);
             if (grid_.periodic[axis] && std::isfinite(terminal_speed(axis, 1))) {
-                scales_.expected.raise(terminal_speed(axis, std::fabs(buoyant_force_[axis])) / 4, "flow.gravity");
+                scales_.expected.raise(terminal_speed(axis, std::fabs(buoyant_force_[axis])) / 4,
+                                       "flow.gravity");
             }
         }
     }
@@ -241,14 +288,20 @@ class Estimator {
     void find_settling_time() {
         double rate = infinity;
         if (setup_.options.has_flow()) {
-            rate = decay_rate(viscosities(setup_).low, flush_rate_, [&](int face) { return surface(face).sets_velocity() ? infinity : 0; });
+            rate = decay_rate(viscosities(setup_).low, flush_rate_, [&](int face) {
+                return surface(face).sets_velocity() ? infinity : 0;
+            });
         }
         if (setup_.options.has_heat()) {
             const double capacity = setup_.material.heat_capacity();
-            rate = std::min(rate, decay_rate(setup_.material.diffusivity(), flush_rate_ + setup_.heat.loss_coefficient / capacity, [&](int face) {
-                if (surface(face).thermal == Thermal::temperature) return infinity;
-                return samples_.on(face, surface(face).coefficient).mean() / (capacity * grid_.size[face / 2]);
-            }));
+            rate = std::min(
+                rate,
+                decay_rate(setup_.material.diffusivity(),
+                           flush_rate_ + setup_.heat.loss_coefficient / capacity, [&](int face) {
+                               if (surface(face).thermal == Thermal::temperature) return infinity;
+                               return samples_.on(face, surface(face).coefficient).mean() /
+                                      (capacity * grid_.size[face / 2]);
+                           }));
         }
         scales_.settling_time = 1 / rate;
     }
@@ -259,19 +312,22 @@ class Estimator {
         const auto watch = [&](const Formula& input, const Point& p) {
             for (std::size_t k = 0; input.varies_in_time() && k + 1 < times.size(); ++k) {
                 const double last = input.at(p, times.back());
-                if (std::fabs(input.at(p, times[k]) - last) <= setup_.stop.steady * std::fabs(last)) continue;
+                if (std::fabs(input.at(p, times[k]) - last) <= setup_.stop.steady * std::fabs(last))
+                    continue;
                 scales_.inputs_change_until = std::max(scales_.inputs_change_until, times[k + 1]);
             }
         };
         for (int index = 0; index < surfaces(); ++index) {
             const Surface& s = surface(index);
             for (const SurfaceSample& sample : samples_.surfaces[index]) {
-                for (const Formula* input : {&s.pressure, &s.temperature, &s.heat_flux}) watch(*input, sample.at);
+                for (const Formula* input : {&s.pressure, &s.temperature, &s.heat_flux})
+                    watch(*input, sample.at);
                 for (const Formula& input : s.velocity.component) watch(input, sample.at);
             }
         }
         for (const Point& p : samples_.volume) {
-            for (const Formula* input : {&setup_.heat.source, &setup_.heat.loss_ambient}) watch(*input, p);
+            for (const Formula* input : {&setup_.heat.source, &setup_.heat.loss_ambient})
+                watch(*input, p);
             for (const Formula& input : setup_.flow.body_force.component) watch(input, p);
             for (const Formula& input : setup_.heat.velocity.component) watch(input, p);
         }

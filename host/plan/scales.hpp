@@ -16,8 +16,8 @@ struct Speed {
 };
 
 struct Scales {
-    Speed prescribed;  ///< the largest that the case states
-    Speed expected;    ///< the largest that its forces and inflows should lead to
+    Speed prescribed;   ///< the largest that the case states
+    Speed expected;     ///< the largest that its forces and inflows should lead to
     double length = 0;  ///< m: the smallest body, or else the narrowest passage
 
     /// Populations hold the deviations from these, so that no result depends on them.
@@ -31,7 +31,7 @@ struct Scales {
     double rayleigh = 0;
     double pressure_span = 0;  ///< Pa, that the fluid must bear as a change of density
     bool ambient_is_liquid = true;
-    double settling_time = 0;  ///< s, of the slowest mode
+    double settling_time = 0;        ///< s, of the slowest mode
     double inputs_change_until = 0;  ///< s
 };
 

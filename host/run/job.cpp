@@ -9,12 +9,15 @@ namespace lbm {
 
 Strings admit(const Job& job, const Plan& plan) {
     Review found = review(plan);
-    if (job.force) found.warnings.insert(found.warnings.end(), found.refusals.begin(), found.refusals.end());
+    if (job.force)
+        found.warnings.insert(found.warnings.end(), found.refusals.begin(), found.refusals.end());
     for (const std::string& warning : found.warnings) warn(warning);
     if (!job.force && !found.refusals.empty()) throw InputError(joined(found.refusals, "\n"));
     const std::string shortage = memory_shortage(plan, job.machine);
     if (ranks::maximum(shortage.empty() ? 0 : 1) > 0) {
-        throw MachineError(shortage.empty() ? "another node has too little memory for its block. Use more nodes, or a larger grid.dx" : shortage);
+        throw MachineError(shortage.empty() ? "another node has too little memory for its block. "
+                                              "Use more nodes, or a larger grid.dx"
+                                            : shortage);
     }
     return found.warnings;
 }
@@ -23,7 +26,9 @@ Folder open_folder(const Job& job) {
     catch_signals();
     Folder folder(job.out);
     if (folder.unfinished() && !job.resume && !job.overwrite) {
-        throw InputError(job.out.string() + ": holds an unfinished run. Go on with --resume, discard it with --overwrite, or choose another folder with --out");
+        throw InputError(job.out.string() +
+                         ": holds an unfinished run. Go on with --resume, discard it with "
+                         "--overwrite, or choose another folder with --out");
     }
     return folder;
 }
@@ -40,7 +45,8 @@ int exit_code_of(const Ending& ending, const Case& setup, const std::vector<doub
     if (ending.status == Status::interrupted) return exit_signal + ending.signal;
     if (ending.status == Status::diverged) return exit_diverged;
     bool met = ending.status != Status::not_steady;
-    for (std::size_t k = 0; k < values.size(); ++k) met &= meets_expectation(setup.measures[k], values[k]);
+    for (std::size_t k = 0; k < values.size(); ++k)
+        met &= meets_expectation(setup.measures[k], values[k]);
     return met ? exit_done : exit_missed;
 }
 
@@ -48,26 +54,34 @@ int run_job(const Job& job) {
     auto plan = std::make_shared<const Plan>(job.setup, job.choices);
     Strings warnings = job.resume ? Strings{} : admit(job, *plan);
     const Folder folder = open_folder(job);
-    const std::optional<Checkpoint> checkpoint = job.resume ? checkpoint_in(folder, job.setup) : std::nullopt;
+    const std::optional<Checkpoint> checkpoint =
+        job.resume ? checkpoint_in(folder, job.setup) : std::nullopt;
     if (checkpoint) {
         plan = std::make_shared<const Plan>(job.setup, checkpoint->continuing(job.choices));
         if (plan->steps < checkpoint->step) {
-            throw InputError(fmt::format("{}: comes at step {}, and the checkpoint is at step {} already. Stop later, or start again with --overwrite",
-                                         job.setup.document.where("stop"), plan->steps, checkpoint->step));
+            throw InputError(
+                fmt::format("{}: comes at step {}, and the checkpoint is at step {} already. Stop "
+                            "later, or start again with --overwrite",
+                            job.setup.document.where("stop"), plan->steps, checkpoint->step));
         }
     } else if (job.resume) {
         warn(job.out.string() + ": has no checkpoint, so the run starts from the beginning");
     }
     if (job.resume) warnings = admit(job, *plan);
     require_room(*plan, folder);
-    tell(fmt::format("{} cells, dx = {:.4g} m, dt = {:.4g} s, on {}", cells_text(job.setup.grid.cells, job.setup.grid.dimensions),
-                     job.setup.grid.dx, plan->dt, job.machine.description));
+    tell(fmt::format("{} cells, dx = {:.4g} m, dt = {:.4g} s, on {}",
+                     cells_text(job.setup.grid.cells, job.setup.grid.dimensions), job.setup.grid.dx,
+                     plan->dt, job.machine.description));
 
-    const Outcome outcome = execute({plan, job.machine, folder, warnings, checkpoint ? &*checkpoint : nullptr, std::nullopt, 0, true});
+    const Outcome outcome = execute({plan, job.machine, folder, warnings,
+                                     checkpoint ? &*checkpoint : nullptr, std::nullopt, 0, true});
     const std::vector<Strings> rows = measurement_rows(job.setup, outcome.values);
-    print(job.setup.title + ": " + outcome.headline(*plan) + "\n" + (rows.size() > 1 ? aligned(rows) : ""));
-    if (!outcome.ending.explanation.empty()) complain(job.setup.document.file().string() + ": the run " + outcome.ending.explanation);
-    if (outcome.ending.status == Status::interrupted) complain("interrupted, with a checkpoint written. Go on with --resume");
+    print(job.setup.title + ": " + outcome.headline(*plan) + "\n" +
+          (rows.size() > 1 ? aligned(rows) : ""));
+    if (!outcome.ending.explanation.empty())
+        complain(job.setup.document.file().string() + ": the run " + outcome.ending.explanation);
+    if (outcome.ending.status == Status::interrupted)
+        complain("interrupted, with a checkpoint written. Go on with --resume");
     tell("results are in " + folder.path().string());
     return exit_code_of(outcome.ending, job.setup, outcome.values);
 }

@@ -15,7 +15,8 @@ struct Job {
     bool overwrite = false;
 };
 
-/// Prints the warnings of `check` and returns them. Throws if the plan cannot work or fit. Collective.
+/// Prints the warnings of `check` and returns them. Throws if the plan cannot work or fit.
+/// Collective.
 Strings admit(const Job& job, const Plan& plan);
 
 /// Refuses to destroy an unfinished run. From here on, signals end the job with a checkpoint.

@@ -14,16 +14,23 @@ std::atomic<int> caught_signal = 0;
 
 class March {
   public:
-    March(Solver& solver, Recorder* recorder) : solver_(solver), plan_(solver.plan), recorder_(recorder), health_(solver), first_step_(solver.step()) {}
+    March(Solver& solver, Recorder* recorder)
+        : solver_(solver),
+          plan_(solver.plan),
+          recorder_(recorder),
+          health_(solver),
+          first_step_(solver.step()) {}
 
     Ending run(double tolerance, bool accelerate) {
         if (recorder_ != nullptr) recorder_->take_what_is_due();
-        if (plan_.setup.stop.wants_steady() && solver_.step() < plan_.steps) steady_.emplace(solver_, tolerance, accelerate);
+        if (plan_.setup.stop.wants_steady() && solver_.step() < plan_.steps)
+            steady_.emplace(solver_, tolerance, accelerate);
         while (solver_.step() < plan_.steps) {
             const Pause pause = advance();
             const bool last = solver_.step() == plan_.steps || pause.signal != 0;
             const bool checks_steady = steady_ && solver_.step() == steady_->next_check();
-            const bool writes = last || pause.checkpoint || (recorder_ != nullptr && recorder_->frame_due());
+            const bool writes =
+                last || pause.checkpoint || (recorder_ != nullptr && recorder_->frame_due());
             Solver::Overview overview{};
             if (checks_steady || writes || solver_.step() == health_.next_check()) {
                 overview = solver_.survey(checks_steady);
@@ -31,8 +38,10 @@ class March {
             }
             if (recorder_ != nullptr) recorder_->take_what_is_due();
             if (pause.checkpoint && !last) recorder_->save_checkpoint();
-            if (pause.signal != 0 && solver_.step() < plan_.steps) return {Status::interrupted, pause.signal, "", {}};
-            if (checks_steady && steady_->check(overview.survey, !last)) return {Status::steady, 0, "", health_.warnings()};
+            if (pause.signal != 0 && solver_.step() < plan_.steps)
+                return {Status::interrupted, pause.signal, "", {}};
+            if (checks_steady && steady_->check(overview.survey, !last))
+                return {Status::steady, 0, "", health_.warnings()};
             show_progress();
         }
         if (!plan_.setup.stop.wants_steady()) return {Status::finished, 0, "", health_.warnings()};
@@ -54,30 +63,37 @@ class March {
         const std::int64_t steps = end - solver_.step();
         const Stopwatch clock;
         solver_.advance(steps);
-        std::array<double, 3> news{clock.seconds(), static_cast<double>(caught_signal), recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0};
+        std::array<double, 3> news{clock.seconds(), static_cast<double>(caught_signal),
+                                   recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0};
         ranks::maximum(news);
         seconds_per_step_ = news[0] / static_cast<double>(steps);
-        const double affordable = std::min(0.5, plan_.setup.output.checkpoint_every) / seconds_per_step_;
+        const double affordable =
+            std::min(0.5, plan_.setup.output.checkpoint_every) / seconds_per_step_;
         stride_ = round_up(std::llround(std::clamp(affordable, 1.0, 1e6)), 24);
         return {static_cast<int>(news[1]), news[2] > 0};
     }
 
     void show_progress() {
-        double share = static_cast<double>(solver_.step() - first_step_) / static_cast<double>(plan_.steps - first_step_);
+        double share = static_cast<double>(solver_.step() - first_step_) /
+                       static_cast<double>(plan_.steps - first_step_);
         std::string detail = fmt::format("t = {:.4g} s", solver_.time());
         if (steady_ && std::isfinite(steady_->distance())) {
             share = std::max(share, std::log(steady_->distance()) / std::log(steady_->tolerance()));
             detail = fmt::format("{:.1e} to go", steady_->distance());
         }
-        const double mlups = 1e-6 * static_cast<double>(plan_.setup.grid.count()) / seconds_per_step_;
+        const double mlups =
+            1e-6 * static_cast<double>(plan_.setup.grid.count()) / seconds_per_step_;
         progress_.show(share, fmt::format("{}, {:.0f} MLUPS", detail, mlups));
     }
 
     std::string why_not_steady() const {
         const bool estimated = steady_ && steady_->distance() < 1;
-        return fmt::format("is not steady after {} steps (t = {:.6g} s){}. Raise stop.time or stop.steps and use --resume; if the flow "
-                           "oscillates, stop at a time and measure a time_mean",
-                           solver_.step(), solver_.time(), estimated ? fmt::format(", with about {:.1e} still to go", steady_->distance()) : "");
+        return fmt::format(
+            "is not steady after {} steps (t = {:.6g} s){}. Raise stop.time or stop.steps and use "
+            "--resume; if the flow "
+            "oscillates, stop at a time and measure a time_mean",
+            solver_.step(), solver_.time(),
+            estimated ? fmt::format(", with about {:.1e} still to go", steady_->distance()) : "");
     }
 
     Solver& solver_;
@@ -94,7 +110,8 @@ class March {
 }  // namespace
 
 void catch_signals() {
-    for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int caught) { caught_signal = caught; });
+    for (const int number : {SIGINT, SIGTERM})
+        std::signal(number, [](int caught) { caught_signal = caught; });
 }
 
 Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate) {

@@ -26,29 +26,41 @@ bool is_frame_before(const std::string& name, std::size_t count) {
 }
 
 Recorder::Recorder(Solver& solver, Folder folder, Record record)
-    : solver_(solver), plan_(solver.plan), folder_(std::move(folder)), measurer_(solver), record_(std::move(record)),
-      first_step_(solver.step()), next_row_(row_after(first_step_ > 0 ? first_step_ : -1)),
+    : solver_(solver),
+      plan_(solver.plan),
+      folder_(std::move(folder)),
+      measurer_(solver),
+      record_(std::move(record)),
+      first_step_(solver.step()),
+      next_row_(row_after(first_step_ > 0 ? first_step_ : -1)),
       next_frame_(frame_after(first_step_ > 0 ? first_step_ : -1)) {
     // A row that was taken only because the run ended there is no part of the longer history.
     auto& rows = record_.history;
-    if (!rows.empty() && rows.back()[1] == static_cast<double>(first_step_) && row_after(first_step_ - 1) != first_step_) rows.pop_back();
+    if (!rows.empty() && rows.back()[1] == static_cast<double>(first_step_) &&
+        row_after(first_step_ - 1) != first_step_)
+        rows.pop_back();
 }
 
 /// Unless the case says, rows thin out as the run grows, so that measuring costs little of it.
 std::int64_t Recorder::row_after(std::int64_t step) const {
     const Case& setup = plan_.setup;
-    if (setup.output.history_every > 0) return multiple_after(step, setup.output.history_every / plan_.dt);
+    if (setup.output.history_every > 0)
+        return multiple_after(step, setup.output.history_every / plan_.dt);
     const bool series = std::ranges::any_of(setup.measures, &Measure::reads_history);
     const std::int64_t least = setup.grid.count() < 20000 ? 4 : 64;
-    const std::int64_t span = setup.stop.wants_steady() ? std::min(plan_.steps, plan_.settling_steps) : plan_.steps;
-    const std::int64_t interval = series ? std::max<std::int64_t>({1, span / 1500, step / 20000}) : std::max(least, step / (std::int64_t{8} * 24));
+    const std::int64_t span =
+        setup.stop.wants_steady() ? std::min(plan_.steps, plan_.settling_steps) : plan_.steps;
+    const std::int64_t interval = series ? std::max<std::int64_t>({1, span / 1500, step / 20000})
+                                         : std::max(least, step / (std::int64_t{8} * 24));
     const auto rounded = static_cast<double>(std::bit_floor(static_cast<std::uint64_t>(interval)));
     return multiple_after(step, series ? rounded : 24 * rounded);
 }
 
 std::int64_t Recorder::frame_after(std::int64_t step) const {
     const Output& output = plan_.setup.output;
-    return output.every > 0 && !output.fields.empty() ? multiple_after(step, output.every / plan_.dt) : never;
+    return output.every > 0 && !output.fields.empty()
+               ? multiple_after(step, output.every / plan_.dt)
+               : never;
 }
 
 std::int64_t Recorder::next_due() const {
@@ -72,19 +84,23 @@ void Recorder::take_what_is_due() {
 }
 
 void Recorder::take_last_row() {
-    if (record_.history.empty() || record_.history.back()[1] != static_cast<double>(solver_.step())) record_.history.push_back(measurer_.row());
+    if (record_.history.empty() || record_.history.back()[1] != static_cast<double>(solver_.step()))
+        record_.history.push_back(measurer_.row());
 }
 
 void Recorder::finish_frame() {
     if (frame_) frame_->finish();
     frame_.reset();
     if (record_.frame_times.empty() || !ranks::first()) return;
-    std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+    std::string text =
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
     for (std::size_t k = 0; k < record_.frame_times.size(); ++k) {
         // Frames from before a resume may come from another number of ranks.
         const std::string stem = frame_stem(k);
-        const char* ending = std::filesystem::exists(folder_.path(stem + ".pvti")) ? ".pvti" : ".vti";
-        text += fmt::format("<DataSet timestep=\"{:.15g}\" file=\"{}{}\"/>\n", record_.frame_times[k], stem, ending);
+        const char* ending =
+            std::filesystem::exists(folder_.path(stem + ".pvti")) ? ".pvti" : ".vti";
+        text += fmt::format("<DataSet timestep=\"{:.15g}\" file=\"{}{}\"/>\n",
+                            record_.frame_times[k], stem, ending);
     }
     folder_.write("fields.pvd", text + "</Collection>\n</VTKFile>\n");
 }
@@ -110,7 +126,8 @@ void Recorder::save_checkpoint() {
 
 Record Recorder::record() const {
     Record now = record_;
-    now.cell_updates += static_cast<double>(solver_.step() - first_step_) * static_cast<double>(plan_.setup.grid.count());
+    now.cell_updates += static_cast<double>(solver_.step() - first_step_) *
+                        static_cast<double>(plan_.setup.grid.count());
     now.seconds += clock_.seconds();
     return now;
 }

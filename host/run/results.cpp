@@ -26,8 +26,10 @@ Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings)
         const Measure& measure = setup.measures[k];
         if (std::isfinite(outcome.values[k])) measurements[measure.name] = outcome.values[k];
         if (std::isnan(measure.expect)) continue;
-        expectations[measure.name] = {{"expect", measure.expect}, {"within", measure.within},
-                                      {"met", meets_expectation(measure, outcome.values[k])}, {"source", measure.source}};
+        expectations[measure.name] = {{"expect", measure.expect},
+                                      {"within", measure.within},
+                                      {"met", meets_expectation(measure, outcome.values[k])},
+                                      {"source", measure.source}};
     }
     return {{"format", 1},
             {"version", version},
@@ -38,7 +40,8 @@ Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings)
             {"hardware", run.machine.description},
             {"ranks", ranks::count()},
             {"precision", setup.options.precision == Precision::single ? "single" : "double"},
-            {"cells", std::vector(setup.grid.cells.begin(), setup.grid.cells.begin() + setup.grid.dimensions)},
+            {"cells", std::vector(setup.grid.cells.begin(),
+                                  setup.grid.cells.begin() + setup.grid.dimensions)},
             {"dx", setup.grid.dx},
             {"dt", plan.dt},
             {"steps", outcome.steps},
@@ -53,7 +56,8 @@ Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings)
 }
 
 /// Writes the curves' files, and returns their plots.
-std::string write_curves(const Run& run, const Recorder& recorder, const Fields& fields, double time) {
+std::string write_curves(const Run& run, const Recorder& recorder, const Fields& fields,
+                         double time) {
     const Case& setup = run.plan->setup;
     std::string plots;
     for (const Profile& profile : setup.profiles) {
@@ -67,7 +71,10 @@ std::string write_curves(const Run& run, const Recorder& recorder, const Fields&
         const Table curve = recorder.measurer().nusselt(k, fields);
         run.folder.write(nusselt_file(measure), curve.csv());
         if (curve.rows() == 0) continue;
-        plots += html::figure(html::Plot{measure.name, curve.header[0] + " (m)", "local Nusselt number", {{"", curve.columns[0], curve.columns[1]}}});
+        plots += html::figure(html::Plot{measure.name,
+                                         curve.header[0] + " (m)",
+                                         "local Nusselt number",
+                                         {{"", curve.columns[0], curve.columns[1]}}});
     }
     return plots;
 }
@@ -83,11 +90,15 @@ void require_room(const Plan& plan, const Folder& folder) {
     for (const Measure& measure : setup.measures) {
         if (measure.kind == Measure::nusselt) names.push_back(nusselt_file(measure));
     }
-    const bool counted = setup.output.every > 0 && !setup.stop.wants_steady() && !plan.choices.resumed;
-    const double frames = counted ? static_cast<double>(plan.steps) * std::min(1.0, plan.dt / setup.output.every) : 0;
-    const double checkpoint = std::isfinite(setup.output.checkpoint_every) ? Checkpoint::bytes_for(plan) : 0;
+    const bool counted =
+        setup.output.every > 0 && !setup.stop.wants_steady() && !plan.choices.resumed;
+    const double frames =
+        counted ? static_cast<double>(plan.steps) * std::min(1.0, plan.dt / setup.output.every) : 0;
+    const double checkpoint =
+        std::isfinite(setup.output.checkpoint_every) ? Checkpoint::bytes_for(plan) : 0;
     const double fields = FieldFile::bytes_for(plan);
-    folder.require_room(names, std::max(checkpoint, fields / ranks::count()), checkpoint + (frames + 1) * fields);
+    folder.require_room(names, std::max(checkpoint, fields / ranks::count()),
+                        checkpoint + (frames + 1) * fields);
 }
 
 void write_results(const Run& run, const Recorder& recorder, const Outcome& outcome) {
@@ -96,15 +107,20 @@ void write_results(const Run& run, const Recorder& recorder, const Outcome& outc
     Strings warnings = run.warnings;
     warnings.insert(warnings.end(), outcome.ending.warnings.begin(), outcome.ending.warnings.end());
     Strings notes = warnings;
-    if (!outcome.ending.explanation.empty()) notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
+    if (!outcome.ending.explanation.empty())
+        notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
 
-    std::string body = html::section("answer", "Result", html::table(measurement_rows(plan.setup, outcome.values)) +
-                                                             html::element("p", "Ended " + outcome.headline(plan) + ".") + html::notes(notes));
+    std::string body = html::section(
+        "answer", "Result",
+        html::table(measurement_rows(plan.setup, outcome.values)) +
+            html::element("p", "Ended " + outcome.headline(plan) + ".") + html::notes(notes));
     Table history = recorder.history();
     if (outcome.solution) {
         body += html::section("fields", "Fields", fields_html(outcome.solution->fields, time));
-        body += html::section("profiles", "Profiles", write_curves(run, recorder, outcome.solution->fields, time));
-        for (std::size_t k = 0; k < outcome.values.size(); ++k) history.columns[2 + k].back() = outcome.values[k];
+        body += html::section("profiles", "Profiles",
+                              write_curves(run, recorder, outcome.solution->fields, time));
+        for (std::size_t k = 0; k < outcome.values.size(); ++k)
+            history.columns[2 + k].back() = outcome.values[k];
         run.folder.write("history.csv", history.csv());
     }
     body += html::section("histories", "Histories", history_html(history)) + setup_html(plan);

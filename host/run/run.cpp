@@ -10,7 +10,9 @@ void clear_old_results(const Run& run) {
     run.folder.mark_finished(false);
     if (run.checkpoint == nullptr) return run.folder.clear();
     const std::size_t frames = run.checkpoint->record.frame_times.size();
-    run.folder.clear([&](const std::string& name) { return name == checkpoint_name || is_frame_before(name, frames); });
+    run.folder.clear([&](const std::string& name) {
+        return name == checkpoint_name || is_frame_before(name, frames);
+    });
 }
 
 void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outcome) {
@@ -21,9 +23,11 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
     const bool complete = status != Status::diverged && status != Status::interrupted;
     if (complete) {
         recorder.take_last_row();
-        outcome.values = recorder.measurer().conclude(recorder.record().history, outcome.ending.warnings);
+        outcome.values =
+            recorder.measurer().conclude(recorder.record().history, outcome.ending.warnings);
     }
-    const bool keeps_state = complete && run.final_checkpoint && std::isfinite(setup.output.checkpoint_every) && solver.step() > 0;
+    const bool keeps_state = complete && run.final_checkpoint &&
+                             std::isfinite(setup.output.checkpoint_every) && solver.step() > 0;
     if (keeps_state || status == Status::interrupted) {
         recorder.save_checkpoint();
     } else {
@@ -54,7 +58,8 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
 
     Recorder recorder(solver, run.folder, record);
     Outcome outcome;
-    outcome.ending = march(solver, &recorder, run.tolerance > 0 ? run.tolerance : plan.setup.stop.steady, shortcuts);
+    outcome.ending = march(solver, &recorder,
+                           run.tolerance > 0 ? run.tolerance : plan.setup.stop.steady, shortcuts);
     if (outcome.ending.status == Status::diverged && shortcuts && run.checkpoint == nullptr) {
         record = {recorder.record().cell_updates, recorder.record().seconds, {}, {}};
         return std::nullopt;
@@ -68,8 +73,10 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
 }  // namespace
 
 std::string Outcome::headline(const Plan& plan) const {
-    return fmt::format("{} after {} steps, t = {:.6g} s; {} cells, {}, {:.0f} MLUPS", replaced(status_names[static_cast<int>(ending.status)], "_", " "),
-                       steps, static_cast<double>(steps) * plan.dt, cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions),
+    return fmt::format("{} after {} steps, t = {:.6g} s; {} cells, {}, {:.0f} MLUPS",
+                       replaced(status_names[static_cast<int>(ending.status)], "_", " "), steps,
+                       static_cast<double>(steps) * plan.dt,
+                       cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions),
                        duration_text(wall_seconds), 1e-6 * record.cell_updates / record.seconds);
 }
 
@@ -78,7 +85,9 @@ Outcome execute(Run run) {
     Record record = run.checkpoint != nullptr ? run.checkpoint->record : Record{};
     std::optional<Outcome> outcome = attempt(run, run.plan->takes_shortcuts(), record, clock);
     if (!outcome) {
-        tell("the run diverged on its short way to the steady state, so it starts again with plain steps");
+        tell(
+            "the run diverged on its short way to the steady state, so it starts again with plain "
+            "steps");
         outcome = attempt(run, false, record, clock);
     }
     for (const std::string& warning : outcome->ending.warnings) warn(warning);

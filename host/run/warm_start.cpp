@@ -15,7 +15,8 @@ constexpr double fewest_cells = 12;  ///< across the smallest feature
 std::shared_ptr<const Plan> coarser_plan(const Plan& fine) {
     const Grid& grid = fine.setup.grid;
     // A mere look at the first steps is not worth a hierarchy of grids.
-    if (fine.scales.length < 2 * fewest_cells * grid.dx || fine.steps < fine.settling_steps / 10) return nullptr;
+    if (fine.scales.length < 2 * fewest_cells * grid.dx || fine.steps < fine.settling_steps / 10)
+        return nullptr;
     try {
         std::optional<Case> setup = regridded(fine.setup, 2 * grid.dx);
         if (!setup) return nullptr;
@@ -24,8 +25,9 @@ std::shared_ptr<const Plan> coarser_plan(const Plan& fine) {
         Choices choices = fine.choices;
         choices.dt = undefined;
         const auto plan = std::make_shared<const Plan>(std::move(*setup), choices);
-        const bool resolved = std::fmax(cell_reynolds(*plan), cell_peclet(*plan)) < 25 &&
-                              (!plan->setup.is_two_phase() || plan->setup.phases.width >= 4 * plan->setup.grid.dx);
+        const bool resolved =
+            std::fmax(cell_reynolds(*plan), cell_peclet(*plan)) < 25 &&
+            (!plan->setup.is_two_phase() || plan->setup.phases.width >= 4 * plan->setup.grid.dx);
         return resolved && review(*plan).refusals.empty() ? plan : nullptr;
     } catch (const InputError&) {
         return nullptr;  // too few cells for the ranks, or a formula that fails at this dx
@@ -35,15 +37,18 @@ std::shared_ptr<const Plan> coarser_plan(const Plan& fine) {
 }  // namespace
 
 // NOLINTNEXTLINE(misc-no-recursion): each call halves the grid
-std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine, double& cell_updates) {
+std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine,
+                                        double& cell_updates) {
     const auto plan = coarser_plan(fine);
     if (!plan) return std::nullopt;
     std::optional<Solution> coarser = coarse_solution(*plan, machine, cell_updates);
     Solver solver(*plan, machine);
     start(solver, coarser ? &coarser->fields : nullptr);
     coarser.reset();
-    const Status status = march(solver, nullptr, std::max(plan->setup.stop.steady, coarse_tolerance), true).status;
-    cell_updates += static_cast<double>(solver.step()) * static_cast<double>(plan->setup.grid.count());
+    const Status status =
+        march(solver, nullptr, std::max(plan->setup.stop.steady, coarse_tolerance), true).status;
+    cell_updates +=
+        static_cast<double>(solver.step()) * static_cast<double>(plan->setup.grid.count());
     if (status != Status::steady && status != Status::interrupted) return std::nullopt;
     return Solution{plan, Fields(solver)};
 }

@@ -12,6 +12,7 @@ struct Solution {
 
 /// The steady state on a grid twice as coarse, itself started in this way, or nothing if there is
 /// no such grid or it does not settle. Adds the work to `cell_updates`. Collective.
-std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine, double& cell_updates);
+std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine,
+                                        double& cell_updates);
 
 }  // namespace lbm

@@ -25,7 +25,8 @@ struct Preamble {
 std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step) {
     std::vector<std::int64_t> slots;
     for (const int set : {0, 1}) {
-        for (int i = 0; i < layout.stencil.size && layout.has_set(set); ++i) slots.push_back(layout.leaving(set, i, static_cast<int>(1 - step % 2)));
+        for (int i = 0; i < layout.stencil.size && layout.has_set(set); ++i)
+            slots.push_back(layout.leaving(set, i, static_cast<int>(1 - step % 2)));
     }
     for (int array = phase_flux_x; array < phase_flux_x + 3; ++array) {
         if (layout.has_auxiliary(array)) slots.push_back(layout.auxiliary(array));
@@ -67,8 +68,10 @@ std::uint64_t transfer(Solver& solver, std::int64_t step, const File& file, bool
             Real* next = stored.data();
             solver.for_each_row(piece, [&](Index3 cell, std::int64_t first, std::int64_t count) {
                 std::uint64_t position = array * whole.count() + whole.index(cell);
-                for (std::int64_t k = first; k < first + count; ++k, ++cell[0], ++next, ++position) {
-                    if (saving) *next = solver.solids.solid(cell) ? 0 : static_cast<Real>(values[k]);
+                for (std::int64_t k = first; k < first + count;
+                     ++k, ++cell[0], ++next, ++position) {
+                    if (saving)
+                        *next = solver.solids.solid(cell) ? 0 : static_cast<Real>(values[k]);
                     values[k] = *next;
                     sum += mixed(std::bit_cast<Bits>(*next) + position * 0x9E3779B97F4A7C15U);
                 }
@@ -83,18 +86,23 @@ std::uint64_t transfer(Solver& solver, std::int64_t step, const File& file, bool
 }
 
 std::uint64_t payload_bytes_for(const Plan& plan, int bytes_per_value) {
-    return stored_arrays(plan.layout({1, 1, 1}), 0).size() * plan.setup.grid.count() * bytes_per_value;
+    return stored_arrays(plan.layout({1, 1, 1}), 0).size() * plan.setup.grid.count() *
+           bytes_per_value;
 }
 
 }  // namespace
 
 Json physical_identity(const Case& setup) {
     Json identity = setup.document.root();
-    for (const char* key : {"$schema", "format", "title", "stop", "output", "profiles"}) identity.erase(key);
+    for (const char* key : {"$schema", "format", "title", "stop", "output", "profiles"})
+        identity.erase(key);
     identity["constants"] = setup.physical_constants;
-    identity["grid"] = {{"dx", setup.grid.dx}, {"dt", std::isnan(setup.dt) ? Json("auto") : Json(setup.dt)}, {"wet", setup.grid.wet}};
+    identity["grid"] = {{"dx", setup.grid.dx},
+                        {"dt", std::isnan(setup.dt) ? Json("auto") : Json(setup.dt)},
+                        {"wet", setup.grid.wet}};
     for (const Surface& body : setup.surfaces) {
-        if (body.shape && body.shape->digest != 0) identity["bodies"][body.name]["stl"]["file"] = body.shape->digest;
+        if (body.shape && body.shape->digest != 0)
+            identity["bodies"][body.name]["stl"]["file"] = body.shape->digest;
     }
     Json measures = Json::array();  // their order is that of the history's columns
     for (const Measure& measure : setup.measures) {
@@ -107,14 +115,18 @@ Json physical_identity(const Case& setup) {
 }
 
 std::string first_difference(const Json& identity, const Case& setup) {
-    const auto changes = nlohmann::json::diff(nlohmann::json(identity), nlohmann::json(physical_identity(setup)));
+    const auto changes =
+        nlohmann::json::diff(nlohmann::json(identity), nlohmann::json(physical_identity(setup)));
     if (changes.empty()) return "";
     const std::string path = changes[0]["path"];
-    return path.starts_with("/measure") || path.empty() ? "measure" : replaced(path.substr(1), "/", ".");
+    return path.starts_with("/measure") || path.empty() ? "measure"
+                                                        : replaced(path.substr(1), "/", ".");
 }
 
 void Checkpoint::damaged(const std::string& sign) const {
-    throw InputError(fmt::format("{}: is damaged: {}. Restore it from a backup, or start again with --overwrite", file_.string(), sign));
+    throw InputError(
+        fmt::format("{}: is damaged: {}. Restore it from a backup, or start again with --overwrite",
+                    file_.string(), sign));
 }
 
 Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
@@ -122,12 +134,16 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
     Preamble preamble;
     if (stream.size() < sizeof preamble) damaged("it is too short");
     stream.read(0, {reinterpret_cast<char*>(&preamble), sizeof preamble});
-    if (preamble.magic != Preamble{}.magic || preamble.format == 0) damaged("it does not start as a checkpoint does");
+    if (preamble.magic != Preamble{}.magic || preamble.format == 0)
+        damaged("it does not start as a checkpoint does");
     if (preamble.format > format) {
-        throw InputError(fmt::format("{}: has format {}, newer than the {} that this version reads. Upgrade lbm-gpu", file_.string(), preamble.format, format));
+        throw InputError(fmt::format(
+            "{}: has format {}, newer than the {} that this version reads. Upgrade lbm-gpu",
+            file_.string(), preamble.format, format));
     }
     const std::uint64_t body = stream.size() - sizeof preamble;
-    if (preamble.payload_bytes > body || preamble.header_bytes != body - preamble.payload_bytes) damaged("its length is wrong");
+    if (preamble.payload_bytes > body || preamble.header_bytes != body - preamble.payload_bytes)
+        damaged("its length is wrong");
     payload_bytes_ = preamble.payload_bytes;
     payload_checksum_ = preamble.payload_checksum;
     std::string text(preamble.header_bytes, '\0');
@@ -140,12 +156,18 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
         };
         header_ = std::make_shared<Json>(Json::parse(text, shallow));
         step = header_->at("step");
-        record = {header_->at("cell_updates"), header_->at("seconds"), {}, numbers_in(header_->at("frame_times"))};
+        record = {header_->at("cell_updates"),
+                  header_->at("seconds"),
+                  {},
+                  numbers_in(header_->at("frame_times"))};
         for (const Json& row : header_->at("history")) record.history.push_back(numbers_in(row));
         const int bytes = header_->at("bytes_per_value");
         const std::size_t columns = 2 + header_->at("case").at("measure").size();
-        const bool rows_fit = std::ranges::all_of(record.history, [&](const auto& row) { return row.size() == columns; });
-        if (step < 1 || step > 1e15 || (bytes != 4 && bytes != 8) || !rows_fit || !(continuing({}).dt > 0)) damaged("its header makes no sense");
+        const bool rows_fit = std::ranges::all_of(
+            record.history, [&](const auto& row) { return row.size() == columns; });
+        if (step < 1 || step > 1e15 || (bytes != 4 && bytes != 8) || !rows_fit ||
+            !(continuing({}).dt > 0))
+            damaged("its header makes no sense");
         numbers_in(header_->at("leaks"));
     } catch (const Json::exception&) {
         damaged("its header is incomplete");
@@ -155,9 +177,10 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
 void Checkpoint::require_same(const Case& setup) const {
     const std::string key = first_difference(header_->at("case"), setup);
     if (key.empty()) return;
-    throw InputError(fmt::format("{}: has changed since {} was written, and only title, stop, output, profiles and "
-                                 "expectations may. Undo the change, or start again with --overwrite",
-                                 setup.document.where(key), file_.string()));
+    throw InputError(fmt::format(
+        "{}: has changed since {} was written, and only title, stop, output, profiles and "
+        "expectations may. Undo the change, or start again with --overwrite",
+        setup.document.where(key), file_.string()));
 }
 
 Choices Checkpoint::continuing(Choices choices) const {
@@ -170,10 +193,13 @@ Choices Checkpoint::continuing(Choices choices) const {
 void Checkpoint::load(Solver& solver) const {
     const int bytes = header_->at("bytes_per_value");
     const std::vector<double> leaks = numbers_in(header_->at("leaks"));
-    if (payload_bytes_ != payload_bytes_for(solver.plan, bytes) || leaks.size() != solver.leaks().size()) damaged("it does not fit its own case");
+    if (payload_bytes_ != payload_bytes_for(solver.plan, bytes) ||
+        leaks.size() != solver.leaks().size())
+        damaged("it does not fit its own case");
     const File stream(file_, File::reading);
     const auto read = bytes == 4 ? transfer<float> : transfer<double>;
-    if (read(solver, step, stream, false) != payload_checksum_) damaged("the checksum of its populations is wrong");
+    if (read(solver, step, stream, false) != payload_checksum_)
+        damaged("the checksum of its populations is wrong");
     solver.restore(step, leaks);
 }
 
@@ -183,12 +209,20 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
     const File stream(file, File::writing);
     Preamble preamble;
     preamble.payload_bytes = payload_bytes_for(plan, bytes);
-    preamble.payload_checksum = (bytes == 4 ? transfer<float> : transfer<double>)(solver, solver.step(), stream, true);
+    preamble.payload_checksum =
+        (bytes == 4 ? transfer<float> : transfer<double>)(solver, solver.step(), stream, true);
     if (ranks::first()) {
-        const Json header{{"case", physical_identity(plan.setup)}, {"cells", plan.setup.grid.cells}, {"bytes_per_value", bytes},
-                          {"dt", plan.dt}, {"mobility", plan.mobility}, {"step", solver.step()}, {"leaks", solver.leaks()},
-                          {"cell_updates", record.cell_updates}, {"seconds", record.seconds},
-                          {"history", record.history}, {"frame_times", record.frame_times}};
+        const Json header{{"case", physical_identity(plan.setup)},
+                          {"cells", plan.setup.grid.cells},
+                          {"bytes_per_value", bytes},
+                          {"dt", plan.dt},
+                          {"mobility", plan.mobility},
+                          {"step", solver.step()},
+                          {"leaks", solver.leaks()},
+                          {"cell_updates", record.cell_updates},
+                          {"seconds", record.seconds},
+                          {"history", record.history},
+                          {"frame_times", record.frame_times}};
         const std::string text = header.dump();
         preamble.header_bytes = text.size();
         preamble.header_checksum = checksum(text);

@@ -11,14 +11,16 @@ void for_each_shared(const Grid& grid, const Box& owned, const Box& wanted, Visi
         if (grid.periodic[axis]) images.begin[axis] = -(images.end[axis] = 2) + 1;
     }
     images.for_each([&](const Index3& image) {
-        const Index3 shift{image[0] * grid.cells[0], image[1] * grid.cells[1], image[2] * grid.cells[2]};
+        const Index3 shift{image[0] * grid.cells[0], image[1] * grid.cells[1],
+                           image[2] * grid.cells[2]};
         Box{owned.begin + shift, owned.end + shift}.overlap(wanted).for_each(visit);
     });
 }
 
 }  // namespace
 
-Fields::Fields(const Plan& plan, const Box& box) : plan_(&plan), box_(box.overlap(plan.setup.grid.box())) {
+Fields::Fields(const Plan& plan, const Box& box)
+    : plan_(&plan), box_(box.overlap(plan.setup.grid.box())) {
     const Grid& grid = plan.setup.grid;
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         if (!grid.periodic[axis]) continue;
@@ -37,7 +39,8 @@ Fields::Fields(const Plan& plan, const Box& box) : plan_(&plan), box_(box.overla
     }
 }
 
-Fields::Fields(const Solver& solver) : Fields(solver.plan, solver.block.grown(margin, solver.plan.setup.grid.dimensions)) {
+Fields::Fields(const Solver& solver)
+    : Fields(solver.plan, solver.block.grown(margin, solver.plan.setup.grid.dimensions)) {
     solver.observe([&](const Index3& cell, const FieldValues& values) { set(cell, values); });
     receive(*this);
 }
@@ -64,16 +67,20 @@ void Fields::receive(const Fields& source) {
     }
 }
 
-Variables variables_at(const Plan& plan, const Point& p, double time, const FieldValues& deviations) {
+Variables variables_at(const Plan& plan, const Point& p, double time,
+                       const FieldValues& deviations) {
     const Case& setup = plan.setup;
     Variables variables{p[0], p[1], p[2], time};
     std::ranges::copy(deviations, variables.begin() + first_field);
-    if (!setup.options.has_flow()) std::ranges::copy(setup.heat.velocity.at(p, time), variables.begin() + first_field);
+    if (!setup.options.has_flow())
+        std::ranges::copy(setup.heat.velocity.at(p, time), variables.begin() + first_field);
     variables[first_field + int{pressure}] += plan.reference_pressure(p);
     variables[first_field + int{temperature}] += plan.scales.temperature_origin;
     double& density = variables[density_variable];
-    density = setup.is_two_phase() ? setup.phases.density(deviations[phase]) : setup.material.density;
-    if (setup.options.compressible) density += deviations[pressure] / plan.constants.flow.sound_speed_squared;
+    density =
+        setup.is_two_phase() ? setup.phases.density(deviations[phase]) : setup.material.density;
+    if (setup.options.compressible)
+        density += deviations[pressure] / plan.constants.flow.sound_speed_squared;
     return variables;
 }
 

@@ -23,7 +23,15 @@ class Fields {
         for (const int field : fields_) store(at++, deviations[field]);
     }
     /// Pressure and temperature from their origins. NaN in a solid cell.
-    double deviation(int field, const Index3& cell) const { return load(index(cell) + slot_[field]); }
+    double deviation(int field, const Index3& cell) const {
+        return load(index(cell) + slot_[field]);
+    }
+    FieldValues deviations(const Index3& cell) const {
+        FieldValues values{};
+        std::int64_t at = index(cell);
+        for (const int field : fields_) values[field] = load(at++);
+        return values;
+    }
     bool solid(const Index3& cell) const { return std::isnan(load(index(cell))); }
 
     const Plan& plan() const { return *plan_; }
@@ -32,8 +40,9 @@ class Fields {
 
   private:
     std::int64_t index(Index3 cell) const {
-        for (int axis = 0; axis < 3 && !box_.holds(cell); ++axis) {
-            cell[axis] = box_.begin[axis] + wrapped(cell[axis] - box_.begin[axis], plan_->setup.grid.cells[axis]);
+        for (int axis = 0; axis < 3; ++axis) {
+            cell[axis] = box_.begin[axis] +
+                         wrapped(cell[axis] - box_.begin[axis], plan_->setup.grid.cells[axis]);
         }
         return box_.index(cell) * std::ssize(fields_);
     }
@@ -55,6 +64,7 @@ class Fields {
 };
 
 /// A point's place, time and fields, from the deviations there.
-Variables variables_at(const Plan& plan, const Point& p, double time, const FieldValues& deviations);
+Variables variables_at(const Plan& plan, const Point& p, double time,
+                       const FieldValues& deviations);
 
 }  // namespace lbm

@@ -19,7 +19,7 @@ class Health {
   private:
     const Solver& solver_;
     std::int64_t next_check_;
-    Solver::Overview last_{Survey::empty(), {}};
+    Solver::Overview last_{};
     std::int64_t last_step_ = 0;
     std::string diagnosis_;
 };

@@ -15,7 +15,8 @@ Eigen::Map<const Eigen::VectorXd> view(const std::vector<double>& values) {
 
 }  // namespace
 
-Mixer::Mixer(Solver& solver, const FieldValues& scales) : solver_(solver), scales_(scales), start_(scaled_fields()) {}
+Mixer::Mixer(Solver& solver, const FieldValues& scales)
+    : solver_(solver), scales_(scales), start_(scaled_fields()) {}
 
 std::vector<double> Mixer::scaled_fields() const {
     std::vector<double> scaled;
@@ -28,38 +29,38 @@ std::vector<double> Mixer::scaled_fields() const {
     return scaled;
 }
 
-/// Least squares in the differences of successive residuals, which are far better conditioned.
-std::vector<double> Mixer::weights() const {
-    const auto count = std::ssize(blocks_) - 1;
-    const Eigen::Index length = std::ssize(start_);
-    constexpr Eigen::Index strip = 2048;
-    Eigen::MatrixXd products = Eigen::MatrixXd::Zero(count + 1, count + 1);
-    for (Eigen::Index first = 0; first < length; first += strip) {
-        Eigen::MatrixXd columns(std::min(strip, length - first), count + 1);
-        for (Eigen::Index k = 0; k <= count; ++k) columns.col(k) = view(blocks_[k].residual).segment(first, columns.rows());
-        for (Eigen::Index k = 0; k < count; ++k) columns.col(k) = columns.col(k + 1) - columns.col(k);
-        products += columns.transpose().lazyProduct(columns);
+void Mixer::remember(const Block& block) {
+    if (std::ssize(differences_) + 1 == solver_.plan.mixing_window()) differences_.pop_back();
+    Block& newest = differences_.emplace_front(std::move(last_));
+    view(newest.state) = view(block.state) - view(newest.state);
+    view(newest.residual) = view(block.residual) - view(newest.residual);
+    for (const Block& other : differences_)
+        newest.products.push_back(view(newest.residual).dot(view(other.residual)));
+    ranks::sum(newest.products);
+}
+
+/// The combination of the differences that comes nearest to the last residual.
+std::vector<double> Mixer::shares() const {
+    const Eigen::Index count = std::ssize(differences_);
+    Eigen::MatrixXd normal(count, count);
+    std::vector<double> load(count);
+    for (Eigen::Index k = 0; k < count; ++k) {
+        for (Eigen::Index j = k; j < count; ++j)
+            normal(j, k) = normal(k, j) = differences_[k].products[j - k];
+        load[k] = view(differences_[k].residual).dot(view(last_.residual));
     }
-    ranks::sum(std::span(products.data(), products.size()));
-    const double noise = solver_.layout.options.precision == Precision::single ? 1e-6 : 1e-13;
-    Eigen::MatrixXd normal = products.topLeftCorner(count, count);
-    normal.diagonal() *= 1 + noise;
-    const Eigen::VectorXd gamma = normal.ldlt().solve(products.col(count).head(count));
-    std::vector<double> weights(count + 1);
-    weights[count] = 1;
-    for (Eigen::Index k = 0; k < count && gamma.allFinite(); ++k) {
-        weights[k] += gamma[k];
-        weights[k + 1] -= gamma[k];
-    }
-    return weights;
+    ranks::sum(load);
+    normal.diagonal() *=
+        solver_.layout.options.precision == Precision::single ? 1 + 1e-6 : 1 + 1e-13;
+    view(load) = normal.ldlt().solve(view(load)).eval();
+    return view(load).allFinite() ? load : std::vector<double>(count);
 }
 
 double Mixer::mix() {
     const std::int64_t slots = solver_.layout.values();
     std::vector<double>& leaks = solver_.leaks();
     const std::vector<double> end = scaled_fields();
-    if (std::ssize(blocks_) == solver_.plan.mixing_window()) blocks_.pop_front();
-    Block& block = blocks_.emplace_back(Block{std::vector<double>(slots + leaks.size()), end});
+    Block block{std::vector<double>(slots + leaks.size()), end, {}};
     solver_.backend().read(0, std::span(block.state).first(slots));
     std::ranges::copy(leaks, block.state.begin() + slots);
     view(block.residual) -= view(start_);
@@ -71,12 +72,14 @@ double Mixer::mix() {
         blocks_since_progress_ = 0;
     }
     start_ = end;
-    if (blocks_.size() < 2) return infinity;
+    if (!last_.state.empty()) remember(block);
+    last_ = std::move(block);
+    if (differences_.empty()) return infinity;
 
-    // Adding differences to the last state leaves alone whatever all the states share.
-    const std::vector<double> shares = weights();
-    std::vector<double> state = block.state;
-    for (std::size_t k = 0; k + 1 < blocks_.size(); ++k) view(state) += shares[k] * (view(blocks_[k].state) - view(block.state));
+    const std::vector<double> weights = shares();
+    std::vector<double> state = last_.state;
+    for (std::size_t k = 0; k < weights.size(); ++k)
+        view(state) -= weights[k] * view(differences_[k].state);
     solver_.backend().write(0, std::span(state).first(slots));
     std::copy(state.begin() + slots, state.end(), leaks.begin());
     solver_.backend().derive(solver_.parity());

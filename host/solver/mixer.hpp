@@ -23,15 +23,20 @@ class Mixer {
     struct Block {
         std::vector<double> state;     ///< at its end: all slots, then the bodies' leaks
         std::vector<double> residual;  ///< the change of the fields over it
+        std::vector<double>
+            products;  ///< of its residual with its own and the earlier ones, newest first
     };
 
     std::vector<double> scaled_fields() const;
-    std::vector<double> weights() const;
+    void remember(const Block& block);
+    std::vector<double> shares() const;
 
     Solver& solver_;
     FieldValues scales_;
     std::vector<double> start_;
-    std::deque<Block> blocks_;
+    Block last_;
+    /// Between successive blocks, newest first. They are far better conditioned than the blocks.
+    std::deque<Block> differences_;
     double least_residual_ = infinity;
     int blocks_since_progress_ = 0;
 };

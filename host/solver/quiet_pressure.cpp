@@ -11,7 +11,8 @@ QuietPressure::QuietPressure(const Plan& plan) : plan_(plan), phases_(plan.setup
 double QuietPressure::at(const Point& p) const {
     const double phi = phases_.phase_at(p);
     const double enclosed = (plan_.scales.ambient_is_liquid ? 1 : 0) - phi * phi * (3 - 2 * phi);
-    const double laplace = std::fabs(enclosed) < 1e-14 ? 0 : phases_.surface_tension * curvature(p) * enclosed;
+    const double laplace =
+        std::fabs(enclosed) < 1e-14 ? 0 : phases_.surface_tension * curvature(p) * enclosed;
     return laplace + (weight_.empty() ? 0 : weight_at(p));
 }
 
@@ -23,7 +24,8 @@ double QuietPressure::curvature(Point p) const {
         Point slope{};
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             const Point step = h * unit_step(axis);
-            slope[axis] = (phases_.interface.at(at + step) - phases_.interface.at(at - step)) / (2 * h);
+            slope[axis] =
+                (phases_.interface.at(at + step) - phases_.interface.at(at - step)) / (2 * h);
         }
         return slope;
     };
@@ -32,7 +34,8 @@ double QuietPressure::curvature(Point p) const {
         if (std::fabs(distance) < 1e-4 * grid.dx) break;
         const Point slope = gradient(p);
         // At the centre of a bubble every way is as near as any other.
-        p = norm(slope) < 0.1 ? p + grid.dx * Point{0.7, 0.4, grid.dimensions > 2 ? 0.2 : 0} : p - (distance / inner(slope, slope)) * slope;
+        p = norm(slope) < 0.1 ? p + grid.dx * Point{0.7, 0.4, grid.dimensions > 2 ? 0.2 : 0}
+                              : p - (distance / inner(slope, slope)) * slope;
     }
     double divergence = 0;
     for (int face = 0; face < 2 * grid.dimensions; ++face) {
@@ -44,18 +47,22 @@ double QuietPressure::curvature(Point p) const {
     return std::clamp(divergence, -2 / phases_.width, 2 / phases_.width);
 }
 
-/// Solves div((F - grad p)/rho) = 0 on a coarse lattice, so that the first acceleration keeps volume.
+/// Solves div((F - grad p)/rho) = 0 on a coarse lattice, so that the first acceleration keeps
+/// volume.
 void QuietPressure::balance_gravity() {
     const Grid& grid = plan_.setup.grid;
-    const double coarsening = std::max(1.0, std::pow(static_cast<double>(grid.count()) / 3e4, 1.0 / grid.dimensions));
+    const double coarsening =
+        std::max(1.0, std::pow(static_cast<double>(grid.count()) / 3e4, 1.0 / grid.dimensions));
     lattice_ = {{}, {1, 1, 1}};
     for (int axis = 0; axis < grid.dimensions; ++axis) {
-        lattice_.end[axis] = std::llround(std::ceil(static_cast<double>(grid.cells[axis]) / coarsening));
+        lattice_.end[axis] =
+            std::llround(std::ceil(static_cast<double>(grid.cells[axis]) / coarsening));
         spacing_[axis] = grid.size[axis] / static_cast<double>(lattice_.end[axis]);
     }
     const auto density = [&](const Index3& node) {
         Point p = grid.origin;
-        for (int axis = 0; axis < 3; ++axis) p[axis] += (static_cast<double>(node[axis]) + 0.5) * spacing_[axis];
+        for (int axis = 0; axis < 3; ++axis)
+            p[axis] += (static_cast<double>(node[axis]) + 0.5) * spacing_[axis];
         return phases_.density(phases_.phase_at(p));
     };
     std::vector<Eigen::Triplet<double>> entries;
@@ -63,7 +70,9 @@ void QuietPressure::balance_gravity() {
     Eigen::VectorXd ambient = load;
     lattice_.for_each([&](const Index3& node) {
         const auto a = static_cast<int>(lattice_.index(node));
-        ambient[a] = std::fabs(density(node) - phases_.density(plan_.scales.ambient_is_liquid ? 0 : 1)) + 1e-12;
+        ambient[a] =
+            std::fabs(density(node) - phases_.density(plan_.scales.ambient_is_liquid ? 0 : 1)) +
+            1e-12;
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             Index3 next = node + unit_step(axis);
             if (next[axis] == lattice_.end[axis] && !grid.periodic[axis]) continue;
@@ -71,8 +80,12 @@ void QuietPressure::balance_gravity() {
             const auto b = static_cast<int>(lattice_.index(next));
             const double between = (density(node) + density(next)) / 2;
             const double conductance = 1 / (between * square(spacing_[axis]));
-            const double force = between * plan_.setup.flow.gravity[axis] - plan_.scales.hydrostatic[axis];
-            entries.insert(entries.end(), {{a, a, conductance}, {b, b, conductance}, {a, b, -conductance}, {b, a, -conductance}});
+            const double force =
+                between * plan_.setup.flow.gravity[axis] - plan_.scales.hydrostatic[axis];
+            entries.insert(entries.end(), {{a, a, conductance},
+                                           {b, b, conductance},
+                                           {a, b, -conductance},
+                                           {b, a, -conductance}});
             load[a] -= conductance * force * spacing_[axis];
             load[b] += conductance * force * spacing_[axis];
         }
@@ -93,7 +106,10 @@ double QuietPressure::weight_at(const Point& p) const {
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         s[axis] = (p[axis] - grid.origin[axis]) / spacing_[axis] - 0.5;
         const auto below = std::llround(std::floor(s[axis]));
-        cell.begin[axis] = grid.periodic[axis] ? below : std::max<std::int64_t>(0, std::min<std::int64_t>(below, lattice_.end[axis] - 2));
+        cell.begin[axis] =
+            grid.periodic[axis]
+                ? below
+                : std::max<std::int64_t>(0, std::min<std::int64_t>(below, lattice_.end[axis] - 2));
         cell.end[axis] = cell.begin[axis] + 2;
     }
     double sum = 0;

@@ -19,7 +19,8 @@ Solids checked_solids(const Plan& plan, const Box& block) {
     for (int body = first_body; body < std::ssize(solids.cells_of); ++body) {
         // On a grid that `check` could scan whole, this was refused already, or forced.
         if (solids.cells_of[body] > 0 || plan.samples.coarse.dx == plan.setup.grid.dx) continue;
-        throw InputError(plan.setup.document.where(plan.setup.surfaces[body].key()) + ": " + unseen_body_advice(plan.setup, body));
+        throw InputError(plan.setup.document.where(plan.setup.surfaces[body].key()) + ": " +
+                         unseen_body_advice(plan.setup, body));
     }
     return solids;
 }
@@ -27,11 +28,17 @@ Solids checked_solids(const Plan& plan, const Box& block) {
 }  // namespace
 
 Solver::Solver(const Plan& plan, const Machine& machine)
-    : plan(plan), block(plan.partition.block(ranks::rank())), layout(plan.layout(block.size())),
-      solids(checked_solids(plan, block)), walls(plan.setup, plan.bodies, solids, block),
-      rules(plan, walls, signals_, leaks_), leaks_(plan.setup.surfaces.size()), seals_(leaks_.size()) {
-    backend_ = machine.on_gpu() ? cuda::make_backend(build_program(), machine.card)
-                                : cpu::make_backend(build_program(), machine.threads, machine.tiles);
+    : plan(plan),
+      block(plan.partition.block(ranks::rank())),
+      layout(plan.layout(block.size())),
+      solids(checked_solids(plan, block)),
+      walls(plan.setup, plan.bodies, solids, block),
+      rules(plan, walls, signals_, leaks_),
+      leaks_(plan.setup.surfaces.size()),
+      seals_(leaks_.size()) {
+    backend_ = machine.on_gpu()
+                   ? cuda::make_backend(build_program(), machine.card)
+                   : cpu::make_backend(build_program(), machine.threads, machine.tiles);
     write_sources(true);
 }
 
@@ -48,8 +55,10 @@ Program Solver::build_program() {
     }
     std::vector<std::vector<ranks::Route>> routes;
     program.stages.push_back(build_update(program, routes.emplace_back()));
-    if (layout.has_auxiliary(phase_field)) program.stages.push_back(build_ghosts(Pass::phase, program, routes.emplace_back()));
-    if (layout.has_auxiliary(normal_x)) program.stages.push_back(build_ghosts(Pass::normal, program, routes.emplace_back()));
+    if (layout.has_auxiliary(phase_field))
+        program.stages.push_back(build_ghosts(Pass::phase, program, routes.emplace_back()));
+    if (layout.has_auxiliary(normal_x))
+        program.stages.push_back(build_ghosts(Pass::normal, program, routes.emplace_back()));
     program.drives = signals_.columns();
     halo_ = ranks::make_halo(std::move(routes));
     program.halo = halo_.get();
@@ -66,23 +75,29 @@ Stage Solver::build_update(Program& program, std::vector<ranks::Route>& routes) 
             builder.add({set, link.direction, link.cell}, blend);
             if (set != flow_set || link.body == nullptr) continue;
             const int body = link.body->surface;
-            for (const auto& [signal, weight] : blend.signals) responses[body].add(signal == rules.leak_signal(body) ? weight : 0);
+            for (const auto& [signal, weight] : blend.signals)
+                responses[body].add(signal == rules.leak_signal(body) ? weight : 0);
             for (const int parity : {0, 1}) {
-                seals_[body].slots[parity].push_back(layout.arriving(set, link.direction, parity) + flat(link.cell));
-                seals_[body].slots[parity].push_back(layout.leaving(set, opposite(link.direction), 1 - parity) + flat(link.cell));
+                seals_[body].slots[parity].push_back(layout.arriving(set, link.direction, parity) +
+                                                     flat(link.cell));
+                seals_[body].slots[parity].push_back(
+                    layout.leaving(set, opposite(link.direction), 1 - parity) + flat(link.cell));
             }
         }
     });
-    for (std::size_t body = first_body; body < seals_.size(); ++body) seals_[body].response = responses[body].over_ranks();
+    for (std::size_t body = first_body; body < seals_.size(); ++body)
+        seals_[body].response = responses[body].over_ranks();
     return builder.finish(Pass::update, program.values, routes);
 }
 
 Stage Solver::build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes) {
     LinkBuilder builder(layout, plan.setup.grid, plan.partition, signals_);
     const int dimensions = layout.options.dimensions;
-    const Range arrays = pass == Pass::phase ? Range{phase_field, phase_field + 1} : Range{normal_x, normal_x + dimensions};
+    const Range arrays = pass == Pass::phase ? Range{phase_field, phase_field + 1}
+                                             : Range{normal_x, normal_x + dimensions};
     block.grown(1, dimensions).for_each([&](const Index3& cell) {
-        for (auto array = static_cast<int>(arrays.begin); array < arrays.end && !block.holds(cell); ++array) {
+        for (auto array = static_cast<int>(arrays.begin); array < arrays.end && !block.holds(cell);
+             ++array) {
             builder.add({Site::auxiliary, array, cell}, rules.ghost(array, cell));
         }
     });
@@ -97,14 +112,18 @@ void Solver::write_sources(bool all) {
         if (!layout.has_auxiliary(array) || !(all || timed)) return;
         for_each_piece([&](Range piece) {
             std::vector<double> values(piece.size());
-            for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) { values[k] = value(setup.grid.centre(cell)); });
+            for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
+                values[k] = value(setup.grid.centre(cell));
+            });
             backend_->write(layout.auxiliary(array) + piece.begin, values);
         });
     };
     for (int axis = 0; axis < 3; ++axis) {
         const Formula& carrier = setup.heat.velocity.component[axis];
-        write(force_x + axis, setup.flow.body_force.varies_in_time(), [&](const Point& p) { return plan.force(p, now)[axis]; });
-        write(carrier_x + axis, carrier.varies_in_time(), [&](const Point& p) { return carrier.at(p, now); });
+        write(force_x + axis, setup.flow.body_force.varies_in_time(),
+              [&](const Point& p) { return plan.force(p, now)[axis]; });
+        write(carrier_x + axis, carrier.varies_in_time(),
+              [&](const Point& p) { return carrier.at(p, now); });
     }
     write(heating, setup.heat.source.varies_in_time() || setup.heat.loss_ambient.varies_in_time(),
           [&](const Point& p) { return plan.heating(p, now); });
@@ -119,7 +138,8 @@ void Solver::seal_bodies() {
         std::vector<double> values(seal.slots[parity()].size());
         backend_->gather(seal.slots[parity()], values);
         ranks::ExactSum gain;
-        for (std::size_t k = 0; k < values.size(); k += 2) gain.add((values[k] - values[k + 1]) / density);
+        for (std::size_t k = 0; k < values.size(); k += 2)
+            gain.add((values[k] - values[k + 1]) / density);
         leaks_[body] -= 0.5 * density * gain.over_ranks() / seal.response;
     }
 }
@@ -128,13 +148,15 @@ void Solver::advance(std::int64_t steps) {
     const bool timed = plan.setup.sources_vary_in_time();
     const bool sealed = plan.setup.has_bodies() && layout.options.has_flow();
     for (const std::int64_t end = step_ + steps; step_ < end;) {
-        std::int64_t count = std::min(end - step_, timed ? 1 : drive_table_limit / (signals_.columns() + 1) + 1);
+        std::int64_t count =
+            std::min(end - step_, timed ? 1 : drive_table_limit / (signals_.columns() + 1) + 1);
         if (sealed) {
             if (step_ % seal_interval == 0 && step_ > 0) seal_bodies();
             count = std::min(count, seal_interval - step_ % seal_interval);
         }
         drives_.clear();
-        for (std::int64_t k = 0; k < count && signals_.columns() > 0; ++k) signals_.append_row(static_cast<double>(step_ + k) * plan.dt, drives_);
+        for (std::int64_t k = 0; k < count && signals_.columns() > 0; ++k)
+            signals_.append_row(static_cast<double>(step_ + k) * plan.dt, drives_);
         backend_->advance(parity(), static_cast<int>(count), drives_);
         step_ += count;
         if (timed) write_sources(false);
@@ -153,18 +175,35 @@ void Solver::restore(std::int64_t step, const std::vector<double>& leaks) {
 
 Solver::Overview Solver::survey(bool compare) const {
     const Survey own = backend_->survey(parity(), compare);
-    Overview all{Survey::empty(), {}};
-    for (const Overview& part : ranks::gather(Overview{own, layout.position(own.worst_cell) + block.begin})) {
+    Overview all{};
+    for (const Overview& part : ranks::gather(Overview{own, worst_cell(own)})) {
         if (part.survey.worst > all.survey.worst) all.worst_cell = part.worst_cell;
-        all.survey = MergeSurveys{}(all.survey, part.survey);
+        all.survey.add(part.survey);
     }
     return all;
+}
+
+Index3 Solver::worst_cell(const Survey& survey) const {
+    const std::int64_t length = backend_->survey_piece();
+    std::pair worst{-1.0, block.begin};
+    observe_piece({survey.worst_piece, std::min(survey.worst_piece + length, layout.cells)},
+                  [&](const Index3& cell, const FieldValues& values) {
+                      for (int f = 0; f < field_count; ++f) {
+                          const bool counts = f <= uz || !layout.options.has_flow();
+                          const double size = !std::isfinite(values[f]) ? infinity
+                                              : counts                  ? std::fabs(values[f])
+                                                                        : 0;
+                          if (size > worst.first) worst = {size, cell};
+                      }
+                  });
+    return worst.second;
 }
 
 std::array<std::int64_t, 2> Solver::link_slots(Set set, const Index3& cell, int direction) const {
     const std::int64_t in = layout.arriving(set, direction, parity());
     // Before the first step nothing has gone out, and what is about to is the nearest thing.
-    const std::int64_t out = step_ == 0 ? layout.arriving(set, opposite(direction), 0) : layout.leaving(set, opposite(direction), 1 - parity());
+    const std::int64_t out = step_ == 0 ? layout.arriving(set, opposite(direction), 0)
+                                        : layout.leaving(set, opposite(direction), 1 - parity());
     return {in + flat(cell), out + flat(cell)};
 }
 

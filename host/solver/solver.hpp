@@ -4,6 +4,7 @@
 #include "host/base/ranks.hpp"
 #include "host/geometry/rules.hpp"
 #include "host/solver/machine.hpp"
+#include "kernels/binding.hpp"
 
 namespace lbm {
 
@@ -39,7 +40,8 @@ class Solver {
     template <class Visitor>
     void for_each_piece(Visitor visit) const {
         const std::int64_t length = std::min<std::int64_t>(Backend::observe_limit, 1 << 15);
-        for (std::int64_t begin = 0; begin < layout.cells; begin += length) visit(Range{begin, std::min(begin + length, layout.cells)});
+        for (std::int64_t begin = 0; begin < layout.cells; begin += length)
+            visit(Range{begin, std::min(begin + length, layout.cells)});
     }
 
     /// Calls `visit(first cell, its place in the piece, count)` on the rows within a piece.
@@ -50,11 +52,13 @@ class Solver {
         const int outer = layout.options.dimensions - 1;
         if (outer > 0) {
             rows.begin[outer] += std::max<std::int64_t>(piece.begin / layout.stride[outer] - 1, 0);
-            rows.end[outer] = std::min(rows.end[outer], block.begin[outer] + piece.end / layout.stride[outer]);
+            rows.end[outer] =
+                std::min(rows.end[outer], block.begin[outer] + piece.end / layout.stride[outer]);
         }
         rows.for_each([&](Index3 cell) {
             const std::int64_t start = flat(cell);
-            const Range row{std::max(start, piece.begin), std::min(start + layout.size[0], piece.end)};
+            const Range row{std::max(start, piece.begin),
+                            std::min(start + layout.size[0], piece.end)};
             cell[0] += row.begin - start;
             if (!row.empty()) visit(cell, row.begin - piece.begin, row.size());
         });
@@ -73,17 +77,19 @@ class Solver {
     /// Calls `visit(cell, values)` on every fluid cell, with p and T as deviations.
     template <class Visitor>
     void observe(Visitor visit) const {
-        std::vector<double> buffer;
-        for_each_piece([&](Range piece) {
-            buffer.resize(field_count * piece.size());
-            FieldPointers<double> fields{};
-            for (int f = 0; f < field_count; ++f) fields[f] = &buffer[f * piece.size()];
-            backend_->observe(parity(), piece, fields);
-            for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
-                FieldValues values{};
-                for (int f = 0; f < field_count; ++f) values[f] = layout.options.has(f) ? fields[f][k] : 0;
-                visit(cell, values);
-            });
+        for_each_piece([&](Range piece) { observe_piece(piece, visit); });
+    }
+
+    template <class Visitor>
+    void observe_piece(Range piece, Visitor&& visit) const {
+        observed_.resize(field_count * piece.size());
+        const auto fields = divide(layout.options, observed_.data(), piece.size());
+        backend_->observe(parity(), piece, fields);
+        for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
+            FieldValues values{};
+            for (int f = 0; f < field_count; ++f)
+                values[f] = fields[f] != nullptr ? fields[f][k] : 0;
+            visit(cell, values);
         });
     }
 
@@ -106,6 +112,7 @@ class Solver {
     Stage build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes);
     void write_sources(bool all);
     void seal_bodies();
+    Index3 worst_cell(const Survey& survey) const;
 
     Signals signals_;
     std::vector<double> leaks_;
@@ -113,6 +120,7 @@ class Solver {
     std::unique_ptr<Halo> halo_;
     std::unique_ptr<Backend> backend_;
     std::vector<double> drives_;
+    mutable std::vector<double> observed_;
     std::int64_t step_ = 0;
 };
 

@@ -13,7 +13,8 @@ constexpr double disturbance = 30;
 
 std::int64_t interval_of(const Plan& plan) {
     if (plan.setup.stop.max_change > 0) return plan.setup.stop.every;
-    const std::int64_t wanted = std::min(plan.settling_steps / checks_per_settling_time, plan.steps / 20);
+    const std::int64_t wanted =
+        std::min(plan.settling_steps / checks_per_settling_time, plan.steps / 20);
     return round_up(std::max(wanted, 2 * interval_unit), interval_unit);
 }
 
@@ -30,13 +31,18 @@ double distance_left(const std::vector<double>& changes, double least_factor, do
     if (ratio > 0.995 && later < round_off) return 0;
     if (!(ratio < 1)) return 1e3 * least_factor * later;
     double envelope = 0;
-    for (auto change = changes.end() - half; change != changes.end(); ++change) envelope = std::max(envelope * ratio, *change);
+    for (auto change = changes.end() - half; change != changes.end(); ++change)
+        envelope = std::max(envelope * ratio, *change);
     return envelope * std::clamp(ratio / (1 - ratio), least_factor, 1e3 * least_factor);
 }
 
 SteadyWatch::SteadyWatch(Solver& solver, double tolerance, bool accelerate)
-    : solver_(solver), plan_(solver.plan), tolerance_(tolerance), interval_(interval_of(plan_)),
-      next_check_(solver.step() + interval_), may_mix_(accelerate && plan_.mixing_window() > 0) {
+    : solver_(solver),
+      plan_(solver.plan),
+      tolerance_(tolerance),
+      interval_(interval_of(plan_)),
+      next_check_(solver.step() + interval_),
+      may_mix_(accelerate && plan_.mixing_window() > 0) {
     if (may_mix_) {
         solver_.survey(true);
     } else {
@@ -48,29 +54,37 @@ void SteadyWatch::begin_plain_steps() {
     may_mix_ = false;
     mixer_.reset();
     changes_.clear();
-    if (plan_.only_steady() && may_be_unstable(plan_)) disturb(solver_, std::min(disturbance * tolerance_, 1e-2));
+    if (plan_.only_steady() && may_be_unstable(plan_))
+        disturb(solver_, std::min(disturbance * tolerance_, 1e-2));
     solver_.survey(true);
 }
 
 /// A field that is dying away is measured against what drove it, or it would never be steady.
 FieldValues SteadyWatch::scales_of(const Survey& survey) const {
     const Case& setup = plan_.setup;
-    const auto range = [&](int field) { return setup.options.has(field) ? survey.high[field] - survey.low[field] : 0; };
+    const auto range = [&](int field) {
+        return setup.options.has(field) ? survey.fields[field].high - survey.fields[field].low : 0;
+    };
     double speed = std::max(1e-2 * plan_.scales.expected.value, 1e-12 * plan_.lattice_speed());
-    if (setup.is_two_phase() && plan_.scales.expected.value == 0) speed = plan_.mobility / setup.phases.width;
+    if (setup.is_two_phase() && plan_.scales.expected.value == 0)
+        speed = plan_.mobility / setup.phases.width;
     for (int axis = 0; axis < 3; ++axis) {
-        if (setup.options.has(axis)) speed = std::max({speed, survey.high[axis], -survey.low[axis]});
+        if (setup.options.has(axis))
+            speed = std::max({speed, survey.fields[axis].high, -survey.fields[axis].low});
     }
     // The pressure of a sound wave with that speed, so that both fields are judged alike.
-    const double acoustic = plan_.constants.flow.density * std::sqrt(plan_.constants.flow.sound_speed_squared) * speed;
-    const double warmth = std::max({range(temperature), 1e-2 * plan_.scales.temperature_span, 1e-12});
+    const double acoustic =
+        plan_.constants.flow.density * std::sqrt(plan_.constants.flow.sound_speed_squared) * speed;
+    const double warmth =
+        std::max({range(temperature), 1e-2 * plan_.scales.temperature_span, 1e-12});
     return {speed, speed, speed, std::max(range(pressure), 0.1 * acoustic), warmth, 1};
 }
 
 /// The paper's test is on absolute changes in SI, of the velocity, temperature and phase.
 bool SteadyWatch::passes_papers_test(const Survey& survey) const {
     for (int field = 0; field < field_count; ++field) {
-        if (field != pressure && !(survey.change[field] < plan_.setup.stop.max_change)) return false;
+        if (field != pressure && !(survey.fields[field].change < plan_.setup.stop.max_change))
+            return false;
     }
     return true;
 }
@@ -82,7 +96,8 @@ void SteadyWatch::accelerate(const Survey& survey, double change) {
         return;
     }
     const double moved = mixer_->mix();
-    if ((distance_ < 0.5 * tolerance_ && moved < tolerance_) || mixer_->stalled()) return begin_plain_steps();
+    if ((distance_ < 0.5 * tolerance_ && moved < tolerance_) || mixer_->stalled())
+        return begin_plain_steps();
     solver_.survey(true);
 }
 
@@ -94,9 +109,11 @@ bool SteadyWatch::check(const Survey& survey, bool more_steps) {
     const FieldValues scales = scales_of(survey);
     double change = 0;
     for (int field = 0; field < field_count; ++field) {
-        if (plan_.setup.options.has(field)) change = std::max(change, survey.change[field] / scales[field]);
+        if (plan_.setup.options.has(field))
+            change = std::max(change, survey.fields[field].change / scales[field]);
     }
-    const double least_factor = std::max(1.0, static_cast<double>(plan_.settling_steps) / static_cast<double>(interval_));
+    const double least_factor =
+        std::max(1.0, static_cast<double>(plan_.settling_steps) / static_cast<double>(interval_));
     if (may_mix_) {
         distance_ = change * least_factor;
         if (more_steps) accelerate(survey, change);

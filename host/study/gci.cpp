@@ -22,7 +22,9 @@ Analysis analyse_three(std::span<const GridValue> grids, double noise, double hi
     found.finest = grids[0].value;
     // What the finest difference would be at the highest order, going by the one before.
     const double due = std::fabs(e32) / difference_ratio(highest_order, r21, r32, 1);
-    const auto bar = [&](double difference, double p) { return safety * std::fabs(difference) / (std::pow(r21, p) - 1); };
+    const auto bar = [&](double difference, double p) {
+        return safety * std::fabs(difference) / (std::pow(r21, p) - 1);
+    };
     if (std::fabs(e21) <= noise) {
         found.convergence = Convergence::converged;
         found.extrapolated = found.finest;
@@ -35,7 +37,8 @@ Analysis analyse_three(std::span<const GridValue> grids, double noise, double hi
     found.extrapolated = found.finest - e21 / (std::pow(r21, found.order) - 1);
     // An order far above the scheme's means that two grids agree by chance.
     const bool by_chance = found.order > 2 * highest_order + 0.5;
-    found.error_bar = std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
+    found.error_bar =
+        std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
     return found;
 }
 
@@ -66,15 +69,18 @@ Analysis analyse(std::vector<GridValue> grids, double noise, double highest_orde
     const Analysis before = analyse_three(std::span(grids).subspan(1), noise, highest_order);
     found.previous_order = before.order;
     found.settled = found.convergence == Convergence::converged ||
-                    (found.convergence == before.convergence && std::fabs(found.order - before.order) <= 0.1 * found.order);
+                    (found.convergence == before.convergence &&
+                     std::fabs(found.order - before.order) <= 0.1 * found.order);
     return found;
 }
 
 std::string Analysis::with_bar() const {
     if (!std::isfinite(error_bar)) return fmt::format("{:.7g}, no error bar", finest);
     if (error_bar == 0) return fmt::format("{:.12g} ± 0", finest);
-    const double digits = std::floor(std::log10(std::max(std::fabs(finest), error_bar))) - std::floor(std::log10(error_bar)) + 2;
-    return fmt::format("{:#.{}g} ± {:.2g}", finest, static_cast<int>(std::min(digits, 15.0)), error_bar);
+    const double digits = std::floor(std::log10(std::max(std::fabs(finest), error_bar))) -
+                          std::floor(std::log10(error_bar)) + 2;
+    return fmt::format("{:#.{}g} ± {:.2g}", finest, static_cast<int>(std::min(digits, 15.0)),
+                       error_bar);
 }
 
 Strings Analysis::heading() {
@@ -86,14 +92,25 @@ Strings Analysis::row(const std::string& name) const {
     if (convergence == Convergence::converged) {
         verdict += " (no grid error to be seen)";
     } else if (settled) {
-        verdict += *settled ? ", order settled" : ", order not settled (" + text_of(previous_order, "{:.2f}") + " before)";
+        verdict += *settled
+                       ? ", order settled"
+                       : ", order not settled (" + text_of(previous_order, "{:.2f}") + " before)";
     }
-    return {name, with_bar(), text_of(order, "{:.2f}"), text_of(extrapolated, "{:.8g}"), text_of(100 * gci(), "{:.2g} %"), verdict};
+    return {name,
+            with_bar(),
+            text_of(order, "{:.2f}"),
+            text_of(extrapolated, "{:.8g}"),
+            text_of(100 * gci(), "{:.2g} %"),
+            verdict};
 }
 
 Json Analysis::json() const {
-    Json entry{{"convergence", convergence_names[static_cast<int>(convergence)]}, {"order", order}, {"extrapolated", extrapolated},
-               {"gci", gci()}, {"finest", finest}, {"error_bar", error_bar}};
+    Json entry{{"convergence", convergence_names[static_cast<int>(convergence)]},
+               {"order", order},
+               {"extrapolated", extrapolated},
+               {"gci", gci()},
+               {"finest", finest},
+               {"error_bar", error_bar}};
     if (settled) entry.update({{"order_settled", *settled}, {"previous_order", previous_order}});
     return entry;
 }

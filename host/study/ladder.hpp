@@ -19,7 +19,9 @@ class Ladder {
 
     /// Throws `InputError` if no grid near that level's fills the domain.
     std::shared_ptr<const Plan> plan(std::size_t level);
-    std::size_t planned_levels() const { return options_.dx.empty() ? options_.levels : options_.dx.size(); }
+    std::size_t planned_levels() const {
+        return options_.dx.empty() ? options_.levels : options_.dx.size();
+    }
     /// Which limit the levels approach, where that is not plain.
     Strings notes();
 

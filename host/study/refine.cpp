@@ -13,7 +13,10 @@ constexpr std::size_t extra_level_limit = 6;
 
 Json read_json(const Path& file) {
     Json json = Json::parse(read_text(file, 1 << 30), nullptr, false);
-    if (!json.is_object()) throw InputError(file.string() + ": is damaged. Remove its level's folder, or start again with --overwrite");
+    if (!json.is_object())
+        throw InputError(
+            file.string() +
+            ": is damaged. Remove its level's folder, or start again with --overwrite");
     return json;
 }
 
@@ -23,11 +26,13 @@ class Refinement {
         : job_(job), ladder_(job.setup, job.choices, options), until_(until) {}
 
     int run() {
-        for (std::size_t level = 0; level < ladder_.planned_levels(); ++level) warnings_.push_back(admit(job_, *ladder_.plan(level)));
+        for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
+            warnings_.push_back(admit(job_, *ladder_.plan(level)));
         study_.notes = ladder_.notes();
         folder_.emplace(open_folder(job_));
         folder_->require_room({"study.json", "study.csv", "report.html"}, 0, 0);
-        for (std::size_t level = 0; level < ladder_.planned_levels(); ++level) require_room(*ladder_.plan(level), folder_of(level));
+        for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
+            require_room(*ladder_.plan(level), folder_of(level));
         while (job_.resume && wants_more() && take_finished_level()) continue;
         if (!job_.resume) folder_->clear();
         folder_->mark_finished(false);
@@ -44,10 +49,13 @@ class Refinement {
     Strings unmet() const {
         Strings names;
         for (const auto& [name, analysis] : study_.quantities()) {
-            if (analysis.convergence != Convergence::converged && !(analysis.gci() < until_)) names.push_back(name);
+            if (analysis.convergence != Convergence::converged && !(analysis.gci() < until_))
+                names.push_back(name);
         }
         for (const auto& [name, field] : study_.fields()) {
-            if (job_.setup.measures.empty() && field.convergence != Convergence::converged && !(field.gci < until_)) names.push_back(name);
+            if (job_.setup.measures.empty() && field.convergence != Convergence::converged &&
+                !(field.gci < until_))
+                names.push_back(name);
         }
         return names;
     }
@@ -61,13 +69,17 @@ class Refinement {
     }
 
     std::string obstacle_to(std::size_t level) {
-        if (level >= ladder_.planned_levels() + extra_level_limit) return fmt::format("{} more levels did not reach it", extra_level_limit);
+        if (level >= ladder_.planned_levels() + extra_level_limit)
+            return fmt::format("{} more levels did not reach it", extra_level_limit);
         for (const auto& [name, analysis] : study_.quantities()) {
-            if (analysis.convergence == Convergence::divergent && analysis.settled && std::isnan(analysis.previous_order)) {
+            if (analysis.convergence == Convergence::divergent && analysis.settled &&
+                std::isnan(analysis.previous_order)) {
                 return name + " diverges on the last four levels";
             }
             // An error measure, say, tends to zero, and its bar never becomes small beside it.
-            if (level > 3 && analysis.gci() > 1 && std::fabs(analysis.extrapolated) < 0.2 * std::fabs(analysis.finest) && unmet().size() == 1) {
+            if (level > 3 && analysis.gci() > 1 &&
+                std::fabs(analysis.extrapolated) < 0.2 * std::fabs(analysis.finest) &&
+                unmet().size() == 1) {
                 return name + " tends to zero, so no relative bound can be met";
             }
         }
@@ -81,7 +93,10 @@ class Refinement {
 
     static Json identity_of(const Plan& plan) {
         const Stop& stop = plan.setup.stop;
-        return {{"dt", plan.dt}, {"steps", stop.wants_steady() ? 0 : plan.steps}, {"steady", stop.steady}, {"max_change", stop.max_change},
+        return {{"dt", plan.dt},
+                {"steps", stop.wants_steady() ? 0 : plan.steps},
+                {"steady", stop.steady},
+                {"max_change", stop.max_change},
                 {"bytes_per_value", plan.setup.options.bytes_per_value()}};
     }
 
@@ -92,18 +107,25 @@ class Refinement {
         if (!is_there(folder.path(state_name))) return false;
         try {
             const Json state = read_json(folder.path(state_name));
-            if (state.at("format") != 1) throw InputError(folder.path(state_name).string() + ": has a newer format. Upgrade lbm-gpu");
+            if (state.at("format") != 1)
+                throw InputError(folder.path(state_name).string() +
+                                 ": has a newer format. Upgrade lbm-gpu");
             std::string key = first_difference(state.at("case"), plan.setup);
             if (key.empty() && state.at("run") != identity_of(plan)) key = "stop";
             if (!key.empty()) {
-                throw InputError(fmt::format("{}: this, the time step or the precision has changed since {} was finished. Undo the change, or start again with --overwrite",
-                                             plan.setup.document.where(key), folder.path().string()));
+                throw InputError(
+                    fmt::format("{}: this, the time step or the precision has changed since {} was "
+                                "finished. Undo the change, or start again with --overwrite",
+                                plan.setup.document.where(key), folder.path().string()));
             }
             Level level{read_json(folder.path("summary.json")), state.at("tolerance"), {}};
-            for (const auto& entry : state.at("probes").items()) level.probes[entry.key()] = numbers_in(entry.value());
+            for (const auto& entry : state.at("probes").items())
+                level.probes[entry.key()] = numbers_in(entry.value());
             study_.levels.push_back(std::move(level));
         } catch (const Json::exception&) {
-            throw InputError(folder.path(state_name).string() + ": is damaged. Remove its level's folder, or start again with --overwrite");
+            throw InputError(
+                folder.path(state_name).string() +
+                ": is damaged. Remove its level's folder, or start again with --overwrite");
         }
         tell(fmt::format("level {} is finished already", index));
         return true;
@@ -114,17 +136,21 @@ class Refinement {
         if (plan.setup.stop.steady == 0) return 0;
         if (plan.setup.options.precision == Precision::single) return plan.setup.stop.steady;
         const double change = study_.smallest_change();
-        return std::min(plan.setup.stop.steady, std::isinf(change) ? 1e-8 : std::max(1e-3 * change, 1e-10));
+        return std::min(plan.setup.stop.steady,
+                        std::isinf(change) ? 1e-8 : std::max(1e-3 * change, 1e-10));
     }
 
     std::string forecast(const Plan& plan) const {
-        std::string text = fmt::format("level {}: {} cells, dx = {:.4g} m, dt = {:.4g} s, {} of memory", study_.levels.size(),
-                                       cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions), plan.setup.grid.dx, plan.dt,
-                                       bytes_text((plan.device_bytes() + plan.host_bytes()) * ranks::count()));
+        std::string text = fmt::format(
+            "level {}: {} cells, dx = {:.4g} m, dt = {:.4g} s, {} of memory", study_.levels.size(),
+            cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions), plan.setup.grid.dx,
+            plan.dt, bytes_text((plan.device_bytes() + plan.host_bytes()) * ranks::count()));
         if (study_.levels.empty()) return text;
         const Json& last = study_.levels.back().summary;
         const double steps = last.at("time").get<double>() / plan.dt;
-        return text + ", about " + duration_text(steps * static_cast<double>(plan.setup.grid.count()) / (1e6 * last.at("mlups").get<double>() + 1));
+        return text + ", about " +
+               duration_text(steps * static_cast<double>(plan.setup.grid.count()) /
+                             (1e6 * last.at("mlups").get<double>() + 1));
     }
 
     void run_level() {
@@ -132,21 +158,33 @@ class Refinement {
         const auto plan = ladder_.plan(index);
         const Folder folder = folder_of(index);
         tell(forecast(*plan));
-        const std::optional<Checkpoint> checkpoint = job_.resume ? checkpoint_in(folder, plan->setup) : std::nullopt;
+        const std::optional<Checkpoint> checkpoint =
+            job_.resume ? checkpoint_in(folder, plan->setup) : std::nullopt;
         if (checkpoint && checkpoint->continuing({}).dt != plan->dt) {
-            throw InputError(folder.path(checkpoint_name).string() + ": was written with another time step. Repeat the study's options, or start again with --overwrite");
+            throw InputError(folder.path(checkpoint_name).string() +
+                             ": was written with another time step. Repeat the study's options, or "
+                             "start again with --overwrite");
         }
         const double tolerance = tolerance_for(*plan);
-        Outcome outcome = execute({plan, job_.machine, folder, warnings_[index], checkpoint ? &*checkpoint : nullptr,
+        Outcome outcome = execute({plan, job_.machine, folder, warnings_[index],
+                                   checkpoint ? &*checkpoint : nullptr,
                                    std::exchange(coarse_, std::nullopt), tolerance, false});
         ending_ = outcome.ending;
         if (ending_.status > Status::finished) {
-            study_.notes.push_back(fmt::format("Level {} {}", index, ending_.status == Status::interrupted ? "was interrupted. Go on with --resume" : ending_.explanation));
+            study_.notes.push_back(fmt::format("Level {} {}", index,
+                                               ending_.status == Status::interrupted
+                                                   ? "was interrupted. Go on with --resume"
+                                                   : ending_.explanation));
             return;
         }
         const double time = static_cast<double>(outcome.steps) * plan->dt;
-        Level level{read_json(folder.path("summary.json")), tolerance, Study::probe(ladder_.plan(0)->setup.grid, outcome.solution->fields, time)};
-        const Json state{{"format", 1}, {"case", physical_identity(plan->setup)}, {"run", identity_of(*plan)}, {"tolerance", tolerance}, {"probes", level.probes}};
+        Level level{read_json(folder.path("summary.json")), tolerance,
+                    Study::probe(ladder_.plan(0)->setup.grid, outcome.solution->fields, time)};
+        const Json state{{"format", 1},
+                         {"case", physical_identity(plan->setup)},
+                         {"run", identity_of(*plan)},
+                         {"tolerance", tolerance},
+                         {"probes", level.probes}};
         folder.write(state_name, state.dump());
         folder.clear([](const std::string& name) { return name != checkpoint_name; });
         study_.levels.push_back(std::move(level));
@@ -163,19 +201,24 @@ class Refinement {
             if (!complete) break;
             values.push_back(study_.levels.back().value(measure.name));
             if (!meets_expectation(measure, values.back())) {
-                study_.notes.push_back(fmt::format("{} misses its expected {:.7g} ± {:.2g} on the finest level.", measure.name, measure.expect, measure.within));
+                study_.notes.push_back(
+                    fmt::format("{} misses its expected {:.7g} ± {:.2g} on the finest level.",
+                                measure.name, measure.expect, measure.within));
             }
         }
         if (!obstacle_.empty()) {
-            study_.notes.push_back(fmt::format("The GCI of {} is still above {:g} %: {}", joined(unmet(), ", "), 100 * until_, obstacle_));
+            study_.notes.push_back(fmt::format("The GCI of {} is still above {:g} %: {}",
+                                               joined(unmet(), ", "), 100 * until_, obstacle_));
         }
         if (!study_.levels.empty()) {
-            for (const std::string warning : study_.levels.back().summary.at("warnings")) study_.notes.push_back("On the finest level: " + warning);
+            for (const std::string warning : study_.levels.back().summary.at("warnings"))
+                study_.notes.push_back("On the finest level: " + warning);
         }
         study_.write(*folder_, job_.setup.title);
         std::string text = job_.setup.title + "\n";
         if (!study_.levels.empty()) text += aligned(study_.level_rows());
-        for (const auto& rows : {study_.quantity_rows(), study_.field_rows()}) text += rows.size() > 1 ? "\n" + aligned(rows) : "";
+        for (const auto& rows : {study_.quantity_rows(), study_.field_rows()})
+            text += rows.size() > 1 ? "\n" + aligned(rows) : "";
         print(text);
         for (const std::string& note : study_.notes) {
             if (!note.starts_with("On the finest")) warn(note);

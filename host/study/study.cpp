@@ -22,7 +22,8 @@ FieldOrder differences_of(const std::vector<Level>& levels, const std::string& n
     FieldOrder field;
     for (std::size_t n = 1; n < levels.size(); ++n) {
         const std::vector<double>& before = levels[n - 1].probes.at(name);
-        field.differences.push_back(root_mean_square(levels[n].probes.at(name), [&](std::size_t k) { return before.at(k); }));
+        field.differences.push_back(root_mean_square(levels[n].probes.at(name),
+                                                     [&](std::size_t k) { return before.at(k); }));
     }
     const std::vector<double>& finest = levels.back().probes.at(name);
     Spread values;
@@ -38,18 +39,21 @@ FieldOrder differences_of(const std::vector<Level>& levels, const std::string& n
 
 }  // namespace
 
-std::map<std::string, std::vector<double>> Study::probe(const Grid& coarsest, const Fields& fields, double time) {
+std::map<std::string, std::vector<double>> Study::probe(const Grid& coarsest, const Fields& fields,
+                                                        double time) {
     const Case& setup = fields.plan().setup;
     const std::int64_t most = std::array{2000, 64, 16}[coarsest.dimensions - 1];
     Box lattice = coarsest.box();
     for (std::int64_t& count : lattice.end) count = std::min(count, most);
     std::vector<Point> points;
     lattice.for_each([&](Index3 cell) {
-        for (int axis = 0; axis < 3; ++axis) cell[axis] = (2 * cell[axis] + 1) * coarsest.cells[axis] / (2 * lattice.end[axis]);
+        for (int axis = 0; axis < 3; ++axis)
+            cell[axis] = (2 * cell[axis] + 1) * coarsest.cells[axis] / (2 * lattice.end[axis]);
         Point& p = points.emplace_back(coarsest.centre(cell));
         // A side that is given in cells shrinks with them.
         for (int axis = 0; axis < coarsest.dimensions; ++axis) {
-            p[axis] = setup.grid.origin[axis] + (p[axis] - coarsest.origin[axis]) * (setup.grid.size[axis] / coarsest.size[axis]);
+            p[axis] = setup.grid.origin[axis] + (p[axis] - coarsest.origin[axis]) *
+                                                    (setup.grid.size[axis] / coarsest.size[axis]);
         }
     });
     std::map<std::string, std::vector<double>> probes;
@@ -58,7 +62,10 @@ std::map<std::string, std::vector<double>> Study::probe(const Grid& coarsest, co
     for (const Variables& sampled : sample(fields, points, time)) {
         for (const int field : fields.fields()) {
             probes[names[field]].push_back(sampled[first_field + field]);
-            if (field <= uz) dynamic_pressure = std::fmax(dynamic_pressure, sampled[density_variable] * square(sampled[first_field + field]));
+            if (field <= uz)
+                dynamic_pressure =
+                    std::fmax(dynamic_pressure,
+                              sampled[density_variable] * square(sampled[first_field + field]));
         }
     }
     probes["scale"] = {0.01 * dynamic_pressure};
@@ -77,10 +84,13 @@ std::vector<std::pair<std::string, Analysis>> Study::quantities() const {
         if (warmth != levels.back().probes.end()) {
             Spread range;
             for (const double value : warmth->second) range.add(value);
-            if (size >= range.low - range.width() && size <= range.high + range.width()) size = std::min(size, range.width());
+            if (size >= range.low - range.width() && size <= range.high + range.width())
+                size = std::min(size, range.width());
         }
-        const double round_off = noise_of({levels.back().summary, 0, {}}) * std::fabs(grids.back().value);
-        all.emplace_back(entry.key(), analyse(grids, std::max(noise_of(levels.back()) * size, round_off)));
+        const double round_off =
+            noise_of({levels.back().summary, 0, {}}) * std::fabs(grids.back().value);
+        all.emplace_back(entry.key(),
+                         analyse(grids, std::max(noise_of(levels.back()) * size, round_off)));
     }
     return all;
 }
@@ -94,8 +104,9 @@ std::map<std::string, FieldOrder> Study::fields() const {
         FieldOrder field = differences_of(levels, entry.first);
         const double fine = field.differences.rbegin()[0];
         const double coarse = field.differences.rbegin()[1];
-        const Analysis found = analyse({{last[0].dx(), 0}, {last[1].dx(), fine}, {last[2].dx(), fine + coarse}},
-                                       std::max(noise_of(last[0]), noise_of(last[1])) * field.size);
+        const Analysis found =
+            analyse({{last[0].dx(), 0}, {last[1].dx(), fine}, {last[2].dx(), fine + coarse}},
+                    std::max(noise_of(last[0]), noise_of(last[1])) * field.size);
         field.order = found.order;
         field.convergence = found.convergence;
         field.gci = found.error_bar == 0 ? 0 : found.error_bar / field.size;
@@ -112,7 +123,8 @@ double Study::smallest_change() const {
     const auto consider = [&](double change) {
         if (change > noise_of(fine) + noise_of(coarse)) smallest = std::min(smallest, change);
     };
-    for (const auto& entry : fine.summary.at("measurements").items()) consider(std::fabs(coarse.value(entry.key()) / fine.value(entry.key()) - 1));
+    for (const auto& entry : fine.summary.at("measurements").items())
+        consider(std::fabs(coarse.value(entry.key()) / fine.value(entry.key()) - 1));
     for (const auto& entry : fine.probes) {
         if (entry.first == "scale") continue;
         const FieldOrder field = differences_of(levels, entry.first);

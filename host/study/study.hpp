@@ -15,7 +15,9 @@ struct Level {
     std::map<std::string, std::vector<double>> probes;
 
     double dx() const { return summary.at("dx"); }
-    double value(const std::string& name) const { return summary.at("measurements").value(name, undefined); }
+    double value(const std::string& name) const {
+        return summary.at("measurements").value(name, undefined);
+    }
 };
 
 struct FieldOrder {
@@ -32,7 +34,8 @@ struct Study {
     Status status = Status::finished;
 
     /// At points that depend only on the coarsest grid. Collective.
-    static std::map<std::string, std::vector<double>> probe(const Grid& coarsest, const Fields& fields, double time);
+    static std::map<std::string, std::vector<double>> probe(const Grid& coarsest,
+                                                            const Fields& fields, double time);
 
     /// Both are empty until there are three levels.
     std::vector<std::pair<std::string, Analysis>> quantities() const;

@@ -18,7 +18,8 @@ struct EvenMoments {
 
     static constexpr int row(int moment, const Direction& e) {
         const int e2 = length_squared(e);
-        if (Lattice::dimensions == 2) return moment == 0 ? 3 * e2 - 4 : (9 * e2 * e2 - 21 * e2 + 8) / 2;
+        if (Lattice::dimensions == 2)
+            return moment == 0 ? 3 * e2 - 4 : (9 * e2 * e2 - 21 * e2 + 8) / 2;
         if (moment == 0) return 19 * e2 - 30;
         if (moment == 1) return (21 * e2 * e2 - 53 * e2 + 24) / 2;
         return (3 * e2 - 5) * (moment == 2 ? 3 * e[0] * e[0] - e2 : e[1] * e[1] - e[2] * e[2]);

@@ -12,12 +12,19 @@
 namespace lbm::cpu {
 namespace {
 
+/// Observed at a time, so that their fields stay in the first cache.
+constexpr std::int64_t piece_cells = 512;
+
 /// Signals that die away leave denormals behind, and x86 takes a hundred cycles over each.
 class FlushDenormals {
 #ifdef __SSE2__
   public:
-    FlushDenormals() { _mm_setcsr(saved_ | 0x8040U); }
-    ~FlushDenormals() { _mm_setcsr(saved_); }
+    FlushDenormals() {
+        _mm_setcsr(saved_ | 0x8040U);
+    }
+    ~FlushDenormals() {
+        _mm_setcsr(saved_);
+    }
 
   private:
     unsigned saved_ = _mm_getcsr();
@@ -126,22 +133,32 @@ class CpuBackend final : public Backend {
         if (compare && remembered_.data() == nullptr) {
             remembered_ = Pages<Real>(count_fields(layout_.options) * layout_.cells);
         }
-        const auto before = divide(layout_.options, compare ? remembered_.data() : nullptr, layout_.cells);
-        std::vector all(tiling_.threads(), SurveyOf<Real>::empty());
-        observe_pieces(parity, {0, layout_.cells}, [&](Range piece, const FieldPointers<Real>& now) {
-            const SurveyCell<Real> look{now, before, fluid_.data(), static_cast<std::uint32_t>(piece.begin)};
-            auto part = all[omp_get_thread_num()];
-            for (std::uint32_t k = 0; k < piece.size(); ++k) part = MergeSurveys{}(part, look(k));
-            all[omp_get_thread_num()] = part;
-            for (int f = 0; f < field_count; ++f) {
-                if (before[f] != nullptr) std::copy_n(now[f], piece.size(), before[f] + piece.begin);
-            }
-        });
-        for (const auto& part : all) all[0] = MergeSurveys{}(all[0], part);
-        return widened(all[0]);
+        const auto before =
+            divide(layout_.options, compare ? remembered_.data() : nullptr, layout_.cells);
+        std::vector<Survey> parts(tiling_.threads());
+        observe_pieces(
+            parity, {0, layout_.cells}, [&](Range piece, const FieldPointers<Real>& now) {
+                for (int f = 0; f < field_count; ++f) {
+                    if (now[f] == nullptr) continue;
+                    Real* remembered = compare ? before[f] + piece.begin : now[f];
+                    const LookAtCell<Real> look{now[f], remembered, &fluid_[piece.begin]};
+                    Extremes<Real> found;
+                    for (std::uint32_t k = 0; k < piece.size(); ++k)
+                        found = MergeExtremes{}(found, look(k));
+                    parts[omp_get_thread_num()].add(layout_.options, f, found, piece.begin);
+                    if (compare) std::copy_n(now[f], piece.size(), remembered);
+                }
+            });
+        for (const Survey& part : parts) parts[0].add(part);
+        return parts[0];
     }
 
-    void forget() override { remembered_ = {}; }
+    std::int64_t survey_piece() const override {
+        return piece_cells;
+    }
+    void forget() override {
+        remembered_ = {};
+    }
 
   private:
     struct BoundStage {
@@ -205,7 +222,8 @@ class CpuBackend final : public Backend {
     /// OpenMP may grant fewer threads than were asked for.
     template <class Work>
     void for_my_shares(Work work) const {
-        for (int share = omp_get_thread_num(); share < tiling_.threads(); share += omp_get_num_threads()) {
+        for (int share = omp_get_thread_num(); share < tiling_.threads();
+             share += omp_get_num_threads()) {
             work(share);
         }
     }
@@ -243,7 +261,6 @@ class CpuBackend final : public Backend {
 
     template <class Use>
     void observe_pieces(int parity, Range cells, Use use) const {
-        constexpr std::int64_t piece_cells = 512;
 #pragma omp parallel num_threads(tiling_.threads())
         {
             [[maybe_unused]] const FlushDenormals flush;

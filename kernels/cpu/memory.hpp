@@ -19,8 +19,9 @@ class Pages {
         void* start =
             mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (start == MAP_FAILED) {
-            throw MachineError("cannot allocate " + std::to_string(bytes_ >> 20) +
-                               " MiB of memory. Use a larger grid.dx, --precision single or more ranks");
+            throw MachineError(
+                "cannot allocate " + std::to_string(bytes_ >> 20) +
+                " MiB of memory. Use a larger grid.dx, --precision single or more ranks");
         }
         madvise(start, bytes_, MADV_HUGEPAGE);  // dozens of streams overwhelm the TLB otherwise
         data_ = static_cast<T*>(start);

@@ -18,6 +18,8 @@ std::int64_t private_cache_bytes() {
 TileShape completed(TileShape shape, const Program& program) {
     const Layout& layout = program.layout;
     const bool solid = layout.options.dimensions == 3;
+    if (getenv("TD")) shape.depth = atoi(getenv("TD"));
+    if (getenv("TS")) shape.strip = atoi(getenv("TS"));
     if (shape.band == 0) shape.band = 192;
     if (shape.depth == 0) shape.depth = solid ? 4 : 12 / static_cast<int>(program.stages.size());
     if (shape.strip == 0) {
@@ -34,7 +36,8 @@ TileShape completed(TileShape shape, const Program& program) {
 
 }  // namespace
 
-Tiling::Tiling(const Program& program, int threads, TileShape shape) : cells_(program.layout.cells) {
+Tiling::Tiling(const Program& program, int threads, TileShape shape)
+    : cells_(program.layout.cells) {
     const Layout& layout = program.layout;
     const bool chosen = shape.band == 0;
     shape = completed(shape, program);

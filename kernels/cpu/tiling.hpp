@@ -44,7 +44,8 @@ class Tiling {
                     const Area& cells = area(thread, n, false);
                     if (band < cells.bands.begin || band >= cells.bands.end) continue;
                     const std::int64_t start = strip * strip_ - lags_[n].cells;
-                    const Range window = strips > 1 ? Range{start, start + strip_} : Range{0, band_};
+                    const Range window =
+                        strips > 1 ? Range{start, start + strip_} : Range{0, band_};
                     const Area& links = area(thread, n, true);
                     run(n, place(band, overlap(window, cells.within)),
                         band < links.bands.begin ? Range{}
@@ -88,7 +89,9 @@ class Tiling {
     Range place(std::int64_t band, Range within) const {
         return {band * band_ + within.begin, std::min(band * band_ + within.end, cells_)};
     }
-    Range whole(Range bands) const { return {bands.begin * band_, std::min(bands.end * band_, cells_)}; }
+    Range whole(Range bands) const {
+        return {bands.begin * band_, std::min(bands.end * band_, cells_)};
+    }
     const Area& area(int thread, int n, bool links) const {
         return areas_[(thread * (lags_.size() - 1) + n) * 2 + (links ? 1 : 0)];
     }

@@ -8,10 +8,18 @@ constexpr const char* absence = "this build has no CUDA, as nvcc was not found o
 
 }  // namespace
 
-Inventory inventory() { return {{}, absence}; }
-double free_bytes(int /*card*/) { throw MachineError(absence); }
+Inventory inventory() {
+    return {{}, absence};
+}
+double free_bytes(int /*card*/) {
+    throw MachineError(absence);
+}
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the real one takes the program over
-std::unique_ptr<Backend> make_backend(Program /*program*/, int /*card*/) { throw MachineError(absence); }
-double measure_bandwidth(int /*card*/) { throw MachineError(absence); }
+std::unique_ptr<Backend> make_backend(Program /*program*/, int /*card*/) {
+    throw MachineError(absence);
+}
+double measure_bandwidth(int /*card*/) {
+    throw MachineError(absence);
+}
 
 }  // namespace lbm::cuda

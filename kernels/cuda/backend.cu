@@ -16,13 +16,15 @@ constexpr int batch_steps = 24;
 constexpr std::int64_t graph_cell_limit = 1 << 22;
 
 template <class Real>
-__global__ void apply_links(const Link* links, std::uint32_t count, const LinkContext<Real> context) {
+__global__ void apply_links(const Link* links, std::uint32_t count,
+                            const LinkContext<Real> context) {
     const std::uint32_t k = thread_index();
     if (k < count) apply_link(links[k], context);
 }
 
 template <class Real>
-__global__ void gather_slots(const Real* values, const std::int64_t* slots, std::uint32_t count, Real* gathered) {
+__global__ void gather_slots(const Real* values, const std::int64_t* slots, std::uint32_t count,
+                             Real* gathered) {
     const std::uint32_t k = thread_index();
     if (k < count) gathered[k] = values[slots[k]];
 }
@@ -30,11 +32,14 @@ __global__ void gather_slots(const Real* values, const std::int64_t* slots, std:
 template <class Real>
 struct Links {
     Links(const LinkList& list, const Stream& stream)
-        : count(static_cast<std::uint32_t>(list.links.size())), links(stream.upload(list.links)),
-          rules(stream.upload(rounded<Real>(list.rules))), terms(stream.upload(rounded<Real>(list.terms))) {}
+        : count(static_cast<std::uint32_t>(list.links.size())),
+          links(stream.upload(list.links)),
+          rules(stream.upload(rounded<Real>(list.rules))),
+          terms(stream.upload(rounded<Real>(list.terms))) {}
 
     void apply(const Stream& stream, Real* values, const Real* drives, int parity) const {
-        stream.launch(apply_links<Real>, count, 128, links.get(), count, {values, rules.get(), terms.get(), drives, parity});
+        stream.launch(apply_links<Real>, count, 128, links.get(), count,
+                      {values, rules.get(), terms.get(), drives, parity});
     }
 
     std::uint32_t count;
@@ -46,15 +51,22 @@ struct Links {
 template <class Real>
 struct BoundStage {
     BoundStage(const Stage& stage, const Program& program, const Stream& stream)
-        : pass(stage.pass), sweep(sweep_for<Real>(program.layout.options, pass)), links(stage.links, stream),
-          pack(stage.pack, stream), send(stage.send), receive(stage.receive) {
+        : pass(stage.pass),
+          sweep(sweep_for<Real>(program.layout.options, pass)),
+          links(stage.links, stream),
+          pack(stage.pack, stream),
+          send(stage.send),
+          receive(stage.receive) {
         if (program.halo == nullptr) return;
-        staging = allocate_pinned<Real>(program.halo->takes_device_memory() ? 0 : send.size() + receive.size());
+        staging = allocate_pinned<Real>(
+            program.halo->takes_device_memory() ? 0 : send.size() + receive.size());
         std::vector<bool> sends((program.layout.cells + largest_block - 1) / largest_block);
         for (const Link& link : stage.pack.links) sends[link.cell / largest_block] = true;
         std::vector<std::uint32_t> order(sends.size());
         for (std::uint32_t chunk = 0; chunk < order.size(); ++chunk) order[chunk] = chunk;
-        edge_chunks = std::stable_partition(order.begin(), order.end(), [&](std::uint32_t chunk) { return sends[chunk]; }) - order.begin();
+        edge_chunks = std::stable_partition(order.begin(), order.end(),
+                                            [&](std::uint32_t chunk) { return sends[chunk]; }) -
+                      order.begin();
         inner_chunks = std::ssize(order) - edge_chunks;
         chunks = stream.upload(order);
     }
@@ -76,11 +88,18 @@ template <class Real>
 class CudaBackend final : public Backend {
   public:
     CudaBackend(const Program& program, int card)
-        : layout_(program.layout), stream_(card), packed_(Stream::make_event()), values_(allocate<Real>(program.values)),
-          scratch_(allocate<Real>(field_count * piece_)), slots_(allocate<std::int64_t>(piece_)),
-          drives_(allocate<Real>(std::size_t{batch_steps} * program.drives)), fluid_(stream_.upload(program.fluid)),
-          parameters_(bind(layout_, program.constants, values_.get())), observe_(observer_for<Real>(layout_.options)),
-          drive_columns_(program.drives), halo_(program.halo) {
+        : layout_(program.layout),
+          stream_(card),
+          packed_(Stream::make_event()),
+          values_(allocate<Real>(program.values)),
+          scratch_(allocate<Real>(field_count * piece_)),
+          slots_(allocate<std::int64_t>(piece_)),
+          drives_(allocate<Real>(std::size_t{batch_steps} * program.drives)),
+          fluid_(stream_.upload(program.fluid)),
+          parameters_(bind(layout_, program.constants, values_.get())),
+          observe_(observer_for<Real>(layout_.options)),
+          drive_columns_(program.drives),
+          halo_(program.halo) {
         stream_.clear(values_.get(), program.values);
         for (const Stage& stage : program.stages) {
             stages_.emplace_back(stage, program, stream_);
@@ -94,7 +113,8 @@ class CudaBackend final : public Backend {
             const int count = std::min(batch_steps, steps - done);
             upload(drives_.get(), drives.subspan(done * drive_columns_, count * drive_columns_));
             const auto take_steps = [&] {
-                for (int step = 0; step < count; ++step) run_stages((parity + step) % 2, step, 0, true);
+                for (int step = 0; step < count; ++step)
+                    run_stages((parity + step) % 2, step, 0, true);
             };
             if (count < batch_steps || halo_ != nullptr || layout_.cells > graph_cell_limit) {
                 take_steps();
@@ -119,14 +139,20 @@ class CudaBackend final : public Backend {
         graphs_ = {};
     }
 
-    void write(std::int64_t slot, std::span<const double> values) override { upload(values_.get() + slot, values); }
-    void read(std::int64_t slot, std::span<double> values) override { download(values, values_.get() + slot); }
+    void write(std::int64_t slot, std::span<const double> values) override {
+        upload(values_.get() + slot, values);
+    }
+    void read(std::int64_t slot, std::span<double> values) override {
+        download(values, values_.get() + slot);
+    }
 
     void gather(std::span<const std::int64_t> slots, std::span<double> values) override {
         for (std::int64_t done = 0; done < std::ssize(slots); done += piece_) {
-            const auto count = static_cast<std::uint32_t>(std::min(piece_, std::ssize(slots) - done));
+            const auto count =
+                static_cast<std::uint32_t>(std::min(piece_, std::ssize(slots) - done));
             stream_.copy(slots_.get(), slots.data() + done, count, cudaMemcpyHostToDevice);
-            stream_.launch(gather_slots<Real>, count, 128, values_.get(), slots_.get(), count, scratch_.get());
+            stream_.launch(gather_slots<Real>, count, 128, values_.get(), slots_.get(), count,
+                           scratch_.get());
             download(values.subspan(done, count), scratch_.get());
         }
     }
@@ -143,19 +169,25 @@ class CudaBackend final : public Backend {
             remembered_ = allocate<Real>(count_fields(layout_.options) * layout_.cells);
             stream_.clear(remembered_.get(), count_fields(layout_.options) * layout_.cells);
         }
-        const auto before = divide(layout_.options, compare ? remembered_.get() : nullptr, layout_.cells);
-        auto all = SurveyOf<Real>::empty();
+        const auto before =
+            divide(layout_.options, compare ? remembered_.get() : nullptr, layout_.cells);
+        Survey all;
         for (std::int64_t begin = 0; begin < layout_.cells; begin += piece_) {
             const Range piece{begin, std::min(begin + piece_, layout_.cells)};
             const auto now = observe_piece(parity, piece);
-            all = reduce({now, before, fluid_.get(), static_cast<std::uint32_t>(begin)}, piece.size(), all);
             for (int f = 0; f < field_count; ++f) {
-                if (before[f] != nullptr) stream_.copy(before[f] + begin, now[f], piece.size(), cudaMemcpyDeviceToDevice);
+                if (now[f] == nullptr) continue;
+                Real* remembered = compare ? before[f] + begin : now[f];
+                all.add(layout_.options, f,
+                        reduce({now[f], remembered, fluid_.get() + begin}, piece.size()), begin);
+                if (compare)
+                    stream_.copy(remembered, now[f], piece.size(), cudaMemcpyDeviceToDevice);
             }
         }
-        return widened(all);
+        return all;
     }
 
+    std::int64_t survey_piece() const override { return piece_; }
     void forget() override { remembered_.reset(); }
 
   private:
@@ -172,7 +204,8 @@ class CudaBackend final : public Backend {
         std::copy(transfer_.begin(), transfer_.end(), values.begin());
     }
 
-    void sweep(const BoundStage<Real>& stage, int parity, std::int64_t items, const std::uint32_t* chunks) const {
+    void sweep(const BoundStage<Real>& stage, int parity, std::int64_t items,
+               const std::uint32_t* chunks) const {
         stream_.launch(stage.sweep, items, stage.block, parameters_[parity_of(stage.pass, parity)],
                        static_cast<std::uint32_t>(layout_.cells), chunks);
     }
@@ -211,26 +244,34 @@ class CudaBackend final : public Backend {
         Real* staged = stage.staging.get();
         if (sweeps) sweep(stage, parity, stage.edge_chunks * stage.block, stage.chunks.get());
         stage.pack.apply(stream_, values_.get(), nullptr, parity);
-        if (staged != nullptr) stream_.copy(staged, send, stage.send.size(), cudaMemcpyDeviceToHost);
+        if (staged != nullptr)
+            stream_.copy(staged, send, stage.send.size(), cudaMemcpyDeviceToHost);
         stream_.record(packed_);
-        if (sweeps) sweep(stage, parity, stage.inner_chunks * stage.block, stage.chunks.get() + stage.edge_chunks);
+        if (sweeps)
+            sweep(stage, parity, stage.inner_chunks * stage.block,
+                  stage.chunks.get() + stage.edge_chunks);
         check(cudaEventSynchronize(packed_.get()), "pack the halo");
-        halo_->start(n, staged != nullptr ? staged : send, staged != nullptr ? staged + stage.send.size() : receive);
+        halo_->start(n, staged != nullptr ? staged : send,
+                     staged != nullptr ? staged + stage.send.size() : receive);
         halo_->finish();
-        if (staged != nullptr) stream_.copy(receive, staged + stage.send.size(), stage.receive.size(), cudaMemcpyHostToDevice);
+        if (staged != nullptr)
+            stream_.copy(receive, staged + stage.send.size(), stage.receive.size(),
+                         cudaMemcpyHostToDevice);
     }
 
     FieldPointers<Real> observe_piece(int parity, Range cells) const {
         const auto fields = divide(layout_.options, scratch_.get(), piece_);
-        stream_.launch(observe_, cells.size(), largest_block, parameters_[parity], static_cast<std::uint32_t>(cells.begin),
+        stream_.launch(observe_, cells.size(), largest_block, parameters_[parity],
+                       static_cast<std::uint32_t>(cells.begin),
                        static_cast<std::uint32_t>(cells.size()), fields);
         return fields;
     }
 
-    SurveyOf<Real> reduce(const SurveyCell<Real>& look, std::int64_t count, const SurveyOf<Real>& start) const {
+    Extremes<Real> reduce(const LookAtCell<Real>& look, std::int64_t count) const {
         const thrust::counting_iterator<std::uint32_t> first(0);
         try {
-            return thrust::transform_reduce(thrust::cuda::par.on(stream_.get()), first, first + count, look, start, MergeSurveys{});
+            return thrust::transform_reduce(thrust::cuda::par.on(stream_.get()), first,
+                                            first + count, look, Extremes<Real>{}, MergeExtremes{});
         } catch (const std::exception& error) {
             throw MachineError(std::string("CUDA failed in a reduction: ") + error.what());
         }
@@ -258,7 +299,8 @@ class CudaBackend final : public Backend {
 }  // namespace
 
 std::unique_ptr<Backend> make_backend(Program program, int card) {
-    if (program.layout.options.precision == Precision::single) return std::make_unique<CudaBackend<float>>(program, card);
+    if (program.layout.options.precision == Precision::single)
+        return std::make_unique<CudaBackend<float>>(program, card);
     return std::make_unique<CudaBackend<double>>(program, card);
 }
 

@@ -19,10 +19,13 @@ std::string why_none(cudaError_t status) {
     int driver = 0;
     check(cudaDriverGetVersion(&driver), "find the driver's version");
     if (driver == 0 || status == cudaErrorStubLibrary) return "no NVIDIA driver is installed";
-    if (status == cudaSuccess || status == cudaErrorNoDevice) return "the NVIDIA driver sees no GPU";
-    if (status != cudaErrorInsufficientDriver) return std::string("CUDA does not start: ") + cudaGetErrorString(status);
-    return "the NVIDIA driver is for CUDA " + std::to_string(driver / 1000) + " and this build needs " +
-           std::to_string(CUDART_VERSION / 1000) + ", so update it or build with its toolkit";
+    if (status == cudaSuccess || status == cudaErrorNoDevice)
+        return "the NVIDIA driver sees no GPU";
+    if (status != cudaErrorInsufficientDriver)
+        return std::string("CUDA does not start: ") + cudaGetErrorString(status);
+    return "the NVIDIA driver is for CUDA " + std::to_string(driver / 1000) +
+           " and this build needs " + std::to_string(CUDART_VERSION / 1000) +
+           ", so update it or build with its toolkit";
 }
 
 }  // namespace
@@ -59,7 +62,8 @@ double measure_bandwidth(int card) {
     stream.clear(values.get(), count);
     double best = 0;
     for (int round = 0; round < 5; ++round) {
-        const double seconds = stream.seconds_for([&] { stream.launch(update_in_place, count, 256, values.get(), count); });
+        const double seconds = stream.seconds_for(
+            [&] { stream.launch(update_in_place, count, 256, values.get(), count); });
         best = std::max(best, 2.0 * sizeof(double) * count / seconds);
     }
     return best;

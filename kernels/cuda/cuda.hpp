@@ -8,10 +8,10 @@ namespace lbm::cuda {
 
 struct Card {
     std::string name;
-    int architecture = 0;      ///< 80 for sm_80
+    int architecture = 0;  ///< 80 for sm_80
     double bytes = 0;
-    double bandwidth = 0;      ///< bytes per second, from the memory's clock and width
-    int double_slowdown = 1;   ///< against single precision
+    double bandwidth = 0;     ///< bytes per second, from the memory's clock and width
+    int double_slowdown = 1;  ///< against single precision
 };
 
 struct Inventory {

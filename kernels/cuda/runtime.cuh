@@ -12,11 +12,13 @@ namespace lbm::cuda {
 inline void check(cudaError_t status, const char* action) {
     if (status == cudaSuccess) return;
     std::string mend = "Check the GPU with nvidia-smi, or use --device cpu";
-    if (status == cudaErrorMemoryAllocation) mend = "Use a larger grid.dx, --precision single or more GPUs";
+    if (status == cudaErrorMemoryAllocation)
+        mend = "Use a larger grid.dx, --precision single or more GPUs";
     if (status == cudaErrorNoKernelImageForDevice || status == cudaErrorUnsupportedPtxVersion) {
         mend = "Build with this GPU in CMAKE_CUDA_ARCHITECTURES, or update the driver";
     }
-    throw MachineError(std::string("CUDA failed to ") + action + ": " + cudaGetErrorString(status) + ". " + mend);
+    throw MachineError(std::string("CUDA failed to ") + action + ": " + cudaGetErrorString(status) +
+                       ". " + mend);
 }
 
 /// Releases with `Release`. Its status is dropped, as a destructor cannot report it.
@@ -65,16 +67,19 @@ class Stream {
 
     /// One thread per item, in a one-dimensional grid: y and z would stop at 65,535 blocks.
     template <class... Parameter>
-    void launch(void (*kernel)(Parameter...), std::int64_t items, int block, std::type_identity_t<Parameter>... arguments) const {
+    void launch(void (*kernel)(Parameter...), std::int64_t items, int block,
+                std::type_identity_t<Parameter>... arguments) const {
         if (items == 0) return;
         std::array<void*, sizeof...(Parameter)> addresses{&arguments...};
         const dim3 blocks(static_cast<unsigned>((items + block - 1) / block));
-        check(cudaLaunchKernel(kernel, blocks, dim3(block), addresses.data(), 0, get()), "launch a kernel");
+        check(cudaLaunchKernel(kernel, blocks, dim3(block), addresses.data(), 0, get()),
+              "launch a kernel");
     }
 
     template <class T>
     void copy(T* to, const T* from, std::size_t count, cudaMemcpyKind kind) const {
-        if (count > 0) check(cudaMemcpyAsync(to, from, count * sizeof(T), kind, get()), "copy memory");
+        if (count > 0)
+            check(cudaMemcpyAsync(to, from, count * sizeof(T), kind, get()), "copy memory");
     }
     template <class T>
     void clear(T* array, std::size_t count) const {
@@ -93,7 +98,9 @@ class Stream {
         check(cudaEventCreate(&event), "create an event");
         return Event(event);
     }
-    void record(const Event& event) const { check(cudaEventRecord(event.get(), get()), "record an event"); }
+    void record(const Event& event) const {
+        check(cudaEventRecord(event.get(), get()), "record an event");
+    }
 
     template <class Work>
     double seconds_for(Work work) const {
@@ -119,7 +126,9 @@ class Stream {
         check(cudaGraphInstantiateWithFlags(&graph, recorded, 0), "build a graph");
         return Graph(graph);
     }
-    void launch(const Graph& graph) const { check(cudaGraphLaunch(graph.get(), get()), "launch a graph"); }
+    void launch(const Graph& graph) const {
+        check(cudaGraphLaunch(graph.get(), get()), "launch a graph");
+    }
 
   private:
     Owned<cudaStream_t, cudaStreamDestroy> stream_;

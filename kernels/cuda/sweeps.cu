@@ -17,19 +17,24 @@ __global__ void __launch_bounds__(largest_block)
 
 template <class Observer, class Value>
 __global__ void __launch_bounds__(largest_block)
-    observe(const Parameters<Value> parameters, std::uint32_t first, std::uint32_t count, const FieldPointers<Value> fields) {
+    observe(const Parameters<Value> parameters, std::uint32_t first, std::uint32_t count,
+            const FieldPointers<Value> fields) {
     const std::uint32_t k = thread_index();
-    if (k < count) observe_into<Observer>(ScalarCell<Value>{first + k}, parameters, ScalarCell<Value>{k}, fields);
+    if (k < count)
+        observe_into<Observer>(ScalarCell<Value>{first + k}, parameters, ScalarCell<Value>{k},
+                               fields);
 }
 
 template <>
 Sweep<Real> sweep_for<Real>(const Options& options, Pass pass) {
-    return with_pass(options, pass, []<class Kernel>(Kernel) -> Sweep<Real> { return sweep<Kernel, Real>; });
+    return with_pass(options, pass,
+                     []<class Kernel>(Kernel) -> Sweep<Real> { return sweep<Kernel, Real>; });
 }
 
 template <>
 Observe<Real> observer_for<Real>(const Options& options) {
-    return with_observer(options, []<class Observer>(Observer) -> Observe<Real> { return observe<Observer, Real>; });
+    return with_observer(
+        options, []<class Observer>(Observer) -> Observe<Real> { return observe<Observer, Real>; });
 }
 
 }  // namespace lbm::cuda

@@ -12,7 +12,8 @@ template <class Real>
 using Sweep = void (*)(Parameters<Real>, std::uint32_t cells, const std::uint32_t* chunks);
 
 template <class Real>
-using Observe = void (*)(Parameters<Real>, std::uint32_t first, std::uint32_t count, FieldPointers<Real>);
+using Observe = void (*)(Parameters<Real>, std::uint32_t first, std::uint32_t count,
+                         FieldPointers<Real>);
 
 template <class Real>
 Sweep<Real> sweep_for(const Options& options, Pass pass);

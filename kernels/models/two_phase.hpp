@@ -113,13 +113,15 @@ template <class Lattice, class Value, class Real>
 LBM_INLINE Rates<Value> mixture_rates(const MixtureState<Lattice, Value>& state,
                                       const Parameters<Real>& parameters) {
     const PhaseConstants<Real>& phases = parameters.constants.phase;
-    const Value viscosity = Value(phases.gas_viscosity) + Value(phases.viscosity_jump) * state.liquid;
+    const Value viscosity =
+        Value(phases.gas_viscosity) + Value(phases.viscosity_jump) * state.liquid;
     const Value mass = parameters.options.kinematic_mixing ? number<Value>(1) : state.density;
     auto rates = broadcast<Value>(parameters.constants.flow.rates);
     rates.transport = mass / (viscosity + number<Value>(0.5) * mass);
     if (parameters.options.tied_flux_rate) {
         // 3 (2 - omega)/(3 - omega), in a form that does not cancel as omega nears 2.
-        rates.energy_flux = viscosity / (number<Value>(0.5) * viscosity + number<Value>(1.0 / 12) * mass);
+        rates.energy_flux =
+            viscosity / (number<Value>(0.5) * viscosity + number<Value>(1.0 / 12) * mass);
     }
     return rates;
 }

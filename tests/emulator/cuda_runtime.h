@@ -36,7 +36,11 @@ enum cudaError_t {
     cudaErrorLaunchFailure = 719,
     cudaErrorStreamCaptureUnsupported = 900,
 };
-enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost, cudaMemcpyDeviceToDevice };
+enum cudaMemcpyKind {
+    cudaMemcpyHostToDevice = 1,
+    cudaMemcpyDeviceToHost,
+    cudaMemcpyDeviceToDevice
+};
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
 enum cudaDeviceAttr {
     cudaDevAttrMemoryClockRate,
@@ -64,7 +68,8 @@ cudaError_t cudaMalloc(void** memory, std::size_t bytes);
 cudaError_t cudaFree(void* memory);
 cudaError_t cudaMallocHost(void** memory, std::size_t bytes);
 cudaError_t cudaFreeHost(void* memory);
-cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream);
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream);
 cudaError_t cudaMemsetAsync(void* memory, int byte, std::size_t bytes, cudaStream_t stream);
 cudaError_t cudaStreamCreate(cudaStream_t* stream);
 cudaError_t cudaStreamDestroy(cudaStream_t stream);
@@ -82,15 +87,18 @@ cudaError_t cudaGraphDestroy(cudaGraph_t graph);
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph);
 
 /// Queues `thread` once for every thread of the grid.
-cudaError_t emulate_launch(dim3 blocks, dim3 threads, cudaStream_t stream, std::function<void()> thread);
+cudaError_t emulate_launch(dim3 blocks, dim3 threads, cudaStream_t stream,
+                           std::function<void()> thread);
 
 template <class... Parameter>
-cudaError_t cudaLaunchKernel(void (*kernel)(Parameter...), dim3 blocks, dim3 threads, void** arguments,
-                             std::size_t /*shared_bytes*/, cudaStream_t stream) {
+cudaError_t cudaLaunchKernel(void (*kernel)(Parameter...), dim3 blocks, dim3 threads,
+                             void** arguments, std::size_t /*shared_bytes*/, cudaStream_t stream) {
     static_assert((sizeof(Parameter) + ...) <= 4096, "CUDA limits a kernel's parameters to 4 KiB");
     const auto frozen = [&]<std::size_t... K>(std::index_sequence<K...>) {
         return std::tuple(*static_cast<Parameter*>(arguments[K])...);
-    }(std::index_sequence_for<Parameter...>{});
-    return emulate_launch(blocks, threads, stream, [kernel, frozen] { std::apply(kernel, frozen); });
+    }
+    (std::index_sequence_for<Parameter...>{});
+    return emulate_launch(blocks, threads, stream,
+                          [kernel, frozen] { std::apply(kernel, frozen); });
 }
 // NOLINTEND

@@ -70,7 +70,8 @@ bool is_pinned(const void* memory) {
 }
 
 void protect(int access) {
-    for (const auto& entry : allocations) mprotect(entry.second.pages, entry.second.page_bytes, access);
+    for (const auto& entry : allocations)
+        mprotect(entry.second.pages, entry.second.page_bytes, access);
 }
 
 void run_until(std::size_t position) {
@@ -100,7 +101,8 @@ std::vector<unsigned> order_of(unsigned count) {
     static std::minstd_rand random(1);  // NOLINT(cert-msc51-cpp): the same shuffle in every run
     std::vector<unsigned> order(count);
     std::iota(order.begin(), order.end(), 0);
-    if (setting("LBM_EMULATOR_ORDER") != "forward") std::shuffle(order.begin(), order.end(), random);
+    if (setting("LBM_EMULATOR_ORDER") != "forward")
+        std::shuffle(order.begin(), order.end(), random);
     return order;
 }
 
@@ -120,7 +122,8 @@ cudaError_t destroy(T* handle) {
 }  // namespace
 
 cudaError_t emulate_launch(dim3 blocks, dim3 threads, cudaStream_t stream, Work thread) {
-    if (blocks.x == 0 || blocks.x > 0x7FFFFFFFU || threads.x == 0 || threads.x > 1024) return cudaErrorInvalidConfiguration;
+    if (blocks.x == 0 || blocks.x > 0x7FFFFFFFU || threads.x == 0 || threads.x > 1024)
+        return cudaErrorInvalidConfiguration;
     if (fails("launch")) return cudaErrorLaunchFailure;
     return enqueue(stream, [blocks, threads, thread = std::move(thread)] {
         blockDim = threads;
@@ -137,22 +140,34 @@ cudaError_t emulate_launch(dim3 blocks, dim3 threads, cudaStream_t stream, Work 
 
 const char* cudaGetErrorString(cudaError_t status) {
     if (status == cudaErrorMemoryAllocation) return "out of memory";
-    return status == cudaErrorLaunchFailure ? "unspecified launch failure" : "invalid use of the runtime";
+    return status == cudaErrorLaunchFailure ? "unspecified launch failure"
+                                            : "invalid use of the runtime";
 }
 
-cudaError_t cudaDriverGetVersion(int* version) { return give(version, CUDART_VERSION); }
-cudaError_t cudaGetDeviceCount(int* count) { return give(count, 2); }
-cudaError_t cudaSetDevice(int device) { return device == 0 || device == 1 ? cudaSuccess : cudaErrorInvalidDevice; }
+cudaError_t cudaDriverGetVersion(int* version) {
+    return give(version, CUDART_VERSION);
+}
+cudaError_t cudaGetDeviceCount(int* count) {
+    return give(count, 2);
+}
+cudaError_t cudaSetDevice(int device) {
+    return device == 0 || device == 1 ? cudaSuccess : cudaErrorInvalidDevice;
+}
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
     return give(properties, {"emulated GPU", device_bytes, 8, 0});
 }
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*which*/, int /*device*/) { return give(value, 2); }
-cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) { return give(free, *total = device_bytes); }
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*which*/, int /*device*/) {
+    return give(value, 2);
+}
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+    return give(free, *total = device_bytes);
+}
 
 cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
     if (fails("malloc") || bytes > device_bytes) return cudaErrorMemoryAllocation;
     const std::size_t page_bytes = (bytes + page - 1) / page * page;
-    auto* pages = static_cast<char*>(mmap(nullptr, page_bytes + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    auto* pages = static_cast<char*>(
+        mmap(nullptr, page_bytes + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
     mprotect(pages, page_bytes, PROT_WRITE);
     std::memset(pages, 0xFF, page_bytes);  // fresh device memory holds anything: here, NaN
     mprotect(pages, page_bytes, PROT_NONE);
@@ -180,11 +195,14 @@ cudaError_t cudaFreeHost(void* memory) {
     return pinned.erase(static_cast<char*>(memory)) == 1 ? cudaSuccess : cudaErrorInvalidValue;
 }
 
-cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
-    if (on_device(to, bytes) == (kind == cudaMemcpyDeviceToHost) || on_device(from, bytes) == (kind == cudaMemcpyHostToDevice)) {
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream) {
+    if (on_device(to, bytes) == (kind == cudaMemcpyDeviceToHost) ||
+        on_device(from, bytes) == (kind == cudaMemcpyHostToDevice)) {
         return cudaErrorInvalidValue;
     }
-    if (kind != cudaMemcpyHostToDevice || is_pinned(from)) return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
+    if (kind != cudaMemcpyHostToDevice || is_pinned(from))
+        return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
     if (stream->capture != nullptr) return cudaErrorStreamCaptureUnsupported;
     const std::string staged(static_cast<const char*>(from), bytes);
     return enqueue(stream, [to, staged] { staged.copy(static_cast<char*>(to), staged.size()); });
@@ -195,7 +213,9 @@ cudaError_t cudaMemsetAsync(void* memory, int byte, std::size_t bytes, cudaStrea
     return enqueue(stream, [=] { std::memset(memory, byte, bytes); });
 }
 
-cudaError_t cudaStreamCreate(cudaStream_t* stream) { return give(stream, new EmulatedStream); }
+cudaError_t cudaStreamCreate(cudaStream_t* stream) {
+    return give(stream, new EmulatedStream);
+}
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
     delete stream->capture;
     return destroy(stream);
@@ -206,8 +226,12 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     return cudaSuccess;
 }
 
-cudaError_t cudaEventCreate(cudaEvent_t* event) { return give(event, new EmulatedEvent); }
-cudaError_t cudaEventDestroy(cudaEvent_t event) { return destroy(event); }
+cudaError_t cudaEventCreate(cudaEvent_t* event) {
+    return give(event, new EmulatedEvent);
+}
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+    return destroy(event);
+}
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
     event->position = finished + queue.size() + 1;
     return enqueue(stream, [event] { event->time = std::chrono::steady_clock::now(); });
@@ -218,19 +242,28 @@ cudaError_t cudaEventSynchronize(cudaEvent_t event) {
 }
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
     if (finished < end->position) return cudaErrorInvalidValue;
-    return give(milliseconds, std::chrono::duration<float, std::milli>(end->time - start->time).count());
+    return give(milliseconds,
+                std::chrono::duration<float, std::milli>(end->time - start->time).count());
 }
 
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
-    return stream == nullptr ? cudaErrorStreamCaptureUnsupported : give(&stream->capture, new EmulatedGraph);
+    return stream == nullptr ? cudaErrorStreamCaptureUnsupported
+                             : give(&stream->capture, new EmulatedGraph);
 }
-cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) { return give(graph, std::exchange(stream->capture, nullptr)); }
-cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* runnable, cudaGraph_t graph, int /*flags*/) {
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
+    return give(graph, std::exchange(stream->capture, nullptr));
+}
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* runnable, cudaGraph_t graph,
+                                          int /*flags*/) {
     return give(runnable, new EmulatedGraph(*graph));
 }
 cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream) {
     for (const Work& work : graph->work) enqueue(stream, work);
     return cudaSuccess;
 }
-cudaError_t cudaGraphDestroy(cudaGraph_t graph) { return destroy(graph); }
-cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) { return destroy(graph); }
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+    return destroy(graph);
+}
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) {
+    return destroy(graph);
+}

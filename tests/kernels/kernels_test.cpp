@@ -28,7 +28,8 @@ TEST_CASE("the fused kernels agree with the literal solver, for every model and 
 }
 
 TEST_CASE("wet end nodes agree with the literal solver, and hold the face's temperature") {
-    Simulation simulation(case_of(shipped("paper/advection_diffusion"), {"boundaries.x_max.temperature=373 + sin(t)"}));
+    Simulation simulation(case_of(shipped("paper/advection_diffusion"),
+                                  {"boundaries.x_max.temperature=373 + sin(t)"}));
     const State expected = literal_solution(simulation.solver, 41);
     const State found = simulation.after(41);
     CHECK(difference(expected, found, simulation.plan) < 1e-12);
@@ -44,12 +45,16 @@ TEST_CASE("no thread count, tile or grouping of steps changes a bit") {
         // Sources that change with time would force single steps, and hide the tiles.
         Strings settings{"measure={}"};
         if (recipe.model != Model::heat) settings.emplace_back("flow.body_force=null");
-        if (Options{recipe.model}.has_heat()) settings.insert(settings.end(), {"heat.source=null", "heat.loss=null", "heat.velocity=null"});
+        if (Options{recipe.model}.has_heat())
+            settings.insert(settings.end(),
+                            {"heat.source=null", "heat.loss=null", "heat.velocity=null"});
         const Case setup = case_of(text, settings);
         Simulation stepwise(setup, on_cpu(1, {1, 1 << 20, 1 << 20}));
         for (int step = 0; step < 13; ++step) stepwise.solver.advance(1);
         const State expected = stepwise.after(0);
-        for (const Machine& machine : {on_cpu(1), on_cpu(2), on_cpu(1, {5, 16, 8}), on_cpu(2, {2, 32, 8}), on_cpu(3, {3, 200, 8}), on_cpu(7, {1, 16, 8})}) {
+        for (const Machine& machine :
+             {on_cpu(1), on_cpu(2), on_cpu(1, {5, 16, 8}), on_cpu(2, {2, 32, 8}),
+              on_cpu(3, {3, 200, 8}), on_cpu(7, {1, 16, 8})}) {
             CHECK((Simulation(setup, machine).after(13) == expected));
         }
     }
@@ -59,7 +64,8 @@ TEST_CASE("single precision follows double") {
     for (const Recipe& recipe : recipes(4)) {
         const Case setup = case_of(random_case(recipe));
         Simulation wide(setup);
-        CHECK(difference(wide.after(30), Simulation(setup, on_cpu(), Precision::single).after(30), wide.plan) < 2e-5);
+        CHECK(difference(wide.after(30), Simulation(setup, on_cpu(), Precision::single).after(30),
+                         wide.plan) < 2e-5);
     }
 }
 

@@ -11,7 +11,8 @@
 namespace lbm::test {
 
 Case case_of(const std::string& text, const Strings& settings) {
-    Document document = text.ends_with(".json") ? Document::read(text) : Document(text, "case.json");
+    Document document =
+        text.ends_with(".json") ? Document::read(text) : Document(text, "case.json");
     for (const std::string& setting : settings) document = document.with(setting);
     return read_case(document);
 }
@@ -28,14 +29,17 @@ Machine on_cuda() {
     return {0, 1, {}, "", ""};
 }
 
-Simulation::Simulation(const Case& setup, const Machine& machine, Precision precision) : plan(setup, {precision}), solver(plan, machine) {
+Simulation::Simulation(const Case& setup, const Machine& machine, Precision precision)
+    : plan(setup, {precision}), solver(plan, machine) {
     start(solver);
 }
 
 State Simulation::after(std::int64_t steps) {
     solver.advance(steps);
     State state(plan.setup.grid.count());
-    solver.observe([&](const Index3& cell, const FieldValues& values) { state[solver.block.index(cell)] = values; });
+    solver.observe([&](const Index3& cell, const FieldValues& values) {
+        state[solver.block.index(cell)] = values;
+    });
     return state;
 }
 
@@ -63,10 +67,13 @@ double difference(const State& a, const State& b, const Plan& plan) {
             miss[f] = std::max(miss[f], std::fabs(a[k][f] - b[k][f]));
         }
     }
-    size[ux] = size[uy] = size[uz] = std::max({size[ux], size[uy], size[uz], plan.scales.prescribed.value});
-    size[pressure] = std::max(size[pressure], plan.constants.flow.density * plan.lattice_speed() * size[ux]);
+    size[ux] = size[uy] = size[uz] =
+        std::max({size[ux], size[uy], size[uz], plan.scales.prescribed.value});
+    size[pressure] =
+        std::max(size[pressure], plan.constants.flow.density * plan.lattice_speed() * size[ux]);
     double largest = 0;
-    for (int f = 0; f < field_count; ++f) largest = std::max(largest, miss[f] == 0 ? 0 : miss[f] / size[f]);
+    for (int f = 0; f < field_count; ++f)
+        largest = std::max(largest, miss[f] == 0 ? 0 : miss[f] / size[f]);
     return largest;
 }
 
@@ -83,7 +90,8 @@ Sandbox::~Sandbox() {
 
 Reply Sandbox::shell(const std::string& command) const {
     write(".command", command);
-    const int status = std::system(fmt::format("cd '{}' && bash .command >.out 2>.errors </dev/null", path.string()).c_str());
+    const int status = std::system(
+        fmt::format("cd '{}' && bash .command >.out 2>.errors </dev/null", path.string()).c_str());
     return {WEXITSTATUS(status), read(".out"), read(".errors")};
 }
 

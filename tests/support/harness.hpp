@@ -22,7 +22,8 @@ Machine on_cpu(int threads = 1, cpu::TileShape tiles = {});
 Machine on_cuda();
 
 struct Simulation {
-    explicit Simulation(const Case& setup, const Machine& machine = on_cpu(), Precision precision = Precision::double_);
+    explicit Simulation(const Case& setup, const Machine& machine = on_cpu(),
+                        Precision precision = Precision::double_);
 
     /// Deviations in every cell, x fastest, after this many more steps.
     State after(std::int64_t steps);

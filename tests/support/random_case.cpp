@@ -8,13 +8,18 @@ namespace {
 
 class Cook {
   public:
-    explicit Cook(const Recipe& recipe) : recipe_(recipe), options_{recipe.model}, random_(recipe.seed * 7919 + 13 * recipe.dimensions + static_cast<int>(recipe.model)) {
-        for (int axis = 0; axis < recipe.dimensions; ++axis) cells_[axis] = (recipe.dimensions == 3 ? 6 : 9) + pick(4) + recipe.extra_cells;
+    explicit Cook(const Recipe& recipe)
+        : recipe_(recipe),
+          options_{recipe.model},
+          random_(recipe.seed * 7919 + 13 * recipe.dimensions + static_cast<int>(recipe.model)) {
+        for (int axis = 0; axis < recipe.dimensions; ++axis)
+            cells_[axis] = (recipe.dimensions == 3 ? 6 : 9) + pick(4) + recipe.extra_cells;
     }
 
     Json cook() {
         Json json{{"constants", {{"l", 1e-3}, {"s", 1e-4}, {"r", 900}, {"T0", 300}}},
-                  {"domain", {{"size", vector([&](int axis) { return fmt::format("{}*l", cells_[axis]); })}}},
+                  {"domain",
+                   {{"size", vector([&](int axis) { return fmt::format("{}*l", cells_[axis]); })}}},
                   {"grid", {{"dx", "l"}, {"dt", "s"}}},
                   {"stop", {{"steps", 30}}},
                   {"measure", {{"volume", {{"integral", 1}}}}}};
@@ -23,12 +28,16 @@ class Cook {
         if (two_phase()) {
             add_phases(json);
         } else {
-            json["material"] = {{"density", "r"}, {"kinematic_viscosity", diffusivity()}, {"conductivity", "2000*r*" + diffusivity()},
-                                {"specific_heat", 2000}, {"thermal_expansion", 0.01}};
+            json["material"] = {{"density", "r"},
+                                {"kinematic_viscosity", diffusivity()},
+                                {"conductivity", "2000*r*" + diffusivity()},
+                                {"specific_heat", 2000},
+                                {"thermal_expansion", 0.01}};
         }
         for (int axis = 0; axis < recipe_.dimensions; ++axis) {
             const bool periodic = pick(4) == 0;
-            for (const int side : {0, 1}) add_face(json, face_names[2 * turned(axis) + side], axis, side, periodic);
+            for (const int side : {0, 1})
+                add_face(json, face_names[2 * turned(axis) + side], axis, side, periodic);
         }
         if (recipe_.bodies && !two_phase()) add_body(json);
         return json;
@@ -63,10 +72,14 @@ class Cook {
     void add_flow(Json& json) {
         Json& flow = json["flow"];
         flow["collision"] = collision();
-        if (!two_phase() && flow["collision"] == "mrt" && pick(2) == 0) flow["rates"] = {{"energy", 1.2}, {"energy_square", 1.4}, {"energy_flux", 1.1}};
+        if (!two_phase() && flow["collision"] == "mrt" && pick(2) == 0)
+            flow["rates"] = {{"energy", 1.2}, {"energy_square", 1.4}, {"energy_flux", 1.1}};
         if (!two_phase() && pick(2) == 0) flow["equilibrium"] = "compressible";
-        if (pick(2) == 0) flow["body_force"] = vector([&](int) { return varying(1e-4, "r*l/s^2", true); });
-        if (pick(2) == 0) flow["gravity"] = vector([&](int) { return fmt::format("{}*l/s^2", between(-1e-4, 1e-4)); });
+        if (pick(2) == 0)
+            flow["body_force"] = vector([&](int) { return varying(1e-4, "r*l/s^2", true); });
+        if (pick(2) == 0)
+            flow["gravity"] =
+                vector([&](int) { return fmt::format("{}*l/s^2", between(-1e-4, 1e-4)); });
         flow["initial_velocity"] = vector([&](int) { return varying(0.02, "l/s", false); });
         flow["initial_pressure"] = varying(1e-4, "r*l^2/s^2", false);
         json["measure"]["pressure"] = {{"mean", "p"}};
@@ -75,21 +88,28 @@ class Cook {
 
     void add_heat(Json& json) {
         Json& heat = json["heat"];
-        heat = {{"collision", collision()}, {"equilibrium", pick(2) == 0 ? "linear" : "quadratic"}, {"initial_temperature", temperature(false)}};
+        heat = {{"collision", collision()},
+                {"equilibrium", pick(2) == 0 ? "linear" : "quadratic"},
+                {"initial_temperature", temperature(false)}};
         heat["reference_temperature"] = "T0";
         if (pick(2) == 0) heat["source"] = varying(100, "r/s", !recipe_.closed);
-        if (pick(2) == 0 && !recipe_.closed) heat["loss"] = {{"coefficient", "20*r/s"}, {"ambient", temperature(true)}};
-        if (!options_.has_flow() && !recipe_.closed) heat["velocity"] = vector([&](int) { return varying(0.03, "l/s", true); });
+        if (pick(2) == 0 && !recipe_.closed)
+            heat["loss"] = {{"coefficient", "20*r/s"}, {"ambient", temperature(true)}};
+        if (!options_.has_flow() && !recipe_.closed)
+            heat["velocity"] = vector([&](int) { return varying(0.03, "l/s", true); });
         json["measure"]["energy"] = {{"integral", "2000*r*(T - T0)"}};
         json["measure"]["source"] = {{"integral", heat.value("source", "0")}};
     }
 
     void add_phases(Json& json) {
         Strings squares;
-        for (int axis = 0; axis < recipe_.dimensions; ++axis) squares.push_back(fmt::format("({} - {})^2", position(axis), between(2, 5)));
+        for (int axis = 0; axis < recipe_.dimensions; ++axis)
+            squares.push_back(fmt::format("({} - {})^2", position(axis), between(2, 5)));
         json["two_phase"] = {{"liquid", {{"density", "r"}, {"kinematic_viscosity", diffusivity()}}},
                              {"gas", {{"density", "r/8"}, {"kinematic_viscosity", diffusivity()}}},
-                             {"surface_tension", "1e-3*r*l^3/s^2"}, {"interface_width", "4*l"}, {"mobility", "0.05*l^2/s"},
+                             {"surface_tension", "1e-3*r*l^3/s^2"},
+                             {"interface_width", "4*l"},
+                             {"mobility", "0.05*l^2/s"},
                              {"interface", "l*(sqrt(" + joined(squares, " + ") + ") - 3)"},
                              {"scheme", recipe_.seed % 2 == 0 ? "consistent" : "liang"},
                              {"viscosity_mixing", pick(2) == 0 ? "dynamic" : "kinematic"}};
@@ -104,32 +124,42 @@ class Cook {
         } else if (surface["type"] == "wall" && kind == 1) {
             surface["heat_flux"] = varying(200, "r*l/s", true);
         } else if (surface["type"] == "wall" && kind == 2) {
-            surface["convection"] = {{"coefficient", "r*l/s*(200 + " + varying(100, "1", false) + ")"}, {"ambient", temperature(true)}};
+            surface["convection"] = {
+                {"coefficient", "r*l/s*(200 + " + varying(100, "1", false) + ")"},
+                {"ambient", temperature(true)}};
         }
         json["measure"]["heat_" + name] = {{"heat_flow", name}};
     }
 
     void add_face(Json& json, const std::string& name, int axis, int side, bool periodic) {
         const Strings types{"wall", "wall", "symmetry", "inlet", "outlet"};
-        const std::string type = periodic ? "periodic" : types[pick(recipe_.closed || two_phase() ? 3 : 5)];
+        const std::string type =
+            periodic ? "periodic" : types[pick(recipe_.closed || two_phase() ? 3 : 5)];
         Json face{{"type", type}};
         if (options_.has_flow() && (type == "inlet" || (type == "wall" && pick(2) == 0))) {
             face["velocity"] = vector([&](int a) {
                 if (a != axis) return varying(0.02, "l/s", !two_phase());
-                return type == "wall" ? std::string("0") : (side == 0 ? "0.01*l/s + " : "-0.01*l/s + ") + varying(0.005, "l/s", true);
+                return type == "wall" ? std::string("0")
+                                      : (side == 0 ? "0.01*l/s + " : "-0.01*l/s + ") +
+                                            varying(0.005, "l/s", true);
             });
         }
-        if (options_.has_flow() && type == "outlet") face["pressure"] = varying(3e-4, "r*l^2/s^2", true);
-        if (options_.has_flow() && type == "wall") json["measure"]["force_" + name] = {{"force", name}, {"axis", axis_names[turned(0)]}};
+        if (options_.has_flow() && type == "outlet")
+            face["pressure"] = varying(3e-4, "r*l^2/s^2", true);
+        if (options_.has_flow() && type == "wall")
+            json["measure"]["force_" + name] = {{"force", name}, {"axis", axis_names[turned(0)]}};
         if (!periodic && type != "symmetry") add_thermal(json, face, name);
         json["boundaries"][name] = face;
     }
 
     void add_body(Json& json) {
         Json body{{"type", "wall"}};
-        body["sphere"] = {{"centre", vector([&](int axis) { return fmt::format("{}*l", between(0.1, 0.9) * cells_[axis]); })},
+        body["sphere"] = {{"centre", vector([&](int axis) {
+                               return fmt::format("{}*l", between(0.1, 0.9) * cells_[axis]);
+                           })},
                           {"radius", fmt::format("{}*l", between(1.6, 2.4))}};
-        if (options_.has_flow()) json["measure"]["drag"] = {{"force", "ball"}, {"axis", axis_names[turned(0)]}};
+        if (options_.has_flow())
+            json["measure"]["drag"] = {{"force", "ball"}, {"axis", axis_names[turned(0)]}};
         add_thermal(json, body, "ball");
         json["bodies"]["ball"] = body;
     }
@@ -149,8 +179,10 @@ std::string random_case(const Recipe& recipe) {
 std::vector<Recipe> recipes(int count, bool bodies) {
     std::vector<Recipe> all;
     for (const Model model : {Model::flow, Model::heat, Model::thermal, Model::two_phase}) {
-        for (int dimensions = model == Model::two_phase || bodies ? 2 : 1; dimensions <= 3; ++dimensions) {
-            for (int seed = 0; seed < count; ++seed) all.push_back({model, dimensions, static_cast<unsigned>(seed), bodies});
+        for (int dimensions = model == Model::two_phase || bodies ? 2 : 1; dimensions <= 3;
+             ++dimensions) {
+            for (int seed = 0; seed < count; ++seed)
+                all.push_back({model, dimensions, static_cast<unsigned>(seed), bodies});
         }
     }
     return all;
