@@ -1,3 +1,9 @@
+if(LBM_FUZZ)
+  add_executable(fuzzers fuzzers.cpp)
+  target_link_libraries(fuzzers PRIVATE lbm_host lbm_cuda -fsanitize=fuzzer)
+  return()
+endif()
+
 find_package(doctest REQUIRED)
 
 # The real .cu files, built by the host compiler against the stand-in runtime.
@@ -39,6 +45,7 @@ if(CMAKE_CUDA_COMPILER)
   target_link_libraries(lbm-gpu-tests PRIVATE test_support lbm_host lbm_cuda)
   add_test(NAME cuda-on-a-gpu COMMAND lbm-gpu-tests)
   set_tests_properties(cuda-on-a-gpu PROPERTIES SKIP_RETURN_CODE 77)
+  add_test(NAME compiled-kernels COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/check_kernels.py ${CMAKE_CUDA_COMPILER})
 endif()
 
 # Tests run side by side, so their threads must not spin while they wait.

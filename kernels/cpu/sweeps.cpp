@@ -14,12 +14,12 @@ using Real = LBM_REAL;
 struct BatchCell {
     using Value = xsimd::batch<Real>;
     std::int64_t index;
-    std::int64_t ahead = 0;
 
     LBM_INLINE Value load(const Real* array) const { return Value::load_unaligned(array + index); }
     LBM_INLINE void store(Real* array, const Value& value) const {
         value.store_unaligned(array + index);
-        __builtin_prefetch(array + index + ahead, 1);
+        // The processor follows too few streams by itself. This gains a fifth or more.
+        __builtin_prefetch(array + index + 192 / sizeof(Real), 1);
     }
 };
 
@@ -27,11 +27,9 @@ constexpr auto lanes = static_cast<std::int64_t>(BatchCell::Value::size);
 
 template <class Kernel>
 [[gnu::flatten]] void sweep(const Parameters<Real>& shared, std::int64_t begin, std::int64_t end) {
-    static const std::int64_t knob = getenv("PF") ? atoi(getenv("PF")) : 0;
-    const std::int64_t ahead = knob;
     const Parameters<Real> parameters = shared;  // a copy, which the stores cannot alias
     for (std::int64_t index = begin; index < end; index += lanes) {
-        Kernel::apply(BatchCell{index, ahead}, parameters);
+        Kernel::apply(BatchCell{index}, parameters);
     }
 }
 

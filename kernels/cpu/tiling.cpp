@@ -18,10 +18,11 @@ std::int64_t private_cache_bytes() {
 TileShape completed(TileShape shape, const Program& program) {
     const Layout& layout = program.layout;
     const bool solid = layout.options.dimensions == 3;
-    if (getenv("TD")) shape.depth = atoi(getenv("TD"));
-    if (getenv("TS")) shape.strip = atoi(getenv("TS"));
     if (shape.band == 0) shape.band = 192;
-    if (shape.depth == 0) shape.depth = solid ? 4 : 12 / static_cast<int>(program.stages.size());
+    if (shape.depth == 0)
+        shape.depth = program.stages.size() > 1                       ? 4
+                      : solid || layout.options.population_sets() > 1 ? 6
+                                                                      : 12;
     if (shape.strip == 0) {
         std::int64_t layers = 2;
         for (const Stage& stage : program.stages) layers += std::int64_t{shape.depth} * stage.reach;

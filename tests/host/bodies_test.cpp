@@ -39,7 +39,9 @@ std::string ascii_stl(const Facets& facets) {
 std::string binary_stl(const Facets& facets) {
     std::string bytes = "solid, as some exporters start even a binary file";
     bytes.resize(80, ' ');
-    const auto append = [&](auto value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
+    const auto append = [&](auto value) {
+        bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+    };
     append(static_cast<std::uint32_t>(facets.size()));
     for (const auto& facet : facets) {
         bytes.append(12, '\0');
@@ -57,7 +59,8 @@ const char* const periodic_box = R"x({
 
 std::string stl_body(const Sandbox& sandbox, const std::string& contents, const char* unit = "m") {
     sandbox.write("part.stl", contents);
-    return fmt::format(R"(bodies.part={{"stl": {{"file": "{}/part.stl", "unit": "{}"}}}})", sandbox.path.string(), unit);
+    return fmt::format(R"(bodies.part={{"stl": {{"file": "{}/part.stl", "unit": "{}"}}}})",
+                       sandbox.path.string(), unit);
 }
 
 std::vector<bool> solid_cells(const Case& setup) {
@@ -71,17 +74,26 @@ std::vector<bool> solid_cells(const Case& setup) {
 
 TEST_SUITE_BEGIN("bodies");
 
-TEST_CASE("a cube from STL fills the same cells as the box, though rays meet its edges and vertices") {
+TEST_CASE(
+    "a cube from STL fills the same cells as the box, though rays meet its edges and vertices") {
     const Sandbox sandbox;
     for (const int cells : {30, 31, 32, 33}) {
         for (const double half : {0.25, 7.0 / cells, 7.5 / cells}) {
             const Facets cube = cube_facets(14, [&](Point p) { return 1000 * half * p; });
             const std::string dx = fmt::format("grid.dx=1/{}", cells);
-            const auto box = solid_cells(case_of(periodic_box, {dx, fmt::format(R"(bodies.part={{"box": {{"min": [-{0}, -{0}, -{0}], "max": [{0}, {0}, {0}]}}}})", half)}));
+            const auto box = solid_cells(case_of(
+                periodic_box,
+                {dx,
+                 fmt::format(
+                     R"(bodies.part={{"box": {{"min": [-{0}, -{0}, -{0}], "max": [{0}, {0}, {0}]}}}})",
+                     half)}));
             const double side = std::cbrt(std::count(box.begin(), box.end(), true));
             CHECK(side == doctest::Approx(std::round(side)));
             CHECK(std::fabs(side - 2 * half * cells) <= 1.001);
-            CHECK((solid_cells(case_of(periodic_box, {dx, stl_body(sandbox, cells % 2 == 0 ? ascii_stl(cube) : binary_stl(cube), "mm")})) == box));
+            CHECK((solid_cells(case_of(
+                       periodic_box,
+                       {dx, stl_body(sandbox, cells % 2 == 0 ? ascii_stl(cube) : binary_stl(cube),
+                                     "mm")})) == box));
         }
     }
 }
@@ -91,17 +103,23 @@ TEST_CASE("a sphere's force balances the driving force wherever it lies, and STL
     const auto sphere = Simulation(case_of(periodic_box)).finish();
     CHECK(sphere.at("volume") == near(1 - 4 * std::numbers::pi * 0.009, 1e-4));
     CHECK(sphere.at("drag") == near(1e-3 * sphere.at("volume"), 1e-6));
-    const auto across_faces = Simulation(case_of(periodic_box, {"bodies.part.sphere.centre=[0.5, -0.45, 0.4]"})).finish();
+    const auto across_faces =
+        Simulation(case_of(periodic_box, {"bodies.part.sphere.centre=[0.5, -0.45, 0.4]"})).finish();
     CHECK(across_faces.at("drag") == near(1e-3 * across_faces.at("volume"), 1e-6));
     CHECK(across_faces.at("flow") == near(sphere.at("flow"), 1e-3));
     const Facets ball = cube_facets(40, [](Point p) { return (0.3 / norm(p)) * p; });
-    const auto meshed = Simulation(case_of(periodic_box, {stl_body(sandbox, binary_stl(ball))})).finish();
-    CHECK(meshed.at("drag") / meshed.at("flow") == near(sphere.at("drag") / sphere.at("flow"), 5e-3));
+    const auto meshed =
+        Simulation(case_of(periodic_box, {stl_body(sandbox, binary_stl(ball))})).finish();
+    CHECK(meshed.at("drag") / meshed.at("flow") ==
+          near(sphere.at("drag") / sphere.at("flow"), 5e-3));
 }
 
 TEST_CASE("a spinning cylinder in a closed box leaks no mass") {
-    Simulation rotor(case_of(shipped("benchmarks/rotating_cylinders"), {"bodies.rotor.sphere.centre=[0.002, 0.0013]", R"x(bodies.rotor.velocity=["-omega*(y - 0.0013)", "omega*(x - 0.002)"])x",
-                                                                       R"(measure={"p": {"mean": "p"}})"}));
+    Simulation rotor(
+        case_of(shipped("benchmarks/rotating_cylinders"),
+                {"bodies.rotor.sphere.centre=[0.002, 0.0013]",
+                 R"x(bodies.rotor.velocity=["-omega*(y - 0.0013)", "omega*(x - 0.002)"])x",
+                 R"(measure={"p": {"mean": "p"}})"}));
     rotor.solver.advance(12000);
     const double before = rotor.measure().at("p");
     rotor.solver.advance(3000);
@@ -111,33 +129,49 @@ TEST_CASE("a spinning cylinder in a closed box leaks no mass") {
 TEST_CASE("drag coefficients depend on neither the outlet's pressure nor the scale") {
     const std::string file = shipped("benchmarks/cylinder_steady");
     const auto after_steps = [&](Strings settings) {
-        settings.insert(settings.begin(), {"grid.dx=D/10", R"(measure={"F": {"force": "cylinder", "axis": "x"}, "Cd": {"formula": "2*F/(U^2*D)"}})"});
-        Simulation simulation(case_of(file, settings));
-        simulation.solver.advance(500);
-        return simulation.measure().at("Cd");
-    };
-    const double drag = after_steps({});
-    CHECK(after_steps({"boundaries.x_max.pressure=1 bar"}) == near(drag, 1e-12));
-    CHECK(after_steps({"constants.D=100", "constants.H=410", "domain.size.0=2200", "bodies.cylinder.sphere.centre=[200, 200]", "material.kinematic_viscosity=1"}) == near(drag, 1e-7));
+        settings.insert(settings.begin(), {
+            "grid.dx=D/10",
+                R"x(measure={"F": {"force": "cylinder", "axis": "x"}, "Cd": {"formula": "2*F/(U^2*D)"}})x"});
+Simulation simulation(case_of(file, settings));
+    simulation.solver.advance(500);
+    return simulation.measure().at("Cd");
+};
+const double drag = after_steps({});
+CHECK(after_steps({"boundaries.x_max.pressure=1 bar"}) == near(drag, 1e-12));
+CHECK(after_steps({"constants.D=100", "constants.H=410", "domain.size.0=2200",
+                   "bodies.cylinder.sphere.centre=[200, 200]", "material.kinematic_viscosity=1"}) ==
+      near(drag, 1e-7));
 }
 
 TEST_CASE("a heat flux enters over a body's true area") {
-    const auto found = Simulation(case_of(shipped("benchmarks/concentric_conduction"), {"bodies.core.temperature=null", "bodies.core.heat_flux=1e5",
-        R"(measure={"in": {"heat_flow": "core"}, "out": {"heat_flow": "sleeve"}, "T_wall": {"value": "T", "at": [0.003, 0.004]}})"})).finish();
+    const auto found =
+        Simulation(
+            case_of(
+                shipped("benchmarks/concentric_conduction"),
+                {"bodies.core.temperature=null", "bodies.core.heat_flux=1e5",
+                 R"(measure={"in": {"heat_flow": "core"}, "out": {"heat_flow": "sleeve"}, "T_wall": {"value": "T", "at": [0.003, 0.004]}})"}))
+            .finish();
     CHECK(found.at("in") == near(1e5 * 2 * std::numbers::pi * 0.005, 3e-4));
     CHECK(found.at("out") == near(-found.at("in"), 5e-3));
     CHECK(found.at("T_wall") - 300 == near(1e5 * 0.005 / 15 * std::log(2.2), 1e-2));
 }
 
-TEST_CASE("a gap one cell wide carries a bounded flow, and any pairing of faces with a body stays finite") {
-    const auto slit = Simulation(case_of(periodic_box, {"grid.dx=0.1", R"x(bodies.part={"level_set": "0.03 - abs(y - 0.06)"})x", R"(measure={"u": {"value": "ux", "at": [0.05, 0.05, 0.05]}})"})).finish();
+TEST_CASE(
+    "a gap one cell wide carries a bounded flow, and any pairing of faces with a body stays "
+    "finite") {
+    const auto slit =
+        Simulation(case_of(periodic_box,
+                           {"grid.dx=0.1", R"x(bodies.part={"level_set": "0.03 - abs(y - 0.06)"})x",
+                            R"(measure={"u": {"value": "ux", "at": [0.05, 0.05, 0.05]}})"}))
+            .finish();
     CHECK(slit.at("u") > 0);
     CHECK(slit.at("u") < 1e-3 * 0.2 * 0.2 / (8 * 0.1));
     for (const Recipe& recipe : recipes(20, true)) {
         INFO(random_case(recipe));
         Simulation simulation(case_of(random_case(recipe)));
         simulation.solver.advance(150);
-        CHECK(simulation.solver.survey(false).survey.worst < (recipe.model == Model::heat ? 100 : 4));
+        CHECK(simulation.solver.survey(false).survey.worst <
+              (recipe.model == Model::heat ? 100 : 4));
     }
 }
 
@@ -146,7 +180,12 @@ TEST_CASE("faults in an STL file are named") {
     const Facets cube = cube_facets(2, [](Point p) { return 0.25 * p; });
     const auto fault = [&](const std::string& contents, const char* unit = "m") {
         std::string refusals;
-        const std::string error = complaint_of([&] { refusals = joined(review(Plan(case_of(periodic_box, {stl_body(sandbox, contents, unit)}), {})).refusals, "\n"); });
+        const std::string error = complaint_of([&] {
+            refusals =
+                joined(review(Plan(case_of(periodic_box, {stl_body(sandbox, contents, unit)}), {}))
+                           .refusals,
+                       "\n");
+        });
         return error + refusals;
     };
     CHECK(fault(binary_stl(cube)).empty());
@@ -155,8 +194,17 @@ TEST_CASE("faults in an STL file are named") {
     CHECK(contains(fault(binary_stl({})), "no triangles"));
     CHECK(contains(fault(""), "no triangles"));
     CHECK(contains(fault(ascii_stl({cube.begin() + 1, cube.end()})), "not closed"));
-    CHECK(contains(fault(ascii_stl(cube_facets(1, [](Point p) { return p + Point{9, 0, 0}; }))), "outside the domain"));
-    CHECK(contains(fault(ascii_stl(cube_facets(1, [](Point p) { return Point{0.025 + 0.01 * p[0], 0.3 * p[1], 0.3 * p[2]}; }))), "thinner than a cell"));
+    CHECK(contains(fault(ascii_stl(cube_facets(1,
+                                               [](Point p) {
+                                                   return p + Point{9, 0, 0};
+                                               }))),
+                   "outside the domain"));
+    CHECK(contains(
+        fault(ascii_stl(cube_facets(1,
+                                    [](Point p) {
+                                        return Point{0.025 + 0.01 * p[0], 0.3 * p[1], 0.3 * p[2]};
+                                    }))),
+        "thinner than a cell"));
     CHECK(contains(fault(binary_stl(cube), "mm"), "check \"unit\""));
     CHECK(contains(fault(binary_stl(cube), "km"), "check \"unit\""));
 }

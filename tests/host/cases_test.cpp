@@ -9,16 +9,26 @@ TEST_CASE("the shipped cases meet their expectations") {
     const Sandbox sandbox;
     const std::string automatic = " --set grid.dt=auto --set grid.dx=";
     const std::vector<std::pair<const char*, std::string>> runs{
-        {"start/heated_cavity", ""}, {"start/heated_channel", ""}, {"paper/fuse", ""}, {"paper/fuse_transient", ""},
-        {"paper/advection_diffusion", ""}, {"paper/poiseuille", ""}, {"paper/cavity_ra1e4", ""},
+        {"start/heated_cavity", ""},
+        {"start/heated_channel", ""},
+        {"paper/fuse", ""},
+        {"paper/fuse_transient", ""},
+        {"paper/advection_diffusion", ""},
+        {"paper/poiseuille", ""},
+        {"paper/cavity_ra1e4", ""},
         // Each bound grows with the square of the spacing.
         {"paper/cavity_ra1e6", automatic + "L/100 --set measure.Nu.within=2.7%"},
-        {"paper/channel_1", automatic + "10um --set measure.Nu_mean.within=2% --set measure.T_outlet.within=0.02"},
+        {"paper/channel_1",
+         automatic + "10um --set measure.Nu_mean.within=2% --set measure.T_outlet.within=0.02"},
         {"paper/channel_2", automatic + "12.5um --set measure.Nu_developed.within=2.5%"},
         {"paper/channel_3", automatic + "25um"},
-        {"paper/layers_air", ""}, {"benchmarks/square_duct", ""},
-        {"benchmarks/rising_bubble_1", " --set grid.dx=1/80 --set measure.peak_speed.within=4% --set measure.height.within=2%"},
-        {"benchmarks/cylinder_steady", " --set grid.dx=D/20 --set measure.Cd.within=1.2% --set measure.dp.within=4% --set measure.Cl.within=20%"}};
+        {"paper/layers_air", ""},
+        {"benchmarks/square_duct", ""},
+        {"benchmarks/rising_bubble_1",
+         " --set grid.dx=1/80 --set measure.peak_speed.within=4% --set measure.height.within=2%"},
+        {"benchmarks/cylinder_steady",
+         " --set grid.dx=D/20 --set measure.Cd.within=1.2% --set measure.dp.within=4% --set "
+         "measure.Cl.within=20%"}};
     for (const auto& run : runs) {
         const Reply reply = sandbox.run(shipped(run.first) + run.second);
         CHECK_MESSAGE(reply.code == 0, reply.out, reply.errors);
@@ -27,14 +37,18 @@ TEST_CASE("the shipped cases meet their expectations") {
 
 TEST_CASE("with BGK, Poiseuille flow has exactly the slip of halfway bounce-back") {
     // He, Zou, Luo and Dembo (1997): u_slip/u_max = (16 (tau/dt - 1/2)^2/3 - 1)/N^2.
-    Simulation flow(case_of(shipped("paper/poiseuille"), {"flow.collision=bgk", "grid.dx=25um", "grid.dt=25us", "stop.steady=1e-10"}));
+    Simulation flow(case_of(shipped("paper/poiseuille"), {"flow.collision=bgk", "grid.dx=25um",
+                                                          "grid.dt=25us", "stop.steady=1e-10"}));
     const double slip = (16 * square(flow.plan.relaxation(8.382e-7) - 0.5) / 3 - 1) / 400;
     CHECK(flow.finish().at("E2") == near(std::fabs(slip) / std::sqrt(8.0 / 15), 1e-4));
 }
 
-TEST_CASE("a quiet start and one at zero pressure end in the same state, and liang errs as published") {
-    const Strings small{"constants.R=0.1 mm", R"(domain={"size": [2e-4, 2e-4]})", "profiles={}", R"(stop={"time": "4 ms"})",
-                        R"(boundaries={"x_min": "symmetry", "x_max": "symmetry", "y_min": "symmetry", "y_max": "symmetry"})"};
+TEST_CASE(
+    "a quiet start and one at zero pressure end in the same state, and liang errs as published") {
+    const Strings small{
+        "constants.R=0.1 mm", R"(domain={"size": [2e-4, 2e-4]})", "profiles={}",
+        R"(stop={"time": "4 ms"})",
+        R"(boundaries={"x_min": "symmetry", "x_max": "symmetry", "y_min": "symmetry", "y_max": "symmetry"})"};
     const auto jump_with = [&](const std::string& setting) {
         Strings settings = small;
         settings.push_back(setting);

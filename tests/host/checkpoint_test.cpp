@@ -8,7 +8,9 @@
 namespace lbm::test {
 namespace {
 
-const std::string recorded = " case.json --device cpu --force --quiet --set 'output={\"every\": \"40*s\", \"history_every\": \"10*s\"}' --set stop.steps=";
+const std::string recorded =
+    " case.json --device cpu --force --quiet --set 'output={\"every\": \"40*s\", "
+    "\"history_every\": \"10*s\"}' --set stop.steps=";
 
 }  // namespace
 
@@ -25,9 +27,14 @@ TEST_CASE("200 steps equal 101 + 99, bit for bit, with no gap or repeat in histo
         sandbox.shell("rm -rf cuda; cp -r parts cuda");
         REQUIRE(sandbox.run(recorded + "200 --out parts --resume").code == 0);
         CHECK((sandbox.populations("whole") == sandbox.populations("parts")));
-        CHECK(sandbox.shell("diff -r -x '.lbm-gpu' -x '*.lbm' -x '*.html' -x summary.json whole parts").out == "");
+        CHECK(sandbox
+                  .shell("diff -r -x '.lbm-gpu' -x '*.lbm' -x '*.html' -x summary.json whole parts")
+                  .out == "");
         if (recipe.seed == 0) continue;
-        REQUIRE(sandbox.shell(emulated_program + replaced(recorded, "cpu", "cuda") + "200 --out cuda --resume").code == 0);
+        REQUIRE(sandbox
+                    .shell(emulated_program + replaced(recorded, "cpu", "cuda") +
+                           "200 --out cuda --resume")
+                    .code == 0);
         const Case setup = case_of(random_case(recipe));
         Simulation expected(setup);
         Simulation found(setup);
@@ -40,15 +47,24 @@ TEST_CASE("200 steps equal 101 + 99, bit for bit, with no gap or repeat in histo
 TEST_CASE("a checkpoint of format 1 still opens, and a damaged, newer or foreign one is refused") {
     const Sandbox sandbox;
     const auto resume_after = [&](const std::string& tampering, const std::string& more = "") {
-        sandbox.shell(fmt::format("rm -rf o; mkdir o; cp {}/tests/data/format_1/* o; echo +checkpoint.lbm > o/.lbm-gpu; {}", source_folder.string(), tampering));
+        sandbox.shell(
+            fmt::format("rm -rf o; mkdir o; cp {}/tests/data/format_1/* o; echo +checkpoint.lbm > "
+                        "o/.lbm-gpu; {}",
+                        source_folder.string(), tampering));
         return sandbox.run("o/case.json --out o --resume --set stop.steps=60 " + more);
     };
-    const auto poke = [](int offset) { return fmt::format("printf '\\x07' | dd of=o/checkpoint.lbm bs=1 seek={} conv=notrunc", offset); };
+    const auto poke = [](int offset) {
+        return fmt::format("printf '\\x07' | dd of=o/checkpoint.lbm bs=1 seek={} conv=notrunc",
+                           offset);
+    };
     REQUIRE(resume_after("").says("going on from step 31"));
     const Json resumed = sandbox.json("o/summary.json")["measurements"];
     sandbox.run("o/case.json --out fresh --set stop.steps=60");
-    CHECK(resumed["Nu"].get<double>() == near(sandbox.json("fresh/summary.json")["measurements"]["Nu"], 1e-12));
-    for (const Reply& reply : {resume_after(poke(1000)), resume_after(poke(0)), resume_after(poke(9400)), resume_after("truncate -s -1 o/checkpoint.lbm")}) {
+    CHECK(resumed["Nu"].get<double>() ==
+          near(sandbox.json("fresh/summary.json")["measurements"]["Nu"], 1e-12));
+    for (const Reply& reply :
+         {resume_after(poke(1000)), resume_after(poke(0)), resume_after(poke(9400)),
+          resume_after("truncate -s -1 o/checkpoint.lbm")}) {
         CHECK((reply.code == 2 && reply.says("is damaged")));
     }
     CHECK(resume_after(poke(8)).says("has format 7, newer"));
@@ -58,12 +74,16 @@ TEST_CASE("a checkpoint of format 1 still opens, and a damaged, newer or foreign
 
 TEST_CASE("a signal leaves a checkpoint that a new run will not destroy, in a study too") {
     const Sandbox sandbox;
-    const std::string endless = shipped("start/heated_cavity") + R"( --set 'stop={"steps": 1e9}' --set output.checkpoint_every=0.01 --out o)";
+    const std::string endless =
+        shipped("start/heated_cavity") +
+        R"( --set 'stop={"steps": 1e9}' --set output.checkpoint_every=0.01 --out o)";
     for (const auto& [command, signal] : {std::pair{"run", 2}, {"refine", 15}}) {
         const std::string arguments = command + (" " + endless);
         const auto interrupted = [&, number = signal](const char* more) {
-            return sandbox.shell(fmt::format("set -m; touch begun; {} {} {} & until find o -name checkpoint.lbm -newer begun | grep -q .; do kill -0 $! || exit; sleep 0.02; done; kill -{} $!; wait $!",
-                                             program, arguments, more, number));
+            return sandbox.shell(fmt::format(
+                "set -m; touch begun; {} {} {} & until find o -name checkpoint.lbm -newer begun | "
+                "grep -q .; do kill -0 $! || exit; sleep 0.02; done; kill -{} $!; wait $!",
+                program, arguments, more, number));
         };
         CHECK(interrupted("--overwrite").code == 128 + signal);
         CHECK(sandbox.run(arguments).says("holds an unfinished run"));
@@ -82,10 +102,17 @@ TEST_CASE("50 kills at random moments each resume to the uninterrupted result") 
     std::mt19937 random(8);
     for (int kills = 0, trial = 0; kills < 50 && trial < 200; ++trial) {
         const double moment = seconds * std::uniform_real_distribution(0.05, 0.9)(random);
-        kills += sandbox.shell(fmt::format("rm -rf killed; timeout -s KILL {} {}killed", moment, run)).code == 137 ? 1 : 0;
+        kills +=
+            sandbox.shell(fmt::format("rm -rf killed; timeout -s KILL {} {}killed", moment, run))
+                        .code == 137
+                ? 1
+                : 0;
         REQUIRE(sandbox.shell(run + "killed --resume").code == 0);
         CHECK((sandbox.populations("whole") == sandbox.populations("killed")));
-        CHECK(sandbox.shell("diff -r -x '.lbm-gpu' -x '*.lbm' -x '*.html' -x summary.json whole killed").out == "");
+        CHECK(
+            sandbox
+                .shell("diff -r -x '.lbm-gpu' -x '*.lbm' -x '*.html' -x summary.json whole killed")
+                .out == "");
     }
 }
 

@@ -8,11 +8,15 @@ namespace {
 
 /// A command marked as long goes through `check`, without the options that only a run takes.
 std::string runnable(const std::string& line) {
-    std::string command = replaced(line.substr(line.find("lbm-gpu ") + 8), "cases/", source_folder.string() + "/cases/");
+    std::string command = replaced(line.substr(line.find("lbm-gpu ") + 8), "cases/",
+                                   source_folder.string() + "/cases/");
     if (command.starts_with("bench")) {  // on a small grid of as many dimensions
- return std::regex_replace(command.substr(0, command.find('#')), std::regex(" [0-9]{3,}"), " 16") + (contains(command, "--cells") ? "" : " --cells 16 16") + " --seconds 0.01";
- }
-    if (!contains(line, "# long") && !contains(line, "srun") && !contains(line, "mpirun")) return command;
+        return std::regex_replace(command.substr(0, command.find('#')), std::regex(" [0-9]{3,}"),
+                                  " 16") +
+               (contains(command, "--cells") ? "" : " --cells 16 16") + " --seconds 0.01";
+    }
+    if (!contains(line, "# long") && !contains(line, "srun") && !contains(line, "mpirun"))
+        return command;
     const Strings words = split(command.substr(0, command.find('#')), ' ');
     command = "check --ranks 1";
     for (std::size_t k = 0; k < words.size(); ++k) {
@@ -41,7 +45,8 @@ TEST_CASE("every case and command in the manual works") {
                 if (fence == "```json") sandbox.write("case.json", block);
                 fence = fence.empty() ? line : "";
                 block.clear();
-            } else if (fence == "```sh" && contains(line, "lbm-gpu ") && !line.starts_with("git") && !line.starts_with('#')) {
+            } else if (fence == "```sh" && contains(line, "lbm-gpu ") && !line.starts_with("git") &&
+                       !line.starts_with('#')) {
                 const Reply reply = sandbox.run(runnable(line));
                 CHECK_MESSAGE(reply.code == 0, line, reply.out, reply.errors);
                 ++commands;

@@ -5,7 +5,8 @@
 namespace lbm::test {
 namespace {
 
-double order_of(const std::string& text, const std::string& measure, const std::string& coarse, const std::string& fine, Strings settings = {}) {
+double order_of(const std::string& text, const std::string& measure, const std::string& coarse,
+                const std::string& fine, Strings settings = {}) {
     std::array<double, 2> errors{};
     for (const int level : {0, 1}) {
         settings.push_back("grid.dx=" + (level == 0 ? coarse : fine));
@@ -61,7 +62,9 @@ TEST_CASE("a case in SI and the same case with dx = dt = 1 agree to round-off") 
         const std::string text = random_case(recipe);
         INFO(text);
         Simulation si(case_of(text));
-        State scaled = Simulation(case_of(text, {"constants.l=1", "constants.s=1", "constants.r=1"})).after(30);
+        State scaled =
+            Simulation(case_of(text, {"constants.l=1", "constants.s=1", "constants.r=1"}))
+                .after(30);
         for (FieldValues& cell : scaled) {
             for (const int axis : {ux, uy, uz}) cell[axis] *= 10;
             cell[pressure] *= 900 * 10 * 10;
@@ -75,7 +78,8 @@ TEST_CASE("moving every temperature by 1000 K moves the result by 1000 K and not
         if (!Options{recipe.model}.has_heat()) continue;
         Simulation cool(case_of(random_case(recipe)));
         Simulation hot(case_of(random_case(recipe), {"constants.T0=1300"}));
-        CHECK(hot.plan.scales.temperature_origin - cool.plan.scales.temperature_origin == near(1000, 1e-12));
+        CHECK(hot.plan.scales.temperature_origin - cool.plan.scales.temperature_origin ==
+              near(1000, 1e-12));
         CHECK(difference(cool.after(30), hot.after(30), cool.plan) < 1e-9);
     }
 }
@@ -92,16 +96,19 @@ TEST_CASE("a case gives the same result along any axis") {
         State back(found.size());
         setup.grid.box().for_each([&](const Index3& cell) {
             Index3 there{};
-            for (int a = 0; a < recipe.dimensions; ++a) there[(a + 1) % recipe.dimensions] = cell[a];
+            for (int a = 0; a < recipe.dimensions; ++a)
+                there[(a + 1) % recipe.dimensions] = cell[a];
             const FieldValues& values = found[turned.solver.block.index(there)];
             FieldValues& own = back[setup.grid.box().index(cell)] = values;
-            for (int a = 0; a < recipe.dimensions; ++a) own[a] = values[(a + 1) % recipe.dimensions];
+            for (int a = 0; a < recipe.dimensions; ++a)
+                own[a] = values[(a + 1) % recipe.dimensions];
         });
         CHECK(difference(straight.after(20), back, straight.plan) < 1e-9);
     }
 }
 
-TEST_CASE("a closed box keeps its mass and its liquid, and gains exactly the heat that it is given") {
+TEST_CASE(
+    "a closed box keeps its mass and its liquid, and gains exactly the heat that it is given") {
     for (Recipe recipe : recipes(25)) {
         recipe.closed = true;
         const std::string text = random_case(recipe);
@@ -115,24 +122,32 @@ TEST_CASE("a closed box keeps its mass and its liquid, and gains exactly the hea
         for (const std::string& face : face_names) given += after["heat_" + face];
         const double kelvin = 2000 * 900 * after["volume"];
         CHECK(std::fabs(after["energy"] - before["energy"] - given * box.plan.dt) < 1e-11 * kelvin);
-        CHECK(after["liquid"] == doctest::Approx(before["liquid"]).epsilon(1e-14).scale(after["volume"]));
-        if (recipe.model != Model::two_phase) CHECK(std::fabs(after["pressure"] - before["pressure"]) < 1e-10);
+        CHECK(after["liquid"] ==
+              doctest::Approx(before["liquid"]).epsilon(1e-14).scale(after["volume"]));
+        if (recipe.model != Model::two_phase)
+            CHECK(std::fabs(after["pressure"] - before["pressure"]) < 1e-10);
     }
 }
 
 TEST_CASE("exactly the prescribed flow rate enters, corners included") {
     for (const char* profile : {"U", "6*U*y*(1 - y)"}) {
-        Simulation filling(case_of(channel, {"boundaries.x_max=wall", std::string("boundaries.x_min.velocity.0=") + profile, R"(measure={"p": {"integral": "p"}})"}));
+        Simulation filling(case_of(channel, {"boundaries.x_max=wall",
+                                             std::string("boundaries.x_min.velocity.0=") + profile,
+                                             R"(measure={"p": {"integral": "p"}})"}));
         filling.solver.advance(7);
-        CHECK(filling.measure().at("p") / filling.plan.constants.flow.sound_speed_squared == near(3 * 0.02 * filling.solver.time(), 1e-12));
+        CHECK(filling.measure().at("p") / filling.plan.constants.flow.sound_speed_squared ==
+              near(3 * 0.02 * filling.solver.time(), 1e-12));
     }
 }
 
 TEST_CASE("a decaying vortex and a wall that changes with time are second order") {
     for (const std::string collision : {"bgk", "mrt"}) {
-        CHECK(order_of(decaying_vortex, "E2", "1/16", "1/32", {"flow.collision=" + collision}) == near(2, 0.05));
+        CHECK(order_of(decaying_vortex, "E2", "1/16", "1/32", {"flow.collision=" + collision}) ==
+              near(2, 0.05));
         for (const char* field : {"flow", "heat"}) {
-            CHECK(order_of(oscillating_wall, field, "1/32", "1/64", {"flow.collision=" + collision, "heat.collision=" + collision}) == near(2, 0.05));
+            CHECK(order_of(oscillating_wall, field, "1/32", "1/64",
+                           {"flow.collision=" + collision, "heat.collision=" + collision}) ==
+                  near(2, 0.05));
         }
     }
 }
@@ -141,7 +156,8 @@ TEST_CASE("every thermal face, its heat flow and a probe on it are second order"
     for (const std::string collision : {"bgk", "mrt"}) {
         for (const char* measure : {"E2", "heat", "wall"}) {
             INFO(collision, measure);
-            CHECK(order_of(harmonic_plate, measure, "1/24", "1/48", {"heat.collision=" + collision, "grid.dt=0.05*dx^2"}) > 1.7);
+            CHECK(order_of(harmonic_plate, measure, "1/24", "1/48",
+                           {"heat.collision=" + collision, "grid.dt=0.05*dx^2"}) > 1.7);
         }
     }
 }
@@ -155,15 +171,18 @@ TEST_CASE("a developed profile leaves unbent, with its shear and pressure drop a
 
 TEST_CASE("curved walls are second order") {
     for (const char* name : {"rotating_cylinders", "concentric_conduction"}) {
-        CHECK(order_of(shipped(std::string("benchmarks/") + name), "E2", "1 mm", "0.25 mm") / 2 > 1.8);
+        CHECK(order_of(shipped(std::string("benchmarks/") + name), "E2", "1 mm", "0.25 mm") / 2 >
+              1.8);
     }
     CHECK(order_of(shipped("benchmarks/pipe"), "E2", "62.5 um", "15.625 um") / 2 > 1.8);
 }
 
 TEST_CASE("the liquid is kept to 1e-12 over 100,000 steps") {
     for (const std::string scheme : {"consistent", "liang"}) {
-        Simulation bubble(case_of(shipped("paper/bubble_25c"), {"two_phase.scheme=" + scheme, "constants.R=50 um", R"(domain={"size": [1.6e-4, 1.6e-4], "origin": [-7e-5, -8e-5]})",
-                                                                "profiles={}", R"(measure={"liquid": {"integral": "phi"}})"}));
+        Simulation bubble(case_of(shipped("paper/bubble_25c"),
+                                  {"two_phase.scheme=" + scheme, "constants.R=50 um",
+                                   R"(domain={"size": [1.6e-4, 1.6e-4], "origin": [-7e-5, -8e-5]})",
+                                   "profiles={}", R"(measure={"liquid": {"integral": "phi"}})"}));
         const double before = bubble.measure().at("liquid");
         bubble.solver.advance(100000);
         CHECK(bubble.measure().at("liquid") == near(before, 1e-12));

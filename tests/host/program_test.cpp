@@ -18,12 +18,17 @@ TEST_SUITE_BEGIN("program");
 
 TEST_CASE("a run writes its summary, fields, frames and history") {
     const Sandbox sandbox;
-    const Reply reply = sandbox.run(brief + " --set grid.dt=1ms --set output.every=25ms --set output.history_every=10ms --set 'domain.origin=[1, -2]' --precision single");
+    const Reply reply =
+        sandbox.run(brief +
+                    " --set grid.dt=1ms --set output.every=25ms --set output.history_every=10ms "
+                    "--set 'domain.origin=[1, -2]' --precision single");
     REQUIRE(reply.code == 0);
     const Json summary = sandbox.json("o/summary.json");
-    CHECK((summary["status"] == "finished" && summary["precision"] == "single" && summary["cell_updates"] == 102400 && summary["cells"] == Json{32, 32}));
+    CHECK((summary["status"] == "finished" && summary["precision"] == "single" &&
+           summary["cell_updates"] == 102400 && summary["cells"] == Json{32, 32}));
     CHECK(split(sandbox.read("o/history.csv"), '\n').size() == 13);
-    CHECK(contains(sandbox.read("o/fields.pvd"), R"(timestep="0.1" file="fields/frame-000004.vti")"));
+    CHECK(
+        contains(sandbox.read("o/fields.pvd"), R"(timestep="0.1" file="fields/frame-000004.vti")"));
     const vtkNew<vtkXMLImageDataReader> reader;
     reader->SetFileName((sandbox.path / "o/final.vti").c_str());
     reader->Update();
@@ -35,31 +40,43 @@ TEST_CASE("a run writes its summary, fields, frames and history") {
 
     sandbox.write("o/notes.txt", "mine");
     REQUIRE(sandbox.run(brief + " --set output.fields=[]").code == 0);
-    CHECK((sandbox.has("o/notes.txt") && !sandbox.has("o/fields") && !sandbox.has("o/fields.pvd") && !sandbox.has("o/final.vti")));
+    CHECK((sandbox.has("o/notes.txt") && !sandbox.has("o/fields") && !sandbox.has("o/fields.pvd") &&
+           !sandbox.has("o/final.vti")));
 }
 
 TEST_CASE("refusals come before anything is written") {
     const Sandbox sandbox;
-    for (const char* bad : {"--set grid.dy=1", "--set grid.dx=1s", "--set boundaries.y_max=null", "--set grid.dx=0.3mm", "--device tpu", "--bogus"}) {
+    for (const char* bad : {"--set grid.dy=1", "--set grid.dx=1s", "--set boundaries.y_max=null",
+                            "--set grid.dx=0.3mm", "--device tpu", "--bogus"}) {
         CHECK(sandbox.run(brief + " " + bad).code == 2);
     }
-    const Reply huge = sandbox.run(shipped("benchmarks/lid_cube") + " --set domain.size.2=1 --set grid.dx=1/4096 --out o");
+    const Reply huge = sandbox.run(shipped("benchmarks/lid_cube") +
+                                   " --set domain.size.2=1 --set grid.dx=1/4096 --out o");
     CHECK((huge.code == 1 && huge.says("Set grid.dx to")));
-    CHECK(sandbox.shell("CUDA_VISIBLE_DEVICES= " + program + " " + brief + " --device cuda").code == 1);
+    CHECK(sandbox.shell("CUDA_VISIBLE_DEVICES= " + program + " " + brief + " --device cuda").code ==
+          1);
     CHECK(!sandbox.has("o"));
-    const Json far = Json::parse(sandbox.run("check " + shipped("benchmarks/lid_cube") + " --set domain.size.2=1 --set grid.dx=1/4096 --ranks 512 --json").out);
+    const Json far =
+        Json::parse(sandbox
+                        .run("check " + shipped("benchmarks/lid_cube") +
+                             " --set domain.size.2=1 --set grid.dx=1/4096 --ranks 512 --json")
+                        .out);
     CHECK(far["halo_bytes"] == 6 * 512 * 512 * 5 * 8);
 }
 
 TEST_CASE("a diverging run stops early, and a missed goal is exit 4") {
     const Sandbox sandbox;
-    const Reply wild = sandbox.run(shipped("benchmarks/lid_cavity") + " --set grid.dx=1/32 --set constants.Re=1e6 --set flow.collision=bgk --force --out o");
+    const Reply wild = sandbox.run(
+        shipped("benchmarks/lid_cavity") +
+        " --set grid.dx=1/32 --set constants.Re=1e6 --set flow.collision=bgk --force --out o");
     CHECK((wild.code == 3 && wild.says("starting near (") && wild.says("Set grid.d")));
-    CHECK((sandbox.json("o/summary.json")["status"] == "diverged" && sandbox.json("o/summary.json")["measurements"].empty()));
+    CHECK((sandbox.json("o/summary.json")["status"] == "diverged" &&
+           sandbox.json("o/summary.json")["measurements"].empty()));
     CHECK(sandbox.run(cavity + " --set stop.steps=60 --out o").code == 4);
     CHECK((sandbox.json("o/summary.json")["status"] == "not_steady"));
     CHECK(sandbox.run(cavity + " --set measure.Nu.expect=3").code == 4);
-    CHECK(sandbox.run(cavity + R"( --set 'stop.steady={"max_change": 1e-8, "every": 500}' --out o)").code == 0);
+    CHECK(sandbox.run(cavity + R"( --set 'stop.steady={"max_change": 1e-8, "every": 500}' --out o)")
+              .code == 0);
     CHECK(sandbox.json("o/summary.json")["steps"].get<int>() % 500 == 0);
 }
 
@@ -68,7 +85,8 @@ TEST_CASE("a folder is never a casualty") {
     sandbox.write("o/summary.json", "someone else's");
     CHECK(sandbox.run(brief).says("did not write it"));
     CHECK(sandbox.read("o/summary.json") == "someone else's");
-    const Reply shared = sandbox.shell("rm o/summary.json; flock o/.lbm-gpu " + program + " " + brief);
+    const Reply shared =
+        sandbox.shell("rm o/summary.json; flock o/.lbm-gpu " + program + " " + brief);
     CHECK((shared.code == 1 && shared.says("in use by another run")));
     CHECK(sandbox.run(cavity + " --out /proc/none").code == 1);
 }
@@ -77,42 +95,62 @@ TEST_CASE("failed writes, allocations and launches each give exit 1 and one mess
     const Sandbox sandbox;
     const std::string quiet = " " + brief + " --quiet --overwrite";
     const std::string small = quiet + " --set output.checkpoint_every=never";
-    const Strings commands{"ulimit -f 20; " + program + quiet, "ulimit -f 40; " + program + small, "ulimit -f 4; " + program + small + " --set output.fields=[]",
-                           "LBM_EMULATOR_FAIL=malloc:2 " + emulated_program + quiet, "LBM_EMULATOR_FAIL=launch:40 " + emulated_program + quiet};
+    const Strings commands{"ulimit -f 20; " + program + quiet, "ulimit -f 40; " + program + small,
+                           "ulimit -f 4; " + program + small + " --set output.fields=[]",
+                           "LBM_EMULATOR_FAIL=malloc:2 " + emulated_program + quiet,
+                           "LBM_EMULATOR_FAIL=launch:40 " + emulated_program + quiet};
     for (const std::string& command : commands) {
         const Reply reply = sandbox.shell(command);
-        CHECK_MESSAGE((reply.code == 1 && std::ranges::count(reply.errors, '\n') == 1), command, reply.errors);
+        CHECK_MESSAGE((reply.code == 1 && std::ranges::count(reply.errors, '\n') == 1), command,
+                      reply.errors);
         CHECK(sandbox.shell("ls o/*.partial || ls o/report.html").code != 0);
     }
 }
 
 TEST_CASE("a report opens in Chromium with its pictures, fetches nothing, and keeps text as text") {
     const Sandbox sandbox;
-    REQUIRE(sandbox.run(brief + R"( --set "title=<script>document.write('run' + 'ning')</script>" --set 'measure={"a,\"b\"<i>": {"mean": "T"}}')").code == 0);
+    REQUIRE(
+        sandbox
+            .run(
+                brief +
+                R"( --set "title=<script>document.write('run' + 'ning')</script>" --set 'measure={"a,\"b\"<i>": {"mean": "T"}}')")
+            .code == 0);
     CHECK(sandbox.read("o/history.csv").starts_with("time,step,\"a,\"\"b\"\"<i>\"\n"));
     const std::string report = sandbox.read("o/report.html");
     CHECK((!contains(report, "<script") && !contains(report, "<i>") && !contains(report, "http")));
     if (sandbox.shell("command -v chromium").code != 0) {
- MESSAGE("chromium is not installed, so the report was not opened");
- return;
- }
-    const std::string page = sandbox.shell("chromium --headless --no-sandbox --disable-gpu --disable-background-networking --user-data-dir=profile --dump-dom o/report.html").out;
-    CHECK((contains(page, "<h1>&lt;script&gt;") && contains(page, "<image ") && !contains(page, "running")));
+        MESSAGE("chromium is not installed, so the report was not opened");
+        return;
+    }
+    const std::string page =
+        sandbox
+            .shell(
+                "chromium --headless --no-sandbox --disable-gpu --disable-background-networking "
+                "--user-data-dir=profile --dump-dom o/report.html")
+            .out;
+    CHECK((contains(page, "<h1>&lt;script&gt;") && contains(page, "<image ") &&
+           !contains(page, "running")));
 }
 
-TEST_CASE("examples copies a case with its table, from a path with spaces and accents, in any locale") {
+TEST_CASE(
+    "examples copies a case with its table, from a path with spaces and accents, in any locale") {
     const Sandbox sandbox;
     CHECK(contains(sandbox.run("examples").out, "layers_air"));
     REQUIRE(sandbox.run("examples layers_air --out 'mon été'").code == 0);
-    CHECK(contains(sandbox.shell("LC_ALL=de_DE.UTF-8 " + program + " check 'mon été/layers_air.json'").out, "997.048 kg"));
+    CHECK(contains(
+        sandbox.shell("LC_ALL=de_DE.UTF-8 " + program + " check 'mon été/layers_air.json'").out,
+        "997.048 kg"));
     sandbox.write("mon été/layers_air.json", "edited");
     CHECK(sandbox.run("examples layers_air --out 'mon été'").code == 2);
 }
 
 TEST_CASE("bench times the solver, on the CPU and through the CUDA back end") {
     const Sandbox sandbox;
-    for (const std::string& binary : {program + " bench --device cpu", emulated_program + " bench"}) {
-        const Json rows = Json::parse(sandbox.shell(binary + " --model thermal --cells 16 16 --seconds 0.01 --json").out)["results"];
+    for (const std::string& binary :
+         {program + " bench --device cpu", emulated_program + " bench"}) {
+        const Json rows = Json::parse(
+            sandbox.shell(binary + " --model thermal --cells 16 16 --seconds 0.01 --json")
+                .out)["results"];
         CHECK((rows.size() == 2 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
     }
 }

@@ -17,25 +17,35 @@ TEST_CASE("gci reproduces the three columns of Celik et al. (2008), table 1") {
         {{18000, 4500, 980}, {6.0042, 5.9624, 6.0909}, "oscillatory", {1.51, 6.0269, 0.5}}};
     const Sandbox sandbox;
     for (const auto& [cells, values, convergence, printed] : columns) {
-        const Json found = Json::parse(sandbox.run(fmt::format("gci --json --spacing {} {} {} --values {} {} {}", 1 / std::sqrt(cells[0]),
-            1 / std::sqrt(cells[1]), 1 / std::sqrt(cells[2]), values[0], values[1], values[2])).out);
+        const Json found = Json::parse(
+            sandbox
+                .run(fmt::format("gci --json --spacing {} {} {} --values {} {} {}",
+                                 1 / std::sqrt(cells[0]), 1 / std::sqrt(cells[1]),
+                                 1 / std::sqrt(cells[2]), values[0], values[1], values[2]))
+                .out);
         CHECK((found["convergence"] == convergence));
-        const Point misses = Point{found["order"], found["extrapolated"], 100 * found["gci"].get<double>()} - printed;
+        const Point misses =
+            Point{found["order"], found["extrapolated"], 100 * found["gci"].get<double>()} -
+            printed;
         CHECK(std::fabs(misses[0]) <= 0.005);
         CHECK(std::fabs(misses[1]) <= 0.00005);
         CHECK(std::fabs(misses[2]) <= 0.05);
     }
 }
 
-TEST_CASE("known orders and limits are recovered from uneven ratios, and the bar covers the error") {
+TEST_CASE(
+    "known orders and limits are recovered from uneven ratios, and the bar covers the error") {
     std::mt19937 random(4);
-    const auto between = [&](double low, double high) { return std::uniform_real_distribution(low, high)(random); };
+    const auto between = [&](double low, double high) {
+        return std::uniform_real_distribution(low, high)(random);
+    };
     for (int trial = 0; trial < 500; ++trial) {
         const double order = between(0.5, 4);
         const double limit = between(-10, 10);
         const double size = between(0.1, 1) * (trial % 2 == 0 ? 1 : -1);
         std::vector<GridValue> grids;
-        for (double h = 1; grids.size() < 4; h /= between(1.2, 3)) grids.push_back({h, limit + size * std::pow(h, order)});
+        for (double h = 1; grids.size() < 4; h /= between(1.2, 3))
+            grids.push_back({h, limit + size * std::pow(h, order)});
         std::shuffle(grids.begin(), grids.end(), random);
         const Analysis found = analyse(grids, 0);
         CHECK(found.convergence == Convergence::monotonic);
@@ -47,7 +57,8 @@ TEST_CASE("known orders and limits are recovered from uneven ratios, and the bar
 }
 
 TEST_CASE("the bar leans on no order above two, and a divergent quantity has none") {
-    CHECK(analyse({{1, 1.001}, {2, 1.008}, {4, 1.064}}, 0).error_bar == near(1.25 * 0.007 / 3, 1e-9));
+    CHECK(analyse({{1, 1.001}, {2, 1.008}, {4, 1.064}}, 0).error_bar ==
+          near(1.25 * 0.007 / 3, 1e-9));
     CHECK(analyse({{1, 1}, {2, 1}, {4, 1}}, 0).convergence == Convergence::converged);
     CHECK(analyse({{1, 1}, {2, 1}, {4, 2}}, 0).error_bar > 0.1);
     for (const double coarsest : {2.5, 1.5, 2.0, 3.0}) {
@@ -70,7 +81,8 @@ TEST_CASE("the distance to the steady state follows a slow decay, and is large f
 
 TEST_CASE("peak, mean and frequency of a sampled wave") {
     Series wave;
-    for (int k = 0; k <= 200; ++k) wave.push_back({k / 50.0, 2 + std::sin(2 * std::numbers::pi * 1.5 * k / 50 + 0.3)});
+    for (int k = 0; k <= 200; ++k)
+        wave.push_back({k / 50.0, 2 + std::sin(2 * std::numbers::pi * 1.5 * k / 50 + 0.3)});
     CHECK(peak_of(wave) == near(3, 1e-4));
     CHECK(mean_of(wave) == near(2, 1e-6));
     CHECK(frequency_of(wave) == near(1.5, 1e-4));
@@ -78,10 +90,12 @@ TEST_CASE("peak, mean and frequency of a sampled wave") {
 
 TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study keeps its levels") {
     const Sandbox sandbox;
-    const std::string command = "refine " + shipped("start/heated_cavity") + " --set grid.dx=L/24 --ratio 1.5 --out s";
+    const std::string command =
+        "refine " + shipped("start/heated_cavity") + " --set grid.dx=L/24 --ratio 1.5 --out s";
     REQUIRE(sandbox.run(command).code == 0);
     const Json study = sandbox.json("s/study.json");
-    CHECK(study["levels"][2]["dt"].get<double>() == near(study["levels"][0]["dt"].get<double>() / std::pow(1.5, 4), 1e-12));
+    CHECK(study["levels"][2]["dt"].get<double>() ==
+          near(study["levels"][0]["dt"].get<double>() / std::pow(1.5, 4), 1e-12));
     CHECK(study["fields"]["temperature"]["order"].get<double>() == near(2, 0.15));
     const Json& nusselt = study["quantities"]["Nu"];
     CHECK(nusselt["extrapolated"].get<double>() == near(2.24475, 5e-4));
@@ -94,7 +108,8 @@ TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study 
 
 TEST_CASE("--until adds levels or says what stopped it, and --scaling acoustic warns") {
     const Sandbox sandbox;
-    const std::string fuse = "refine " + shipped("paper/fuse") + " --set grid.dx=8mm --set grid.dt=auto";
+    const std::string fuse =
+        "refine " + shipped("paper/fuse") + " --set grid.dx=8mm --set grid.dt=auto";
     CHECK(sandbox.run(fuse + " --set measure.E2=null --until 0.002%").code == 0);
     const Json study = sandbox.json("fuse.out/study.json");
     CHECK(study["levels"].size() > 3);
@@ -102,7 +117,10 @@ TEST_CASE("--until adds levels or says what stopped it, and --scaling acoustic w
     const Reply stopped = sandbox.run(fuse + " --until 0.1%");
     CHECK(stopped.code == 4);
     CHECK(stopped.says("E2 tends to zero"));
-    CHECK(sandbox.run("refine " + shipped("start/heated_cavity") + " --dx 2mm 1.25mm 1mm --scaling acoustic").says("no grid removes"));
+    CHECK(sandbox
+              .run("refine " + shipped("start/heated_cavity") +
+                   " --dx 2mm 1.25mm 1mm --scaling acoustic")
+              .says("no grid removes"));
 }
 
 TEST_CASE("the short way reaches the plain answer with far less work") {
@@ -111,15 +129,19 @@ TEST_CASE("the short way reaches the plain answer with far less work") {
     sandbox.run(shipped("paper/fuse") + " --out cold --cold");
     const Json warm = sandbox.json("warm/summary.json");
     const Json cold = sandbox.json("cold/summary.json");
-    CHECK(warm["measurements"]["peak_celsius"].get<double>() == near(cold["measurements"]["peak_celsius"], 2e-8));
+    CHECK(warm["measurements"]["peak_celsius"].get<double>() ==
+          near(cold["measurements"]["peak_celsius"], 2e-8));
     CHECK(warm["cell_updates"].get<double>() < cold["cell_updates"].get<double>() / 10);
 }
 
 TEST_CASE("an unstable steady state is not the answer") {
     // Heated from below at Ra 5000, pure conduction (Nu = 1) is steady but gives way to a roll.
-    const Strings from_below{"constants.Ra=5000", "flow.gravity=[-9.81, 0]", "grid.dx=L/24", "heat.initial_temperature=300 + dT*(0.5 - x/L)"};
+    const Strings from_below{"constants.Ra=5000", "flow.gravity=[-9.81, 0]", "grid.dx=L/24",
+                             "heat.initial_temperature=300 + dT*(0.5 - x/L)"};
     for (const bool accelerate : {true, false}) {
-        CHECK(Simulation(case_of(shipped("start/heated_cavity"), from_below)).finish(accelerate).at("Nu") > 1.5);
+        CHECK(Simulation(case_of(shipped("start/heated_cavity"), from_below))
+                  .finish(accelerate)
+                  .at("Nu") > 1.5);
     }
 }
 

@@ -1,0 +1,45 @@
+"""Runs clang-tidy on all C++ sources, in a few large units so that headers are parsed seldom."""
+
+import json
+import shlex
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+# Files that define the same names as others, and so cannot share a unit with them.
+APART = ("ranks_single.cpp", "absent.cpp", "cli/main.cpp", "fuzzers.cpp")
+
+
+def flags() -> list[str]:
+    """The include paths and definitions of the build's own C++ files."""
+    found = {"-DLBM_REAL=double", "-DLBM_UNIT=baseline"}
+    for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
+        if "nvcc" not in entry["command"]:
+            words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
+            found |= {w for w in words if w.startswith(("-I", "-isystem", "-DLBM_", "-DOMPI"))}
+    found -= {"-DLBM_REAL=float"}
+    return ["-std=c++20", "-fopenmp", *sorted(found)]
+
+
+def tidy(name: str, files: list[str]) -> bool:
+    unit = ROOT / "build" / f"tidy-{name}.cpp"
+    unit.write_text("".join(f'#include "{ROOT / file}"  // NOLINT\n' for file in files))
+    command = ["clang-tidy", "--quiet", f"--header-filter=^{ROOT}/(kernels|host|tests)/", str(unit)]
+    done = subprocess.run([*command, "--", *flags()], capture_output=True, text=True, check=False)
+    print(f"clang-tidy on {len(files)} files of {name}\n{done.stdout}", end="", flush=True)
+    return done.returncode == 0
+
+
+def main() -> None:
+    listed = subprocess.check_output(["git", "ls-files", "*.cpp", "*.cu"], cwd=ROOT, text=True)
+    units: dict[str, list[str]] = {}
+    for file in listed.split():
+        units.setdefault("apart" if file.endswith(APART) else file.split("/")[0], []).append(file)
+    with ThreadPoolExecutor(2) as pool:
+        sys.exit(0 if all(list(pool.map(tidy, units, units.values()))) else 1)
+
+
+if __name__ == "__main__":
+    main()
