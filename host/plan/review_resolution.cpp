@@ -46,7 +46,7 @@ void review_relaxation(Findings& findings, const char* name, double diffusivity,
                        const char* harm) {
     const Plan& plan = findings.plan;
     const double tau = plan.relaxation(diffusivity);
-    if (tau > 5) {
+    if (tau > 8) {
         findings.report(
             tau > 100, "grid.dt",
             fmt::format(

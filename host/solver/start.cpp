@@ -312,9 +312,12 @@ bool may_be_unstable(const Plan& plan) {
     if (!setup.options.has_flow() || setup.grid.dimensions == 1) return false;
     // Well below the lowest known thresholds: Re 47 behind a cylinder, and Ra 657 between free
     // surfaces.
-    const double reynolds =
-        plan.scales.expected.value * plan.scales.length / viscosities(setup).low;
-    return reynolds > 30 || plan.scales.rayleigh > 100 || setup.flow.body_force.varies_in_space() ||
+    const Scales& scales = plan.scales;
+    const double speed = scales.prescribed.value > 0.5 * scales.expected.value
+                             ? scales.prescribed.value
+                             : scales.expected.value;
+    return speed * scales.length / viscosities(setup).low > 35 || plan.scales.rayleigh > 100 ||
+           setup.flow.body_force.varies_in_space() ||
            (setup.is_two_phase() && norm(setup.flow.gravity) > 0);
 }
 

@@ -13,8 +13,10 @@ constexpr double disturbance = 30;
 
 std::int64_t interval_of(const Plan& plan) {
     if (plan.setup.stop.max_change > 0) return plan.setup.stop.every;
+    // Where diffusion is very slow, a few dozen crossings of sound make a long enough block.
     const std::int64_t wanted =
-        std::min(plan.settling_steps / checks_per_settling_time, plan.steps / 20);
+        std::min({plan.settling_steps / checks_per_settling_time, plan.steps / 20,
+                  60 * std::ranges::max(plan.setup.grid.cells)});
     return round_up(std::max(wanted, 2 * interval_unit), interval_unit);
 }
 

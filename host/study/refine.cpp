@@ -136,8 +136,9 @@ class Refinement {
         if (plan.setup.stop.steady == 0) return 0;
         if (plan.setup.options.precision == Precision::single) return plan.setup.stop.steady;
         const double change = study_.smallest_change();
+        const double unknown = study_.levels.empty() ? 1e-8 : 1e-7;
         return std::min(plan.setup.stop.steady,
-                        std::isinf(change) ? 1e-8 : std::max(1e-3 * change, 1e-10));
+                        std::isinf(change) ? unknown : std::max(1e-3 * change, 1e-10));
     }
 
     std::string forecast(const Plan& plan) const {

@@ -1,5 +1,6 @@
 // The program as users meet it: exit codes, messages and result files.
 #include <vtkCellData.h>
+#include <vtkDataArray.h>
 #include <vtkImageData.h>
 #include <vtkNew.h>
 #include <vtkXMLImageDataReader.h>
