@@ -157,13 +157,18 @@ Blend Rules::outlet(const WallLink& link) const {
     for (int i = 0; i < stencil_.size; ++i) {
         blend.add({flow_set, i, copied.cell}, (i == copied.entry ? 1 : 0) - 2 * w(link));
     }
-    const int face =
-        *std::ranges::find_if(link.faces(), [&](int f) { return is_outlet(setup_.surfaces[f]); });
-    Point p = setup_.grid.centre(setup_.grid.wrap(copied.cell));
-    p[face / 2] = setup_.grid.face_position(face);
+    const Point centre = setup_.grid.centre(setup_.grid.wrap(copied.cell));
     add_value(blend, 2 * w(link) / plan_.constants.flow.sound_speed_squared, flow_set, link,
-              [this, face, p](double t) {
-                  return setup_.surfaces[face].pressure.at(p, t) - plan_.reference_pressure(p);
+              [this, link, centre](double t) {
+                  Spread excess;  // two outlets may meet at an edge
+                  for (const int face : link.faces()) {
+                      Point p = centre;
+                      p[face / 2] = setup_.grid.face_position(face);
+                      if (is_outlet(setup_.surfaces[face]))
+                          excess.add(setup_.surfaces[face].pressure.at(p, t) -
+                                     plan_.reference_pressure(p));
+                  }
+                  return excess.mean();
               });
     return blend;
 }

@@ -180,7 +180,7 @@ double Plan::heating(const Point& p, double time) const {
 
 Constants<double> Plan::constants_at(double time) const {
     // Where an input varies in space its array is read instead, so any point in the fluid serves.
-    const Point p = samples.volume.empty() ? setup.grid.middle() : samples.volume[0];
+    const Point p = samples.volume[0];
     const double c = lattice_speed();
     const Material& fluid = setup.material;
     Constants<double> k{3 / c, c / 3, {}, {}, {}};

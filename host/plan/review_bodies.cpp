@@ -33,11 +33,6 @@ void review_body(Findings& findings, int body) {
         (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
         return findings.refuse(key, unseen_body_advice(setup, body));
     }
-    if (cells == static_cast<double>(samples.coarse.count())) {
-        return findings.refuse(
-            key, "fills the whole domain. Make it smaller; a level set is negative inside" +
-                     unit_advice(setup, shape));
-    }
     double thickness = shape.thickness;
     if (shape.digest != 0 && setup.grid.dimensions < 3) {  // only the section counts
         thickness = samples.areas[body] > 0

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "host/base/errors.hpp"
+
 namespace lbm {
 namespace {
 
@@ -106,6 +108,15 @@ Samples::Samples(const Case& setup, const Bodies& bodies)
             areas[face] *= axis == face / 2 ? 1 : grid.size[axis];
     }
     if (setup.has_bodies()) sample_bodies(bodies, *this);
+    if (!volume.empty()) return;
+    coarse.box().for_each([&](const Index3& cell) {  // the fluid is in narrow passages, if anywhere
+        if (!solids.solid(cell)) volume.push_back(coarse.centre(cell));
+    });
+    if (volume.empty()) {
+        throw InputError(
+            setup.document.where("bodies") +
+            R"(: fill the whole domain. A level set is negative inside; for an STL file, check "unit")");
+    }
 }
 
 }  // namespace lbm

@@ -46,7 +46,8 @@ std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine
     start(solver, coarser ? &coarser->fields : nullptr);
     coarser.reset();
     const Status status =
-        march(solver, nullptr, std::max(plan->setup.stop.steady, coarse_tolerance), true).status;
+        march(solver, nullptr, std::max(plan->setup.stop.steady / 10, coarse_tolerance), true)
+            .status;
     cell_updates +=
         static_cast<double>(solver.step()) * static_cast<double>(plan->setup.grid.count());
     if (status != Status::steady && status != Status::interrupted) return std::nullopt;

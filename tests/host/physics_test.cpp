@@ -50,7 +50,7 @@ const char* const channel = R"x({
   "boundaries": {"x_min": {"type": "inlet", "velocity": ["6*U*y*(1 - y)", 0]}, "x_max": {"type": "outlet", "pressure": 5}, "y_min": "wall", "y_max": "wall"},
   "measure": {"last": {"error": "ux", "exact": "6*U*y*(1 - y)", "over": {"x": "2 - dx/2"}},
     "F": {"force": "y_min", "axis": "x"}, "shear": {"formula": "abs(F/(12*0.006*U) - 1)"},
-    "p_in": {"mean": "p", "over": "x_min"}, "drop": {"formula": "abs((p_in - 5)/(24*0.006*U) - 1)"}}})x";
+    "p_mid": {"mean": "p", "over": {"x": 1}}, "drop": {"formula": "abs((p_mid - 5)/(12*0.006*U) - 1)"}}})x";
 
 }  // namespace
 
@@ -142,7 +142,7 @@ TEST_CASE("exactly the prescribed flow rate enters, corners included") {
 
 TEST_CASE("a decaying vortex and a wall that changes with time are second order") {
     for (const std::string collision : {"bgk", "mrt"}) {
-        CHECK(order_of(decaying_vortex, "E2", "1/16", "1/32", {"flow.collision=" + collision}) ==
+        CHECK(order_of(decaying_vortex, "E2", "1/32", "1/64", {"flow.collision=" + collision}) ==
               near(2, 0.05));
         for (const char* field : {"flow", "heat"}) {
             CHECK(order_of(oscillating_wall, field, "1/32", "1/64",
@@ -174,7 +174,7 @@ TEST_CASE("curved walls are second order") {
         CHECK(order_of(shipped(std::string("benchmarks/") + name), "E2", "1 mm", "0.25 mm") / 2 >
               1.8);
     }
-    CHECK(order_of(shipped("benchmarks/pipe"), "E2", "62.5 um", "15.625 um") / 2 > 1.8);
+    CHECK(order_of(shipped("benchmarks/pipe"), "E2", "100 um", "25 um") / 2 > 1.8);
 }
 
 TEST_CASE("the liquid is kept to 1e-12 over 100,000 steps") {

@@ -37,7 +37,8 @@ TEST_CASE("a run writes its summary, fields, frames and history") {
     CHECK(reader->GetOutput()->GetBounds()[2] == near(-2, 1e-12));
     vtkDataArray* kelvin = reader->GetOutput()->GetCellData()->GetArray("temperature");
     CHECK(kelvin->GetDataType() == VTK_FLOAT);
-    CHECK(kelvin->GetTuple1(0) == near(304.8, 1e-3));
+    const double depth = std::sqrt(4 * 1.6e-5 / 0.71 * 0.1);  // that the heat has reached
+    CHECK(kelvin->GetTuple1(0) == near(300 + 5 * std::erfc(0.01 / 32 / depth), 1e-4));
 
     sandbox.write("o/notes.txt", "mine");
     REQUIRE(sandbox.run(brief + " --set output.fields=[]").code == 0);

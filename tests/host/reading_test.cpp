@@ -128,7 +128,7 @@ TEST_CASE("each mistake is met with its cause and its mend") {
          {R"(boundaries.x_max={"type": "inlet", "velocity": [0.008, 0]})"},
          "Make one face an \"outlet\""},
         {heated_channel, {"boundaries.x_max=periodic"}, "its partner x_min is not"},
-        {heated_channel, {"grid.dt=5.68e-6"}, "tau/dt of the heat is 0.50399"},
+        {heated_channel, {"grid.dt=5.68e-6"}, "tau/dt of the heat is 0.504"},
         {heated_channel,
          {"boundaries.x_min=wall", "boundaries.x_max=wall"},
          "the domain is insulated"},

@@ -103,7 +103,7 @@ TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study 
     CHECK((sandbox.json("s/study.json")["levels"][2] == study["levels"][2]));
     CHECK(sandbox.json("s/study.json")["quantities"]["Nu"].contains("order_settled"));
     CHECK(sandbox.run(command + " --resume --set constants.Ra=2e4").says("constants.Ra"));
-    CHECK(sandbox.run(command + " --levels 14").says("of memory"));
+    CHECK(sandbox.run(command + " --levels 22").says("of memory"));
 }
 
 TEST_CASE("--until adds levels or says what stopped it, and --scaling acoustic warns") {

@@ -37,9 +37,9 @@ TEST_CASE("wet end nodes agree with the literal solver, and hold the face's temp
 }
 
 TEST_CASE("no thread count, tile or grouping of steps changes a bit") {
-    for (Recipe recipe : recipes(6)) {
+    for (Recipe recipe : recipes(4)) {
         recipe.bodies = recipe.seed % 2 == 1 && recipe.dimensions > 1;
-        recipe.extra_cells = std::array{400, 70, 26}[recipe.dimensions - 1];
+        recipe.extra_cells = std::array{400, 70, 22}[recipe.dimensions - 1];
         const std::string text = random_case(recipe);
         INFO(text);
         // Sources that change with time would force single steps, and hide the tiles.

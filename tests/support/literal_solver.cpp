@@ -285,16 +285,18 @@ class LiteralSolver {
             return at(x).leaving[0][lattice.reverse(i)] +
                    2 * w[i] * rho * inner(c[i], wall_velocity(crossed)) / cs2;
         }
+        Spread excess;
         for (const int face : crossed.faces) {
             if (setup.surfaces[face].type != FaceType::outlet) continue;
             Point p = grid.centre(from);
             p[face / 2] = grid.face_position(face);
-            const double excess =
+            excess.add(
                 (setup.surfaces[face].pressure.at(p, time + dt / 2) - plan.reference_pressure(p)) /
-                cs2;
-            return upstream + 2 * w[i] * (excess - at(from).leaving[0].sum());
+                cs2);
         }
-        return upstream;
+        return excess.count == 0
+                   ? upstream
+                   : upstream + 2 * w[i] * (excess.mean() - at(from).leaving[0].sum());
     }
 
     double heat_rule(const Index3& x, int i, const Crossed& crossed, double upstream) {
