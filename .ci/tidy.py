@@ -1,6 +1,7 @@
 """Runs clang-tidy on all C++ sources, in a few large units so that headers are parsed seldom."""
 
 import json
+import os
 import shlex
 import subprocess
 import sys
@@ -37,7 +38,7 @@ def main() -> None:
     units: dict[str, list[str]] = {}
     for file in listed.split():
         units.setdefault("apart" if file.endswith(APART) else file.split("/")[0], []).append(file)
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         sys.exit(0 if all(list(pool.map(tidy, units, units.values()))) else 1)
 
 

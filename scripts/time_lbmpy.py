@@ -89,12 +89,12 @@ def allen_cahn(grid: Any, threads: int, pattern: str) -> list[Any]:
         sharpening = equations.interface_tracking_force(phi, stencil, fluids)
         rules = [equations.add_interface_tracking_force(rule, sharpening)]
         method = create_lb_method(lbm_config=flow)
-        force = equations.hydrodynamic_force(phi, method, fluids, [0, 0, 0])
+        force = equations.hydrodynamic_force_assignments(u, phi, method, fluids, [0, 0, 0])
         rule = create_lb_update_rule(
             lbm_config=flow, lbm_optimisation=LBMOptimisation(symbolic_field=g)
         )
         rules.append(equations.add_hydrodynamic_force(rule, force, phi, g, fluids, flow))
-        values = fluids.symbolic_to_numeric_map
+        values = fluids.parameter_map()
         for rule in rules:
             rule = ps.simp.sympy_cse(rule.new_with_substitutions(values))
             kernels.append(compiled(rule, "float64", threads))

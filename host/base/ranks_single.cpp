@@ -42,6 +42,7 @@ void barrier() {}
 std::vector<Bytes> exchange(std::vector<Bytes> outgoing) {
     return outgoing;
 }
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps the routes
 std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> /*routes_per_stage*/) {
     return {};
 }

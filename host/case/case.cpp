@@ -203,9 +203,10 @@ Case read_case(const Document& document) {
     read_sections(reading, setup);
     if (!reading.errors.empty()) {
         // A misspelt key is also missed under its right name, and the spelling is the cause.
-        std::ranges::stable_partition(reading.errors, [](const std::string& error) {
-            return error.find("is an unknown key") != std::string::npos;
-        });
+        std::stable_partition(reading.errors.begin(), reading.errors.end(),
+                              [](const std::string& error) {
+                                  return error.find("is an unknown key") != std::string::npos;
+                              });
         throw InputError(joined(reading.errors, "\n"));
     }
     setup.keys_known = std::move(reading.keys_known);

@@ -12,7 +12,7 @@ Material tabulated(const Node& name_node, const Node& at) {
         std::ranges::find(material_names, typed == "steam" ? material_names[3] : typed);
     const double temperature = at.required(R"("300 K")").number("K");
     // Placeholders after an error, so that the properties are not also reported missing.
-    const Material unknown{"", 1, 1, 1, 1, 1, 1};
+    Material unknown{"", 1, 1, 1, 1, 1, 1};
     if (name == material_names.end()) {
         name_node.fail("is not a known material. " + suggestion(typed, material_names));
         return unknown;

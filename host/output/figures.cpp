@@ -36,7 +36,7 @@ struct Axis {
 
     std::vector<std::pair<double, std::string>> ticks() const {
         std::vector<std::pair<double, std::string>> all;
-        const double rough = (high - low) / std::clamp(std::fabs(length) / 65, 2.5, 8.0);
+        const double rough = (high - low) / std::clamp(std::fabs(length) / 65, 3.5, 8.0);
         if (!std::isfinite(rough) || rough <= 0) return all;
         for (auto decade = static_cast<int>(std::floor(logarithmic ? low : 0));
              logarithmic && decade < high; decade += 1 + static_cast<int>(rough / 1.5)) {

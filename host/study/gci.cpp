@@ -35,8 +35,8 @@ Analysis analyse_three(std::span<const GridValue> grids, double noise, double hi
     if (std::isnan(found.order)) return found;
     found.convergence = (e21 > 0) == (e32 > 0) ? Convergence::monotonic : Convergence::oscillatory;
     found.extrapolated = found.finest - e21 / (std::pow(r21, found.order) - 1);
-    // An order far above the scheme's means that two grids agree by chance.
-    const bool by_chance = found.order > 2 * highest_order + 0.5;
+    // An order well above the scheme's means that errors cancel, and the last change flatters.
+    const bool by_chance = found.order > highest_order + 0.5;
     found.error_bar =
         std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
     return found;

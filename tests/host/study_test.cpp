@@ -57,8 +57,9 @@ TEST_CASE(
 }
 
 TEST_CASE("the bar leans on no order above two, and a divergent quantity has none") {
+    CHECK(analyse({{1, 1}, {2, 1.01}, {4, 1.06}}, 0).error_bar == near(1.25 * 0.01 / 3, 1e-9));
     CHECK(analyse({{1, 1.001}, {2, 1.008}, {4, 1.064}}, 0).error_bar ==
-          near(1.25 * 0.007 / 3, 1e-9));
+          near(1.25 * 0.056 / 4 / 3, 1e-9));
     CHECK(analyse({{1, 1}, {2, 1}, {4, 1}}, 0).convergence == Convergence::converged);
     CHECK(analyse({{1, 1}, {2, 1}, {4, 2}}, 0).error_bar > 0.1);
     for (const double coarsest : {2.5, 1.5, 2.0, 3.0}) {
