@@ -38,6 +38,7 @@ foreach(suite kernels cuda physics bodies reading study cases program checkpoint
 endforeach()
 if(MPI_CXX_FOUND)
   add_test(NAME ranks COMMAND lbm-tests --test-suite=ranks)
+  set_tests_properties(ranks PROPERTIES RUN_SERIAL ON)  # ranks that share a core with other work crawl
 endif()
 
 if(CMAKE_CUDA_COMPILER)

@@ -16,7 +16,8 @@ void read_checkpoint(std::string bytes) {
     std::array<std::uint64_t, 6> preamble{};
     if (bytes.size() >= sizeof preamble && bytes.size() % 2 == 0) {
         bytes.copy(reinterpret_cast<char*>(preamble.data()), sizeof preamble);
-        const std::string_view header = std::string_view(bytes).substr(sizeof preamble + std::min<std::uint64_t>(preamble[2], bytes.size() - sizeof preamble));
+        const std::string_view header = std::string_view(bytes).substr(
+            sizeof preamble + std::min<std::uint64_t>(preamble[2], bytes.size() - sizeof preamble));
         preamble[3] = header.size();
         preamble[5] = checksum(header);
         std::copy_n(reinterpret_cast<const char*>(preamble.data()), sizeof preamble, bytes.begin());
@@ -38,8 +39,10 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     static const std::string reader = std::getenv("LBM_FUZZ_READER");
     try {
         const std::string bytes(data, size);
-        if (reader == "case") read_case(Document(decode_text(bytes, "case"), "cases/paper/case.json"));
-        if (reader == "table") parse_table(decode_text(bytes, "table"), "table").interpolate(0, 0.5, 1);
+        if (reader == "case")
+            read_case(Document(decode_text(bytes, "case"), "cases/paper/case.json"));
+        if (reader == "table")
+            parse_table(decode_text(bytes, "table"), "table").interpolate(0, 0.5, 1);
         if (reader == "checkpoint") read_checkpoint(bytes);
     } catch (const InputError&) {
         return 0;

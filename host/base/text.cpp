@@ -102,14 +102,14 @@ std::string lower_case(std::string text) {
     return text;
 }
 
-std::string replaced(std::string text, std::string_view old, std::string_view with) {
+std::string replaced(std::string_view text, std::string_view old, std::string_view with) {
     std::string result;
     std::size_t done = 0;
     for (std::size_t at = text.find(old); at != std::string::npos; at = text.find(old, done)) {
         result.append(text, done, at - done).append(with);
         done = at + old.size();
     }
-    return done == 0 ? text : result.append(text, done);
+    return result.append(text, done);
 }
 
 Strings split(std::string_view text, char separator) {

@@ -21,7 +21,7 @@ std::string read_text(const Path& file, std::uintmax_t byte_limit);
 
 std::string trimmed(std::string_view text);
 std::string lower_case(std::string text);
-std::string replaced(std::string text, std::string_view old, std::string_view with);
+std::string replaced(std::string_view text, std::string_view old, std::string_view with);
 Strings split(std::string_view text, char separator);
 std::string joined(const Strings& parts, std::string_view separator);
 

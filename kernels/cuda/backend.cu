@@ -298,6 +298,7 @@ class CudaBackend final : public Backend {
 
 }  // namespace
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): taken over, so its host memory is freed
 std::unique_ptr<Backend> make_backend(Program program, int card) {
     if (program.layout.options.precision == Precision::single)
         return std::make_unique<CudaBackend<float>>(program, card);

@@ -129,18 +129,19 @@ TEST_CASE("a spinning cylinder in a closed box leaks no mass") {
 TEST_CASE("drag coefficients depend on neither the outlet's pressure nor the scale") {
     const std::string file = shipped("benchmarks/cylinder_steady");
     const auto after_steps = [&](Strings settings) {
-        settings.insert(settings.begin(), {
-            "grid.dx=D/10",
-                R"x(measure={"F": {"force": "cylinder", "axis": "x"}, "Cd": {"formula": "2*F/(U^2*D)"}})x"});
-Simulation simulation(case_of(file, settings));
-    simulation.solver.advance(500);
-    return simulation.measure().at("Cd");
-};
-const double drag = after_steps({});
-CHECK(after_steps({"boundaries.x_max.pressure=1 bar"}) == near(drag, 1e-12));
-CHECK(after_steps({"constants.D=100", "constants.H=410", "domain.size.0=2200",
-                   "bodies.cylinder.sphere.centre=[200, 200]", "material.kinematic_viscosity=1"}) ==
-      near(drag, 1e-7));
+        settings.insert(
+            settings.begin(),
+            {"grid.dx=D/10",
+             R"x(measure={"F": {"force": "cylinder", "axis": "x"}, "Cd": {"formula": "2*F/(U^2*D)"}})x"});
+        Simulation simulation(case_of(file, settings));
+        simulation.solver.advance(500);
+        return simulation.measure().at("Cd");
+    };
+    const double drag = after_steps({});
+    CHECK(after_steps({"boundaries.x_max.pressure=1 bar"}) == near(drag, 1e-12));
+    CHECK(after_steps({"constants.D=100", "constants.H=410", "domain.size.0=2200",
+                       "bodies.cylinder.sphere.centre=[200, 200]",
+                       "material.kinematic_viscosity=1"}) == near(drag, 1e-7));
 }
 
 TEST_CASE("a heat flux enters over a body's true area") {

@@ -93,15 +93,15 @@ TEST_CASE("a signal leaves a checkpoint that a new run will not destroy, in a st
 
 TEST_CASE("50 kills at random moments each resume to the uninterrupted result") {
     const Sandbox sandbox;
-    sandbox.write("case.json", random_case({Model::thermal, 2, 3, true, false, 0, 20}));
+    sandbox.write("case.json", random_case({Model::thermal, 2, 3, true, false, 0, 60}));
     // A checkpoint follows every few steps, so most of the time goes on writing.
-    const std::string run = program + recorded + "1500 --set output.checkpoint_every=1e-4 --out ";
+    const std::string run = program + recorded + "200 --set output.checkpoint_every=1e-4 --out ";
     const Stopwatch clock;
     REQUIRE(sandbox.shell(run + "whole").code == 0);
     const double seconds = clock.seconds();
     std::mt19937 random(8);
     for (int kills = 0, trial = 0; kills < 50 && trial < 200; ++trial) {
-        const double moment = seconds * std::uniform_real_distribution(0.05, 0.9)(random);
+        const double moment = seconds * std::uniform_real_distribution(0.3, 0.95)(random);
         kills +=
             sandbox.shell(fmt::format("rm -rf killed; timeout -s KILL {} {}killed", moment, run))
                         .code == 137

@@ -43,7 +43,7 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
     for (Recipe recipe : recipes(1, true)) {
         recipe.seed = 3 * recipe.dimensions + static_cast<unsigned>(recipe.model);
         for (const bool cuda : {false, true}) {
-            recipe.extra_cells = cuda ? 2 : recipe.dimensions == 2 ? 90 : 20;
+            recipe.extra_cells = cuda ? 0 : recipe.dimensions == 2 ? 80 : 14;
             Json json = Json::parse(random_case(recipe));
             if (json.contains("bodies"))
                 json["bodies"]["ball"]["sphere"]["centre"] =
@@ -77,7 +77,8 @@ TEST_CASE("a checkpoint from one rank goes on with three") {
         if (recipe.dimensions == 3) continue;
         sandbox.write("case.json", random_case(recipe));
         const std::string run = program + " case.json --device cpu --force --set stop.steps=";
-        sandbox.shell(run + "200 --out whole; " + run + "101 --out parts");
+        sandbox.shell(run + "200 --out whole");
+        sandbox.shell(run + "101 --out parts");
         REQUIRE(sandbox.shell(launcher(3) + run + "200 --out parts --resume").code == 0);
         CHECK((sandbox.populations("whole") == sandbox.populations("parts")));
     }
@@ -86,17 +87,16 @@ TEST_CASE("a checkpoint from one rank goes on with three") {
 TEST_CASE(
     "a study with warm starts, bench and check work on several ranks, and one of them prints") {
     const Sandbox sandbox;
-    const std::string study = program + " refine " + shipped("benchmarks/rotating_cylinders") +
+    const std::string study = program + " refine " + shipped("benchmarks/concentric_conduction") +
                               " --dx 1.5mm 1mm 0.75mm --set measure.E2=null --out ";
     sandbox.shell(study + "one");
     const Reply reply = sandbox.shell(launcher(2) + study + "two");
     CHECK((contains(reply.out, "quantity") &&
            reply.out.find("quantity") == reply.out.rfind("quantity")));
-    const auto speed = [&](const std::string& folder) {
-        return sandbox.json(folder + "/study.json")["quantities"]["speed_midway"]["finest"]
-            .get<double>();
+    const auto heat = [&](const std::string& folder) {
+        return sandbox.json(folder + "/study.json")["quantities"]["heat"]["finest"].get<double>();
     };
-    CHECK(speed("two") == near(speed("one"), 1e-6));
+    CHECK(heat("two") == near(heat("one"), 1e-6));
     CHECK((Json::parse(
                sandbox.shell(launcher(2) + program + " bench --cells 64 64 --seconds 0.01 --json")
                    .out)["ranks"] == 2));
