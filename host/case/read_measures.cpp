@@ -54,17 +54,19 @@ Region read_region(const Node& node, const Grid& grid) {
 /// headings the first column runs along `axis`.
 Reference interpret(Table table, int axis, int dimensions) {
     Reference reference;
-    for (std::size_t k = 0; k + 1 < table.header.size(); ++k) {
+    for (std::size_t k = 0; k < table.header.size(); ++k) {
         std::string heading = table.header[k];
-        for (const char* mark : {"(", ")", "[", "]", "/", "_"})
-            heading = replaced(heading, mark, " ");
+        for (const char* mark : {"(", ")", "[", "]", "/"}) heading = replaced(heading, mark, " ");
         const Strings words = split(trimmed(heading), ' ');
         const auto named = std::ranges::find(axis_names, lower_case(words[0])) - axis_names.begin();
-        if (named >= dimensions) break;
-        reference.axes.push_back(static_cast<int>(named));
+        // In a table headed x and y along a line, y is the value.
+        const bool value = k + 1 == table.header.size() && reference.axes.size() == k;
+        if (named >= dimensions || value) continue;
         const double scale =
             words.size() == 1 ? 1 : parse_quantity("1 " + words.back(), "m").value_or(1);
         for (double& position : table.columns[k]) position *= scale;
+        std::swap(table.columns[k], table.columns[reference.axes.size()]);
+        reference.axes.push_back(static_cast<int>(named));
     }
     if (reference.axes.empty() && axis >= 0) reference.axes = {axis};
     if (table.columns.size() != reference.axes.size() + 1) {

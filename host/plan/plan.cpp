@@ -73,7 +73,9 @@ Rates<double> flow_rates(const Plan& plan) {
         return std::isnan(given) ? standard : given;
     };
     const double omega = 1 / plan.relaxation(viscosities(plan.setup).low);
-    const double flux = plan.setup.is_two_phase() ? 1 : 3 * (2 - omega) / (3 - omega);
+    // The paper's rate vanishes as tau nears dt/2, and interpolated walls then grow unstable.
+    const double tied = std::max(3 * (2 - omega) / (3 - omega), plan.setup.has_bodies() ? 0.25 : 0);
+    const double flux = plan.setup.is_two_phase() ? 1 : tied;
     return {omega, given_or(flow.energy_rate, 1), given_or(flow.energy_square_rate, 1),
             given_or(flow.energy_flux_rate, flux)};
 }

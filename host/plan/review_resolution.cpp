@@ -118,11 +118,16 @@ void review_interface(Findings& findings) {
 void review_stop(Findings& findings) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
-    if (setup.options.precision == Precision::single && setup.stop.steady > 0 &&
-        setup.stop.steady < 1e-4) {
-        findings.warn("stop.steady",
-                      "is finer than single precision can confirm, so the run will stop at "
-                      "round-off. Use 1e-4, or --precision double");
+    // A slow mode stalls once its change in a step is lost in rounding.
+    const double stall =
+        std::max(1e-5, 1e-8 * static_cast<double>(std::min(plan.settling_steps, plan.steps)));
+    if (setup.options.precision == Precision::single &&
+        stall > (setup.stop.steady > 0 ? setup.stop.steady : 1e-3)) {
+        findings.warn(
+            "stop",
+            fmt::format("single precision may leave this run about {:.0e} off, as its slowest "
+                        "change in a step is near round-off. Use --precision double for more",
+                        stall));
     }
     const double end = static_cast<double>(plan.steps) * plan.dt;
     if (!setup.stop.wants_steady() && end > setup.stop.time * (1 + 1e-8)) {

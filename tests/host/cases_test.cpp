@@ -37,6 +37,15 @@ TEST_CASE("the shipped cases meet their expectations") {
     }
 }
 
+TEST_CASE("a cylinder that sheds vortices stays stable on a coarse grid, and is not steady") {
+    const Sandbox sandbox;
+    const Reply reply = sandbox.run(
+        shipped("benchmarks/cylinder_shedding") +
+        R"( --set grid.dx=D/10 --set 'stop={"steady": 1e-5, "time": 15}' --set measure={} --out o)");
+    CHECK(reply.code == 4);
+    CHECK((sandbox.json("o/summary.json")["status"] == "not_steady"));
+}
+
 TEST_CASE("with BGK, Poiseuille flow has exactly the slip of halfway bounce-back") {
     // He, Zou, Luo and Dembo (1997): u_slip/u_max = (16 (tau/dt - 1/2)^2/3 - 1)/N^2.
     Simulation flow(case_of(shipped("paper/poiseuille"), {"flow.collision=bgk", "grid.dx=25um",

@@ -85,6 +85,18 @@ TEST_CASE("tables are read as spreadsheets save them") {
                    "mixes points and commas"));
 }
 
+TEST_CASE("a table's headings say which column is the position, and in what unit") {
+    const Sandbox sandbox;
+    for (const char* text : {"y (mm),T\n0.1,1e-4\n0.2,2e-5\n", "T;Y [um]\n1e-4;100\n2e-5;200\n"}) {
+        sandbox.write("t.csv", text);
+        const std::string setting = fmt::format(
+            R"(measure={{"e": {{"error": "T", "table": "{}/t.csv"}}}})", sandbox.path.string());
+        const Reference table = case_of(heated_channel, {setting}).measures[0].reference.value();
+        CHECK(table.points({})[1][1] == near(2e-4, 1e-12));
+        CHECK(table.table.columns.back()[1] == 2e-5);
+    }
+}
+
 TEST_CASE("all of a file's errors come at once, with line and key") {
     const std::string said = objections(
         "{\n\"domain\": {\"size\": [1]},\n\"grid\": {\"dx\": \"1 s\", \"dx\": \"1 "
