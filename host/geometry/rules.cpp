@@ -78,8 +78,12 @@ Point Rules::velocity(const WallLink& link, double time) const {
     const Point p = place(link);
     if (!setup_.options.has_flow()) return slowness * setup_.heat.velocity.at(p, time);
     Point u{};
+    const auto sets_velocity = [&](int index) { return setup_.surfaces[index].sets_velocity(); };
+    const auto moving =
+        static_cast<double>(std::ranges::count_if(surfaces_of(link), sets_velocity));
     for (const int index : surfaces_of(link)) {
-        if (setup_.surfaces[index].sets_velocity()) u = setup_.surfaces[index].velocity.at(p, time);
+        if (sets_velocity(index))
+            u = u + (1 / moving) * setup_.surfaces[index].velocity.at(p, time);
     }
     if (link.body != nullptr) {
         for (int axis = 0; axis < 3; ++axis) u[axis] *= link.body->mirror[axis];

@@ -25,8 +25,7 @@ void review_mach(Findings& findings) {
             dt_advice(plan)));
 }
 
-void review_cell_number(Findings& findings, const char* name, double number, Collision collision) {
-    const double doubtful = collision == Collision::bgk ? 15 : 40;
+void review_cell_number(Findings& findings, const char* name, double number, double doubtful) {
     if (!(number > doubtful)) return;
     const Plan& plan = findings.plan;
     const double dx = plan.setup.grid.dx * 10 / number;
@@ -159,8 +158,9 @@ void review_resolution(Findings& findings) {
     const Case& setup = plan.setup;
     const Options& options = setup.options;
     review_mach(findings);
-    review_cell_number(findings, "Reynolds", cell_reynolds(plan), options.flow_collision);
-    review_cell_number(findings, "Péclet", cell_peclet(plan), options.heat_collision);
+    review_cell_number(findings, "Reynolds", cell_reynolds(plan),
+                       options.flow_collision == Collision::bgk ? 15 : 40);
+    review_cell_number(findings, "Péclet", cell_peclet(plan), 15);
     const double doubtful = options.flow_collision == Collision::bgk ? 0.503 : 0.5005;
     const char* harm = "disturbances are hardly damped";
     if (setup.is_two_phase()) {

@@ -140,6 +140,7 @@ TEST_CASE("each mistake is met with its cause and its mend") {
          {R"(boundaries.x_max={"type": "inlet", "velocity": [0.008, 0]})"},
          "Make one face an \"outlet\""},
         {heated_channel, {"boundaries.x_max=periodic"}, "its partner x_min is not"},
+        {shipped("paper/channel_1"), {"grid.dx=12.5um"}, "the cell Péclet number is 25"},
         {heated_channel, {"grid.dt=5.68e-6"}, "tau/dt of the heat is 0.504"},
         {heated_channel,
          {"boundaries.x_min=wall", "boundaries.x_max=wall"},

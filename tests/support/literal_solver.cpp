@@ -262,9 +262,11 @@ class LiteralSolver {
     Point wall_velocity(const Crossed& crossed) const {
         if (!options.has_flow()) return setup.heat.velocity.at(crossed.at, time + dt / 2);
         Point u{};
+        double count = 0;
         for (const int face : crossed.faces) {
             if (setup.surfaces[face].sets_velocity())
-                u = setup.surfaces[face].velocity.at(crossed.at, time + dt / 2);
+                u = u + (1 / ++count) *
+                            (setup.surfaces[face].velocity.at(crossed.at, time + dt / 2) - u);
         }
         for (const int face : crossed.faces) {
             if (setup.surfaces[face].type != FaceType::outlet)
