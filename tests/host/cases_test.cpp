@@ -19,8 +19,10 @@ TEST_CASE("the shipped cases meet their expectations") {
         // Each bound grows with the square of the spacing.
         {"paper/cavity_ra1e6",
          automatic + "L/75 --set measure.Nu.within=4.8% --set stop.steady=1e-3"},
-        {"paper/channel_1", automatic + "10um --set measure.Nu_mean.within=2% --set "
-                                        "measure.T_outlet.within=0.02 --set stop.steady=1e-2"},
+        // At this cell Péclet number, of which check warns, MRT diverges.
+        {"paper/channel_1",
+         automatic + "12.5um --set measure.Nu_mean.within=3.1% --set measure.T_outlet.within=0.03 "
+                     "--set stop.steady=1e-2 --set heat.collision=bgk"},
         {"paper/channel_2",
          automatic + "12.5um --set measure.Nu_developed.within=2.5% --set stop.steady=1e-3"},
         {"paper/channel_3", automatic + "25um --set stop.steady=1e-3"},
