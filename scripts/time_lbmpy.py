@@ -61,6 +61,17 @@ def single_phase(grid: Any, method: str, dtype: str, threads: int, pattern: str)
     return kernels
 
 
+def with_square_roots(rule: Any) -> Any:
+    """lbmpy writes x**0.5, which version 2.0 cannot vectorise."""
+    roots = {
+        power: power.base ** sp.Rational(str(float(power.exp)))
+        for assignment in rule.all_assignments
+        for power in assignment.rhs.atoms(sp.Pow)
+        if power.exp.is_Float
+    }
+    return rule.new_with_substitutions(roots)
+
+
 def allen_cahn(grid: Any, threads: int, pattern: str) -> list[Any]:
     from lbmpy.phasefield_allen_cahn import kernel_equations as equations
     from lbmpy.phasefield_allen_cahn.parameter_calculation import AllenCahnParameters
@@ -97,7 +108,7 @@ def allen_cahn(grid: Any, threads: int, pattern: str) -> list[Any]:
         values = fluids.parameter_map()
         for rule in rules:
             rule = ps.simp.sympy_cse(rule.new_with_substitutions(values))
-            kernels.append(compiled(rule, "float64", threads))
+            kernels.append(compiled(with_square_roots(rule), "float64", threads))
     return kernels
 
 

@@ -2,22 +2,50 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <nlohmann/json.hpp>
+#include <random>
+
 #include "host/base/checksum.hpp"
 #include "host/base/errors.hpp"
 #include "host/base/file.hpp"
+#include "host/plan/review.hpp"
 #include "host/solver/checkpoint.hpp"
+
+extern "C" std::size_t LLVMFuzzerMutate(char* data, std::size_t size, std::size_t room);
 
 namespace {
 
 using namespace lbm;
 
+using Preamble = std::array<std::uint64_t, 6>;
+
+bool fuzzes(const std::string& reader) {
+    return reader == std::getenv("LBM_FUZZ_READER");
+}
+
+/// A quarter of the inputs go on through `check`, which takes far longer than reading.
+void read_and_check(const std::string& bytes) {
+    const Case setup = read_case(Document(decode_text(bytes, "case"), "cases/paper/case.json"));
+    if (bytes.size() % 4 != 0 || (setup.has_bodies() && setup.grid.count() > 10000)) return;
+    const Plan plan(setup, {});
+    review(plan);
+    figures_of(plan);
+}
+
+/// Where a checkpoint's header starts.
+std::size_t header_start(std::string_view bytes) {
+    Preamble preamble{};
+    if (bytes.size() < sizeof preamble) return bytes.size();
+    bytes.copy(reinterpret_cast<char*>(preamble.data()), sizeof preamble);
+    return sizeof preamble + std::min<std::uint64_t>(preamble[2], bytes.size() - sizeof preamble);
+}
+
 /// Half of the inputs get a true length and checksum, or none would reach the header's parser.
 void read_checkpoint(std::string bytes) {
-    std::array<std::uint64_t, 6> preamble{};
+    Preamble preamble{};
     if (bytes.size() >= sizeof preamble && bytes.size() % 2 == 0) {
         bytes.copy(reinterpret_cast<char*>(preamble.data()), sizeof preamble);
-        const std::string_view header = std::string_view(bytes).substr(
-            sizeof preamble + std::min<std::uint64_t>(preamble[2], bytes.size() - sizeof preamble));
+        const std::string_view header = std::string_view(bytes).substr(header_start(bytes));
         preamble[3] = header.size();
         preamble[5] = checksum(header);
         std::copy_n(reinterpret_cast<const char*>(preamble.data()), sizeof preamble, bytes.begin());
@@ -33,17 +61,59 @@ void read_checkpoint(std::string bytes) {
     checkpoint.load(solver);
 }
 
+/// Changes one value and keeps the syntax, which random bytes hardly ever do.
+void change_a_value(Json& root, std::minstd_rand& random) {
+    static const Json odd_values = Json::parse(R"([0, -1, 1, 0.5, 1e-320, 1e-30, 1e30, 1e308, -1e308,
+        9e18, null, true, "", "dx", "x", "t", "1/0", "sqrt(-x)", "1 mm", "5 %", "auto", "wet",
+        "periodic", "outlet", "symmetry", [], [0], [1, 1], [1, 1, 1], [[]], {}, {
+        "x" : 0}])");
+    const Json leaves = root.flatten();
+    const auto somewhere = [&] {
+        Json::json_pointer place(std::next(leaves.begin(), random() % leaves.size()).key());
+        return random() % 4 == 0 && !place.parent_pointer().empty() ? place.parent_pointer()
+                                                                    : place;
+    };
+    const Json::json_pointer place = somewhere();
+    const Json::json_pointer other = somewhere();
+    Json& value = root[place];
+    const auto choice = random() % 4;
+    if (choice == 0) {
+        value = odd_values[random() % odd_values.size()];
+    } else if (choice == 1) {
+        const Json copy = root[other];
+        (value.is_object() ? value[other.back()] : value) = copy;
+    } else if (choice == 2 && root[place.parent_pointer()].is_object()) {
+        root[place.parent_pointer()].erase(place.back());
+    } else {
+        std::string text = value.is_string() ? value.get<std::string>() : value.dump();
+        const std::size_t size = text.size();
+        text.resize(size + 20);
+        text.resize(LLVMFuzzerMutate(text.data(), size, text.size()));
+        value = Json::accept(text) ? Json::parse(text) : Json(text);
+    }
+}
+
 }  // namespace
 
+extern "C" std::size_t LLVMFuzzerCustomMutator(char* data, std::size_t size, std::size_t room,
+                                               unsigned seed) {
+    std::minstd_rand random(seed);
+    const std::size_t start = fuzzes("checkpoint") ? header_start({data, size}) : 0;
+    Json root = Json::parse(data + start, data + size, nullptr, false, true);
+    if (!root.is_object() || root.empty() || random() % 3 == 0)
+        return LLVMFuzzerMutate(data, size, room);
+    change_a_value(root, random);
+    return start + root.dump(-1, ' ', false, Json::error_handler_t::ignore)
+                       .copy(data + start, room - start);
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
-    static const std::string reader = std::getenv("LBM_FUZZ_READER");
     try {
         const std::string bytes(data, size);
-        if (reader == "case")
-            read_case(Document(decode_text(bytes, "case"), "cases/paper/case.json"));
-        if (reader == "table")
+        if (fuzzes("case")) read_and_check(bytes);
+        if (fuzzes("table"))
             parse_table(decode_text(bytes, "table"), "table").interpolate(0, 0.5, 1);
-        if (reader == "checkpoint") read_checkpoint(bytes);
+        if (fuzzes("checkpoint")) read_checkpoint(bytes);
     } catch (const InputError&) {
         return 0;
     }

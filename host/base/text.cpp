@@ -167,6 +167,10 @@ std::string cells_text(const Index3& cells, int dimensions) {
     return joined(parts, " x ");
 }
 
+std::string lattice_name(int dimensions) {
+    return fmt::format("D{}Q{}", dimensions, Stencil(dimensions).size);
+}
+
 std::string bytes_text(double bytes) {
     constexpr std::array units{"KiB", "MiB", "GiB", "TiB"};
     std::size_t unit = 0;

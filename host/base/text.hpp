@@ -33,6 +33,7 @@ std::string suggestion(const std::string& word, const Strings& choices);
 
 std::string point_text(const Point& p, int dimensions);
 std::string cells_text(const Index3& cells, int dimensions);
+std::string lattice_name(int dimensions);
 std::string bytes_text(double bytes);
 std::string duration_text(double seconds);
 std::string csv_cell(const std::string& text);

@@ -3,13 +3,16 @@
 #include <muParser.h>
 
 #include <deque>
+#include <mutex>
 #include <numbers>
 
 #include "host/base/errors.hpp"
+#include "host/base/parallel.hpp"
 
 namespace lbm {
 
-struct Formula::Program {
+/// A compiled formula with its own copies of the variables, for one thread.
+struct Evaluator {
     struct Binding {
         int variable;
         double value;
@@ -17,9 +20,8 @@ struct Formula::Program {
 
     mu::Parser parser;
     std::deque<Binding> bindings;  ///< the parser holds their addresses
-    std::string origin;
 
-    Program() {
+    explicit Evaluator(const std::string& text) {
         parser.ClearConst();
         parser.DefineConst("pi", std::numbers::pi);
         parser.DefineFun(
@@ -38,6 +40,20 @@ struct Formula::Program {
             "hypot", +[](double x, double y) { return std::hypot(x, y); });
         parser.DefineFun(
             "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
+        parser.SetExpr(text);
+    }
+
+    /// Compiles, and gives the value with every variable at zero.
+    double bind(const std::map<std::string, Formula::Meaning>& meanings) {
+        for (const auto& [name, meaning] : meanings) {
+            if (meaning.variable < 0) {
+                parser.DefineConst(name, meaning.constant);
+            } else {
+                bindings.push_back({meaning.variable, 0});
+                parser.DefineVar(name, &bindings.back().value);
+            }
+        }
+        return parser.Eval();
     }
 };
 
@@ -51,6 +67,23 @@ bool assigns(std::string text) {
 
 }  // namespace
 
+struct Formula::Program {
+    std::string text;
+    std::string origin;
+    std::map<std::string, Meaning> meanings;
+    std::array<std::unique_ptr<Evaluator>, host_thread_limit> evaluators;
+
+    Evaluator& for_this_thread() {
+        auto& evaluator = evaluators[omp_get_thread_num()];
+        if (evaluator) return *evaluator;
+        static std::mutex compiling;  // muParser's parsers share a locale
+        const std::scoped_lock lock(compiling);
+        evaluator = std::make_unique<Evaluator>(text);
+        evaluator->bind(meanings);
+        return *evaluator;
+    }
+};
+
 Formula::Formula(const std::string& text, const Resolver& resolve, std::string origin)
     : program_(std::make_shared<Program>()) {
     if (text.size() > length_limit) {
@@ -60,20 +93,13 @@ Formula::Formula(const std::string& text, const Resolver& resolve, std::string o
     }
     if (assigns(text)) throw InputError("a formula cannot assign. Compare with ==");
     program_->origin = std::move(origin);
-    mu::Parser& parser = program_->parser;
+    program_->text = replaced(replaced(replaced(text, "**", "^"), "−", "-"), "π", "pi");
+    std::unique_ptr<Evaluator>& first = program_->evaluators[0];
     try {
-        parser.SetExpr(replaced(replaced(replaced(text, "**", "^"), "−", "-"), "π", "pi"));
-        const mu::varmap_type names = parser.GetUsedVar();
-        for (const auto& [name, unbound] : names) {
-            const Meaning meaning = resolve(name);
-            if (meaning.variable < 0) {
-                parser.DefineConst(name, meaning.constant);
-            } else {
-                program_->bindings.push_back({meaning.variable, 0});
-                parser.DefineVar(name, &program_->bindings.back().value);
-            }
-        }
-        constant_ = parser.Eval();
+        first = std::make_unique<Evaluator>(program_->text);
+        const mu::varmap_type names = first->parser.GetUsedVar();
+        for (const auto& [name, unbound] : names) program_->meanings[name] = resolve(name);
+        constant_ = first->bind(program_->meanings);
     } catch (const mu::ParserError& error) {
         throw InputError(
             fmt::format("\"{}\" is neither a number with a unit nor a formula ({}). Formulas are "
@@ -81,11 +107,11 @@ Formula::Formula(const std::string& text, const Resolver& resolve, std::string o
                         "no units: put values with units in \"constants\"",
                         text, trimmed(decode_text(error.GetMsg(), "the formula"))));
     }
-    if (parser.GetNumResults() != 1) {
+    if (first->parser.GetNumResults() != 1) {
         throw InputError(
             fmt::format("\"{}\" has a stray comma. Write decimals with a point", text));
     }
-    if (!program_->bindings.empty()) return;
+    if (!first->bindings.empty()) return;
     program_.reset();
     if (!std::isfinite(constant_)) {
         throw InputError(
@@ -96,20 +122,21 @@ Formula::Formula(const std::string& text, const Resolver& resolve, std::string o
 }
 
 bool Formula::is_reserved(const std::string& name) {
-    static const Program blank;
+    static const Evaluator blank("0");
     return name == "pi" || blank.parser.GetFunDef().contains(name);
 }
 
 bool Formula::uses(int variable) const {
-    return program_ && std::ranges::any_of(program_->bindings, [&](const auto& binding) {
-               return binding.variable == variable;
-           });
+    return program_ &&
+           std::ranges::any_of(program_->evaluators[0]->bindings,
+                               [&](const auto& binding) { return binding.variable == variable; });
 }
 
 double Formula::operator()(std::span<const double> variables) const {
     if (is_constant()) return constant_;
-    for (auto& binding : program_->bindings) binding.value = variables[binding.variable];
-    return program_->parser.Eval();
+    Evaluator& evaluator = program_->for_this_thread();
+    for (auto& binding : evaluator.bindings) binding.value = variables[binding.variable];
+    return evaluator.parser.Eval();
 }
 
 double Formula::checked(const Point& p, double time) const {

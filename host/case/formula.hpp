@@ -18,7 +18,7 @@ enum Variable : std::uint8_t {
 };
 using Variables = std::array<double, variable_count>;
 
-/// A value in SI that may depend on variables. One object serves one thread at a time.
+/// A value in SI that may depend on variables. The threads of `in_parallel` may share one.
 class Formula {
   public:
     static constexpr std::size_t length_limit = 4000;

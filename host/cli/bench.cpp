@@ -112,7 +112,7 @@ Json time_variant(const Variant& variant, const Machine& machine, double seconds
     const int bytes = bytes_per_update(solver.layout);
     return {{"model", variant.model},
             {"scheme", variant.scheme},
-            {"lattice", std::array{"D1Q3", "D2Q9", "D3Q19"}[variant.cells.size() - 1]},
+            {"lattice", lattice_name(plan.setup.grid.dimensions)},
             {"collision", variant.collision},
             {"precision", variant.precision},
             {"cells", variant.cells},

@@ -1,5 +1,7 @@
 #include "host/geometry/bodies.hpp"
 
+#include "host/base/parallel.hpp"
+
 namespace lbm {
 namespace {
 
@@ -160,15 +162,20 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
     for (const Image& image : images_) {
         const Bounds bounds{image.shape->bounds.low + image.shift,
                             image.shape->bounds.high + image.shift};
-        cells_within(bounds, grid, solids.box_).for_each([&](const Index3& cell) {
-            if (!image.shape->inside(folded(grid.centre(grid.wrap(cell))) - image.shift)) return;
-            solids.flags_[solids.box_.index(cell)] = Solids::is_solid;
-            if (box.holds(cell)) ++solids.cells_of[image.surface];
+        const Box reach = cells_within(bounds, grid, solids.box_);
+        in_parallel(reach, [&](const Index3& cell) {
+            if (image.shape->inside(folded(grid.centre(grid.wrap(cell))) - image.shift))
+                solids.flags_[solids.box_.index(cell)] = Solids::is_solid | Solids::is_new;
+        });
+        reach.for_each([&](const Index3& cell) {
+            std::uint8_t& flags = solids.flags_[solids.box_.index(cell)];
+            if ((flags & Solids::is_new) != 0 && box.holds(cell)) ++solids.cells_of[image.surface];
+            flags &= Solids::is_solid;
         });
     }
     // Nodes that lie on a surface are solid, so that equal shapes fill equal cells.
     solids.mark_near(grid.dimensions);
-    solids.box_.for_each([&](const Index3& cell) {
+    in_parallel(solids.box_, [&](const Index3& cell) {
         std::uint8_t& flags = solids.flags_[solids.box_.index(cell)];
         if (flags == Solids::is_near && toucher(grid.centre(grid.wrap(cell))) >= 0)
             flags = Solids::is_solid;

@@ -38,6 +38,7 @@ class Solids {
     friend class Bodies;
     static constexpr std::uint8_t is_solid = 1;
     static constexpr std::uint8_t is_near = 2;
+    static constexpr std::uint8_t is_new = 4;  ///< to the body being added
     void mark_near(int dimensions);
 
     Box box_;

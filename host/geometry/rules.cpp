@@ -1,7 +1,5 @@
 #include "host/geometry/rules.hpp"
 
-#include "kernels/collisions/mrt.hpp"
-
 namespace lbm {
 namespace {
 
@@ -116,9 +114,8 @@ double Rules::wall_equilibrium(const WallLink& link, double time) const {
 
 double Rules::flux_share(int direction) const {
     const double weight = stencil_.weight[direction];
-    if (setup_.options.heat_collision == Collision::bgk) return 6 * weight;
-    const double tau = 1 / plan_.constants.heat.rates.transport;
-    return (3 * weight + 2 * (tau - 1) / HeatMrt::flux_norm(setup_.grid.dimensions)) / (tau - 0.5);
+    return (6 * plan_.heat_lag(weight) - 3 * weight) /
+           (1 / plan_.constants.heat.rates.transport - 0.5);
 }
 
 double Rules::flux_gain(const WallLink& link, int surface, double time) const {

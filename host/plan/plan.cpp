@@ -2,6 +2,7 @@
 
 #include "host/base/errors.hpp"
 #include "kernels/binding.hpp"
+#include "kernels/collisions/mrt.hpp"
 
 namespace lbm {
 namespace {
@@ -165,6 +166,12 @@ Plan::Plan(Case case_read, const Choices& choices)
     choose_arrays(*this);
     constants = constants_at(0);
     setup.options.forced = !setup.flow.body_force.is_zero() || norm(constants.flow.force) > 0;
+}
+
+double Plan::heat_lag(double weight) const {
+    const double tau = 1 / constants.heat.rates.transport;
+    if (setup.options.heat_collision == Collision::bgk) return weight * tau;
+    return weight + (tau - 1) / (3 * HeatMrt::flux_norm(setup.grid.dimensions));
 }
 
 Point Plan::force(const Point& p, double time) const {

@@ -38,6 +38,9 @@ struct Plan {
     double relaxation(double diffusivity) const {
         return 0.5 + 3 * diffusivity * dt / square(setup.grid.dx);
     }
+    /// How far a heat population of this weight trails its equilibrium, per kelvin that the
+    /// temperature rises along its link.
+    double heat_lag(double weight) const;
     double reference_pressure(const Point& p) const {
         return scales.pressure_origin + inner(scales.hydrostatic, p - setup.grid.middle());
     }

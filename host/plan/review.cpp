@@ -32,7 +32,7 @@ std::string model_text(const Options& options) {
     const auto name = [](Collision collision) {
         return collision == Collision::bgk ? "BGK" : "MRT";
     };
-    Strings parts{std::array{"D1Q3", "D2Q9", "D3Q19"}[options.dimensions - 1]};
+    Strings parts{lattice_name(options.dimensions)};
     if (options.model == Model::two_phase)
         parts.emplace_back(options.scheme == Scheme::liang ? "two-phase liang"
                                                            : "two-phase consistent");

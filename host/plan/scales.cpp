@@ -2,10 +2,10 @@
 
 #include <numbers>
 
+#include "host/plan/settling.hpp"
+
 namespace lbm {
 namespace {
-
-constexpr double pi_squared = std::numbers::pi * std::numbers::pi;
 
 class Estimator {
   public:
@@ -21,8 +21,8 @@ class Estimator {
             find_pressures();
             find_driven_speeds();
         }
-        find_settling_time();
-        find_last_change();
+        scales_.settling_time = settling_time(setup_, samples_, flush_rate_);
+        scales_.inputs_change_until = last_change(setup_, samples_);
         return scales_;
     }
 
@@ -258,7 +258,8 @@ class Estimator {
             } else if (given.width() > std::fabs(given.mean() + weight) && given.width() > 0) {
                 // A force that changes sign shears the fluid against itself.
                 speed = std::min(speed, force * square(longest_side()) /
-                                            (4 * pi_squared * density() * viscosities(setup_).low));
+                                            (square(2 * std::numbers::pi) * density() *
+                                             viscosities(setup_).low));
             } else if (setup_.has_bodies()) {
                 speed = std::min(speed, std::sqrt(8 * force * side * longest_side() /
                                                   (density() * scales_.length)));
@@ -268,68 +269,6 @@ class Estimator {
                 scales_.expected.raise(terminal_speed(axis, std::fabs(buoyant_force_[axis])) / 4,
                                        "flow.gravity");
             }
-        }
-    }
-
-    /// The slowest decay by diffusion, 1/s. `grip(face)` is the rate at which a face would drain
-    /// a well-mixed domain, and is infinite for one that fixes the value.
-    template <class Grip>
-    double decay_rate(double diffusivity, double drain, Grip grip) const {
-        double slowest_shape = infinity;
-        for (int axis = 0; axis < grid_.dimensions; ++axis) {
-            const double mode = pi_squared * diffusivity / square(grid_.size[axis]);
-            const double both = std::min(grip(2 * axis), grip(2 * axis + 1)) > mode ? 1 : 0.25;
-            drain += std::min(grip(2 * axis) + grip(2 * axis + 1), both * mode);
-            slowest_shape = std::min(slowest_shape, grid_.periodic[axis] ? 4 * mode : mode);
-        }
-        return drain > 0 ? drain : slowest_shape;
-    }
-
-    void find_settling_time() {
-        double rate = infinity;
-        if (setup_.options.has_flow()) {
-            rate = decay_rate(viscosities(setup_).low, flush_rate_, [&](int face) {
-                return surface(face).sets_velocity() ? infinity : 0;
-            });
-        }
-        if (setup_.options.has_heat()) {
-            const double capacity = setup_.material.heat_capacity();
-            rate = std::min(
-                rate,
-                decay_rate(setup_.material.diffusivity(),
-                           flush_rate_ + setup_.heat.loss_coefficient / capacity, [&](int face) {
-                               if (surface(face).thermal == Thermal::temperature) return infinity;
-                               return samples_.on(face, surface(face).coefficient).mean() /
-                                      (capacity * grid_.size[face / 2]);
-                           }));
-        }
-        scales_.settling_time = 1 / rate;
-    }
-
-    /// A state that rests before an input has made its last move is not the steady one.
-    void find_last_change() {
-        const std::vector<double>& times = samples_.times;
-        const auto watch = [&](const Formula& input, const Point& p) {
-            for (std::size_t k = 0; input.varies_in_time() && k + 1 < times.size(); ++k) {
-                const double last = input.at(p, times.back());
-                if (std::fabs(input.at(p, times[k]) - last) <= setup_.stop.steady * std::fabs(last))
-                    continue;
-                scales_.inputs_change_until = std::max(scales_.inputs_change_until, times[k + 1]);
-            }
-        };
-        for (int index = 0; index < surfaces(); ++index) {
-            const Surface& s = surface(index);
-            for (const SurfaceSample& sample : samples_.surfaces[index]) {
-                for (const Formula* input : {&s.pressure, &s.temperature, &s.heat_flux})
-                    watch(*input, sample.at);
-                for (const Formula& input : s.velocity.component) watch(input, sample.at);
-            }
-        }
-        for (const Point& p : samples_.volume) {
-            for (const Formula* input : {&setup_.heat.source, &setup_.heat.loss_ambient})
-                watch(*input, p);
-            for (const Formula& input : setup_.flow.body_force.component) watch(input, p);
-            for (const Formula& input : setup_.heat.velocity.component) watch(input, p);
         }
     }
 

@@ -32,6 +32,8 @@ Fields::Fields(const Plan& plan, const Box& box)
         slot_[field] = static_cast<int>(fields_.size());
         if (plan.setup.options.has(field)) fields_.push_back(field);
     }
+    const std::int64_t count = std::ssize(fields_);
+    stride_ = {count, count * box_.size()[0], count * box_.size()[0] * box_.size()[1]};
     if (plan.setup.options.precision == Precision::single) {
         narrow_.assign(box_.count() * fields_.size(), std::numeric_limits<float>::quiet_NaN());
     } else {
@@ -62,7 +64,7 @@ void Fields::receive(const Fields& source) {
         if (incoming[rank].empty()) continue;
         auto next = incoming[rank].begin();
         for_each_shared(grid, partition.block(rank), box_, [&](const Index3& cell) {
-            for (std::int64_t k = 0; k < std::ssize(fields_); ++k) store(index(cell) + k, *next++);
+            for (std::int64_t k = 0; k < std::ssize(fields_); ++k) store(place(cell) + k, *next++);
         });
     }
 }

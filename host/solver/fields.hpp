@@ -18,34 +18,35 @@ class Fields {
     /// Fills the box from the blocks that the ranks own in `source`. Collective.
     void receive(const Fields& source);
 
-    void set(const Index3& cell, const FieldValues& deviations) {
-        std::int64_t at = index(cell);
-        for (const int field : fields_) store(at++, deviations[field]);
+    /// Where a cell's values are. Periodic images share a place.
+    std::int64_t place(const Index3& cell) const {
+        return offset(0, cell[0]) + offset(1, cell[1]) + offset(2, cell[2]);
+    }
+    /// What a position along one axis adds to a place.
+    std::int64_t offset(int axis, std::int64_t position) const {
+        return wrapped(position - box_.begin[axis], plan_->setup.grid.cells[axis]) * stride_[axis];
     }
     /// Pressure and temperature from their origins. NaN in a solid cell.
-    double deviation(int field, const Index3& cell) const {
-        return load(index(cell) + slot_[field]);
+    double at(std::int64_t place, int field) const { return load(place + slot_[field]); }
+
+    void set(const Index3& cell, const FieldValues& deviations) {
+        std::int64_t next = place(cell);
+        for (const int field : fields_) store(next++, deviations[field]);
     }
+    double deviation(int field, const Index3& cell) const { return at(place(cell), field); }
     FieldValues deviations(const Index3& cell) const {
         FieldValues values{};
-        std::int64_t at = index(cell);
-        for (const int field : fields_) values[field] = load(at++);
+        std::int64_t next = place(cell);
+        for (const int field : fields_) values[field] = load(next++);
         return values;
     }
-    bool solid(const Index3& cell) const { return std::isnan(load(index(cell))); }
+    bool solid(const Index3& cell) const { return std::isnan(load(place(cell))); }
 
     const Plan& plan() const { return *plan_; }
     const std::vector<int>& fields() const { return fields_; }
     const Box& box() const { return box_; }
 
   private:
-    std::int64_t index(Index3 cell) const {
-        for (int axis = 0; axis < 3; ++axis) {
-            cell[axis] = box_.begin[axis] +
-                         wrapped(cell[axis] - box_.begin[axis], plan_->setup.grid.cells[axis]);
-        }
-        return box_.index(cell) * std::ssize(fields_);
-    }
     double load(std::int64_t at) const { return wide_.empty() ? narrow_[at] : wide_[at]; }
     void store(std::int64_t at, double value) {
         if (wide_.empty()) {
@@ -57,6 +58,7 @@ class Fields {
 
     const Plan* plan_;
     Box box_;
+    Index3 stride_{};
     std::vector<int> fields_;
     std::array<int, field_count> slot_{};
     std::vector<double> wide_;

@@ -37,10 +37,14 @@ std::string advice(const Plan& plan, double last_speed) {
                            std::min(advised_dt(plan), plan.dt / 2));
     }
     const Options& options = plan.setup.options;
-    const bool bgk = (options.has_flow() && options.flow_collision == Collision::bgk) ||
-                     (options.has_heat() && options.heat_collision == Collision::bgk);
+    const bool flow_bgk = options.has_flow() && options.flow_collision == Collision::bgk;
+    const bool heat_mrt = options.has_heat() && options.heat_collision == Collision::mrt;
+    // MRT steadies a flow, but at a high Péclet number heat is safer with BGK.
+    const char* other = flow_bgk                            ? R"(, or set flow.collision to "mrt")"
+                        : heat_mrt && cell_peclet(plan) > 5 ? R"(, or set heat.collision to "bgk")"
+                                                            : "";
     return fmt::format("Set grid.dx to {:.3g} m and grid.dt to {:.2g} s{}", dx / 2, plan.dt / 4,
-                       bgk ? R"(, or use "collision": "mrt")" : "");
+                       other);
 }
 
 }  // namespace

@@ -69,6 +69,7 @@ Machine choose_machine(const std::string& device, int threads, Precision precisi
     Machine machine;
     machine.threads = threads > 0 ? threads : default_threads();
     machine.description = cpu_text(machine.threads);
+    omp_set_num_threads(machine.threads);  // for the host's own loops
     if (device == "cpu") return machine;
 
     const cuda::Inventory found = cuda::inventory();

@@ -19,11 +19,13 @@ Mixer::Mixer(Solver& solver, const FieldValues& scales)
     : solver_(solver), scales_(scales), start_(scaled_fields()) {}
 
 std::vector<double> Mixer::scaled_fields() const {
-    std::vector<double> scaled;
-    scaled.reserve(start_.size());
-    solver_.observe([&](const Index3&, const FieldValues& values) {
+    const Options& options = solver_.layout.options;
+    const int count = count_fields(options);
+    std::vector<double> scaled(count * solver_.block.count());
+    solver_.observe([&](const Index3& cell, const FieldValues& values) {
+        std::int64_t at = count * solver_.block.index(cell);
         for (int field = 0; field < field_count; ++field) {
-            if (solver_.layout.options.has(field)) scaled.push_back(values[field] / scales_[field]);
+            if (options.has(field)) scaled[at++] = values[field] / scales_[field];
         }
     });
     return scaled;
@@ -84,7 +86,7 @@ double Mixer::mix() {
     std::copy(state.begin() + slots, state.end(), leaks.begin());
     solver_.backend().derive(solver_.parity());
     start_ = scaled_fields();
-    return ranks::maximum(start_.empty() ? 0 : (view(start_) - view(end)).cwiseAbs().maxCoeff());
+    return ranks::maximum((view(start_) - view(end)).cwiseAbs().maxCoeff());
 }
 
 }  // namespace lbm

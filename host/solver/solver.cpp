@@ -104,19 +104,50 @@ Stage Solver::build_ghosts(Pass pass, Program& program, std::vector<ranks::Route
     return builder.finish(pass, program.values, routes);
 }
 
+void Solver::add_populations(
+    Range piece,
+    const std::function<std::array<Populations, 2>(const Index3&, std::int64_t)>& source) const {
+    // Not a power of two, or a cell's populations would all fall in one cache set.
+    const std::int64_t stride = piece.size() + 8;
+    const int directions = layout.stencil.size;
+    buffer_.resize(2 * directions * stride);
+    const auto for_each_array = [&](auto visit) {
+        for (const Set set : {flow_set, scalar_set}) {
+            for (int i = 0, end = layout.has_set(set) ? directions : 0; i < end; ++i)
+                visit(set, i,
+                      std::span(buffer_).subspan((set * directions + i) * stride, piece.size()));
+        }
+    };
+    const auto slot = [&](Set set, int i) {
+        return layout.arriving(set, i, parity()) + piece.begin;
+    };
+    for_each_array([&](Set set, int i, auto values) { backend_->read(slot(set, i), values); });
+    for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
+        const std::array<Populations, 2> more = source(cell, k);
+        for (const Set set : {flow_set, scalar_set}) {
+            double* first = &buffer_[set * directions * stride + k];
+            for (int i = 0; i < directions; ++i) first[i * stride] += more[set][i];
+        }
+    });
+    for_each_array([&](Set set, int i, auto values) { backend_->write(slot(set, i), values); });
+}
+
+void Solver::write_auxiliary(int array, const std::function<double(const Index3&)>& value) const {
+    for_each_piece([&](Range piece) {
+        buffer_.assign(piece.size(), 0);
+        for_each_fluid(piece,
+                       [&](const Index3& cell, std::int64_t k) { buffer_[k] = value(cell); });
+        backend_->write(layout.auxiliary(array) + piece.begin, buffer_);
+    });
+}
+
 void Solver::write_sources(bool all) {
     const Case& setup = plan.setup;
     const double now = time();
     backend_->set_constants(plan.constants_at(now));
     const auto write = [&](int array, bool timed, auto value) {
         if (!layout.has_auxiliary(array) || !(all || timed)) return;
-        for_each_piece([&](Range piece) {
-            std::vector<double> values(piece.size());
-            for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
-                values[k] = value(setup.grid.centre(cell));
-            });
-            backend_->write(layout.auxiliary(array) + piece.begin, values);
-        });
+        write_auxiliary(array, [&](const Index3& cell) { return value(setup.grid.centre(cell)); });
     };
     for (int axis = 0; axis < 3; ++axis) {
         const Formula& carrier = setup.heat.velocity.component[axis];
@@ -185,18 +216,20 @@ Solver::Overview Solver::survey(bool compare) const {
 
 Index3 Solver::worst_cell(const Survey& survey) const {
     const std::int64_t length = backend_->survey_piece();
-    std::pair worst{-1.0, block.begin};
-    observe_piece({survey.worst_piece, std::min(survey.worst_piece + length, layout.cells)},
-                  [&](const Index3& cell, const FieldValues& values) {
-                      for (int f = 0; f < field_count; ++f) {
-                          const bool counts = f <= uz || !layout.options.has_flow();
-                          const double size = !std::isfinite(values[f]) ? infinity
-                                              : counts                  ? std::fabs(values[f])
-                                                                        : 0;
-                          if (size > worst.first) worst = {size, cell};
-                      }
-                  });
-    return worst.second;
+    const Range piece{survey.worst_piece, std::min(survey.worst_piece + length, layout.cells)};
+    std::vector<double> sizes(piece.size(), -1);
+    observe_piece(piece, [&](const Index3& cell, const FieldValues& values) {
+        double& size = sizes[flat(cell) - piece.begin];
+        for (int f = 0; f < field_count; ++f) {
+            const bool counts = f <= uz || !layout.options.has_flow();
+            size = std::max(size, !std::isfinite(values[f]) ? infinity
+                                  : counts                  ? std::fabs(values[f])
+                                                            : 0);
+        }
+    });
+    const auto worst = std::ranges::max_element(sizes);
+    return *worst < 0 ? block.begin
+                      : block.begin + layout.position(piece.begin + (worst - sizes.begin()));
 }
 
 std::array<std::int64_t, 2> Solver::link_slots(Set set, const Index3& cell, int direction) const {

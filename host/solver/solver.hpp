@@ -1,6 +1,7 @@
 // One rank's block of a case on one device. Every call is collective unless it says otherwise.
 #pragma once
 
+#include "host/base/parallel.hpp"
 #include "host/base/ranks.hpp"
 #include "host/geometry/rules.hpp"
 #include "host/solver/machine.hpp"
@@ -9,6 +10,7 @@
 namespace lbm {
 
 using FieldValues = std::array<double, field_count>;
+using Populations = std::array<double, max_directions>;
 
 class Solver {
   public:
@@ -64,17 +66,25 @@ class Solver {
         });
     }
 
-    /// Calls `visit(cell, its place in the piece)` on the fluid cells within a piece.
+    /// Calls `visit(cell, its place in the piece)` on the fluid cells within a piece, from several
+    /// threads at once.
     template <class Visitor>
     void for_each_fluid(Range piece, Visitor visit) const {
-        for_each_row(piece, [&](Index3 cell, std::int64_t first, std::int64_t count) {
-            for (std::int64_t k = first; k < first + count; ++k, ++cell[0]) {
-                if (!solids.solid(cell)) visit(cell, k);
-            }
+        constexpr std::int64_t share = 2048;
+        in_parallel((piece.size() + share - 1) / share, [&](std::int64_t task) {
+            const std::int64_t skipped = task * share;
+            const Range part{piece.begin + skipped,
+                             std::min(piece.begin + skipped + share, piece.end)};
+            for_each_row(part, [&](Index3 cell, std::int64_t first, std::int64_t count) {
+                for (std::int64_t k = first; k < first + count; ++k, ++cell[0]) {
+                    if (!solids.solid(cell)) visit(cell, skipped + k);
+                }
+            });
         });
     }
 
-    /// Calls `visit(cell, values)` on every fluid cell, with p and T as deviations.
+    /// Calls `visit(cell, values)` on every fluid cell, with p and T as deviations. Likewise from
+    /// several threads.
     template <class Visitor>
     void observe(Visitor visit) const {
         for_each_piece([&](Range piece) { observe_piece(piece, visit); });
@@ -82,8 +92,8 @@ class Solver {
 
     template <class Visitor>
     void observe_piece(Range piece, Visitor&& visit) const {
-        observed_.resize(field_count * piece.size());
-        const auto fields = divide(layout.options, observed_.data(), piece.size());
+        buffer_.resize(field_count * piece.size());
+        const auto fields = divide(layout.options, buffer_.data(), piece.size());
         backend_->observe(parity(), piece, fields);
         for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
             FieldValues values{};
@@ -92,6 +102,12 @@ class Solver {
             visit(cell, values);
         });
     }
+
+    /// Adds `source(cell, its place in the piece)` to the two sets of each fluid cell.
+    void add_populations(
+        Range piece,
+        const std::function<std::array<Populations, 2>(const Index3&, std::int64_t)>& source) const;
+    void write_auxiliary(int array, const std::function<double(const Index3&)>& value) const;
 
     const Plan& plan;
     const Box block;
@@ -120,7 +136,7 @@ class Solver {
     std::unique_ptr<Halo> halo_;
     std::unique_ptr<Backend> backend_;
     std::vector<double> drives_;
-    mutable std::vector<double> observed_;
+    mutable std::vector<double> buffer_;
     std::int64_t step_ = 0;
 };
 

@@ -1,6 +1,6 @@
 #include "host/solver/steady.hpp"
 
-#include "host/solver/start.hpp"
+#include "host/solver/disturbance.hpp"
 
 namespace lbm {
 namespace {

@@ -60,6 +60,27 @@ TEST_CASE("no thread count, tile or grouping of steps changes a bit") {
     }
 }
 
+TEST_CASE("the threads that set a case up change neither a bit nor an error") {
+    const int usual = omp_get_max_threads();
+    const auto with_threads = [&](int threads, auto call) {
+        omp_set_num_threads(threads);
+        auto result = call();
+        omp_set_num_threads(usual);
+        return result;
+    };
+    for (Recipe recipe : recipes(2)) {
+        recipe.bodies = recipe.seed == 1 && recipe.dimensions > 1;
+        recipe.extra_cells = std::array{5000, 100, 18}[recipe.dimensions - 1];
+        const auto run = [&] { return Simulation(case_of(random_case(recipe))).after(2); };
+        CHECK_MESSAGE((with_threads(1, run) == with_threads(3, run)), random_case(recipe));
+    }
+    // Too thin a sliver for the plan's samples to meet, in every row.
+    const Case faulty = case_of(shipped("start/heated_cavity"),
+                                {"grid.dx=1e-4", "heat.initial_temperature=300 + sqrt(x - 6e-5)"});
+    const auto complaint = [&] { return complaint_of([&] { const Simulation failing(faulty); }); };
+    CHECK(contains(with_threads(3, complaint), "NaN at (5e-05, 5e-05, 0)"));
+}
+
 TEST_CASE("single precision follows double") {
     for (const Recipe& recipe : recipes(4)) {
         const Case setup = case_of(random_case(recipe));
