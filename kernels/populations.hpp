@@ -32,12 +32,12 @@ LBM_INLINE auto pull(const Cell& cell, const Slots& slots) {
 }
 
 /// Writes each population where its opposite came from: that is the streaming step, in place.
+/// It takes half the sums and differences, as a collision gets the factor for nothing.
 template <class Lattice, class Value, class Cell, class Slots>
-LBM_INLINE void push(const Cell& cell, const Slots& slots, const Pairs<Lattice, Value>& f) {
+LBM_INLINE void push(const Cell& cell, const Slots& slots, const Pairs<Lattice, Value>& halves) {
     unroll<Lattice::pairs>([&]<int P>() {
-        const Value mean = number<Value>(0.5) * f.even[P];
-        cell.store(slots[2 * P + 2], mean + number<Value>(0.5) * f.odd[P]);
-        cell.store(slots[2 * P + 1], mean - number<Value>(0.5) * f.odd[P]);
+        cell.store(slots[2 * P + 2], halves.even[P] + halves.odd[P]);
+        cell.store(slots[2 * P + 1], halves.even[P] - halves.odd[P]);
     });
 }
 
@@ -78,73 +78,26 @@ LBM_INLINE Value dot(const std::array<Value, Count>& a, const std::array<Value, 
 }
 
 template <class Value, std::size_t Count>
-LBM_INLINE std::array<Value, Count> scaled(std::array<Value, Count> v, const Value& factor) {
-    unroll<Count>([&]<int A>() { v[A] *= factor; });
-    return v;
+LBM_INLINE std::array<Value, Count> scaled(const std::array<Value, Count>& v, const Value& factor) {
+    std::array<Value, Count> product;
+    unroll<Count>([&]<int A>() { product[A] = v[A] * factor; });
+    return product;
 }
 
-/// a + factor b
-template <class Lattice, class Value>
-LBM_INLINE Pairs<Lattice, Value> plus(Pairs<Lattice, Value> a, double factor,
-                                      const Pairs<Lattice, Value>& b) {
-    unroll<Lattice::pairs>([&]<int P>() {
-        a.even[P] += number<Value>(factor) * b.even[P];
-        a.odd[P] += number<Value>(factor) * b.odd[P];
-    });
-    return a;
-}
-
-/// w_i (level + e_i . flux): the linear equilibrium, and the shape of scalar sources.
-template <class Lattice, class Value>
-LBM_INLINE Pairs<Lattice, Value> linear(const Value& level, const Vector<Lattice, Value>& flux) {
-    Pairs<Lattice, Value> f;
-    unroll<Lattice::pairs>([&]<int P>() {
-        const auto both = number<Value>(2 * weight<Lattice, P>);
-        f.even[P] = both * level;
-        f.odd[P] = both * along<Lattice, P>(flux);
-    });
-    return f;
-}
-
-/// w_i [level + carried (c_i.u/cs^2 + (c_i.u)^2/(2 cs^4) - u.u/(2 cs^2))], with drift = u c/cs^2.
-template <class Lattice, class Value>
-LBM_INLINE Pairs<Lattice, Value> quadratic(const Value& level, const Value& carried,
-                                           const Vector<Lattice, Value>& drift) {
-    const Value isotropic = level - number<Value>(1.0 / 6) * carried * dot(drift, drift);
-    Pairs<Lattice, Value> f;
-    unroll<Lattice::pairs>([&]<int P>() {
-        const auto w = number<Value>(weight<Lattice, P>);
-        const Value speed = along<Lattice, P>(drift);
-        const Value flux = (w * carried) * speed;
-        f.even[P] = (w + w) * isotropic + flux * speed;
-        f.odd[P] = flux + flux;
-    });
-    return f;
-}
-
-/// f* = f - dt Lambda (f - f_eq)
-template <class Collision, class Lattice, class Value, class Rates>
-LBM_INLINE void collide(Pairs<Lattice, Value>& f, const Pairs<Lattice, Value>& equilibrium,
-                        const Rates& rates) {
-    Collision::relax(f, plus(f, -1, equilibrium), rates);
-}
-
-/// f* = f - dt Lambda (f - f_eq) + (I - dt Lambda/2) source, where the source holds its dt.
-template <class Collision, class Lattice, class Value, class Rates>
-LBM_INLINE void collide(Pairs<Lattice, Value>& f, const Pairs<Lattice, Value>& equilibrium,
-                        const Pairs<Lattice, Value>& source, const Rates& rates) {
-    const auto departure = plus(plus(f, -1, equilibrium), 0.5, source);
-    f = plus(f, 1, source);
-    Collision::relax(f, departure, rates);
+template <class Value, std::size_t Room, std::size_t Count>
+LBM_INLINE void add_scaled(std::array<Value, Room>& sum, const Value& factor,
+                           const std::array<Value, Count>& v) {
+    static_assert(Count <= Room);
+    unroll<Count>([&]<int A>() { sum[A] += factor * v[A]; });
 }
 
 /// Stores the populations, and at rest whatever is left of `conserved`. Taking the remainder keeps
 /// the rounding of the weights from draining mass or heat step after step.
 template <class Lattice, class Value, class Cell, class Slots>
 LBM_INLINE void push_conserving(const Cell& cell, const Slots& slots,
-                                const Pairs<Lattice, Value>& f, const Value& conserved) {
-    cell.store(slots[0], conserved - total(f.even));
-    push(cell, slots, f);
+                                const Pairs<Lattice, Value>& halves, const Value& conserved) {
+    push(cell, slots, halves);
+    cell.store(slots[0], conserved - number<Value>(2) * total(halves.even));
 }
 
 }  // namespace lbm

@@ -1,20 +1,19 @@
 #pragma once
 
-#include "kernels/parameters.hpp"
-#include "kernels/populations.hpp"
+#include "kernels/collisions/collide.hpp"
 
 namespace lbm {
 
 /// Bhatnagar, Gross and Krook (1954): every moment relaxes at 1/tau.
 struct Bgk {
-    template <class Lattice, class Value>
-    static LBM_INLINE void relax(Pairs<Lattice, Value>& f, const Pairs<Lattice, Value>& departure,
-                                 const Rates<Value>& rates) {
-        unroll<Lattice::pairs>([&]<int P>() {
-            f.even[P] -= rates.transport * departure.even[P];
-            f.odd[P] -= rates.transport * departure.odd[P];
-        });
+    template <class Value>
+    static LBM_INLINE ByParity<Value> by_parity(const Rates<Value>& rates) {
+        return {rates.transport, rates.transport};
     }
+
+    template <class Populations, class Goal, class Value>
+    static LBM_INLINE void correct(Populations& /*halves*/, const Populations& /*f*/,
+                                   const Goal& /*goal*/, const Rates<Value>& /*rates*/) {}
 };
 
 }  // namespace lbm

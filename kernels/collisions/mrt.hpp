@@ -1,12 +1,10 @@
 // Multiple relaxation times, in the bases of Lallemand and Luo (2000) and d'Humieres et al. (2002).
 //
 // A row of the dimensional matrix carries c^n and its inverse c^-n, so the powers of c cancel in
-// M^-1 Lambda M. The rows are orthogonal: relax everything at one rate, then correct the few
-// moments that have another.
+// M^-1 Lambda M. The rows are orthogonal, so a moment is corrected without touching the others.
 #pragma once
 
-#include "kernels/parameters.hpp"
-#include "kernels/populations.hpp"
+#include "kernels/collisions/collide.hpp"
 
 namespace lbm {
 
@@ -30,31 +28,77 @@ struct EvenMoments {
         for (const Direction& e : Lattice::forward) sum += 2 * row(moment, e) * row(moment, e);
         return sum;
     }
+
+    /// The departure holds no mass, which gives the resting population's share to the others.
+    static constexpr int factor(int moment, int pair) {
+        return row(moment, Lattice::forward[pair]) - row(moment, {});
+    }
+
+    template <int K, class Value>
+    static LBM_INLINE Value of(const Pairs<Lattice, Value>& f) {
+        auto sum = nothing<Value>();
+        unroll<Lattice::pairs>([&]<int P>() { add_times<factor(K, P)>(sum, f.even[P]); });
+        return sum;
+    }
+
+    template <int K, class Value>
+    static LBM_INLINE Value departure(const Pairs<Lattice, Value>& f,
+                                      const Pairs<Lattice, Value>& goal) {
+        auto difference = times(alike<Value>(-1), goal);
+        add(difference, alike<Value>(1), f);
+        return of<K>(difference);
+    }
+
+    /// The moment of a series follows from its coefficients, as products of two axes cancel.
+    template <int K, class Value>
+    static LBM_INLINE Value departure(const Pairs<Lattice, Value>& f,
+                                      const Quadratic<Lattice, Value>& goal) {
+        auto sum = of<K>(f);
+        unroll<1 + Lattice::dimensions>([&]<int C>() {
+            constexpr double share = share_of(K, C);
+            if constexpr (C == 0 && share != 0) sum -= number<Value>(share) * goal.even[0];
+            if constexpr (C > 0 && share != 0)
+                sum -= number<Value>(share) * (goal.drift[C - 1] * goal.even[C]);
+        });
+        return sum;
+    }
+
+    /// The moment of a unit level (0), or of a unit drift times stress along an axis (1 to 3).
+    static constexpr double share_of(int moment, int coefficient) {
+        double sum = 0;  // whole numbers of 108ths, so that a zero is exact
+        for (int pair = 0; pair < Lattice::pairs; ++pair) {
+            const Direction& e = Lattice::forward[pair];
+            const double in_36ths = 36 * Lattice::weight_by_length[length_squared(e)];
+            sum += in_36ths * factor(moment, pair) *
+                   (coefficient == 0 ? 6 : 3 * e[coefficient - 1] * e[coefficient - 1] - 1);
+        }
+        return sum / 108;
+    }
 };
 
 struct FlowMrt {
-    template <class Lattice, class Value>
-    static LBM_INLINE void relax(Pairs<Lattice, Value>& f, const Pairs<Lattice, Value>& departure,
-                                 const Rates<Value>& rates) {
+    /// The departure from equilibrium holds no momentum, so one rate serves all that is odd.
+    template <class Value>
+    static LBM_INLINE ByParity<Value> by_parity(const Rates<Value>& rates) {
+        return {rates.transport, rates.energy_flux};
+    }
+
+    template <class Lattice, class Value, class Goal>
+    static LBM_INLINE void correct(Pairs<Lattice, Value>& halves, const Pairs<Lattice, Value>& f,
+                                   const Goal& goal, const Rates<Value>& rates) {
         using Moments = EvenMoments<Lattice>;
-        // The departure holds no momentum, so one rate serves all that is odd.
-        unroll<Lattice::pairs>([&]<int P>() {
-            f.even[P] -= rates.transport * departure.even[P];
-            f.odd[P] -= rates.energy_flux * departure.odd[P];
-        });
+        std::array<Value, Moments::count> changes;
         unroll<Moments::count>([&]<int K>() {
-            auto moment = nothing<Value>();
-            unroll<Lattice::pairs>([&]<int P>() {
-                // It holds no mass either, which gives the resting population's share.
-                constexpr int factor = Moments::row(K, Lattice::forward[P]) - Moments::row(K, {});
-                add_times<factor>(moment, departure.even[P]);
-            });
-            constexpr double scale = 2 / Moments::norm(K);
+            constexpr double scale = 1 / Moments::norm(K);
             const Value rate = K == 0 ? rates.energy : rates.energy_square;
-            moment *= (rates.transport - rate) * number<Value>(scale);
-            unroll<Lattice::pairs>([&]<int P>() {
-                add_times<Moments::row(K, Lattice::forward[P])>(f.even[P], moment);
-            });
+            changes[K] = Moments::template departure<K>(f, goal) *
+                         ((rates.transport - rate) * number<Value>(scale));
+        });
+        unroll<Lattice::pairs>([&]<int P>() {
+            auto sum = nothing<Value>();  // apart, as pairs of one length share it
+            unroll<Moments::count>(
+                [&]<int K>() { add_times<Moments::row(K, Lattice::forward[P])>(sum, changes[K]); });
+            halves.even[P] += sum;
         });
     }
 };
@@ -64,14 +108,20 @@ struct HeatMrt {
     /// The sum of e_x^2 over all directions: the norm of a flux row.
     static constexpr double flux_norm(int dimensions) { return 4.0 * dimensions - 2; }
 
-    template <class Lattice, class Value>
-    static LBM_INLINE void relax(Pairs<Lattice, Value>& f, const Pairs<Lattice, Value>& departure,
-                                 const Rates<Value>& rates) {
-        constexpr double scale = 2 / flux_norm(Lattice::dimensions);
+    template <class Value>
+    static LBM_INLINE ByParity<Value> by_parity(const Rates<Value>& /*rates*/) {
+        return alike<Value>(1);
+    }
+
+    template <class Lattice, class Value, class Goal>
+    static LBM_INLINE void correct(Pairs<Lattice, Value>& halves, const Pairs<Lattice, Value>& f,
+                                   const Goal& goal, const Rates<Value>& rates) {
+        constexpr double scale = 1 / flux_norm(Lattice::dimensions);
         const Value keep = (number<Value>(1) - rates.transport) * number<Value>(scale);
-        const auto kept = scaled(first_moment<Lattice>(departure.odd), keep);
-        f = plus(f, -1, departure);
-        unroll<Lattice::pairs>([&]<int P>() { f.odd[P] += along<Lattice, P>(kept); });
+        auto kept = first_moment<Lattice>(f.odd);
+        unroll<Lattice::dimensions>(
+            [&]<int A>() { kept[A] = keep * (kept[A] - number<Value>(1.0 / 3) * goal.odd[A]); });
+        unroll<Lattice::pairs>([&]<int P>() { halves.odd[P] += along<Lattice, P>(kept); });
     }
 };
 

@@ -25,12 +25,31 @@ struct BatchCell {
 
 constexpr auto lanes = static_cast<std::int64_t>(BatchCell::Value::size);
 
-template <class Kernel>
+template <class Kernel, bool Plain = false>
 [[gnu::flatten]] void sweep(const Parameters<Real>& shared, std::int64_t begin, std::int64_t end) {
-    const Parameters<Real> parameters = shared;  // a copy, which the stores cannot alias
+    Parameters<Real> parameters = shared;  // a copy, which the stores cannot alias
+    if constexpr (Plain) {
+        parameters.auxiliary = {};
+        parameters.options.compressible = parameters.options.quadratic_heat = false;
+    }
     for (std::int64_t index = begin; index < end; index += lanes) {
         Kernel::apply(BatchCell{index}, parameters);
     }
+}
+
+template <class Kernel>
+Sweep<Real> sweep_of(Kernel /*kernel*/) {
+    return &sweep<Kernel>;
+}
+
+/// Flow with heat has many options, and gains up to 8 % from a loop that tests none of them.
+template <class Lattice, class Flow, class Heat>
+Sweep<Real> sweep_of(ThermalUpdate<Lattice, Flow, Heat> kernel) {
+    return [](const Parameters<Real>& parameters, std::int64_t begin, std::int64_t end) {
+        const bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat &&
+                           parameters.auxiliary == decltype(parameters.auxiliary){};
+        (plain ? sweep<decltype(kernel), true> : sweep<decltype(kernel)>)(parameters, begin, end);
+    };
 }
 
 template <class Observer>
@@ -48,7 +67,7 @@ Sweeps<Real> sweeps_for<Real, VectorUnit::LBM_UNIT>(const Options& options) {
     Sweeps<Real> sweeps{};
     for (const Pass pass : {Pass::update, Pass::phase, Pass::normal}) {
         sweeps.pass[static_cast<int>(pass)] =
-            with_pass(options, pass, []<class Kernel>(Kernel) { return &sweep<Kernel>; });
+            with_pass(options, pass, [](auto kernel) { return sweep_of(kernel); });
     }
     sweeps.observe =
         with_observer(options, []<class Observer>(Observer) { return &observe<Observer>; });

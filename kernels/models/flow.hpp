@@ -1,8 +1,7 @@
 // A single-phase fluid. Populations are f_i - w_i rho_0, in kg/m^3.
 #pragma once
 
-#include "kernels/parameters.hpp"
-#include "kernels/populations.hpp"
+#include "kernels/collisions/collide.hpp"
 
 namespace lbm {
 
@@ -12,8 +11,9 @@ using Observation = std::array<Value, field_count>;
 template <class Lattice, class Value>
 struct FluidState {
     Pairs<Lattice, Value> f;
-    Value excess;                  ///< rho - rho_0, kg/m^3
-    Value inertia;                 ///< rho, or rho_0 in the equilibrium of He and Luo (1997)
+    Value excess;  ///< rho - rho_0, kg/m^3
+    Vector<Lattice, Value>
+        flux;  ///< rho u c/cs^2, with rho_0 in the equilibrium of He and Luo (1997)
     Vector<Lattice, Value> drift;  ///< u c/cs^2
 };
 
@@ -34,43 +34,36 @@ LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
     FluidState<Lattice, Value> state;
     state.f = pull<Lattice>(cell, parameters.populations[0]);
     state.excess = cell.load(parameters.populations[0][0]) + total(state.f.even);
-    state.inertia = Value(fluid.density);
     auto per_mass = Value(Real(3) * fluid.inverse_density);
-    if (parameters.options.compressible) {
-        state.inertia += state.excess;
-        per_mass = number<Value>(3) / state.inertia;
-    }
+    if (parameters.options.compressible)
+        per_mass = number<Value>(3) / (Value(fluid.density) + state.excess);
     auto momentum = first_moment<Lattice>(state.f.odd);
     if constexpr (Forced) {
         unroll<Lattice::dimensions>(
             [&]<int A>() { momentum[A] += number<Value>(1.0 / 6) * impulse[A]; });
     }
+    state.flux = scaled(momentum, number<Value>(3));
     state.drift = scaled(momentum, per_mass);
     return state;
 }
 
 /// Guo, Zheng and Shi (2002): dt w_i [(c_i - u)/cs^2 + (c_i.u) c_i/cs^4] . F
 template <class Lattice, class Value>
-LBM_INLINE Pairs<Lattice, Value> guo_source(const Vector<Lattice, Value>& drift,
-                                            const Vector<Lattice, Value>& impulse) {
-    auto source = linear<Lattice>(number<Value>(-1.0 / 3) * dot(drift, impulse), impulse);
-    unroll<Lattice::pairs>(
-        [&]<int P>() { source.even[P] += source.odd[P] * along<Lattice, P>(drift); });
-    return source;
+LBM_INLINE Quadratic<Lattice, Value> guo_source(const Vector<Lattice, Value>& drift,
+                                                const Vector<Lattice, Value>& impulse) {
+    return quadratic<Lattice>(nothing<Value>(), impulse, scaled(impulse, number<Value>(2)), drift);
 }
 
 template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
-                              FluidState<Lattice, Value>& state,
+                              const FluidState<Lattice, Value>& state,
                               const Vector<Lattice, Value>& impulse) {
     const auto rates = broadcast<Value>(parameters.constants.flow.rates);
-    const auto equilibrium = quadratic<Lattice>(state.excess, state.inertia, state.drift);
-    if constexpr (Forced) {
-        collide<Collision>(state.f, equilibrium, guo_source<Lattice>(state.drift, impulse), rates);
-    } else {
-        collide<Collision>(state.f, equilibrium, rates);
-    }
-    push_conserving(cell, parameters.populations[0], state.f, state.excess);
+    const auto goal = quadratic<Lattice>(state.excess, state.flux, state.flux, state.drift);
+    const auto halves =
+        Forced ? collide<Collision>(state.f, rates, goal, guo_source<Lattice>(state.drift, impulse))
+               : collide<Collision>(state.f, rates, goal);
+    push_conserving(cell, parameters.populations[0], halves, state.excess);
 }
 
 template <class Lattice, class Value, class Real>
@@ -88,7 +81,7 @@ struct FlowUpdate {
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
         Vector<Lattice, typename Cell::Value> impulse{};
         if constexpr (Forced) impulse = body_impulse<Lattice>(cell, parameters);
-        auto state = fluid_state<Lattice, Forced>(cell, parameters, impulse);
+        const auto state = fluid_state<Lattice, Forced>(cell, parameters, impulse);
         advance_fluid<Collision, Forced>(cell, parameters, state, impulse);
     }
 };

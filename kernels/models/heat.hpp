@@ -29,17 +29,17 @@ LBM_INLINE HeatState<Lattice, Value> heat_state(const Cell& cell,
 
 template <class Collision, class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_heat(const Cell& cell, const Parameters<Real>& parameters,
-                             HeatState<Lattice, Value>& state,
+                             const HeatState<Lattice, Value>& state,
                              const Vector<Lattice, Value>& drift) {
-    // The source w_i q has the shape of the equilibrium at rest, so its half inside the collision
-    // only turns T back into the plain sum.
-    const auto equilibrium = parameters.options.quadratic_heat
-                                 ? quadratic<Lattice>(state.sum, state.temperature, drift)
-                                 : linear<Lattice>(state.sum, scaled(drift, state.temperature));
-    collide<Collision>(state.g, equilibrium, broadcast<Value>(parameters.constants.heat.rates));
-    unroll<Lattice::pairs>(
-        [&]<int P>() { state.g.even[P] += number<Value>(2 * weight<Lattice, P>) * state.gain; });
-    push_conserving(cell, parameters.populations[1], state.g, state.sum + state.gain);
+    const auto rates = broadcast<Value>(parameters.constants.heat.rates);
+    const Value& level = state.temperature;
+    const Level<Value> source{{state.gain}, {}};
+    const auto halves =
+        parameters.options.quadratic_heat
+            ? collide<Collision>(state.g, rates, equilibrium<Lattice>(level, level, drift), source)
+            : collide<Collision>(state.g, rates, linear<Lattice>(level, scaled(drift, level)),
+                                 source);
+    push_conserving(cell, parameters.populations[1], halves, state.sum + state.gain);
 }
 
 /// The prescribed force and Boussinesq's buoyancy.
@@ -59,7 +59,7 @@ struct HeatUpdate {
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
         const Constants<Real>& constants = parameters.constants;
         const auto u = input_vector<Lattice>(cell, parameters, carrier_x, constants.heat.carrier);
-        auto state = heat_state<Lattice>(cell, parameters);
+        const auto state = heat_state<Lattice>(cell, parameters);
         advance_heat<Collision>(cell, parameters, state,
                                 scaled(u, typename Cell::Value(constants.slowness)));
     }
@@ -69,9 +69,9 @@ template <class Lattice, class FlowCollision, class HeatCollision>
 struct ThermalUpdate {
     template <class Cell, class Real>
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
-        auto heat = heat_state<Lattice>(cell, parameters);
+        const auto heat = heat_state<Lattice>(cell, parameters);
         const auto impulse = buoyant_impulse<Lattice>(cell, parameters, heat.temperature);
-        auto fluid = fluid_state<Lattice, true>(cell, parameters, impulse);
+        const auto fluid = fluid_state<Lattice, true>(cell, parameters, impulse);
         advance_heat<HeatCollision>(cell, parameters, heat, fluid.drift);
         advance_fluid<FlowCollision, true>(cell, parameters, fluid, impulse);
     }

@@ -139,26 +139,26 @@ LBM_INLINE void advance_interface(const Cell& cell, const Parameters<Real>& para
         steering[A] += flux[A] - Value(constants.slowness) * cell.load(before);
         cell.store(before, Value(constants.speed) * flux[A]);
     });
-    auto h = pull<Lattice>(cell, parameters.populations[1]);
-    collide<Bgk>(h, linear<Lattice>(state.phi, flux), linear<Lattice>(nothing<Value>(), steering),
-                 broadcast<Value>(constants.phase.rates));
-    push_conserving(cell, parameters.populations[1], h, state.phi);
+    const auto halves = collide<Bgk>(
+        pull<Lattice>(cell, parameters.populations[1]), broadcast<Value>(constants.phase.rates),
+        linear<Lattice>(state.phi, flux), linear<Lattice>(nothing<Value>(), steering));
+    push_conserving(cell, parameters.populations[1], halves, state.phi);
 }
 
 template <class Lattice, class Collision, Scheme Kind>
 struct TwoPhaseUpdate {
     template <class Cell, class Real>
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
-        auto state = mixture_state<Lattice, Kind>(cell, parameters);
-        auto equilibrium = quadratic<Lattice>(state.excess, state.density, state.drift);
+        const auto state = mixture_state<Lattice, Kind>(cell, parameters);
+        auto goal = expanded(equilibrium<Lattice>(state.excess, state.density, state.drift));
         if constexpr (Kind == Scheme::consistent) {
             // The density term differs between arrival and departure by this much.
             unroll<Lattice::pairs>([&]<int P>() {
-                equilibrium.odd[P] += state.link_inertia[P] * along<Lattice, P>(state.drift);
+                goal.odd[P] += state.link_inertia[P] * along<Lattice, P>(state.drift);
             });
         }
-        collide<Collision>(state.z, equilibrium, state.source, mixture_rates(state, parameters));
-        push(cell, parameters.populations[0], state.z);
+        push(cell, parameters.populations[0],
+             collide<Collision>(state.z, mixture_rates(state, parameters), goal, state.source));
         advance_interface(cell, parameters, state);
     }
 };
