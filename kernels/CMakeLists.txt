@@ -1,6 +1,17 @@
 include_directories(SYSTEM ${xsimd_headers})
-add_library(lbm_kernels STATIC layout.cpp cpu/cpu.cpp cpu/tiling.cpp cpu/vector_unit.cpp cpu/bandwidth.cpp)
+add_library(lbm_kernels STATIC layout.cpp cpu/cpu.cpp cpu/memory.cpp cpu/tiling.cpp cpu/vector_unit.cpp
+            cpu/bandwidth.cpp)
 target_link_libraries(lbm_kernels PUBLIC OpenMP::OpenMP_CXX)
+
+# Checks that keep a cell update's temporaries in memory make it take many minutes to compile.
+function(lighten_checks sweeps)
+  if(LBM_FUZZ)  # no reader reaches them
+    target_compile_options(${sweeps} PRIVATE -fno-sanitize=all)
+  elseif(LBM_SANITIZE)
+    target_compile_options(${sweeps} PRIVATE -O2 -g0 -fno-sanitize-address-use-after-scope
+                           -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+  endif()
+endfunction()
 
 # One copy of the sweeps per precision and vector unit.
 function(add_sweeps unit)
@@ -8,9 +19,7 @@ function(add_sweeps unit)
     add_library(sweeps_${unit}_${real} OBJECT cpu/sweeps.cpp)
     target_compile_definitions(sweeps_${unit}_${real} PRIVATE LBM_REAL=${real} LBM_UNIT=${unit})
     target_compile_options(sweeps_${unit}_${real} PRIVATE -ffp-contract=fast ${ARGN})
-    if(LBM_FUZZ)  # no reader reaches them, and instrumented they take minutes to compile
-      target_compile_options(sweeps_${unit}_${real} PRIVATE -fno-sanitize=all)
-    endif()
+    lighten_checks(sweeps_${unit}_${real})
     target_sources(lbm_kernels PRIVATE $<TARGET_OBJECTS:sweeps_${unit}_${real}>)
   endforeach()
 endfunction()
@@ -35,6 +44,7 @@ function(add_cuda_backend name)
   foreach(real double float)
     add_library(${name}_${real} OBJECT ${folder}/sweeps.cu)
     target_compile_definitions(${name}_${real} PRIVATE LBM_REAL=${real})
+    lighten_checks(${name}_${real})
     target_sources(${name} PRIVATE $<TARGET_OBJECTS:${name}_${real}>)
   endforeach()
 endfunction()

@@ -63,10 +63,10 @@ void read_checkpoint(std::string bytes) {
 
 /// Changes one value and keeps the syntax, which random bytes hardly ever do.
 void change_a_value(Json& root, std::minstd_rand& random) {
-    static const Json odd_values = Json::parse(R"([0, -1, 1, 0.5, 1e-320, 1e-30, 1e30, 1e308, -1e308,
-        9e18, null, true, "", "dx", "x", "t", "1/0", "sqrt(-x)", "1 mm", "5 %", "auto", "wet",
-        "periodic", "outlet", "symmetry", [], [0], [1, 1], [1, 1, 1], [[]], {}, {
-        "x" : 0}])");
+    static const Json odd_values = Json::parse(
+        "[0, -1, 1, 0.5, 1e-320, 1e-30, 1e30, 1e308, -1e308, 9e18, null, true, [], [0], [1, 1], "
+        R"json([1, 1, 1], [[]], {}, {"x": 0}, "", "dx", "x", "t", "1/0", "sqrt(-x)", "1 mm", )json"
+        R"("5 %", "auto", "wet", "periodic", "outlet", "symmetry"])");
     const Json leaves = root.flatten();
     const auto somewhere = [&] {
         Json::json_pointer place(std::next(leaves.begin(), random() % leaves.size()).key());

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstddef>
 #include <string>
 #include <utility>
@@ -10,20 +8,22 @@
 
 namespace lbm::cpu {
 
+/// Null if the memory cannot be had.
+void* map_pages(std::size_t bytes);
+void unmap_pages(void* start, std::size_t bytes);
+
 /// Zeroed, page-aligned memory that is placed by the thread that first touches it.
 template <class T>
 class Pages {
   public:
     Pages() = default;
     explicit Pages(std::int64_t count) : bytes_(count * sizeof(T)) {
-        void* start =
-            mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (start == MAP_FAILED) {
+        void* start = map_pages(bytes_);
+        if (start == nullptr) {
             throw MachineError(
                 "cannot allocate " + std::to_string(bytes_ >> 20) +
                 " MiB of memory. Use a larger grid.dx, --precision single or more ranks");
         }
-        madvise(start, bytes_, MADV_HUGEPAGE);  // dozens of streams overwhelm the TLB otherwise
         data_ = static_cast<T*>(start);
     }
     Pages(Pages&& other) noexcept { *this = std::move(other); }
@@ -33,7 +33,7 @@ class Pages {
         return *this;
     }
     ~Pages() {
-        if (data_ != nullptr) munmap(data_, bytes_);
+        if (data_ != nullptr) unmap_pages(data_, bytes_);
     }
 
     T* data() const { return data_; }
