@@ -66,7 +66,7 @@ struct FlowConstants {
     Real density;                  ///< kg/m^3
     Real inverse_density;          ///< m^3/kg
     Real sound_speed_squared;      ///< m^2/s^2
-    Real impulse;                  ///< dt c/cs^2 (s^2/m), which makes a force a population
+    Real impulse;                  ///< dt/c (s^2/m), which makes a force a population
     std::array<Real, 3> force;     ///< N/m^3
     std::array<Real, 3> buoyancy;  ///< N/m^3 per kelvin of the evolved temperature
 };
@@ -87,7 +87,7 @@ struct PhaseConstants {
     Real density_jump;            ///< liquid minus gas, kg/m^3
     Real gas_viscosity;           ///< viscosity/(cs^2 dt), dynamic or kinematic as it is mixed
     Real viscosity_jump;          ///< liquid minus gas, likewise
-    Real sharpening;              ///< 4 dx/W
+    Real sharpening;              ///< 4 dx/(3 W)
     Real well;                    ///< 4 beta/dx, N/m^3
     Real stiffness;               ///< kappa/dx^3, N/m^3
     Real tension;                 ///< sigma/dx^2, N/m^3
@@ -97,8 +97,8 @@ struct PhaseConstants {
 /// Holds nothing but `Real`s, so that it can be rounded to single precision as an array.
 template <class Real>
 struct Constants {
-    Real slowness;  ///< c/cs^2, s/m
-    Real speed;     ///< cs^2/c, m/s
+    Real slowness;  ///< 1/c, s/m
+    Real speed;     ///< c, m/s
     FlowConstants<Real> flow;
     HeatConstants<Real> heat;
     PhaseConstants<Real> phase;

@@ -2,6 +2,8 @@
 // odd moments only the differences, which halves the arithmetic of every collision.
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/lattice.hpp"
 
 namespace lbm {
@@ -41,12 +43,16 @@ LBM_INLINE void push(const Cell& cell, const Slots& slots, const Pairs<Lattice, 
     });
 }
 
-template <class Value, std::size_t Count>
+/// Sums by halves, which keeps the chain of dependent additions short.
+template <std::size_t Begin = 0, std::size_t Taken = 0, class Value, std::size_t Count>
 LBM_INLINE Value total(const std::array<Value, Count>& values) {
-    // Two partial sums halve the chain of dependent additions.
-    std::array<Value, 2> sums{nothing<Value>(), nothing<Value>()};
-    unroll<Count>([&]<int I>() { sums[I % 2] += values[I]; });
-    return sums[0] + sums[1];
+    constexpr std::size_t count = Taken == 0 ? Count : Taken;
+    if constexpr (count == 1) {
+        return values[Begin];
+    } else {
+        return total<Begin, count / 2>(values) +
+               total<Begin + count / 2, count - count / 2>(values);
+    }
 }
 
 /// The sum of e_p x_p over the pairs.
@@ -54,9 +60,12 @@ template <class Lattice, class Value>
 LBM_INLINE Vector<Lattice, Value> first_moment(const PerPair<Lattice, Value>& odd) {
     Vector<Lattice, Value> moment;
     unroll<Lattice::dimensions>([&]<int A>() {
-        moment[A] = nothing<Value>();
-        unroll<Lattice::pairs>(
-            [&]<int P>() { add_times<component<Lattice, P, A>>(moment[A], odd[P]); });
+        PerPair<Lattice, Value> terms;
+        unroll<Lattice::pairs>([&]<int P>() {
+            terms[P] = nothing<Value>();
+            add_times<component<Lattice, P, A>>(terms[P], odd[P]);
+        });
+        moment[A] = total(terms);
     });
     return moment;
 }
@@ -84,11 +93,37 @@ LBM_INLINE std::array<Value, Count> scaled(const std::array<Value, Count>& v, co
     return product;
 }
 
-template <class Value, std::size_t Room, std::size_t Count>
-LBM_INLINE void add_scaled(std::array<Value, Room>& sum, const Value& factor,
+template <class Value, std::size_t Count>
+LBM_INLINE std::array<Value, Count> copied(const std::array<Value, Count>& v) {
+    return scaled(v, number<Value>(1));
+}
+
+template <class Value, std::size_t Count>
+LBM_INLINE void add_scaled(std::array<Value, Count>& sum, const Value& factor,
                            const std::array<Value, Count>& v) {
-    static_assert(Count <= Room);
     unroll<Count>([&]<int A>() { sum[A] += factor * v[A]; });
+}
+
+template <auto Factors, int I>
+inline constexpr int factor_at = Factors[I];
+
+template <auto Factors, int I>
+inline constexpr bool first_of_its_factor =
+    std::find(Factors.begin(), Factors.end(), Factors[I]) - Factors.begin() == I;
+
+/// sum += scale Factors . values, with one product for all the values that share a factor.
+template <auto Factors, class Value, std::size_t Count>
+LBM_INLINE void add_weighted(Value& sum, const Value& scale,
+                             const std::array<Value, Count>& values) {
+    unroll<Count>([&]<int I>() {
+        if constexpr (factor_at<Factors, I> != 0 && first_of_its_factor<Factors, I>) {
+            auto group = nothing<Value>();
+            unroll<Count>([&]<int J>() {
+                if constexpr (factor_at<Factors, J> == factor_at<Factors, I>) group += values[J];
+            });
+            sum += number<Value>(factor_at<Factors, I>) * scale * group;
+        }
+    });
 }
 
 /// Stores the populations, and at rest whatever is left of `conserved`. Taking the remainder keeps

@@ -94,7 +94,7 @@ PhaseConstants<double> phase_constants(const Plan& plan) {
             .density_jump = phases.liquid.density - phases.gas.density,
             .gas_viscosity = viscosity(phases.gas),
             .viscosity_jump = viscosity(phases.liquid) - viscosity(phases.gas),
-            .sharpening = 4 * dx / phases.width,
+            .sharpening = 4 * dx / (3 * phases.width),
             .well = 48 * sigma / (phases.width * dx),
             .stiffness = 1.5 * sigma * phases.width / (dx * dx * dx),
             .tension = sigma / (dx * dx),
@@ -192,11 +192,11 @@ Constants<double> Plan::constants_at(double time) const {
     const Point p = samples.volume[0];
     const double c = lattice_speed();
     const Material& fluid = setup.material;
-    Constants<double> k{3 / c, c / 3, {}, {}, {}};
+    Constants<double> k{1 / c, c, {}, {}, {}};
     if (setup.options.has_flow()) {
         const double density = setup.is_two_phase() ? setup.phases.liquid.density : fluid.density;
-        k.flow = {flow_rates(*this), density,        1 / density,    c * c / 3,
-                  3 * dt / c,        force(p, time), buoyancy(setup)};
+        k.flow = {flow_rates(*this), density,        1 / density, c * c / 3, dt / c,
+                  force(p, time),    buoyancy(setup)};
     }
     if (setup.options.has_heat()) {
         const double loss = setup.heat.loss_coefficient * dt / fluid.heat_capacity();

@@ -6,14 +6,14 @@ namespace lbm {
 
 /// Bhatnagar, Gross and Krook (1954): every moment relaxes at 1/tau.
 struct Bgk {
-    template <class Value>
-    static LBM_INLINE ByParity<Value> by_parity(const Rates<Value>& rates) {
-        return {rates.transport, rates.transport};
+    template <class Lattice, class Value, class Series, class Source>
+    static LBM_INLINE Pairs<Lattice, Value> collide(const Pairs<Lattice, Value>& f,
+                                                    const Rates<Value>& rates,
+                                                    const Series& equilibrium,
+                                                    const Source& source) {
+        const Value rate = conserving(rates.transport);
+        return relax(f, {rate, rate}, equilibrium, source);
     }
-
-    template <class Populations, class Goal, class Value>
-    static LBM_INLINE void correct(Populations& /*halves*/, const Populations& /*f*/,
-                                   const Goal& /*goal*/, const Rates<Value>& /*rates*/) {}
 };
 
 }  // namespace lbm

@@ -1,10 +1,7 @@
 // f* = (I - dt Lambda) f + dt Lambda f_eq + (I - dt Lambda/2) source. The source holds its dt.
 //
-// A collision gives one rate for all that is even and one for all that is odd, and then corrects
-// the moments that have another by their departure from the goal, f_eq - source/2.
-//
-// Arrays of values are built element by element, here and in the series: GCC keeps one that is
-// copied whole in memory, which costs a third of the speed.
+// A collision's `collide` returns f*/2, as `push` takes it. It relaxes all that is even at one rate
+// and all that is odd at another, and then corrects the moments that have a rate of their own.
 #pragma once
 
 #include "kernels/parameters.hpp"
@@ -12,56 +9,29 @@
 
 namespace lbm {
 
+/// The nearest rate whose products with the weights are exact. With any other, the shares that are
+/// kept and gained miss 1 by a rounding, which drains momentum step after step.
 template <class Value>
-struct ByParity {
-    Value even;
-    Value odd;
-};
-
-template <class Value>
-LBM_INLINE ByParity<Value> alike(double factor) {
-    return {number<Value>(factor), number<Value>(factor)};
+LBM_INLINE Value conserving(const Value& rate) {
+    const auto half = number<Value>(0.5);
+    return number<Value>(6) * ((rate * number<Value>(1.0 / 6) + half) - half);
 }
 
-/// offset + slope x
-template <class Value>
-LBM_INLINE ByParity<Value> affine(double offset, double slope, const ByParity<Value>& x) {
-    return {number<Value>(offset) + number<Value>(slope) * x.even,
-            number<Value>(offset) + number<Value>(slope) * x.odd};
+template <class Lattice, class Value, class Series, class Source>
+LBM_INLINE Pairs<Lattice, Value> relax(const Pairs<Lattice, Value>& f, const ByParity<Value>& rate,
+                                       const Series& equilibrium, const Source& source) {
+    const auto half = number<Value>(0.5);
+    const auto one = number<Value>(1);
+    const ByParity<Value> gained{half * rate.even, half * rate.odd};
+    const ByParity<Value> kept{half - gained.even, half - gained.odd};
+    const ByParity<Value> lag{one / rate.even - half, one / rate.odd - half};
+    return blend(kept, f, gained, plus(equilibrium, lag, source));
 }
 
-/// a += factor b, for populations or for series, of which b may be the shorter.
-template <class Shape, class Value, class Other>
-LBM_INLINE void add(Shape& a, const ByParity<Value>& factor, const Other& b) {
-    add_scaled(a.even, factor.even, b.even);
-    add_scaled(a.odd, factor.odd, b.odd);
-}
-
-template <class Shape, class Value>
-LBM_INLINE Shape times(const ByParity<Value>& factor, const Shape& b) {
-    if constexpr (requires { b.drift; }) {
-        return {scaled(b.even, factor.even), scaled(b.odd, factor.odd), b.drift};
-    } else {
-        return {scaled(b.even, factor.even), scaled(b.odd, factor.odd)};
-    }
-}
-
-/// Returns f*/2, as `push` takes it. The source is optional.
-template <class Collision, class Lattice, class Value, class Shape, class... Source>
-LBM_INLINE Pairs<Lattice, Value> collide(const Pairs<Lattice, Value>& f, const Rates<Value>& rates,
-                                         const Shape& equilibrium, const Source&... source) {
-    const auto kept = affine(0.5, -0.5, Collision::by_parity(rates));
-    // Taken from the rounded `kept`, so that the two add up exactly and drain no momentum.
-    const auto relaxed = affine(0.5, -1, kept);
-    Shape gained = times(relaxed, equilibrium);
-    (add(gained, affine(0.5, -0.5, relaxed), source), ...);
-    auto halves = expanded(gained);
-    add(halves, kept, f);
-
-    Shape goal = times(alike<Value>(1), equilibrium);
-    (add(goal, alike<Value>(-0.5), source), ...);
-    Collision::correct(halves, f, goal, rates);
-    return halves;
+/// f_eq - source/2, from which a moment's departure is measured.
+template <class Value, class Series, class Source>
+LBM_INLINE Series goal_of(const Series& equilibrium, const Source& source) {
+    return plus(equilibrium, ByParity<Value>{number<Value>(-0.5), number<Value>(-0.5)}, source);
 }
 
 }  // namespace lbm

@@ -34,59 +34,61 @@ struct EvenMoments {
         return row(moment, Lattice::forward[pair]) - row(moment, {});
     }
 
-    template <int K, class Value>
-    static LBM_INLINE Value of(const Pairs<Lattice, Value>& f) {
-        auto sum = nothing<Value>();
-        unroll<Lattice::pairs>([&]<int P>() { add_times<factor(K, P)>(sum, f.even[P]); });
+    static constexpr std::array<int, Lattice::pairs> factors(int moment) {
+        std::array<int, Lattice::pairs> all{};
+        for (int pair = 0; pair < Lattice::pairs; ++pair) all[pair] = factor(moment, pair);
+        return all;
+    }
+
+    /// The moment of w_i times an even polynomial in e_i, in 18ths, so that a zero is exact.
+    template <class Polynomial>
+    static constexpr int share(int moment, Polynomial polynomial) {
+        int sum = 0;
+        for (int pair = 0; pair < Lattice::pairs; ++pair) {
+            const Direction& e = Lattice::forward[pair];
+            const auto in_36ths =
+                static_cast<int>(36 * Lattice::weight_by_length[length_squared(e)]);
+            sum += in_36ths * factor(moment, pair) * polynomial(e);
+        }
         return sum;
     }
 
-    template <int K, class Value>
-    static LBM_INLINE Value departure(const Pairs<Lattice, Value>& f,
-                                      const Pairs<Lattice, Value>& goal) {
-        auto difference = times(alike<Value>(-1), goal);
-        add(difference, alike<Value>(1), f);
-        return of<K>(difference);
+    static constexpr int level_share(int moment) {
+        return share(moment, [](const Direction& /*e*/) { return 1; });
     }
 
-    /// The moment of a series follows from its coefficients, as products of two axes cancel.
+    /// In 36ths, for a unit drift times stress along each axis. Products of two axes cancel.
+    static constexpr std::array<int, Lattice::dimensions> stress_shares(int moment) {
+        std::array<int, Lattice::dimensions> all{};
+        for (int a = 0; a < Lattice::dimensions; ++a)
+            all[a] = share(moment, [a](const Direction& e) { return 9 * e[a] * e[a] - 3; });
+        return all;
+    }
+
     template <int K, class Value>
     static LBM_INLINE Value departure(const Pairs<Lattice, Value>& f,
                                       const Quadratic<Lattice, Value>& goal) {
-        auto sum = of<K>(f);
-        unroll<1 + Lattice::dimensions>([&]<int C>() {
-            constexpr double share = share_of(K, C);
-            if constexpr (C == 0 && share != 0) sum -= number<Value>(share) * goal.even[0];
-            if constexpr (C > 0 && share != 0)
-                sum -= number<Value>(share) * (goal.drift[C - 1] * goal.even[C]);
-        });
+        Vector<Lattice, Value> products;
+        unroll<Lattice::dimensions>(
+            [&]<int A>() { products[A] = goal.drift.vector[A] * goal.stress[A]; });
+        auto sum = nothing<Value>();
+        add_weighted<factors(K)>(sum, number<Value>(1), f.even);
+        constexpr int level = level_share(K);
+        if constexpr (level != 0) sum -= number<Value>(level / 18.0) * goal.level;
+        add_weighted<stress_shares(K)>(sum, number<Value>(-1.0 / 36) * goal.drift.scale, products);
         return sum;
-    }
-
-    /// The moment of a unit level (0), or of a unit drift times stress along an axis (1 to 3).
-    static constexpr double share_of(int moment, int coefficient) {
-        double sum = 0;  // whole numbers of 108ths, so that a zero is exact
-        for (int pair = 0; pair < Lattice::pairs; ++pair) {
-            const Direction& e = Lattice::forward[pair];
-            const double in_36ths = 36 * Lattice::weight_by_length[length_squared(e)];
-            sum += in_36ths * factor(moment, pair) *
-                   (coefficient == 0 ? 6 : 3 * e[coefficient - 1] * e[coefficient - 1] - 1);
-        }
-        return sum / 108;
     }
 };
 
+/// The departure from equilibrium holds no momentum, so one rate serves all that is odd.
 struct FlowMrt {
-    /// The departure from equilibrium holds no momentum, so one rate serves all that is odd.
-    template <class Value>
-    static LBM_INLINE ByParity<Value> by_parity(const Rates<Value>& rates) {
-        return {rates.transport, rates.energy_flux};
-    }
-
-    template <class Lattice, class Value, class Goal>
-    static LBM_INLINE void correct(Pairs<Lattice, Value>& halves, const Pairs<Lattice, Value>& f,
-                                   const Goal& goal, const Rates<Value>& rates) {
+    template <class Lattice, class Value, class Source>
+    static LBM_INLINE Pairs<Lattice, Value> collide(const Pairs<Lattice, Value>& f,
+                                                    const Rates<Value>& rates,
+                                                    const Quadratic<Lattice, Value>& equilibrium,
+                                                    const Source& source) {
         using Moments = EvenMoments<Lattice>;
+        const auto goal = goal_of<Value>(equilibrium, source);
         std::array<Value, Moments::count> changes;
         unroll<Moments::count>([&]<int K>() {
             constexpr double scale = 1 / Moments::norm(K);
@@ -94,12 +96,15 @@ struct FlowMrt {
             changes[K] = Moments::template departure<K>(f, goal) *
                          ((rates.transport - rate) * number<Value>(scale));
         });
+        auto halves =
+            relax(f, {rates.transport, conserving(rates.energy_flux)}, equilibrium, source);
         unroll<Lattice::pairs>([&]<int P>() {
             auto sum = nothing<Value>();  // apart, as pairs of one length share it
             unroll<Moments::count>(
                 [&]<int K>() { add_times<Moments::row(K, Lattice::forward[P])>(sum, changes[K]); });
             halves.even[P] += sum;
         });
+        return halves;
     }
 };
 
@@ -108,20 +113,24 @@ struct HeatMrt {
     /// The sum of e_x^2 over all directions: the norm of a flux row.
     static constexpr double flux_norm(int dimensions) { return 4.0 * dimensions - 2; }
 
-    template <class Value>
-    static LBM_INLINE ByParity<Value> by_parity(const Rates<Value>& /*rates*/) {
-        return alike<Value>(1);
-    }
+    template <class Lattice, class Value, class Series, class Source>
+    static LBM_INLINE Pairs<Lattice, Value> collide(const Pairs<Lattice, Value>& f,
+                                                    const Rates<Value>& rates,
+                                                    const Series& equilibrium,
+                                                    const Source& source) {
+        const auto one = number<Value>(1);
+        Pairs<Lattice, Value> forgotten;  // the compiler may not drop a product of 0 and f
+        unroll<Lattice::pairs>(
+            [&]<int P>() { forgotten.even[P] = forgotten.odd[P] = nothing<Value>(); });
+        auto halves = relax(forgotten, {one, one}, equilibrium, source);
 
-    template <class Lattice, class Value, class Goal>
-    static LBM_INLINE void correct(Pairs<Lattice, Value>& halves, const Pairs<Lattice, Value>& f,
-                                   const Goal& goal, const Rates<Value>& rates) {
         constexpr double scale = 1 / flux_norm(Lattice::dimensions);
-        const Value keep = (number<Value>(1) - rates.transport) * number<Value>(scale);
-        auto kept = first_moment<Lattice>(f.odd);
-        unroll<Lattice::dimensions>(
-            [&]<int A>() { kept[A] = keep * (kept[A] - number<Value>(1.0 / 3) * goal.odd[A]); });
-        unroll<Lattice::pairs>([&]<int P>() { halves.odd[P] += along<Lattice, P>(kept); });
+        const Value keep = (one - rates.transport) * number<Value>(scale);
+        auto departure = first_moment<Lattice>(f.odd);
+        add_scaled(departure, -one, goal_of<Value>(equilibrium, source).flux);
+        unroll<Lattice::pairs>(
+            [&]<int P>() { halves.odd[P] += keep * along<Lattice, P>(departure); });
+        return halves;
     }
 };
 

@@ -18,8 +18,10 @@ struct BatchCell {
     LBM_INLINE Value load(const Real* array) const { return Value::load_unaligned(array + index); }
     LBM_INLINE void store(Real* array, const Value& value) const {
         value.store_unaligned(array + index);
-        // The processor follows too few streams by itself. This gains a fifth or more.
-        __builtin_prefetch(array + index + 192 / sizeof(Real), 1);
+        // With AVX-512 the processor follows too few streams by itself, and this gains a fifth.
+        // A narrower batch would ask for each line more than once, and lose a tenth.
+        if constexpr (sizeof(Value) == 64)
+            __builtin_prefetch(array + index + 192 / sizeof(Real), 1);
     }
 };
 
@@ -37,18 +39,21 @@ template <class Kernel, bool Plain = false>
     }
 }
 
+/// These gain up to 14 % from a loop that tests no option, and so has constant weights.
+template <class Kernel>
+constexpr bool has_plain_loop = false;
+template <class Lattice, class Collision, bool Forced>
+constexpr bool has_plain_loop<FlowUpdate<Lattice, Collision, Forced>> = true;
+template <class Lattice, class Flow, class Heat>
+constexpr bool has_plain_loop<ThermalUpdate<Lattice, Flow, Heat>> = true;
+
 template <class Kernel>
 Sweep<Real> sweep_of(Kernel /*kernel*/) {
-    return &sweep<Kernel>;
-}
-
-/// Flow with heat has many options, and gains up to 8 % from a loop that tests none of them.
-template <class Lattice, class Flow, class Heat>
-Sweep<Real> sweep_of(ThermalUpdate<Lattice, Flow, Heat> kernel) {
+    if constexpr (!has_plain_loop<Kernel>) return &sweep<Kernel>;
     return [](const Parameters<Real>& parameters, std::int64_t begin, std::int64_t end) {
         const bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat &&
                            parameters.auxiliary == decltype(parameters.auxiliary){};
-        (plain ? sweep<decltype(kernel), true> : sweep<decltype(kernel)>)(parameters, begin, end);
+        (plain ? sweep<Kernel, has_plain_loop<Kernel>> : sweep<Kernel>)(parameters, begin, end);
     };
 }
 

@@ -11,13 +11,11 @@ using Observation = std::array<Value, field_count>;
 template <class Lattice, class Value>
 struct FluidState {
     Pairs<Lattice, Value> f;
-    Value excess;  ///< rho - rho_0, kg/m^3
-    Vector<Lattice, Value>
-        flux;  ///< rho u c/cs^2, with rho_0 in the equilibrium of He and Luo (1997)
-    Vector<Lattice, Value> drift;  ///< u c/cs^2
+    Value excess;                 ///< rho - rho_0, kg/m^3
+    Drift<Lattice, Value> drift;  ///< rho u/c and 1/rho, with rho_0 for He and Luo (1997)
 };
 
-/// dt F c/cs^2 of the prescribed force, kg/m^3.
+/// dt F/c of the prescribed force, kg/m^3.
 template <class Lattice, class Cell, class Real>
 LBM_INLINE auto body_impulse(const Cell& cell, const Parameters<Real>& parameters) {
     const FlowConstants<Real>& fluid = parameters.constants.flow;
@@ -34,43 +32,42 @@ LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
     FluidState<Lattice, Value> state;
     state.f = pull<Lattice>(cell, parameters.populations[0]);
     state.excess = cell.load(parameters.populations[0][0]) + total(state.f.even);
-    auto per_mass = Value(Real(3) * fluid.inverse_density);
+    state.drift.scale = Value(fluid.inverse_density);
     if (parameters.options.compressible)
-        per_mass = number<Value>(3) / (Value(fluid.density) + state.excess);
+        state.drift.scale = number<Value>(1) / (Value(fluid.density) + state.excess);
     auto momentum = first_moment<Lattice>(state.f.odd);
-    if constexpr (Forced) {
-        unroll<Lattice::dimensions>(
-            [&]<int A>() { momentum[A] += number<Value>(1.0 / 6) * impulse[A]; });
-    }
-    state.flux = scaled(momentum, number<Value>(3));
-    state.drift = scaled(momentum, per_mass);
+    if constexpr (Forced) add_scaled(momentum, number<Value>(0.5), impulse);
+    state.drift.vector = copied(momentum);
     return state;
 }
 
 /// Guo, Zheng and Shi (2002): dt w_i [(c_i - u)/cs^2 + (c_i.u) c_i/cs^4] . F
-template <class Lattice, class Value>
-LBM_INLINE Quadratic<Lattice, Value> guo_source(const Vector<Lattice, Value>& drift,
-                                                const Vector<Lattice, Value>& impulse) {
-    return quadratic<Lattice>(nothing<Value>(), impulse, scaled(impulse, number<Value>(2)), drift);
+template <class Lattice, bool Forced, class Value>
+LBM_INLINE auto guo_source(const Vector<Lattice, Value>& impulse) {
+    if constexpr (Forced) {
+        return ForceSource<Lattice, Value>{copied(impulse), scaled(impulse, number<Value>(2))};
+    } else {
+        return NoSource{};
+    }
 }
 
 template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
                               const FluidState<Lattice, Value>& state,
                               const Vector<Lattice, Value>& impulse) {
-    const auto rates = broadcast<Value>(parameters.constants.flow.rates);
-    const auto goal = quadratic<Lattice>(state.excess, state.flux, state.flux, state.drift);
     const auto halves =
-        Forced ? collide<Collision>(state.f, rates, goal, guo_source<Lattice>(state.drift, impulse))
-               : collide<Collision>(state.f, rates, goal);
+        Collision::collide(state.f, broadcast<Value>(parameters.constants.flow.rates),
+                           equilibrium(state.excess, state.drift.vector, state.drift),
+                           guo_source<Lattice, Forced>(impulse));
     push_conserving(cell, parameters.populations[0], halves, state.excess);
 }
 
 template <class Lattice, class Value, class Real>
-LBM_INLINE Observation<Value> observe_fluid(const Vector<Lattice, Value>& drift,
-                                            const Value& excess, const Constants<Real>& constants) {
+LBM_INLINE Observation<Value> observe_fluid(const Drift<Lattice, Value>& drift, const Value& excess,
+                                            const Constants<Real>& constants) {
     Observation<Value> seen{};
-    unroll<Lattice::dimensions>([&]<int A>() { seen[ux + A] = Value(constants.speed) * drift[A]; });
+    const auto velocity = drift.times(Value(constants.speed));
+    unroll<Lattice::dimensions>([&]<int A>() { seen[ux + A] = velocity[A]; });
     seen[pressure] = Value(constants.flow.sound_speed_squared) * excess;
     return seen;
 }

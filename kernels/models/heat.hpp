@@ -30,15 +30,15 @@ LBM_INLINE HeatState<Lattice, Value> heat_state(const Cell& cell,
 template <class Collision, class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_heat(const Cell& cell, const Parameters<Real>& parameters,
                              const HeatState<Lattice, Value>& state,
-                             const Vector<Lattice, Value>& drift) {
+                             const Drift<Lattice, Value>& drift) {
     const auto rates = broadcast<Value>(parameters.constants.heat.rates);
-    const Value& level = state.temperature;
-    const Level<Value> source{{state.gain}, {}};
+    const Linear<Lattice, Value> linear{state.temperature, drift.times(state.temperature)};
+    const LevelSource<Value> source{state.gain};
     const auto halves =
         parameters.options.quadratic_heat
-            ? collide<Collision>(state.g, rates, equilibrium<Lattice>(level, level, drift), source)
-            : collide<Collision>(state.g, rates, linear<Lattice>(level, scaled(drift, level)),
-                                 source);
+            ? Collision::collide(state.g, rates, equilibrium(linear.level, linear.flux, drift),
+                                 source)
+            : Collision::collide(state.g, rates, linear, source);
     push_conserving(cell, parameters.populations[1], halves, state.sum + state.gain);
 }
 
@@ -58,10 +58,10 @@ struct HeatUpdate {
     template <class Cell, class Real>
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
         const Constants<Real>& constants = parameters.constants;
-        const auto u = input_vector<Lattice>(cell, parameters, carrier_x, constants.heat.carrier);
-        const auto state = heat_state<Lattice>(cell, parameters);
-        advance_heat<Collision>(cell, parameters, state,
-                                scaled(u, typename Cell::Value(constants.slowness)));
+        const Drift<Lattice, typename Cell::Value> drift{
+            input_vector<Lattice>(cell, parameters, carrier_x, constants.heat.carrier),
+            constants.slowness};
+        advance_heat<Collision>(cell, parameters, heat_state<Lattice>(cell, parameters), drift);
     }
 };
 

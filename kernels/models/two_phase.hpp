@@ -11,9 +11,10 @@ namespace lbm {
 template <class Lattice, class Value>
 struct MixtureState {
     Pairs<Lattice, Value> z;
-    Pairs<Lattice, Value> source;
-    PerPair<Lattice, Value> link_inertia;  ///< w_p/2 times the second difference of rho
-    Vector<Lattice, Value> drift;          ///< u c/cs^2
+    PerPair<Lattice, Value> half_source;   ///< of the source in u . grad rho, which is even
+    PerPair<Lattice, Value> link_inertia;  ///< 3 w_p/2 times the second difference of rho
+    Vector<Lattice, Value> impulse;        ///< dt F/c, kg/m^3
+    Drift<Lattice, Value> drift;           ///< u/c and 1
     Vector<Lattice, Value> normal;
     Value phi;
     Value liquid;   ///< phi within [0, 1], for the properties
@@ -21,7 +22,7 @@ struct MixtureState {
     Value excess;   ///< p/cs^2, kg/m^3
 };
 
-/// Solves (rho I + T) x = b by Cramer's rule, with T = 3 sum of e_p e_p link_inertia_p.
+/// Solves (rho I + T) x = b by Cramer's rule, with T = sum of e_p e_p link_inertia_p.
 template <class Lattice, class Value>
 LBM_INLINE Vector<Lattice, Value> solve_inertia(const MixtureState<Lattice, Value>& state,
                                                 const Vector<Lattice, Value>& b) {
@@ -31,7 +32,7 @@ LBM_INLINE Vector<Lattice, Value> solve_inertia(const MixtureState<Lattice, Valu
             add_times<component<Lattice, P, A> * component<Lattice, P, B>>(sum,
                                                                            state.link_inertia[P]);
         });
-        return (A == B ? state.density : nothing<Value>()) + number<Value>(3) * sum;
+        return (A == B ? state.density : nothing<Value>()) + sum;
     };
     const Value xx = entry.template operator()<0, 0>();
     const Value xy = entry.template operator()<0, 1>();
@@ -78,34 +79,34 @@ LBM_INLINE MixtureState<Lattice, Value> mixture_state(const Cell& cell,
             [&]<int A>() { state.normal[A] = cell.load(parameters.auxiliary[normal_x + A]); });
         unroll<Lattice::pairs>([&]<int P>() {
             rise[P] = jump * (liquid.ahead[P] - liquid.behind[P]);
-            state.link_inertia[P] = number<Value>(weight<Lattice, P> / 2) * jump * liquid.bend(P);
+            state.link_inertia[P] = number<Value>(1.5 * weight<Lattice, P>) * jump * liquid.bend(P);
         });
     }
 
     state.z = pull<Lattice>(cell, parameters.populations[0]);
-    auto impulse = body_impulse<Lattice>(cell, parameters);
+    const auto prescribed = body_impulse<Lattice>(cell, parameters);
     auto momentum = first_moment<Lattice>(state.z.odd);
     unroll<Lattice::dimensions>([&]<int A>() {
         const Value force = surface[A] + state.density * Value(phases.gravity[A]);
-        impulse[A] += Value(parameters.constants.flow.impulse) * force;
-        momentum[A] = number<Value>(3) * momentum[A] + number<Value>(0.5) * impulse[A];
+        state.impulse[A] = prescribed[A] + Value(parameters.constants.flow.impulse) * force;
+        momentum[A] += number<Value>(0.5) * state.impulse[A];
     });
+    Vector<Lattice, Value>& u = state.drift.vector;
+    state.drift.scale = number<Value>(1);
     if constexpr (Kind == Scheme::liang) {
-        state.drift = scaled(momentum, number<Value>(1) / state.density);
+        u = scaled(momentum, number<Value>(1) / state.density);
     } else {
-        state.drift = solve_inertia(state, momentum);
+        u = solve_inertia(state, momentum);
     }
 
     unroll<Lattice::pairs>([&]<int P>() {
-        const auto w = number<Value>(weight<Lattice, P>);
-        state.source.even[P] = w * rise[P] * along<Lattice, P>(state.drift);
-        state.source.odd[P] = (w + w) * along<Lattice, P>(impulse);
+        state.half_source[P] =
+            number<Value>(1.5 * weight<Lattice, P>) * rise[P] * along<Lattice, P>(u);
     });
     // p = cs^2/(1 - w_0) [sum of moving z_i + dt/2 u.grad rho + rho s_0(u)]
-    const Value at_rest = number<Value>(rest_weight<Lattice> / 6) * dot(state.drift, state.drift);
+    const Value at_rest = number<Value>(1.5 * rest_weight<Lattice>) * state.density * dot(u, u);
     state.excess = number<Value>(1 / (1 - rest_weight<Lattice>)) *
-                   (total(state.z.even) + number<Value>(0.5) * total(state.source.even) -
-                    state.density * at_rest);
+                   (total(state.z.even) + total(state.half_source) - at_rest);
     return state;
 }
 
@@ -131,7 +132,7 @@ template <class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_interface(const Cell& cell, const Parameters<Real>& parameters,
                                   const MixtureState<Lattice, Value>& state) {
     const Constants<Real>& constants = parameters.constants;
-    const auto flux = scaled(state.drift, state.phi);
+    const auto flux = state.drift.times(state.phi);
     auto steering = scaled(state.normal, Value(constants.phase.sharpening) * state.phi *
                                              (number<Value>(1) - state.phi));
     unroll<Lattice::dimensions>([&]<int A>() {
@@ -139,10 +140,38 @@ LBM_INLINE void advance_interface(const Cell& cell, const Parameters<Real>& para
         steering[A] += flux[A] - Value(constants.slowness) * cell.load(before);
         cell.store(before, Value(constants.speed) * flux[A]);
     });
-    const auto halves = collide<Bgk>(
-        pull<Lattice>(cell, parameters.populations[1]), broadcast<Value>(constants.phase.rates),
-        linear<Lattice>(state.phi, flux), linear<Lattice>(nothing<Value>(), steering));
+    const auto halves = Bgk::collide(pull<Lattice>(cell, parameters.populations[1]),
+                                     broadcast<Value>(constants.phase.rates),
+                                     Linear<Lattice, Value>{state.phi, copied(flux)},
+                                     FluxSource<Lattice, Value>{copied(steering)});
     push_conserving(cell, parameters.populations[1], halves, state.phi);
+}
+
+/// The terms in the density's differences are no series, so they shift z before the collision and
+/// after it: a source by half each time, and a part of the equilibrium away and back.
+template <class Collision, Scheme Kind, class Lattice, class Value, class Cell, class Real>
+LBM_INLINE void advance_mixture(const Cell& cell, const Parameters<Real>& parameters,
+                                const MixtureState<Lattice, Value>& state) {
+    constexpr bool inertial = Kind == Scheme::consistent;
+    const auto inertia = [&]<int P>() {
+        return state.link_inertia[P] * along<Lattice, P>(state.drift.vector);
+    };
+    Pairs<Lattice, Value> z;
+    unroll<Lattice::pairs>([&]<int P>() {
+        z.even[P] = state.z.even[P] + state.half_source[P];
+        z.odd[P] = state.z.odd[P];
+        if constexpr (inertial) z.odd[P] -= inertia.template operator()<P>();
+    });
+    auto halves =
+        Collision::collide(z, mixture_rates(state, parameters),
+                           equilibrium(state.excess, state.drift.times(state.density), state.drift),
+                           FluxSource<Lattice, Value>{copied(state.impulse)});
+    unroll<Lattice::pairs>([&]<int P>() {
+        halves.even[P] += number<Value>(0.5) * state.half_source[P];
+        if constexpr (inertial)
+            halves.odd[P] += number<Value>(0.5) * inertia.template operator()<P>();
+    });
+    push(cell, parameters.populations[0], halves);
 }
 
 template <class Lattice, class Collision, Scheme Kind>
@@ -150,15 +179,7 @@ struct TwoPhaseUpdate {
     template <class Cell, class Real>
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
         const auto state = mixture_state<Lattice, Kind>(cell, parameters);
-        auto goal = expanded(equilibrium<Lattice>(state.excess, state.density, state.drift));
-        if constexpr (Kind == Scheme::consistent) {
-            // The density term differs between arrival and departure by this much.
-            unroll<Lattice::pairs>([&]<int P>() {
-                goal.odd[P] += state.link_inertia[P] * along<Lattice, P>(state.drift);
-            });
-        }
-        push(cell, parameters.populations[0],
-             collide<Collision>(state.z, mixture_rates(state, parameters), goal, state.source));
+        advance_mixture<Collision, Kind>(cell, parameters, state);
         advance_interface(cell, parameters, state);
     }
 };
