@@ -10,24 +10,36 @@ namespace {
 /// Below this a thread costs more in barriers than it gains.
 constexpr std::int64_t cells_per_thread = 1500;
 
-std::int64_t private_cache_bytes() {
-    const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
-    return reported > 0 ? reported : 1 << 20;
+/// What a thread's tile may span.
+struct TileLimits {
+    std::int64_t bytes;
+    int depth;
+};
+
+/// Zen's second cache is small, but its third is fast and has 4 MiB a core. Strips long enough to
+/// need it gain a third or more.
+TileLimits tile_limits() {
+#ifdef __x86_64__
+    if (__builtin_cpu_is("amd")) return {3 << 20, 8};
+#endif
+    const long second_level = sysconf(_SC_LEVEL2_CACHE_SIZE);
+    return {(second_level > 0 ? second_level : 1 << 20) * 6 / 10, 12};
 }
 
 TileShape completed(TileShape shape, const Program& program) {
     const Layout& layout = program.layout;
     const bool solid = layout.options.dimensions == 3;
+    const TileLimits limits = tile_limits();
     if (shape.band == 0) shape.band = 192;
     if (shape.depth == 0)
         shape.depth = program.stages.size() > 1                       ? 4
                       : solid || layout.options.population_sets() > 1 ? 6
-                                                                      : 12;
+                                                                      : limits.depth;
     if (shape.strip == 0) {
         std::int64_t layers = 2;
         for (const Stage& stage : program.stages) layers += std::int64_t{shape.depth} * stage.reach;
         const std::int64_t bytes = layers * layout.arrays * layout.options.bytes_per_value();
-        shape.strip = private_cache_bytes() * 6 / 10 / bytes;
+        shape.strip = limits.bytes / bytes;
         // In 3D a strip slides a row per step, so it must be several rows wide to be reused.
         if (solid) shape.strip = std::max(shape.strip, 4 * layout.stride[1] * shape.depth);
     }
