@@ -150,24 +150,25 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
     stream.read(sizeof preamble + payload_bytes_, text);
     if (checksum(text) != preamble.header_checksum) damaged("the checksum of its header is wrong");
     try {
-        const auto shallow = [&](int depth, Json::parse_event_t, Json&) {
-            if (depth > 2 * Document::depth_limit) damaged("its header is nested too deeply");
-            return true;
+        header_ = std::make_shared<Json>(parse_stored(text));
+        const auto require = [&](bool sensible) {
+            if (!sensible) damaged("its header makes no sense");
         };
-        header_ = std::make_shared<Json>(Json::parse(text, shallow));
+        require(is_within(header_->at("step"), 1e15) &&
+                is_within(header_->at("cell_updates"), 1.8e19) &&
+                is_within(header_->at("seconds"), 1e15));
         step = header_->at("step");
         record = {header_->at("cell_updates"),
                   header_->at("seconds"),
                   {},
                   numbers_in(header_->at("frame_times"))};
         for (const Json& row : header_->at("history")) record.history.push_back(numbers_in(row));
-        const int bytes = header_->at("bytes_per_value");
+        const Json& bytes = header_->at("bytes_per_value");
         const std::size_t columns = 2 + header_->at("case").at("measure").size();
         const bool rows_fit = std::ranges::all_of(
             record.history, [&](const auto& row) { return row.size() == columns; });
-        if (step < 1 || step > 1e15 || (bytes != 4 && bytes != 8) || !rows_fit ||
-            !(continuing({}).dt > 0))
-            damaged("its header makes no sense");
+        require(step >= 1 && header_->at("step") == step && (bytes == 4 || bytes == 8) &&
+                rows_fit && continuing({}).dt > 0);
         numbers_in(header_->at("leaks"));
     } catch (const Json::exception&) {
         damaged("its header is incomplete");

@@ -11,12 +11,16 @@ namespace {
 constexpr const char* state_name = "level.json";
 constexpr std::size_t extra_level_limit = 6;
 
-Json read_json(const Path& file) {
-    Json json = Json::parse(read_text(file, 1 << 30), nullptr, false);
-    if (!json.is_object())
-        throw InputError(
-            file.string() +
-            ": is damaged. Remove its level's folder, or start again with --overwrite");
+[[noreturn]] void damaged(const Folder& level) {
+    throw InputError(
+        fmt::format("{}: its {} or summary.json is damaged. Remove this folder, or start again "
+                    "with --overwrite",
+                    level.path().string(), state_name));
+}
+
+Json read_json(const Folder& level, const std::string& name) {
+    Json json = parse_stored(read_text(level.path(name), 1 << 30));
+    if (!json.is_object()) damaged(level);
     return json;
 }
 
@@ -106,7 +110,7 @@ class Refinement {
         const Folder folder = folder_of(index);
         if (!is_there(folder.path(state_name))) return false;
         try {
-            const Json state = read_json(folder.path(state_name));
+            const Json state = read_json(folder, state_name);
             if (state.at("format") != 1)
                 throw InputError(folder.path(state_name).string() +
                                  ": has a newer format. Upgrade lbm-gpu");
@@ -118,14 +122,13 @@ class Refinement {
                                 "finished. Undo the change, or start again with --overwrite",
                                 plan.setup.document.where(key), folder.path().string()));
             }
-            Level level{read_json(folder.path("summary.json")), state.at("tolerance"), {}};
+            Level level{read_json(folder, "summary.json"), state.at("tolerance"), {}};
             for (const auto& entry : state.at("probes").items())
                 level.probes[entry.key()] = numbers_in(entry.value());
+            if (!level.is_whole(index == 0 ? level : study_.levels[0])) damaged(folder);
             study_.levels.push_back(std::move(level));
         } catch (const Json::exception&) {
-            throw InputError(
-                folder.path(state_name).string() +
-                ": is damaged. Remove its level's folder, or start again with --overwrite");
+            damaged(folder);
         }
         tell(fmt::format("level {} is finished already", index));
         return true;
@@ -179,7 +182,7 @@ class Refinement {
             return;
         }
         const double time = static_cast<double>(outcome.steps) * plan->dt;
-        Level level{read_json(folder.path("summary.json")), tolerance,
+        Level level{read_json(folder, "summary.json"), tolerance,
                     Study::probe(ladder_.plan(0)->setup.grid, outcome.solution->fields, time)};
         const Json state{{"format", 1},
                          {"case", physical_identity(plan->setup)},

@@ -39,6 +39,26 @@ FieldOrder differences_of(const std::vector<Level>& levels, const std::string& n
 
 }  // namespace
 
+bool Level::is_whole(const Level& first) const {
+    const auto all = [&](const char* key, Json::value_t kind, const auto& fits) {
+        return summary.contains(key) && summary[key].type() == kind &&
+               std::ranges::all_of(summary[key], fits);
+    };
+    const auto is_size = [&](const char* key) {
+        return summary.contains(key) && is_within(summary[key], infinity);
+    };
+    const auto alike = [](const auto& a, const auto& b) {
+        return a.first == b.first && a.second.size() == b.second.size() && !a.second.empty();
+    };
+    return std::ranges::all_of(std::array{"dx", "dt", "steps", "time", "wall_seconds", "mlups"},
+                               is_size) &&
+           summary.contains("precision") &&
+           all("cells", Json::value_t::array, std::mem_fn(&Json::is_number)) &&
+           all("warnings", Json::value_t::array, std::mem_fn(&Json::is_string)) &&
+           all("measurements", Json::value_t::object, std::mem_fn(&Json::is_number)) &&
+           probes.contains("scale") && std::ranges::equal(probes, first.probes, alike);
+}
+
 std::map<std::string, std::vector<double>> Study::probe(const Grid& coarsest, const Fields& fields,
                                                         double time) {
     const Case& setup = fields.plan().setup;

@@ -18,6 +18,8 @@ struct Level {
     double value(const std::string& name) const {
         return summary.at("measurements").value(name, undefined);
     }
+    /// Whether a level from the disk has all that a study reads, and the probes of the first one.
+    bool is_whole(const Level& first) const;
 };
 
 struct FieldOrder {

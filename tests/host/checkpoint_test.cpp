@@ -1,5 +1,6 @@
 #include <random>
 
+#include "host/base/checksum.hpp"
 #include "host/base/stopwatch.hpp"
 #include "host/solver/checkpoint.hpp"
 #include "tests/support/harness.hpp"
@@ -70,6 +71,35 @@ TEST_CASE("a checkpoint of format 1 still opens, and a damaged, newer or foreign
     CHECK(resume_after(poke(8)).says("has format 7, newer"));
     CHECK(resume_after("", "--set material.density=2").says("material.density: has changed"));
     CHECK(resume_after("", "--set stop.steps=20").says("at step 31 already"));
+}
+
+TEST_CASE("a header with a true checksum and a count that is no count is refused") {
+    const Sandbox sandbox;
+    sandbox.shell(
+        fmt::format("cp {}/tests/data/format_1/checkpoint.lbm .", source_folder.string()));
+    const std::string whole = sandbox.read("checkpoint.lbm");
+    const auto complaint_with = [&](const char* key, const std::string& value) {
+        std::array<std::uint64_t, 6> preamble{};
+        whole.copy(reinterpret_cast<char*>(preamble.data()), sizeof preamble);
+        Json header = Json::parse(whole.substr(sizeof preamble + preamble[2]));
+        header[key] = "@";
+        const std::string text = replaced(header.dump(), R"("@")", value);
+        preamble[3] = text.size();
+        preamble[5] = checksum(text);
+        sandbox.write("changed.lbm",
+                      std::string(reinterpret_cast<char*>(preamble.data()), sizeof preamble) +
+                          whole.substr(sizeof preamble, preamble[2]) + text);
+        return complaint_of([&] { const Checkpoint opened(sandbox.path / "changed.lbm"); });
+    };
+    CHECK(complaint_with("step", "32").empty());
+    for (const char* key : {"step", "bytes_per_value", "cell_updates", "seconds"}) {
+        for (const char* value : {"1e30", "-1e308", "-1", "true", "null", "[8]"})
+            CHECK_MESSAGE(contains(complaint_with(key, value), "is damaged"), key, " ", value);
+    }
+    CHECK(contains(complaint_with("step", "31.5"), "is damaged"));
+    CHECK(contains(complaint_with("bytes_per_value", "4294967304"), "is damaged"));
+    CHECK(contains(complaint_with("cells", std::string(100000, '[') + std::string(100000, ']')),
+                   "is damaged"));
 }
 
 TEST_CASE("a signal leaves a checkpoint that a new run will not destroy, in a study too") {

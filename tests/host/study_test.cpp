@@ -104,6 +104,20 @@ TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study 
     CHECK((sandbox.json("s/study.json")["levels"][2] == study["levels"][2]));
     CHECK(sandbox.json("s/study.json")["quantities"]["Nu"].contains("order_settled"));
     CHECK(sandbox.run(command + " --resume --set constants.Ra=2e4").says("constants.Ra"));
+    for (const auto& [file, place, value] : {std::tuple{"summary", "/dx", Json("wide")},
+                                             {"summary", "/measurements/Nu", Json::array()},
+                                             {"summary", "/warnings", Json(1e30)},
+                                             {"level", "/probes/scale", Json::array()},
+                                             {"level", "/probes/velocity", Json::array({1})}}) {
+        const std::string name = fmt::format("s/level-1/{}.json", file);
+        const std::string whole = sandbox.read(name);
+        Json changed = Json::parse(whole);
+        changed[Json::json_pointer(place)] = value;
+        sandbox.write(name, changed.dump());
+        const Reply reply = sandbox.run(command + " --resume");
+        CHECK_MESSAGE((reply.code == 2 && reply.says("is damaged")), place);
+        sandbox.write(name, whole);
+    }
     CHECK(sandbox.run(command + " --levels 22").says("of memory"));
 }
 
