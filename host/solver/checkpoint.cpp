@@ -163,7 +163,7 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
                   {},
                   numbers_in(header_->at("frame_times"))};
         for (const Json& row : header_->at("history")) record.history.push_back(numbers_in(row));
-        const Json& bytes = header_->at("bytes_per_value");
+        const double bytes = header_->at("bytes_per_value");
         const std::size_t columns = 2 + header_->at("case").at("measure").size();
         const bool rows_fit = std::ranges::all_of(
             record.history, [&](const auto& row) { return row.size() == columns; });

@@ -115,7 +115,7 @@ TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study 
         changed[Json::json_pointer(place)] = value;
         sandbox.write(name, changed.dump());
         const Reply reply = sandbox.run(command + " --resume");
-        CHECK_MESSAGE((reply.code == 2 && reply.says("is damaged")), place);
+        CHECK_MESSAGE((reply.code == 2 && reply.says("is damaged")), reply.errors);
         sandbox.write(name, whole);
     }
     CHECK(sandbox.run(command + " --levels 22").says("of memory"));
