@@ -52,3 +52,8 @@ endif()
 # Tests run side by side, so their threads must not spin while they wait.
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "OMP_WAIT_POLICY=passive;OMP_NUM_THREADS=1")
+if(LBM_SANITIZE AND MPI_CXX_FOUND)
+  # Only the slow unwinder can trace an allocation in one of Open MPI's plug-ins back to it.
+  set_property(TEST ranks APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=fast_unwind_on_malloc=0
+               LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/mpi_leaks.txt:print_suppressions=0)
+endif()
