@@ -80,6 +80,11 @@ class March {
         if (steady_ && std::isfinite(steady_->distance())) {
             share = std::max(share, std::log(steady_->distance()) / std::log(steady_->tolerance()));
             detail = fmt::format("{:.1e} to go", steady_->distance());
+            // The steady test is still to come after a shortcut, and may take far longer.
+            if (recorder_ == nullptr || steady_->extrapolates()) {
+                share = 0;
+                detail = fmt::format("shortcut at {:.1e}", steady_->distance());
+            }
         }
         const double mlups =
             1e-6 * static_cast<double>(plan_.setup.grid.count()) / seconds_per_step_;

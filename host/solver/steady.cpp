@@ -56,6 +56,7 @@ void SteadyWatch::begin_plain_steps() {
     may_mix_ = false;
     mixer_.reset();
     changes_.clear();
+    distance_ = infinity;
     if (plan_.only_steady() && may_be_unstable(plan_))
         disturb(solver_, std::min(disturbance * tolerance_, 1e-2));
     solver_.survey(true);

@@ -20,6 +20,7 @@ class SteadyWatch {
     bool check(const Survey& survey, bool more_steps);
     double distance() const { return distance_; }
     double tolerance() const { return tolerance_; }
+    bool extrapolates() const { return may_mix_; }
 
   private:
     FieldValues scales_of(const Survey& survey) const;
