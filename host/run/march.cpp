@@ -78,12 +78,15 @@ class March {
                        static_cast<double>(plan_.steps - first_step_);
         std::string detail = fmt::format("t = {:.4g} s", solver_.time());
         if (steady_ && std::isfinite(steady_->distance())) {
-            share = std::max(share, std::log(steady_->distance()) / std::log(steady_->tolerance()));
-            detail = fmt::format("{:.1e} to go", steady_->distance());
+            const double distance = steady_->distance();
+            const bool coarse_start = recorder_ == nullptr;
             // The steady test is still to come after a shortcut, and may take far longer.
-            if (recorder_ == nullptr || steady_->extrapolates()) {
+            if (coarse_start || steady_->extrapolates()) {
                 share = 0;
-                detail = fmt::format("shortcut at {:.1e}", steady_->distance());
+                detail = fmt::format("shortcut at {:.1e}", distance);
+            } else {
+                share = std::max(share, std::log(distance) / std::log(steady_->tolerance()));
+                detail = fmt::format("{:.1e} to go", distance);
             }
         }
         const double mlups =

@@ -80,6 +80,18 @@ TEST_CASE("the distance to the steady state follows a slow decay, and is large f
     CHECK(distance_left(growing, 2, 0) > 1e-3);
 }
 
+TEST_CASE("the distance to the steady state is unknown again once extrapolation ends") {
+    Simulation cavity(case_of(shipped("start/heated_cavity")));
+    SteadyWatch watch(cavity.solver, 1e-4, true);
+    REQUIRE(watch.extrapolates());
+    for (int checks = 0; checks < 1000 && watch.extrapolates(); ++checks) {
+        cavity.solver.advance(watch.next_check() - cavity.solver.step());
+        CHECK_FALSE(watch.check(cavity.solver.survey(true).survey, true));
+    }
+    REQUIRE_FALSE(watch.extrapolates());
+    CHECK(std::isinf(watch.distance()));
+}
+
 TEST_CASE("peak, mean and frequency of a sampled wave") {
     Series wave;
     for (int k = 0; k <= 200; ++k)
@@ -112,10 +124,11 @@ TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study 
         const std::string name = fmt::format("s/level-1/{}.json", file);
         const std::string whole = sandbox.read(name);
         Json changed = Json::parse(whole);
-        changed[Json::json_pointer(place)] = value;
+        const Json::json_pointer pointer(place);
+        changed[pointer] = value;
         sandbox.write(name, changed.dump());
         const Reply reply = sandbox.run(command + " --resume");
-        CHECK_MESSAGE((reply.code == 2 && reply.says("is damaged")), reply.errors);
+        CHECK_MESSAGE((reply.code == 2 && reply.says("is damaged")), pointer.to_string());
         sandbox.write(name, whole);
     }
     CHECK(sandbox.run(command + " --levels 22").says("of memory"));
