@@ -3,10 +3,12 @@
 #include <sys/resource.h>
 
 #include <set>
+#include <thread>
 
 #include "host/base/errors.hpp"
 #include "host/base/file.hpp"
 #include "host/base/ranks.hpp"
+#include "host/output/console.hpp"
 
 namespace lbm {
 namespace {
@@ -15,6 +17,18 @@ namespace fs = std::filesystem;
 
 constexpr const char* manifest_name = ".lbm-gpu";
 constexpr const char* partial = ".partial";
+
+/// A killed run keeps its lock until the disk has taken its last write and its memory is freed.
+bool wait_for_lock(const File& manifest, const Path& folder) {
+    constexpr double patience_seconds = 5;
+    tell(fmt::format("{}: waiting up to {} s for another run to end", folder.string(),
+                     patience_seconds));
+    for (const Stopwatch clock; clock.seconds() < patience_seconds;) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+        if (manifest.try_lock()) return true;
+    }
+    return false;
+}
 
 }  // namespace
 
@@ -45,12 +59,12 @@ struct Folder::Manifest {
     }
 };
 
-Folder::Folder(const Path& path) : manifest_(std::make_shared<Manifest>()) {
+Folder::Folder(const Path& path, bool take_over) : manifest_(std::make_shared<Manifest>()) {
     manifest_->root = path;
     if (ranks::first()) {
         make_folders(path);
         const File& file = manifest_->file.emplace(path / manifest_name, File::writing);
-        if (!file.try_lock()) {
+        if (!file.try_lock() && !(take_over && wait_for_lock(file, path))) {
             throw MachineError(
                 path.string() +
                 ": is in use by another run. Wait for it, or choose another folder with --out");

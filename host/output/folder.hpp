@@ -11,8 +11,9 @@ namespace lbm {
 
 class Folder {
   public:
-    /// Creates and locks it. Collective.
-    explicit Folder(const Path& path);
+    /// Creates and locks it. To `take_over` is to wait a little for a run that is still ending.
+    /// Collective.
+    Folder(const Path& path, bool take_over);
     /// A folder within it, under the same lock.
     Folder inside(const std::string& name) const;
 

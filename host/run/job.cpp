@@ -23,9 +23,10 @@ Strings admit(const Job& job, const Plan& plan) {
 }
 
 Folder open_folder(const Job& job) {
+    const bool take_over = job.resume || job.overwrite;
+    Folder folder(job.out, take_over);
     catch_signals();
-    Folder folder(job.out);
-    if (folder.unfinished() && !job.resume && !job.overwrite) {
+    if (folder.unfinished() && !take_over) {
         throw InputError(job.out.string() +
                          ": holds an unfinished run. Go on with --resume, discard it with "
                          "--overwrite, or choose another folder with --out");

@@ -128,22 +128,29 @@ TEST_CASE("50 kills at random moments each resume to the uninterrupted result") 
     const std::string run = program + recorded + "200 --set output.checkpoint_every=1e-4 --out ";
     const Stopwatch clock;
     REQUIRE(sandbox.shell(run + "whole").code == 0);
-    const double seconds = clock.seconds();
+    double seconds = clock.seconds();
     std::mt19937 random(8);
-    for (int kills = 0, trial = 0; kills < 50 && trial < 200; ++trial) {
+    int kills = 0;
+    for (int trial = 0; kills < 50 && trial < 500; ++trial) {
         const double moment = seconds * std::uniform_real_distribution(0.3, 0.95)(random);
-        kills +=
-            sandbox.shell(fmt::format("rm -rf killed; timeout -s KILL {} {}killed", moment, run))
-                        .code == 137
-                ? 1
-                : 0;
-        REQUIRE(sandbox.shell(run + "killed --resume").code == 0);
+        // Only in the foreground does timeout outlive the run, and so wait until it is gone.
+        const Reply killed = sandbox.shell(
+            fmt::format("rm -rf killed; timeout --foreground --preserve-status -s KILL {} {}killed",
+                        moment, run));
+        REQUIRE_MESSAGE((killed.code == 137 || killed.code == 0), killed.errors);
+        // The moments follow the length of a run, which changes with the load on the machine.
+        seconds = killed.code == 0 ? moment : 1.02 * seconds;
+        if (killed.code == 0) continue;
+        ++kills;
+        const Reply resumed = sandbox.shell(run + "killed --resume");
+        REQUIRE_MESSAGE(resumed.code == 0, resumed.errors);
         CHECK((sandbox.populations("whole") == sandbox.populations("killed")));
         CHECK(
             sandbox
                 .shell("diff -r -x '.lbm-gpu' -x '*.lbm' -x '*.html' -x summary.json whole killed")
                 .out == "");
     }
+    CHECK(kills == 50);
 }
 
 TEST_SUITE_END();

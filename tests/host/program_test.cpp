@@ -89,8 +89,22 @@ TEST_CASE("a folder is never a casualty") {
     CHECK(sandbox.read("o/summary.json") == "someone else's");
     const Reply shared =
         sandbox.shell("rm o/summary.json; flock o/.lbm-gpu " + program + " " + brief);
-    CHECK((shared.code == 1 && shared.says("in use by another run")));
+    CHECK((shared.code == 1 && shared.says("in use by another run") && !shared.says("waiting")));
     CHECK(sandbox.run(cavity + " --out /proc/none").code == 1);
+}
+
+TEST_CASE("a restart waits for a run that is still ending, but not for one that goes on") {
+    const Sandbox sandbox;
+    REQUIRE(sandbox.run(brief).code == 0);
+    for (const char* restart : {"--resume", "--overwrite"}) {
+        const Reply reply = sandbox.shell(fmt::format(
+            "exec 9<o/.lbm-gpu; flock 9; : >said; {} {} {} 9<&- 2>said & until grep -q waiting "
+            "said; do kill -0 $! || exit 99; sleep 0.02; done; flock -u 9; wait $!",
+            program, brief, restart));
+        CHECK_MESSAGE(reply.code == 0, sandbox.read("said"));
+    }
+    const Reply busy = sandbox.shell("flock o/.lbm-gpu " + program + " " + brief + " --resume");
+    CHECK((busy.code == 1 && busy.says("in use by another run")));
 }
 
 TEST_CASE("failed writes, allocations and launches each give exit 1 and one message") {
