@@ -10,6 +10,10 @@ namespace {
 /// Below this a thread costs more in barriers than it gains.
 constexpr std::int64_t cells_per_thread = 1500;
 
+/// Between walls there is one seam fewer than threads. Sharing the seams out keeps every thread
+/// busy, at two barriers a stage. With more threads than this, one that idles matters little.
+constexpr int most_threads_sharing = 4;
+
 /// What a thread's tile may span.
 struct TileLimits {
     std::int64_t bytes;
@@ -50,7 +54,7 @@ TileShape completed(TileShape shape, const Program& program) {
 }  // namespace
 
 Tiling::Tiling(const Program& program, int threads, TileShape shape)
-    : cells_(program.layout.cells) {
+    : cells_(program.layout.cells), line_(program.layout.line) {
     const Layout& layout = program.layout;
     const bool chosen = shape.band == 0;
     shape = completed(shape, program);
@@ -80,7 +84,8 @@ bool Tiling::lay_out(const Program& program) {
 
     const bool outer_seam = program.periodic[outer] || program.split[outer];
     const bool inner_seam = split_within || (strip_ < band_ && program.periodic[inner]);
-    lockstep_ = inner_seam || program.halo != nullptr;
+    shares_seams_ = !outer_seam && threads_ > 1 && threads_ <= most_threads_sharing;
+    lockstep_ = inner_seam || program.halo != nullptr || shares_seams_;
 
     const auto across = [&](std::int64_t reach) {
         const std::int64_t in_row = program.periodic[0] ? layout.stride[1] : reach;

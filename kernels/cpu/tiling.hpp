@@ -27,7 +27,8 @@ class Tiling {
 
     int threads() const { return threads_; }
     int depth() const { return depth_; }
-    /// Whether seams touch each other or another rank, and so need a barrier after every stage.
+    /// Whether seams are shared, or touch each other or another rank, and so need a barrier after
+    /// every stage.
     bool lockstep() const { return lockstep_; }
 
     /// Calls `run(n, cells, links)` on a thread's interior, where `n` counts stages over the steps.
@@ -64,8 +65,10 @@ class Tiling {
             run(whole({0, own.bands.begin}));
             run(whole({area(threads_ - 1, n, links).bands.end, split_.back()}));
         } else {
-            run(whole({area(thread - 1, n, links).bands.end, own.bands.begin}));
+            run(Range{cut_below(thread, n, links), own.bands.begin * band_});
         }
+        if (thread + 1 < threads_)
+            run(Range{own.bands.end * band_, cut_below(thread + 1, n, links)});
         if (own.within.size() == band_) return;
         for (std::int64_t band = own.bands.begin; band < own.bands.end; ++band) {
             run(place(band, {0, own.within.begin}));
@@ -96,16 +99,26 @@ class Tiling {
         return areas_[(thread * (lags_.size() - 1) + n) * 2 + (links ? 1 : 0)];
     }
 
+    /// The first cell that `thread` takes of the seam below it. The thread before takes the rest.
+    std::int64_t cut_below(int thread, int n, bool links) const {
+        const Range seam =
+            whole({area(thread - 1, n, links).bands.end, area(thread, n, links).bands.begin});
+        const std::int64_t lent = shares_seams_ ? seam.size() * (threads_ - thread) / threads_ : 0;
+        return seam.begin + round_up(lent, line_);
+    }
+
     /// Lays out the areas for `depth_` steps. False if some thread's would vanish.
     bool lay_out(const Program& program);
 
     std::int64_t cells_;
+    std::int64_t line_;
     std::int64_t band_ = 0;
     std::int64_t strip_ = 0;
     int threads_ = 1;
     int depth_ = 1;
     bool hollow_ = false;  ///< there is no interior: all is seam
     bool lockstep_ = false;
+    bool shares_seams_ = false;        ///< each between the two threads beside it
     std::vector<std::int64_t> split_;  ///< each thread's first band, and the end
     std::vector<Lag> lags_;            ///< per stage, and one more
     std::vector<Area> areas_;
