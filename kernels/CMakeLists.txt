@@ -13,12 +13,18 @@ function(lighten_checks sweeps)
   endif()
 endfunction()
 
+# On x86 GCC orders instructions only after it has assigned the registers. Doing so before, too,
+# gains up to 12 % with MRT.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LBM_SANITIZE)
+  set(early_scheduling -fschedule-insns -fsched-pressure)
+endif()
+
 # One copy of the sweeps per precision and vector unit.
 function(add_sweeps unit)
   foreach(real double float)
     add_library(sweeps_${unit}_${real} OBJECT cpu/sweeps.cpp)
     target_compile_definitions(sweeps_${unit}_${real} PRIVATE LBM_REAL=${real} LBM_UNIT=${unit})
-    target_compile_options(sweeps_${unit}_${real} PRIVATE -ffp-contract=fast ${ARGN})
+    target_compile_options(sweeps_${unit}_${real} PRIVATE -ffp-contract=fast ${early_scheduling} ${ARGN})
     lighten_checks(sweeps_${unit}_${real})
     target_sources(lbm_kernels PRIVATE $<TARGET_OBJECTS:sweeps_${unit}_${real}>)
   endforeach()
