@@ -22,6 +22,14 @@ struct MixtureState {
     Value excess;   ///< p/cs^2, kg/m^3
 };
 
+/// What the interface needs of the mixture.
+template <class Lattice, class Value>
+struct InterfaceState {
+    Value phi;
+    Vector<Lattice, Value> normal;
+    Vector<Lattice, Value> velocity;  ///< u/c
+};
+
 /// Solves (rho I + T) x = b by Cramer's rule, with T = sum of e_p e_p link_inertia_p.
 template <class Lattice, class Value>
 LBM_INLINE Vector<Lattice, Value> solve_inertia(const MixtureState<Lattice, Value>& state,
@@ -130,9 +138,9 @@ LBM_INLINE Rates<Value> mixture_rates(const MixtureState<Lattice, Value>& state,
 /// The source is dt w_i c_i . [d(phi u)/dt + cs^2 4 phi (1 - phi) n/W]/cs^2.
 template <class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_interface(const Cell& cell, const Parameters<Real>& parameters,
-                                  const MixtureState<Lattice, Value>& state) {
+                                  const InterfaceState<Lattice, Value>& state) {
     const Constants<Real>& constants = parameters.constants;
-    const auto flux = state.drift.times(state.phi);
+    const auto flux = scaled(state.velocity, state.phi);
     auto steering = scaled(state.normal, Value(constants.phase.sharpening) * state.phi *
                                              (number<Value>(1) - state.phi));
     unroll<Lattice::dimensions>([&]<int A>() {
@@ -176,11 +184,23 @@ LBM_INLINE void advance_mixture(const Cell& cell, const Parameters<Real>& parame
 
 template <class Lattice, class Collision, Scheme Kind>
 struct TwoPhaseUpdate {
-    template <class Cell, class Real>
-    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+    template <class Cell, class Real, class Value = typename Cell::Value>
+    static LBM_INLINE InterfaceState<Lattice, Value> first_half(
+        const Cell& cell, const Parameters<Real>& parameters) {
         const auto state = mixture_state<Lattice, Kind>(cell, parameters);
         advance_mixture<Collision, Kind>(cell, parameters, state);
+        return {state.phi, copied(state.normal), copied(state.drift.vector)};
+    }
+
+    template <class Cell, class Real, class Value>
+    static LBM_INLINE void second_half(const Cell& cell, const Parameters<Real>& parameters,
+                                       const InterfaceState<Lattice, Value>& state) {
         advance_interface(cell, parameters, state);
+    }
+
+    template <class Cell, class Real>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        second_half(cell, parameters, first_half(cell, parameters));
     }
 };
 
