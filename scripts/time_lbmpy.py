@@ -1,4 +1,4 @@
-"""Times one lbmpy kernel at its best, and prints its MLUPS. `compare_lbmpy.py` runs this."""
+"""Sets up one lbmpy kernel at its best for `compare_lbmpy.py`. Prints its MLUPS per input line."""
 
 import statistics
 import sys
@@ -138,7 +138,9 @@ def main() -> None:
         for kernel in kernels:
             kernel(**arrays)
 
-    print(mlups(two_steps, int(np.prod(cells)), 1.5))
+    print("ready", flush=True)
+    for _ in sys.stdin:
+        print(mlups(two_steps, int(np.prod(cells)), 1.5), flush=True)
 
 
 if __name__ == "__main__":
