@@ -14,7 +14,7 @@ function(lighten_checks sweeps)
 endfunction()
 
 # On x86 GCC orders instructions only after it has assigned the registers. Doing so before, too,
-# gains up to 12 % with MRT.
+# gains up to 8 % in MRT flow and 12 % in two-phase flow, and costs other kernels up to 6 %.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LBM_SANITIZE)
   set(early_scheduling -fschedule-insns -fsched-pressure)
 endif()
