@@ -87,7 +87,26 @@ double Reading::constant(const std::string& name) {
     pending_.push_back(name);
     entry.value = entry.evaluate();
     pending_.pop_back();
+    if (tried_) tried_->push_back(name);
     return *entry.value;
+}
+
+double Reading::trial(const std::function<double()>& evaluate) {
+    if (tried_) return undefined;
+    tried_.emplace();
+    const std::size_t error_count = errors.size();
+    double value = undefined;
+    try {
+        value = evaluate();
+    } catch (const InputError&) {
+        value = undefined;
+    } catch (const AlreadyReported&) {
+        value = undefined;
+    }
+    errors.resize(error_count);
+    for (const std::string& name : tried_.value_or(Strings{})) constants_.at(name).value.reset();
+    tried_.reset();
+    return value;
 }
 
 bool Node::is_object() const {
@@ -123,12 +142,48 @@ const Node& Node::required(const std::string& example) const {
     return *this;
 }
 
+/// As `parse_quantity`, but "2 L" may also be meant as twice the constant L.
+std::optional<double> Node::quantity(const char* unit, const Strings& variables) const {
+    const auto is_variable = [&](const std::string& name) {
+        return std::ranges::find(variables, name) != variables.end();
+    };
+    const auto is_name = [&](const std::string& name) {
+        return reading_->defines(name) || is_variable(name);
+    };
+    const auto product = as_product(text());
+    if (!product || !std::ranges::all_of(product->names, is_name))
+        return parse_quantity(text(), unit);
+
+    std::optional<double> value;
+    try {
+        value = parse_quantity(text(), unit);
+    } catch (const InputError&) {
+        throw InputError(fmt::format("\"{}\" has no * between its factors. Write \"{}\"", text(),
+                                     product->formula));
+    }
+    // A unit of the very dimension that the key asks for is no accident.
+    if (!value || unit != any_unit) return value;
+    if (std::ranges::none_of(product->names, is_variable)) {
+        const double other = reading_->trial([&] {
+            const auto resolve = [&](const std::string& name) {
+                return meaning_of(name, variables, *reading_);
+            };
+            return Formula(product->formula, resolve, "").at({});
+        });
+        if (!(std::fabs(other - *value) > 1e-12 * std::fabs(other))) return value;
+    }
+    throw InputError(fmt::format(
+        "in \"{}\", {} could be the unit or the value of that name. Write \"{}\" for the product, "
+        "or {:.15g} for the unit's value in SI",
+        text(), product->names[0], product->formula, *value));
+}
+
 Formula Node::formula(const char* unit, const Strings& variables) const {
     if (json_ == nullptr) return 0.0;
     if (json_->is_number()) return json_->get<double>();
     try {
         if (!is_text()) throw InputError("must be a number, a number with a unit, or a formula");
-        if (const auto quantity = parse_quantity(text(), unit)) return *quantity;
+        if (const auto value = quantity(unit, variables)) return *value;
         const auto resolve = [&](const std::string& name) {
             return meaning_of(name, variables, *reading_);
         };

@@ -25,6 +25,9 @@ class Reading {
     std::map<std::string, double> constants_used() const;
     /// Evaluates on first use, so constants may come in any order.
     double constant(const std::string& name);
+    /// What `evaluate` gives, leaving no errors and no constants marked as used. NaN if it fails,
+    /// and within another trial.
+    double trial(const std::function<double()>& evaluate);
 
     const Document& document;
     Strings errors;
@@ -37,6 +40,7 @@ class Reading {
     };
     std::map<std::string, Constant> constants_;
     Strings pending_;
+    std::optional<Strings> tried_;  ///< the constants that the present trial has evaluated
 };
 
 class Node {
@@ -75,6 +79,8 @@ class Node {
 
   private:
     friend class Section;
+    std::optional<double> quantity(const char* unit, const Strings& variables) const;
+
     Reading* reading_;
     const Json* json_;
     std::string path_;
