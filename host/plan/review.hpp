@@ -52,4 +52,12 @@ double cell_peclet(const Plan& plan);
 /// Why a body fills no cell, and the mend.
 std::string unseen_body_advice(const Case& setup, int body);
 
+/// Conditions on faces that bodies cover.
+void review_hidden_faces(Findings& findings);
+/// Whether these bodies hide in others, or have parts that fall between the nodes.
+void review_omissions(Findings& findings, const std::vector<int>& bodies);
+/// The same on this rank's block, for the bodies that `review` found too large to scan. All ranks
+/// get the same answer. Collective.
+Review review_block(const Plan& plan, const Solids& solids, const Box& block);
+
 }  // namespace lbm

@@ -125,8 +125,14 @@ std::string unseen_body_advice(const Case& setup, int body) {
 void review_bodies(Findings& findings) {
     const Case& setup = findings.setup;
     if (!setup.has_bodies()) return;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body)
+    std::vector<int> sound;
+    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
+        const std::size_t refusals = findings.found.refusals.size();
         review_body(findings, body);
+        if (findings.found.refusals.size() == refusals) sound.push_back(body);
+    }
+    review_omissions(findings, sound);
+    review_hidden_faces(findings);
     if (setup.options.has_flow()) review_inlets(findings);
     for (const Measure& measure : setup.measures) {
         if (measure.kind != Measure::value) continue;
