@@ -1,5 +1,6 @@
 #include "host/measure/reductions.hpp"
 
+#include "host/measure/bounded.hpp"
 #include "host/solver/interpolation.hpp"
 
 namespace lbm {
@@ -53,7 +54,10 @@ Point Reduction::place(const Index3& cell) const {
 }
 
 Variables Reduction::at(const Fields& fields, const Point& p) const {
-    return variables_at(solver_.plan, p, solver_.time(), interpolate(fields, p, solver_.time()));
+    const double time = solver_.time();
+    return variables_at(solver_.plan, p, time,
+                        seeks_extreme() ? interpolate_bounded(fields, p, time, measure_.over)
+                                        : interpolate(fields, p, time));
 }
 
 Variables Reduction::at_node(const Fields& fields, const Index3& cell) const {
@@ -64,7 +68,7 @@ Variables Reduction::at_node(const Fields& fields, const Index3& cell) const {
 double Reduction::operator()(const Fields& fields) const {
     if (measure_.kind == Measure::value)
         return measure_.of(sample(fields, {place({})}, solver_.time())[0]);
-    if (measure_.kind == Measure::max || measure_.kind == Measure::min) return extreme(fields);
+    if (seeks_extreme()) return extreme(fields);
     return measure_.kind == Measure::error ? error(fields) : integral(fields);
 }
 
@@ -110,6 +114,7 @@ double Reduction::extreme(const Fields& fields) const {
     bool finite = true;
     nodes.for_each([&](const Index3& cell) {
         if (solver_.solids.solid(cell)) return;
+        if (solver_.solids.near_surface(cell) && solver_.plan.bodies.buries(place(cell))) return;
         const double height = sign * measure_.of(at_node(fields, cell));
         finite &= std::isfinite(height);
         if (height > best.height) best = {height, grid_.box().grown(1, 3).index(cell), place(cell)};

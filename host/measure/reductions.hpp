@@ -11,6 +11,9 @@ class Reduction {
     double operator()(const Fields& fields) const;
 
   private:
+    bool seeks_extreme() const {
+        return measure_.kind == Measure::max || measure_.kind == Measure::min;
+    }
     Point place(const Index3& cell) const;
     Variables at(const Fields& fields, const Point& p) const;
     Variables at_node(const Fields& fields, const Index3& cell) const;

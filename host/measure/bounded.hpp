@@ -1,0 +1,14 @@
+// The fields between nodes for `min` and `max`, which would seek out any overshoot of
+// `interpolate`.
+#pragma once
+
+#include "host/solver/fields.hpp"
+
+namespace lbm {
+
+/// Deviations at a point within a cell of the block. On an edge of the domain, the face that
+/// `region` lies in counts before the other.
+FieldValues interpolate_bounded(const Fields& fields, const Point& p, double time,
+                                const Region& region);
+
+}  // namespace lbm
