@@ -61,6 +61,8 @@ class Backend {
 
     /// `drives` has one row per step. A device may return before it has finished.
     virtual void advance(int parity, int steps, std::span<const double> drives) = 0;
+    /// One pass of a filter, just before a step of this parity.
+    virtual void filter(Pass pass, int parity, const Filtering<double>& filtering) = 0;
     /// Runs the stages after the first, which derive arrays from freshly written populations.
     virtual void derive(int parity) = 0;
     /// Ends a step whose populations were written as they left their cells: links, then `derive`.

@@ -17,6 +17,13 @@ Constants<Real> rounded(const Constants<double>& constants) {
     return std::bit_cast<Constants<Real>>(narrow);
 }
 
+template <class Real>
+Parameters<Real> for_filter(Parameters<Real> parameters, const Filtering<double>& filtering) {
+    parameters.filtering = {filtering.sample, static_cast<Real>(filtering.density_share),
+                            static_cast<Real>(filtering.mean_share)};
+    return parameters;
+}
+
 /// The parameters for a step of each parity.
 template <class Real>
 std::array<Parameters<Real>, 2> bind(const Layout& layout, const Constants<double>& constants,

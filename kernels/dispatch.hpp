@@ -2,8 +2,11 @@
 #pragma once
 
 #include "kernels/collisions/bgk.hpp"
+#include "kernels/collisions/cumulant.hpp"
 #include "kernels/collisions/mrt.hpp"
-#include "kernels/models/heat.hpp"
+#include "kernels/collisions/trt.hpp"
+#include "kernels/models/carried_heat.hpp"
+#include "kernels/models/filters.hpp"
 #include "kernels/models/two_phase.hpp"
 
 namespace lbm {
@@ -22,6 +25,33 @@ auto with_collision(Collision collision, Visitor visit) {
     return collision == Collision::bgk ? visit(Bgk{}) : visit(Mrt{});
 }
 
+template <class Visitor>
+auto with_flow_collision(Collision collision, Visitor visit) {
+    if (collision == Collision::trt) return visit(FlowTrt{});
+    if (collision == Collision::cumulant) return visit(Cumulant{});
+    return with_collision<FlowMrt>(collision, visit);
+}
+
+template <class Lattice, class Visitor>
+auto with_single_phase_update(const Options& options, Visitor visit) {
+    if (options.model == Model::heat) {
+        const auto update = [&]<class Heat>(Heat) { return visit(HeatUpdate<Lattice, Heat>{}); };
+        return options.heat_collision == Collision::trt
+                   ? update(HeatTrt{})
+                   : with_collision<HeatMrt>(options.heat_collision, update);
+    }
+    return with_flow_collision(options.flow_collision, [&]<class Flow>(Flow) {
+        if (options.model == Model::flow) {
+            return options.forced ? visit(FlowUpdate<Lattice, Flow, true>{})
+                                  : visit(FlowUpdate<Lattice, Flow, false>{});
+        }
+        if (options.carries_heat()) return visit(CarriedUpdate<Lattice, Flow>{});
+        return with_collision<HeatMrt>(options.heat_collision, [&]<class Heat>(Heat) {
+            return visit(ThermalUpdate<Lattice, Flow, Heat>{});
+        });
+    });
+}
+
 template <class Lattice, class Visitor>
 auto with_two_phase_pass(const Options& options, Pass pass, Visitor visit) {
     if (pass == Pass::phase) return visit(PhasePass<Lattice>{});
@@ -37,23 +67,14 @@ auto with_two_phase_pass(const Options& options, Pass pass, Visitor visit) {
 template <class Visitor>
 auto with_pass(const Options& options, Pass pass, Visitor visit) {
     return with_lattice(options.dimensions, [&]<class Lattice>(Lattice) {
+        if (pass == Pass::flips) return visit(FlipFilter<Lattice>{});
+        if (pass == Pass::sound) return visit(SoundFilter<Lattice>{});
         if constexpr (Lattice::dimensions > 1) {
             if (options.model == Model::two_phase) {
                 return with_two_phase_pass<Lattice>(options, pass, visit);
             }
         }
-        if (options.model == Model::flow) {
-            return with_collision<FlowMrt>(options.flow_collision, [&]<class Flow>(Flow) {
-                return options.forced ? visit(FlowUpdate<Lattice, Flow, true>{})
-                                      : visit(FlowUpdate<Lattice, Flow, false>{});
-            });
-        }
-        return with_collision<HeatMrt>(options.heat_collision, [&]<class Heat>(Heat) {
-            if (options.model == Model::heat) return visit(HeatUpdate<Lattice, Heat>{});
-            return with_collision<FlowMrt>(options.flow_collision, [&]<class Flow>(Flow) {
-                return visit(ThermalUpdate<Lattice, Flow, Heat>{});
-            });
-        });
+        return with_single_phase_update<Lattice>(options, visit);
     });
 }
 
@@ -69,6 +90,7 @@ auto with_observer(const Options& options, Visitor visit) {
             }
         }
         if (options.model == Model::flow) return visit(FlowObserver<Lattice>{});
+        if (options.carries_heat()) return visit(CarriedObserver<Lattice>{});
         return options.model == Model::heat ? visit(HeatObserver<Lattice, false>{})
                                             : visit(HeatObserver<Lattice, true>{});
     });

@@ -1,6 +1,9 @@
 // The one boundary mechanism. After a sweep, each link sets one slot to a weighted sum of others.
 // Walls, inlets, outlets, curved bodies, periodic wrap and rank halos differ only in their rules.
 // No link reads what another of its list writes, so they may run in any order.
+//
+// A link that is not linear is a chain of such sums, which one thread multiplies and adds up. It
+// may set several slots, and read those that it has set.
 #pragma once
 
 #include <vector>
@@ -14,13 +17,25 @@ using SlotOffset = std::array<std::int64_t, 2>;
 
 struct Link {
     std::uint32_t cell;  ///< the highest corner of the cells it involves
-    std::uint32_t rule;  ///< shared by all links that look alike
+    std::uint32_t rule;  ///< its first, shared by all links that look alike
 };
 
 template <class Real>
 struct Term {
     SlotOffset source;
     Real weight;
+};
+
+/// What a link does with a sum. It has two registers: a product, and a total that starts at zero.
+enum class Use : std::uint8_t {
+    store_and_end,   ///< target = total + sum
+    store,           ///< the same, and then total = 0
+    start,           ///< product = sum
+    start_positive,  ///< product = max(sum, 0)
+    start_share,     ///< product = sum, limited to 0..1
+    multiply,        ///< product *= sum
+    divide,          ///< product /= sum
+    add_product,     ///< total += product * sum
 };
 
 template <class Real>
@@ -32,6 +47,7 @@ struct Rule {
     std::int32_t drive;  ///< column in the table of values that change with time, or -1
     std::uint32_t more_begin;
     std::uint32_t more_end;
+    Use use;  ///< unless it ends the link, the next rule follows
 };
 
 struct LinkList {
@@ -51,15 +67,40 @@ struct LinkContext {
 };
 
 template <class Real>
-LBM_INLINE void apply_link(const Link& link, const LinkContext<Real>& context) {
-    const Rule<Real>& rule = context.rules[link.rule];
-    Real* here = context.values + link.cell;
-    Real value = rule.constant + rule.first.weight * here[rule.first.source[context.parity]];
+LBM_INLINE Real sum_of(const Rule<Real>& rule, const Real* here, const LinkContext<Real>& context) {
+    Real sum = rule.constant + rule.first.weight * here[rule.first.source[context.parity]];
     for (std::uint32_t k = rule.more_begin; k < rule.more_end; ++k) {
-        value += context.terms[k].weight * here[context.terms[k].source[context.parity]];
+        sum += context.terms[k].weight * here[context.terms[k].source[context.parity]];
     }
-    if (rule.drive >= 0) value += rule.drive_weight * context.drives[rule.drive];
-    here[rule.target[context.parity]] = value;
+    if (rule.drive >= 0) sum += rule.drive_weight * context.drives[rule.drive];
+    return sum;
+}
+
+template <class Real>
+LBM_INLINE void apply_link(const Link& link, const LinkContext<Real>& context) {
+    Real* here = context.values + link.cell;
+    Real total = nothing<Real>();
+    Real product = 0;
+    for (const Rule<Real>* rule = context.rules + link.rule;; ++rule) {
+        // Most products start at zero, as fluid seldom enters by an outlet.
+        if (rule->use >= Use::multiply && product == 0) continue;
+        const Real sum = sum_of(*rule, here, context);
+        if (rule->use <= Use::store) {
+            here[rule->target[context.parity]] = total + sum;
+            if (rule->use == Use::store_and_end) return;
+            total = nothing<Real>();
+        } else if (rule->use == Use::add_product) {
+            total += product * sum;
+        } else if (rule->use == Use::divide) {
+            product /= sum;
+        } else if (rule->use == Use::multiply) {
+            product *= sum;
+        } else if (rule->use == Use::start_share) {
+            product = clamp_to_unit(sum);
+        } else {
+            product = rule->use == Use::start ? sum : larger(sum, Real(0));
+        }
+    }
 }
 
 template <class Real>
@@ -81,7 +122,8 @@ std::vector<Rule<Real>> rounded(const std::vector<Rule<double>>& rules) {
                           static_cast<Real>(rule.drive_weight),
                           rule.drive,
                           rule.more_begin,
-                          rule.more_end});
+                          rule.more_end,
+                          rule.use});
     }
     return result;
 }

@@ -6,12 +6,18 @@
 namespace lbm {
 
 enum class Model : std::uint8_t { flow, heat, thermal, two_phase };
-enum class Collision : std::uint8_t { bgk, mrt };
+/// A case may ask for the first three. The plan turns `automatic` into one of the others.
+enum class Collision : std::uint8_t { automatic, mrt, bgk, trt, cumulant, carried };
 enum class Scheme : std::uint8_t { consistent, liang };
 enum class Precision : std::uint8_t { double_, single };
 
-/// The sweeps of a time step. Only two-phase flow has more than `update`.
-enum class Pass : std::uint8_t { update, phase, normal };
+/// The sweeps of a time step. Only two-phase flow has `phase` and `normal`, and only a few steps
+/// start with the filters `flips` and `sound`.
+enum class Pass : std::uint8_t { update, phase, normal, flips, sound };
+inline constexpr int pass_count = 5;
+
+/// The steps that the flip filter takes over each axis.
+inline constexpr int flip_samples = 4;
 
 /// The macroscopic fields. Pressure and temperature are deviations from their origins.
 enum Field : std::uint8_t { ux, uy, uz, pressure, temperature, phase, field_count };
@@ -24,15 +30,17 @@ enum Auxiliary : std::uint8_t {
     phase_field,
     normal_x,
     phase_flux_x = normal_x + 3,  ///< phi u of the step before
-    auxiliary_count = phase_flux_x + 3
+    flip_sum = phase_flux_x + 3,
+    mean_density,
+    auxiliary_count
 };
 
 struct Options {
     Model model = Model::flow;
     int dimensions = 2;
     Precision precision = Precision::double_;
-    Collision flow_collision = Collision::mrt;
-    Collision heat_collision = Collision::mrt;
+    Collision flow_collision = Collision::automatic;
+    Collision heat_collision = Collision::automatic;
     Scheme scheme = Scheme::consistent;
     bool forced = false;
     bool compressible = false;
@@ -40,6 +48,7 @@ struct Options {
     bool kinematic_mixing = false;  ///< of the two phases' viscosities
     bool tied_flux_rate = false;    ///< two-phase omega_q follows the local omega_nu
 
+    LBM_INLINE bool carries_heat() const { return heat_collision == Collision::carried; }
     bool has_flow() const { return model != Model::heat; }
     bool has_heat() const { return model == Model::heat || model == Model::thermal; }
     bool has(int field) const {
@@ -104,6 +113,14 @@ struct Constants {
     PhaseConstants<Real> phase;
 };
 
+/// What one pass of a filter is told.
+template <class Real>
+struct Filtering {
+    std::int32_t sample = 0;  ///< counts its passes; those of `flips` take one axis after another
+    Real density_share = 0;   ///< of the gap between the density and its mean, that each closes
+    Real mean_share = 0;
+};
+
 template <class Real>
 struct Parameters {
     Options options;
@@ -113,6 +130,7 @@ struct Parameters {
     std::array<std::array<Real*, max_directions>, 2> populations;
     std::array<Real*, auxiliary_count> auxiliary;      ///< null where a constant serves
     std::array<std::int32_t, D3Q19::pairs> neighbour;  ///< index offset along each pair
+    Filtering<Real> filtering;
 };
 
 /// Where an observer leaves the fields of a range of cells, starting at the range's first cell.

@@ -61,6 +61,15 @@ LBM_INLINE Value square_root(const Value& x) {
 }
 
 template <class Value>
+LBM_INLINE Value larger(const Value& a, const Value& b) {
+    if constexpr (std::is_floating_point_v<Value>) {
+        return std::fmax(a, b);
+    } else {
+        return max(a, b);
+    }
+}
+
+template <class Value>
 LBM_INLINE Value clamp_to_unit(const Value& x) {
     if constexpr (std::is_floating_point_v<Value>) {
         return std::fmin(std::fmax(x, Value(0)), Value(1));

@@ -33,7 +33,7 @@ def expected_traffic(name: str) -> tuple[int, int] | None:
         return populations + (axes if "true" in name else 0), populations
     if "HeatUpdate" in name:
         return populations + axes + 1, populations
-    if "ThermalUpdate" in name:
+    if "ThermalUpdate" in name or "CarriedUpdate" in name:
         return 2 * populations + axes + 1, 2 * populations
     return None
 

@@ -48,6 +48,11 @@ constexpr Direction unit_step(int axis, int sign = 1) {
     return e;
 }
 
+/// The normal of a face, into the domain. Faces are numbered x_min, x_max, y_min and so on.
+constexpr Direction inward(int face) {
+    return unit_step(face / 2, face % 2 == 0 ? 1 : -1);
+}
+
 constexpr std::int64_t wrapped(std::int64_t index, std::int64_t count) {
     return index >= 0 && index < count ? index : (index % count + count) % count;
 }
@@ -115,7 +120,6 @@ struct Grid {
     Point middle() const { return origin + 0.5 * size; }
     double cell_volume() const { return std::pow(dx, dimensions); }
     double cell_area() const { return std::pow(dx, dimensions - 1); }
-    /// Faces are numbered x_min, x_max, y_min and so on.
     double face_position(int face) const { return origin[face / 2] + (face % 2) * size[face / 2]; }
 
     double node(int axis, std::int64_t index) const {

@@ -38,6 +38,13 @@ struct Flow {
     Point gravity{};           ///< m/s^2
     VectorFormula initial_velocity;
     std::optional<Formula> initial_pressure;
+    double disturbance = undefined;  ///< relative size; NaN to choose
+    std::int64_t seed = 0;           ///< of its shape
+
+    bool names_rates() const {
+        return !std::isnan(energy_rate) || !std::isnan(energy_square_rate) ||
+               !std::isnan(energy_flux_rate);
+    }
 };
 
 struct Heat {
@@ -47,6 +54,7 @@ struct Heat {
     double loss_coefficient = 0;               ///< W/(m^3 K)
     Formula loss_ambient;                      ///< K
     VectorFormula velocity;
+    bool names_equilibrium = false;  ///< one of the paper's
 };
 
 struct TwoPhase {
@@ -75,15 +83,25 @@ struct Surface {
     VectorFormula velocity;
     Formula pressure;
     Thermal thermal = Thermal::flux;
-    Formula temperature;  ///< the surface's, or the ambient one of convection
-    Formula heat_flux;    ///< W/m^2 into the domain
-    Formula coefficient;  ///< W/(m^2 K)
+    Formula temperature;           ///< the surface's, or the ambient one of convection
+    Formula heat_flux;             ///< W/m^2 into the domain
+    Formula coefficient;           ///< W/(m^2 K)
+    Formula backflow_temperature;  ///< K, of fluid that enters by an outlet
     std::shared_ptr<const Shape> shape;
 
     bool sets_velocity() const { return type == FaceType::wall || type == FaceType::inlet; }
+    bool is_outlet() const { return type == FaceType::outlet; }
+    bool is_open() const { return type == FaceType::inlet || is_outlet(); }
+    bool is_isothermal() const { return thermal == Thermal::temperature; }
     bool varies_in_time() const {
         return velocity.varies_in_time() || pressure.varies_in_time() ||
-               temperature.varies_in_time() || heat_flux.varies_in_time();
+               temperature.varies_in_time() || heat_flux.varies_in_time() ||
+               backflow_temperature.varies_in_time();
+    }
+    bool varies_in_space() const {
+        return velocity.varies_in_space() || pressure.varies_in_space() ||
+               temperature.varies_in_space() || heat_flux.varies_in_space() ||
+               coefficient.varies_in_space() || backflow_temperature.varies_in_space();
     }
     std::string key() const { return (shape ? "bodies." : "boundaries.") + name; }
 };

@@ -4,7 +4,7 @@ namespace lbm {
 namespace {
 
 Collision read_collision(const Node& node) {
-    return node.choice({"mrt", "bgk"}) == 0 ? Collision::mrt : Collision::bgk;
+    return static_cast<Collision>(node.choice({"auto", "mrt", "bgk"}));
 }
 
 double read_rate(const Node& node) {
@@ -21,7 +21,7 @@ void read_flow(const Node& node, Case& setup) {
     Section section(node, "flow");
     options.flow_collision = read_collision(section["collision"]);
     if (options.flow_collision == Collision::bgk) {
-        section["rates"].forbid(R"(applies only to "collision": "mrt". Remove one of the two)");
+        section["rates"].forbid(R"(does not apply to "collision": "bgk". Remove one of the two)");
     }
     Section rates(section["rates"], "rates");
     flow.energy_rate = read_rate(rates["energy"]);
@@ -38,6 +38,11 @@ void read_flow(const Node& node, Case& setup) {
     flow.initial_velocity = section["initial_velocity"].vector_formula("m/s", space, dimensions);
     if (section["initial_pressure"])
         flow.initial_pressure = section["initial_pressure"].formula("Pa", space);
+    const Node disturbance = section["disturbance"];
+    if (!disturbance.is_word("auto")) flow.disturbance = disturbance.non_negative("1");
+    if (flow.disturbance > 0.1)
+        disturbance.fail("is a share of the flow's speed. Give 0.1 or less, such as 1e-3");
+    flow.seed = section["seed"].count(0);
 }
 
 void read_heat(const Node& node, Case& setup) {
@@ -46,6 +51,7 @@ void read_heat(const Node& node, Case& setup) {
     Section section(node, "heat");
     setup.options.heat_collision = read_collision(section["collision"]);
     setup.options.quadratic_heat = section["equilibrium"].choice({"linear", "quadratic"}) == 1;
+    heat.names_equilibrium = static_cast<bool>(section["equilibrium"]);
     heat.initial_temperature = section["initial_temperature"]
                                    .required(R"("300 K")")
                                    .formula("K", variables_for(setup, Varies::in_space));

@@ -75,6 +75,16 @@ Surface read_face(const Node& node, const Case& setup) {
             R"(applies only to an outlet of a "flow". For a pressure at both ends, make both outlets)");
     }
     face.pressure = section["pressure"].formula("Pa", variables_for(setup, Varies::in_time));
+    const Node backflow = section["backflow_temperature"];
+    if (!face.is_outlet() || !setup.options.has_heat()) {
+        backflow.forbid(R"(applies only to an outlet of a case with "heat". Remove it)");
+    } else if (face.is_isothermal()) {
+        backflow.forbid(R"(is overruled by the outlet's "temperature". Keep one of the two)");
+    } else {
+        face.backflow_temperature =
+            backflow ? backflow.formula("K", variables_for(setup, Varies::in_time))
+                     : setup.heat.initial_temperature;
+    }
     if (setup.is_two_phase() && (face.type == FaceType::inlet || face.type == FaceType::outlet)) {
         node.fail(
             fmt::format("an {} is not supported with two_phase. Use wall, symmetry or periodic",

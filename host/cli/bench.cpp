@@ -38,11 +38,13 @@ std::vector<Variant> variants_of(const BenchOptions& options, bool on_gpu) {
     for (const std::string& model : chosen_or(
              options.model, options.cells.empty() ? Strings{"flow", "heat", "thermal", "two_phase"}
                                                   : Strings{"flow"})) {
+        Strings collisions{"bgk", "mrt"};
+        if (model != "two_phase") collisions.emplace_back("auto");  // there it is MRT
         for (const Cells& cells : grids) {
             for (const std::string& scheme :
                  model == "two_phase" ? chosen_or(options.scheme, {"consistent", "liang"})
                                       : Strings{""}) {
-                for (const std::string& collision : chosen_or(options.collision, {"bgk", "mrt"})) {
+                for (const std::string& collision : chosen_or(options.collision, collisions)) {
                     for (const std::string& precision : precisions)
                         variants.push_back({model, scheme, collision, precision, cells});
                 }

@@ -143,8 +143,8 @@ class CommandLine {
         command->add_option("--cells", bench_.cells, "Along each axis")
             ->expected(1, 3)
             ->check(CLI::Range(1, 1 << 30));
-        command->add_option("--collision", bench_.collision, "By default both")
-            ->transform(one_of({"bgk", "mrt"}));
+        command->add_option("--collision", bench_.collision, "By default all")
+            ->transform(one_of({"auto", "bgk", "mrt"}));
         command->add_option("--scheme", bench_.scheme, "Of two_phase; by default both")
             ->transform(one_of({"consistent", "liang"}));
         command->add_option("--seconds", bench_.seconds, "To time each row for")

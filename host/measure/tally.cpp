@@ -27,8 +27,7 @@ Tally::Tally(const Solver& solver, int surface) : solver_(solver), surface_(surf
 }
 
 WallLink Tally::normal_link(const WallLink& link, int face) const {
-    return solver_.walls.link(
-        link.cell, solver_.layout.stencil.index_of(unit_step(face / 2, face % 2 == 0 ? 1 : -1)));
+    return solver_.walls.link(link.cell, solver_.layout.stencil.index_of(inward(face)));
 }
 
 std::vector<Tally::Traffic> Tally::traffic(Set set) const {
@@ -100,24 +99,19 @@ Point Tally::force() const {
 /// What a link at a fixed temperature exchanges, less what the fluid carries along it.
 double Tally::conducted(const WallLink& link, const Traffic& heat, const Traffic& flow) const {
     const Case& setup = solver_.plan.setup;
-    Spread wall;
-    for (const int surface : surfaces_of(link)) {
-        if (setup.surfaces[surface].thermal == Thermal::temperature)
-            wall.add(solver_.rules.temperature(link, surface, midstep()));
-    }
     const double volume = setup.options.has_flow()
                               ? (flow.in - flow.out) / setup.material.density
                               : 6 * solver_.layout.stencil.weight[link.direction] *
                                     solver_.rules.speed_along(link, midstep());
-    return heat.in - heat.out - wall.mean() * volume;
+    return heat.in - heat.out - solver_.rules.fixed_temperature(link, midstep()) * volume;
 }
 
-double Tally::prescribed(const WallLink& link, int surface, const Traffic& heat) const {
-    const Rules& rules = solver_.rules;
-    const double ambient = 2 * solver_.layout.stencil.weight[link.direction] *
-                           rules.temperature(link, surface, midstep());
-    return rules.flux_gain(link, surface, midstep()) +
-           rules.convection_rate(link, surface) * (ambient - heat.in - heat.out);
+double Tally::prescribed(const WallLink& link, int surface, const Traffic& heat,
+                         const Traffic& flow) const {
+    const Case& setup = solver_.plan.setup;
+    const double excess =
+        setup.options.carries_heat() ? (flow.in + flow.out) / setup.material.density : 0;
+    return solver_.rules.prescribed_heat(link, surface, midstep(), heat.in + heat.out, excess);
 }
 
 std::vector<double> Tally::heat_flows() const {
@@ -132,7 +126,7 @@ std::vector<double> Tally::heat_flows() const {
         const WallLink& link = links_[n];
         const std::size_t at = 3 * n;
         double kelvin = isothermal(surface_) ? conducted(link, heat[at], flow[at])
-                                             : prescribed(link, surface_, heat[at]);
+                                             : prescribed(link, surface_, heat[at], flow[at]);
         if (isothermal(surface_) && at_edge(link)) {
             const int own = link.face_list[0] == surface_ ? 0 : 1;
             const int other = link.face_list[1 - own];
@@ -144,7 +138,7 @@ std::vector<double> Tally::heat_flows() const {
             const double ratio =
                 solver_.rules.flux_share(link.direction) / solver_.rules.flux_share(1);
             kelvin = isothermal(other) ? (kelvin + ratio * (normal(own) - normal(1 - own))) / 2
-                                       : kelvin - prescribed(link, other, heat[at]);
+                                       : kelvin - prescribed(link, other, heat[at], flow[at]);
         }
         watts.push_back(kelvin * plan.setup.grid.cell_area() / plan.kelvin_per_flux());
     }

@@ -25,7 +25,8 @@ class Tally {
     std::vector<Traffic> traffic(Set set) const;
     WallLink normal_link(const WallLink& link, int face) const;
     double conducted(const WallLink& link, const Traffic& heat, const Traffic& flow) const;
-    double prescribed(const WallLink& link, int surface, const Traffic& heat) const;
+    double prescribed(const WallLink& link, int surface, const Traffic& heat,
+                      const Traffic& flow) const;
     Point displaced_force() const;
     double midstep() const { return std::max(0.0, solver_.time() - solver_.plan.dt / 2); }
 

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <set>
 
 #include "host/base/errors.hpp"
 #include "host/base/ranks.hpp"
@@ -37,7 +38,8 @@ void complain(const std::string& text) {
 }
 
 void warn(const std::string& text) {
-    complain("warning: " + text);
+    static std::set<std::string> given;  // the levels of a study would repeat each other
+    if (given.insert(text).second) complain("warning: " + text);
 }
 
 void tell(const std::string& text) {

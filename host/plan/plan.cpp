@@ -66,19 +66,8 @@ void choose_arrays(Plan& plan) {
     plan.auxiliary[heating] =
         setup.heat.source.varies_in_space() || setup.heat.loss_ambient.varies_in_space();
     plan.auxiliary[phase_field] = setup.is_two_phase();
-}
-
-Rates<double> flow_rates(const Plan& plan) {
-    const Flow& flow = plan.setup.flow;
-    const auto given_or = [](double given, double standard) {
-        return std::isnan(given) ? standard : given;
-    };
-    const double omega = 1 / plan.relaxation(viscosities(plan.setup).low);
-    // The paper's rate vanishes as tau nears dt/2, and interpolated walls then grow unstable.
-    const double tied = std::max(3 * (2 - omega) / (3 - omega), plan.setup.has_bodies() ? 0.25 : 0);
-    const double flux = plan.setup.is_two_phase() ? 1 : tied;
-    return {omega, given_or(flow.energy_rate, 1), given_or(flow.energy_square_rate, 1),
-            given_or(flow.energy_flux_rate, flux)};
+    plan.auxiliary[flip_sum] = setup.options.has_flow();
+    plan.auxiliary[mean_density] = plan.tuning.start_softening > 0;
 }
 
 PhaseConstants<double> phase_constants(const Plan& plan) {
@@ -113,43 +102,6 @@ double cells_in(const Index3& block) {
 
 }  // namespace
 
-double advised_dt(const Plan& plan) {
-    const Case& setup = plan.setup;
-    const double dx = setup.grid.dx;
-    Spread diffusivities = viscosities(setup);
-    if (setup.options.has_heat()) diffusivities.add(setup.material.diffusivity());
-    if (setup.is_two_phase()) diffusivities.add(plan.mobility);
-    const auto dt_for = [&](double tau, double diffusivity) {
-        return (tau - 0.5) * dx * dx / (3 * diffusivity);
-    };
-    // Walls sit best at tau = dt, but the largest tau may rise to 2 dt to keep the smallest off
-    // dt/2.
-    double dt = std::clamp(dt_for(0.55, diffusivities.low), dt_for(1, diffusivities.high),
-                           dt_for(2, diffusivities.high));
-
-    // In a steady state the incompressible equilibrium has hardly any Mach error.
-    const bool forgiving =
-        setup.stop.wants_steady() && !setup.options.compressible && !setup.is_two_phase();
-    dt = std::min(dt, (forgiving || !setup.options.has_flow() ? 0.1 : 0.05) * dx /
-                          plan.scales.expected.value);
-    if (setup.options.has_heat())
-        dt = std::min(dt, 0.1 * setup.material.heat_capacity() / setup.heat.loss_coefficient);
-    if (!setup.options.has_flow()) return dt;
-
-    const TwoPhase& phases = setup.phases;
-    const double lightest = setup.is_two_phase()
-                                ? std::min(phases.gas.density, phases.liquid.density)
-                                : setup.material.density;
-    double pressure = plan.scales.pressure_span;
-    if (setup.is_two_phase()) {
-        const double inertia = phases.liquid.density + phases.gas.density;
-        dt = std::min(dt, 0.1 * std::sqrt(inertia * dx * dx * dx / phases.surface_tension));
-        pressure = std::max(pressure, 0.1 * inertia * square(plan.scales.expected.value));
-    }
-    // The lightest fluid is the softest: its rho cs^2 must dwarf the pressures that it meets.
-    return std::min(dt, dx * std::sqrt(lightest / (3 * (forgiving ? 10 : 100) * pressure)));
-}
-
 Plan::Plan(Case case_read, const Choices& choices)
     : setup(std::move(case_read)),
       choices(choices),
@@ -163,14 +115,46 @@ Plan::Plan(Case case_read, const Choices& choices)
             std::isnan(setup.phases.mobility) ? default_mobility(*this) : setup.phases.mobility;
     if (choices.resumed) mobility = choices.mobility;
     choose_steps(*this);
+    tuning = choices.tuning ? *choices.tuning : choose_tuning(*this);
+    resolve_collisions(tuning, setup);
     choose_arrays(*this);
     constants = constants_at(0);
     setup.options.forced = !setup.flow.body_force.is_zero() || norm(constants.flow.force) > 0;
 }
 
+double Plan::curvature_gain() const {
+    const double rate = constants.flow.rates.energy_flux;
+    const bool known = setup.options.flow_collision == Collision::trt && std::fabs(1 - rate) > 1e-3;
+    return known ? (1 - rate / 2) / (1 - rate) : 0;
+}
+
+double Plan::linear_wall_share() const {
+    if (has_papers_flow()) return 1;
+    // With the cumulant, from 0.4 at a cell Reynolds number of 10 to all of it at 40.
+    const bool fast = setup.options.flow_collision == Collision::cumulant;
+    return fast ? std::min(1.0, 0.2 + 0.006 / tuning.reference_lag) : 0;
+}
+
+double Plan::start_disturbance() const {
+    if (only_steady() || !setup.options.has_flow() || setup.grid.dimensions == 1) return 0;
+    if (!std::isnan(setup.flow.disturbance)) return setup.flow.disturbance;
+    if (tuning.first_release) return 0;
+    // Each is well below the lowest known threshold of its kind.
+    const double reynolds =
+        scales.reference_speed * scales.reference_length.value / viscosities(setup).low;
+    const bool sheared =
+        setup.flow.initial_velocity.varies_in_space() || setup.flow.body_force.varies_in_space();
+    const double threshold = scales.reference_length.kind != FlowLength::passage ? 25
+                             : sheared                                           ? 100
+                                                                                 : 500;
+    const bool unstable = reynolds > threshold || scales.rayleigh > 300 ||
+                          (setup.is_two_phase() && norm(setup.flow.gravity) > 0);
+    return unstable ? 1e-3 : 0;
+}
+
 double Plan::heat_lag(double weight) const {
     const double tau = 1 / constants.heat.rates.transport;
-    if (setup.options.heat_collision == Collision::bgk) return weight * tau;
+    if (setup.options.heat_collision != Collision::mrt) return weight * tau;
     return weight + (tau - 1) / (3 * HeatMrt::flux_norm(setup.grid.dimensions));
 }
 
@@ -200,10 +184,7 @@ Constants<double> Plan::constants_at(double time) const {
     }
     if (setup.options.has_heat()) {
         const double loss = setup.heat.loss_coefficient * dt / fluid.heat_capacity();
-        k.heat = {{1 / relaxation(fluid.diffusivity()), 1, 1, 1},
-                  heating(p, time),
-                  loss,
-                  1 / (1 + loss / 2),
+        k.heat = {heat_rates(*this), heating(p, time), loss, 1 / (1 + loss / 2),
                   setup.heat.velocity.at(p, time)};
     }
     if (setup.is_two_phase()) k.phase = phase_constants(*this);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/geometry/partition.hpp"
-#include "host/plan/scales.hpp"
+#include "host/plan/tuning.hpp"
 
 namespace lbm {
 
@@ -15,6 +15,7 @@ struct Choices {
     /// Set for a run that goes on from a checkpoint, whose automatic values must not move.
     bool resumed = false;
     double mobility = undefined;
+    std::optional<Tuning> tuning{};  ///< that of a checkpoint, or of a study's first level
 };
 
 struct Plan {
@@ -26,8 +27,9 @@ struct Plan {
     Samples samples;
     Scales scales;
     Partition partition;
-    double mobility = 0;     ///< m^2/s
-    double dt = 0;           ///< s
+    double mobility = 0;  ///< m^2/s
+    double dt = 0;        ///< s
+    Tuning tuning;
     std::int64_t steps = 0;  ///< to take, or the most that a steady run may
     std::int64_t settling_steps = 0;
     std::array<bool, auxiliary_count> auxiliary{};
@@ -38,6 +40,15 @@ struct Plan {
     double relaxation(double diffusivity) const {
         return 0.5 + 3 * diffusivity * dt / square(setup.grid.dx);
     }
+    bool has_papers_flow() const { return setup.options.flow_collision <= Collision::bgk; }
+    /// A wall's term for the curvature of the velocity, over the odd departure after collision.
+    double curvature_gain() const;
+    /// How much of a curved wall's rule is linear interpolation. The rest is multi-reflection.
+    double linear_wall_share() const;
+    /// Of the deepest note that the domain can ring at, as a pipe that is closed at one end, s.
+    double sound_period() const { return 4 * std::sqrt(3) * scales.sound_path / lattice_speed(); }
+    /// The relative size of the disturbance that a run starts with.
+    double start_disturbance() const;
     /// How far a heat population of this weight trails its equilibrium, per kelvin that the
     /// temperature rises along its link.
     double heat_lag(double weight) const;
@@ -65,7 +76,8 @@ struct Plan {
     double halo_bytes() const;
 };
 
-/// The largest dt that keeps the Mach number and the relaxation times where they are accurate.
+/// The largest dt that keeps the Mach number and the relaxation times where they are accurate,
+/// and that follows the inputs.
 double advised_dt(const Plan& plan);
 
 }  // namespace lbm

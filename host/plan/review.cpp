@@ -30,7 +30,9 @@ class Figures {
 
 std::string model_text(const Options& options) {
     const auto name = [](Collision collision) {
-        return collision == Collision::bgk ? "BGK" : "MRT";
+        return std::array{
+            "auto", "MRT", "BGK", "TRT", "cumulant", "TRT on the flow's links"}[static_cast<int>(
+            collision)];
     };
     Strings parts{lattice_name(options.dimensions)};
     if (options.model == Model::two_phase)
@@ -112,15 +114,25 @@ std::vector<Figure> figures_of(const Plan& plan) {
     figures.add("mach", "Mach number", mach_number(plan));
     figures.add("cell_reynolds", "cell Reynolds number", cell_reynolds(plan));
     figures.add("cell_peclet", "cell Péclet number", cell_peclet(plan));
-    const double speed =
-        scales.prescribed.value > 0 ? scales.prescribed.value : scales.expected.value;
     if (setup.options.has_flow()) {
-        figures.add("reynolds", "Re", speed * scales.length / viscosities(setup).low,
-                    fmt::format("({:.3g} m/s, {:.3g} m)", speed, scales.length));
+        const double length = scales.reference_length.value;
+        figures.add("reynolds", "Re", scales.reference_speed * length / viscosities(setup).low,
+                    fmt::format("({:.3g} m/s, {:.3g} m)", scales.reference_speed, length));
     }
     if (setup.options.model == Model::thermal)
         figures.add("prandtl", "Pr", setup.material.viscosity / setup.material.diffusivity());
-    if (scales.rayleigh > 0) figures.add("rayleigh", "Ra", scales.rayleigh);
+    if (scales.rayleigh > 0) {
+        const Material& fluid = setup.material;
+        figures.add(
+            "rayleigh", "Ra",
+            norm(setup.flow.gravity) * std::fabs(fluid.expansion) * scales.temperature_span *
+                std::pow(scales.buoyant_length, 3) / (fluid.viscosity * fluid.diffusivity()),
+            fmt::format("({:.3g} K, {:.3g} m)", scales.temperature_span, scales.buoyant_length));
+    }
+    if (plan.start_disturbance() > 0) {
+        figures.add("disturbance", "disturbance at the start", plan.start_disturbance(),
+                    fmt::format("(seed {})", setup.flow.seed));
+    }
     figures.add_material("", setup.material);
     figures.add_material("liquid_", setup.phases.liquid);
     figures.add_material("gas_", setup.phases.gas);

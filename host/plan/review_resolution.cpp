@@ -1,11 +1,16 @@
 // Whether dx and dt can carry the case.
+#include <numbers>
+
+#include "host/plan/growth.hpp"
+#include "host/plan/remedy.hpp"
 #include "host/plan/review.hpp"
 
 namespace lbm {
 namespace {
 
-std::string dt_advice(const Plan& plan) {
-    return fmt::format("Set grid.dt to {:.2g} s or to \"auto\"", advised_dt(plan));
+/// All that is said of the grid, the step and the collisions ends in the same advice.
+std::string advice(const Plan& plan) {
+    return remedy_after_failure(plan).text();
 }
 
 void review_mach(Findings& findings) {
@@ -21,46 +26,64 @@ void review_mach(Findings& findings) {
             "{} {} {:.3g} m/s against dx/dt = {:.3g} m/s, a lattice Mach number of {:.3g}: {}. {}",
             speed.key, stated ? "gives" : "should lead to about", speed.value, c,
             speed.value / c * std::sqrt(3),
-            grave ? "the run would diverge" : "above 0.3 the result is inaccurate",
-            dt_advice(plan)));
+            grave ? "the run would diverge" : "above 0.3 the result is inaccurate", advice(plan)));
 }
 
-void review_cell_number(Findings& findings, const char* name, double number, double doubtful) {
-    if (!(number > doubtful)) return;
+void review_pace(Findings& findings) {
     const Plan& plan = findings.plan;
-    const double dx = plan.setup.grid.dx * 10 / number;
-    const double cells = static_cast<double>(plan.setup.grid.count()) *
-                         std::pow(number / 10, plan.setup.grid.dimensions);
-    findings.report(number > 10 * doubtful, "grid.dx",
-                    fmt::format("the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest "
-                                "layers fall between cells, and no dt mends that. "
-                                "Set grid.dx to {:.2g} m or less ({:.2g} cells){}",
-                                name, number, plan.scales.expected.value, dx, cells,
-                                cells > 1e10 ? ". Such a flow is turbulent, and lbm-gpu has no "
-                                               "turbulence model: lower the speed or the size"
-                                             : ""));
+    const double steps = 2 * std::numbers::pi / (plan.scales.input_rate * plan.dt);
+    const double crossings = plan.sound_period() / 4 * plan.scales.sound_rate;
+    if (plan.setup.stop.wants_steady() || plan.dt <= 1.01 * advised_dt(plan)) return;
+    if (steps < 40) {
+        findings.warn("grid.dt", fmt::format("an input has a period of only about {:.2g} steps. {}",
+                                             steps, advice(plan)));
+    } else if (crossings > 0.4) {
+        findings.warn(
+            "grid.dt",
+            fmt::format("sound takes {:.3g} s to cross the domain, too long for the flow "
+                        "to follow its start or its inputs as an incompressible one would. {}",
+                        plan.sound_period() / 4, advice(plan)));
+    }
 }
 
-void review_relaxation(Findings& findings, const char* name, double diffusivity, double doubtful,
-                       const char* harm) {
+void review_cell_number(Findings& findings, const char* name, double number, double most) {
+    if (!(number > doubtful_cell_number)) return;
+    const Plan& plan = findings.plan;
+    const double cells =
+        static_cast<double>(plan.setup.grid.count()) *
+        std::pow(std::ceil(number / doubtful_cell_number), plan.setup.grid.dimensions);
+    findings.report(
+        number > most, "grid.dx",
+        fmt::format("the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest "
+                    "layers fall between cells, and no dt mends that. {} ({:.2g} cells){}",
+                    name, number, plan.scales.expected.value, advice(plan), cells,
+                    cells > 1e10 ? ". Such a flow is turbulent, and lbm-gpu has no "
+                                   "turbulence model: lower the speed or the size"
+                                 : ""));
+}
+
+/// The automatic collisions are stable wherever the other checks pass, which a test holds.
+void review_growth(Findings& findings, bool of_heat, double cell_number, bool chosen) {
+    const Plan& plan = findings.plan;
+    if (!chosen || plan.setup.is_two_phase() || !(cell_number > 4) || mach_number(plan) > 0.7)
+        return;
+    const int waves = plan.setup.grid.dimensions == 3 ? 6 : 16;
+    const double growth = growth_per_step(plan, of_heat, plan.scales.expected.value, waves);
+    if (growth < 1e-4) return;
+    findings.warn(of_heat ? "heat.collision" : "flow.collision",
+                  fmt::format("is unstable in a stream of {:.3g} m/s, where short waves grow by "
+                              "{:.2g} % a step, so the run may diverge. {}",
+                              plan.scales.expected.value, 100 * growth, advice(plan)));
+}
+
+void review_relaxation(Findings& findings, const char* name, double diffusivity) {
     const Plan& plan = findings.plan;
     const double tau = plan.relaxation(diffusivity);
-    if (tau > 8) {
-        findings.report(
-            tau > 100, "grid.dt",
-            fmt::format(
-                "tau/dt of the {} is {:.4g}, which displaces walls and blurs transients. {}", name,
-                tau, dt_advice(plan)));
-    }
-    if (tau >= doubtful) return;
-    const double growth = 0.02 / (tau - 0.5);
-    const bool room = plan.dt * growth <= advised_dt(plan);
-    findings.warn("grid.dt",
-                  fmt::format("tau/dt of the {} is {:.6g}, so near 0.5 that {}. For 0.52, {}", name,
-                              tau, harm,
-                              room ? fmt::format("set grid.dt to {:.2g} s", plan.dt * growth)
-                                   : fmt::format("set grid.dx to {:.2g} m and grid.dt to {:.2g} s",
-                                                 plan.setup.grid.dx / growth, plan.dt / growth)));
+    if (tau <= 8) return;
+    findings.report(
+        tau > 100, "grid.dt",
+        fmt::format("tau/dt of the {} is {:.4g}, which displaces walls and blurs transients. {}",
+                    name, tau, advice(plan)));
 }
 
 void review_interface(Findings& findings) {
@@ -79,7 +102,7 @@ void review_interface(Findings& findings) {
         findings.report(plan.dt > capillary, "grid.dt",
                         fmt::format("is {:.2g} of the time that a capillary wave takes across a "
                                     "cell, and must be well below it. {}",
-                                    plan.dt / capillary, dt_advice(plan)));
+                                    plan.dt / capillary, advice(plan)));
     }
     const double stiffness =
         std::min(phases.gas.density, phases.liquid.density) * square(plan.lattice_speed()) / 3;
@@ -87,7 +110,7 @@ void review_interface(Findings& findings) {
         findings.warn("grid.dt",
                       fmt::format("leaves the gas soft: its rho cs^2 is {:.3g} Pa against "
                                   "pressures of {:.3g} Pa, so it will ring and be squeezed. {}",
-                                  stiffness, plan.scales.pressure_span, dt_advice(plan)));
+                                  stiffness, plan.scales.pressure_span, advice(plan)));
     }
     Spread slope;
     for (const Point& p : plan.samples.volume) {
@@ -158,26 +181,30 @@ void review_resolution(Findings& findings) {
     const Case& setup = plan.setup;
     const Options& options = setup.options;
     review_mach(findings);
+    review_pace(findings);
+    // The most that has been seen to give a sound result.
     review_cell_number(findings, "Reynolds", cell_reynolds(plan),
-                       options.flow_collision == Collision::bgk ? 15 : 40);
-    review_cell_number(findings, "Péclet", cell_peclet(plan), 15);
-    const double doubtful = options.flow_collision == Collision::bgk ? 0.503 : 0.5005;
-    const char* harm = "disturbances are hardly damped";
+                       options.flow_collision == Collision::bgk ? 150 : 400);
+    review_cell_number(findings, "Péclet", cell_peclet(plan),
+                       options.heat_collision <= Collision::bgk ? 150 : 400);
+    const Flow& flow = setup.flow;
+    review_growth(findings, false, cell_reynolds(plan),
+                  plan.has_papers_flow() || flow.names_rates());
+    review_growth(findings, true, cell_peclet(plan), options.heat_collision <= Collision::bgk);
     if (setup.is_two_phase()) {
-        review_relaxation(findings, "liquid", setup.phases.liquid.viscosity, 0.5001, harm);
-        review_relaxation(findings, "gas", setup.phases.gas.viscosity, 0.5001, harm);
-        review_relaxation(findings, "interface", plan.mobility, 0.5, harm);
+        review_relaxation(findings, "liquid", setup.phases.liquid.viscosity);
+        review_relaxation(findings, "gas", setup.phases.gas.viscosity);
+        review_relaxation(findings, "interface", plan.mobility);
         review_interface(findings);
     } else if (options.has_flow()) {
-        review_relaxation(findings, "flow", setup.material.viscosity, doubtful, harm);
+        review_relaxation(findings, "flow", setup.material.viscosity);
     }
     if (options.has_heat()) {
-        review_relaxation(findings, "heat", setup.material.diffusivity(), 0.51,
-                          "the temperature overshoots beside hot or cold walls");
+        review_relaxation(findings, "heat", setup.material.diffusivity());
         if (plan.constants.heat.loss > 0.5)
             findings.warn(
                 "heat.loss",
-                "cools a cell within two steps, faster than they can follow. " + dt_advice(plan));
+                "cools a cell within two steps, faster than they can follow. " + advice(plan));
     }
     if (options.compressible &&
         plan.scales.pressure_span >
@@ -185,7 +212,7 @@ void review_resolution(Findings& findings) {
         findings.warn("flow.equilibrium",
                       "the pressures would change the density by more than 10 %. Use "
                       "\"incompressible\". Or: " +
-                          dt_advice(plan));
+                          advice(plan));
     }
     for (int axis = 0; axis < setup.grid.dimensions; ++axis) {
         if (setup.grid.periodic[axis] || setup.grid.cells[axis] >= 4 ||

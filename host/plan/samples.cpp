@@ -67,7 +67,9 @@ Grid coarsened(Grid grid) {
 void sample_bodies(const Bodies& bodies, Samples& samples) {
     const Grid& grid = samples.coarse;
     samples.solids = bodies.solids(grid, grid.box());
+    double fluid = 0;
     grid.box().for_each([&](const Index3& cell) {
+        fluid += samples.solids.solid(cell) ? 0 : 1;
         if (!samples.solids.near_surface(cell) || samples.solids.solid(cell)) return;
         for (int face = 0; face < 2 * grid.dimensions; ++face) {
             const Index3 next = cell + unit_step(face / 2, face % 2 == 0 ? -1 : 1);
@@ -79,6 +81,7 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
                 grid.cell_area() * std::fabs(crossing.normal[face / 2]);
         }
     });
+    samples.fluid_volume *= fluid / static_cast<double>(grid.count());
     for (auto& points : std::span(samples.surfaces).subspan(first_body)) {
         const std::size_t stride = points.size() / body_sample_limit + 1;
         for (std::size_t k = 0; k * stride < points.size(); ++k) points[k] = points[k * stride];
@@ -107,6 +110,7 @@ Samples::Samples(const Case& setup, const Bodies& bodies)
         for (int axis = 0; axis < grid.dimensions; ++axis)
             areas[face] *= axis == face / 2 ? 1 : grid.size[axis];
     }
+    fluid_volume = static_cast<double>(grid.count()) * grid.cell_volume();
     if (setup.has_bodies()) sample_bodies(bodies, *this);
     if (!volume.empty()) return;
     coarse.box().for_each([&](const Index3& cell) {  // the fluid is in narrow passages, if anywhere

@@ -34,6 +34,7 @@ struct Samples {
     std::vector<Point> volume;                         ///< in the fluid
     std::vector<std::vector<SurfaceSample>> surfaces;  ///< wetted
     std::vector<double> areas;                         ///< of the wetted part; rough for bodies
+    double fluid_volume = 0;                           ///< rough with bodies
     std::vector<double> times;
     Grid coarse;  ///< the case's own grid if that is small
     Solids solids;

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "host/plan/bounds.hpp"
+#include "host/plan/pace.hpp"
 #include "host/plan/settling.hpp"
 
 namespace lbm {
@@ -20,7 +22,9 @@ class Estimator {
         if (setup_.options.has_flow()) {
             find_pressures();
             find_driven_speeds();
+            find_reference();
         }
+        find_pace(setup_, samples_, scales_);
         scales_.settling_time = settling_time(setup_, samples_, flush_rate_);
         scales_.inputs_change_until = last_change(setup_, samples_);
         return scales_;
@@ -29,7 +33,6 @@ class Estimator {
   private:
     int surfaces() const { return static_cast<int>(setup_.surfaces.size()); }
     const Surface& surface(int index) const { return setup_.surfaces[index]; }
-    bool is_wall(int face) const { return surface(face).type == FaceType::wall; }
     bool is_closed(int axis) const {
         return !grid_.periodic[axis] && surface(2 * axis).type != FaceType::outlet &&
                surface(2 * axis + 1).type != FaceType::outlet;
@@ -39,10 +42,22 @@ class Estimator {
     }
     double longest_side() const { return std::ranges::max(grid_.size); }
 
-    /// The width between the walls across an axis, counting a mirror image; infinite without walls.
-    double gap(int axis) const {
-        const int walls = (is_wall(2 * axis) ? 1 : 0) + (is_wall(2 * axis + 1) ? 1 : 0);
-        return walls == 0 ? infinity : 2 * grid_.size[axis] / walls;
+    double gap(int axis) const { return gap_across(setup_, axis); }
+
+    /// Of a developed flow along an axis: 1.5 between plates, and about 2 in a duct.
+    double peak_over_mean(int axis) const {
+        double ratio = 1;
+        for (int other = 0; other < grid_.dimensions; ++other) {
+            if (other != axis && (std::isfinite(gap(other)) || setup_.has_bodies()))
+                ratio = ratio == 1 ? 1.5 : 2.1;
+        }
+        return ratio;
+    }
+
+    /// The force that a developed flow needs, over its momentum: exact for plates and for a pipe.
+    double friction_rate(int axis) const {
+        return (peak_over_mean(axis) > 2 ? 2 : 3) * viscosities(setup_).low *
+               square(wetted_ratio(setup_, samples_, axis));
     }
 
     void find_length() {
@@ -110,26 +125,51 @@ class Estimator {
             });
             scales_.prescribed.raise(speed.largest(), key);
             if (surface(index).type != FaceType::inlet) continue;
-            // A profile develops a peak between walls, and bodies squeeze it further.
-            double peak = speed.mean();
-            for (int axis = 0; axis < grid_.dimensions; ++axis)
-                peak *= axis != index / 2 && std::isfinite(gap(axis)) ? 1.5 : 1;
-            scales_.expected.raise(std::max(peak, speed.largest()) * squeeze(index / 2), key);
+            const VectorFormula& u =
+                setup_.options.has_flow() ? surface(index).velocity : setup_.heat.velocity;
+            scales_.inward_speeds[index] = samples_.on(
+                index,
+                [&](const SurfaceSample& s, double t) { return inner(u.at(s.at, t), s.normal); });
+            if (setup_.options.has_flow()) follow_inflow(index, speed.largest(), key);
             flush_rate_ = std::max(flush_rate_, speed.mean() / grid_.size[index / 2]);
         }
         scales_.expected.raise(scales_.prescribed.value, scales_.prescribed.key);
         if (!setup_.options.has_flow()) flush_rate_ = scales_.prescribed.value / longest_side();
     }
 
-    /// How much faster than at the inlet the flow passes the narrowest section along an axis.
-    double squeeze(int axis) const {
+    /// A profile develops a peak between walls, and bodies squeeze it further.
+    void follow_inflow(int face, double fastest, const std::string& key) {
+        const int axis = face / 2;
+        const Opening opening = opening_of(setup_, samples_, face);
+        const double mean = opening.mean_speed * opening.share;
+        if (opening.mean_speed > scales_.reference_speed) {
+            scales_.reference_speed = opening.mean_speed;
+            scales_.strongest_inflow_time = opening.time;
+            stream_axis_ = axis;
+        }
+        double developed = mean * peak_over_mean(axis);
+        double drained = 0;
+        for (int other = 0; other < setup_.faces(); ++other)
+            drained += surface(other).is_outlet() ? samples_.areas[other] : 0;
+        if (drained > 0) developed *= std::max(1.0, samples_.areas[face] / drained);
+        // Round a blunt body, the flow is faster than the stream that meets it.
+        const double passing = setup_.has_bodies() ? 1.5 * opening.mean_speed : 0;
+        scales_.expected.raise(std::max({developed * squeeze(face), fastest, passing}), key);
+        scales_.friction_drop =
+            std::max(scales_.friction_drop, friction_rate(axis) * mean * grid_.size[axis]);
+    }
+
+    /// How much faster than at an inlet the flow passes the narrowest section on its way.
+    double squeeze(int face) const {
         if (!setup_.has_bodies()) return 1;
+        const int axis = face / 2;
         std::vector<double> open(samples_.coarse.cells[axis]);
         samples_.coarse.box().for_each(
             [&](const Index3& cell) { open[cell[axis]] += samples_.solids.solid(cell) ? 0 : 1; });
         const double narrowest = std::ranges::min(open);
-        return narrowest > 0 ? std::max(1.5, 1.2 * std::max(open.front(), open.back()) / narrowest)
-                             : 1;
+        const double first = face % 2 == 0 ? open.front() : open.back();
+        const bool passes = surface(face ^ 1).type != FaceType::wall && narrowest > 0;
+        return passes ? first / narrowest : 1;
     }
 
     void find_temperatures() {
@@ -154,6 +194,7 @@ class Estimator {
         const Material& fluid = setup_.material;
         scales_.heating_rate =
             8 * flux / (fluid.heat_capacity() * std::min(grid_.dx, scales_.length));
+        scales_.temperature_bounds = temperature_bounds(setup_, samples_);
         const double g = setup_.options.has_flow() ? norm(setup_.flow.gravity) : 0;
         double height = 0;
         for (int axis = 0; axis < 3; ++axis) {
@@ -169,17 +210,49 @@ class Estimator {
             range.width() +
             by_conduction / std::max(1.0, 0.3 * std::pow(per_kelvin * by_conduction, 0.2));
         scales_.rayleigh = per_kelvin * scales_.temperature_span;
-        // The heated cavity peaks at about 0.27 of the free-fall speed.
         const double acceleration = lift * scales_.temperature_span;
         if (g == 0) return;
-        scales_.expected.raise(
-            std::min(0.35 * std::sqrt(acceleration * height),
-                     acceleration * square(scales_.length) / (8 * fluid.viscosity)),
-            "flow.gravity");
+        scales_.buoyant_drop = acceleration * height;
+        scales_.buoyant_length = buoyant_length(setup_, samples_);
+        scales_.expected.raise(buoyant_speed(acceleration, height), "flow.gravity");
         const double offset =
             lift * std::fabs(scales_.temperature_origin - scales_.reference_temperature);
         scales_.pressure_span = fluid.density * offset * height;
         buoyant_force_ = (fluid.density * (offset + acceleration / 2) / g) * setup_.flow.gravity;
+    }
+
+    /// Shares of the free-fall speed, from boundary-layer theory and the heated cavity.
+    double buoyant_speed(double acceleration, double height) const {
+        const Material& fluid = setup_.material;
+        const double prandtl = fluid.viscosity / fluid.diffusivity();
+        const bool open = setup_.has_face(FaceType::outlet);
+        bool plumes = open || setup_.has_bodies() || !setup_.heat.source.is_zero();
+        double passage = longest_side();
+        for (int face = 0; face < setup_.faces(); ++face) {
+            const Surface& wall = surface(face);
+            plumes |= setup_.flow.gravity[face / 2] != 0 &&
+                      (wall.thermal != Thermal::flux || !wall.heat_flux.is_zero());
+            passage = std::min(passage, gap(face / 2));
+        }
+        double share = plumes ? 1.2 / std::sqrt(1 + prandtl) : 0.85 / std::sqrt(1 + 7 * prandtl);
+        // Fluid that starts light or heavy needs no time to be warmed through.
+        const double ready = samples_.in_volume(setup_.heat.initial_temperature).width();
+        if (ready > 0) share = std::max(share, 0.9 * std::sqrt(ready / scales_.temperature_span));
+        return std::min(share * std::sqrt(acceleration * height),
+                        acceleration * square(passage) / ((open ? 8 : 60) * fluid.viscosity));
+    }
+
+    void find_reference() {
+        const bool still = scales_.pressure_span == 0 || scales_.rayleigh > 0;
+        scales_.open_to_surroundings = still && outlets_agree_ && setup_.flow.body_force.is_zero();
+        for (int face = 0; face < setup_.faces(); ++face)
+            scales_.suction = std::max(scales_.suction, -scales_.inward_speeds[face].low);
+        scales_.open_to_surroundings &= scales_.suction <= 1e-6 * scales_.prescribed.value;
+        scales_.friction_rate = friction_rate(stream_axis_);
+        scales_.reference_length = flow_length(setup_, samples_, stream_axis_);
+        if (scales_.reference_speed > 0) return;
+        scales_.reference_speed =
+            scales_.prescribed.value > 0 ? scales_.prescribed.value : scales_.expected.value;
     }
 
     void find_pressures() {
@@ -213,17 +286,64 @@ class Estimator {
             scales_.pressure_span =
                 std::max(scales_.pressure_span, std::fabs(start.mean() - at_start.mean()));
         scales_.pressure_span = std::max({scales_.pressure_span, start.width(), range.width()});
+        outlets_agree_ = range.width() <= 1e-12 * range.largest();
+        // At one time, for a pressure that swings about zero drives with half its range.
+        Spread difference;
+        for (const double time : samples_.times) {
+            Spread now;
+            for (int face = 0; face < setup_.faces(); ++face) {
+                if (!surface(face).is_outlet()) continue;
+                for (const SurfaceSample& s : samples_.surfaces[face])
+                    now.add(reduced(surface(face).pressure, s.at, time));
+            }
+            difference.add(now.width());
+        }
         for (int face = 0; face < setup_.faces(); ++face) {
-            if (surface(face).type != FaceType::outlet) continue;
-            const double ideal = std::sqrt(2 * range.width() / density());
-            const double viscous = terminal_speed(face / 2, range.width() / grid_.size[face / 2]);
-            scales_.expected.raise(std::isfinite(viscous) ? viscous : ideal,
-                                   surface(face).key() + ".pressure");
+            if (!surface(face).is_outlet()) continue;
+            const double ideal = std::sqrt(2 * difference.high / density());
+            const auto on = [&](int end, double t) {
+                const auto& points = samples_.surfaces[end];
+                return points.empty() ? 0 : reduced(surface(end).pressure, points[0].at, t);
+            };
+            const bool duct = surface(face ^ 1).is_outlet() && !surface(face).varies_in_space() &&
+                              !surface(face ^ 1).varies_in_space();
+            const double time =
+                duct ? pushing_time([&](double t) { return on(face, t) - on(face ^ 1, t); })
+                     : infinity;
+            const double viscous =
+                terminal_speed(face / 2, difference.high / grid_.size[face / 2], time);
+            drive(face / 2, std::isfinite(viscous) ? viscous : ideal,
+                  surface(face).key() + ".pressure");
         }
     }
 
+    /// A flow along an axis that peaks at this speed.
+    void drive(int axis, double speed, const std::string& key) {
+        if (speed > scales_.expected.value && !is_closed(axis)) {
+            stream_axis_ = axis;
+            scales_.reference_speed = speed / peak_over_mean(axis);
+        }
+        scales_.expected.raise(speed, key);
+    }
+
+    /// For how long a drive would have to act at its strongest, to give the impulse that it does.
+    /// That is short for one that keeps reversing. It has a margin for the peak beside a wall.
+    double pushing_time(const std::function<double(double)>& drive) const {
+        if (!std::isfinite(setup_.stop.time) || !setup_.varies_in_time()) return infinity;
+        constexpr int count = 8191;
+        const double interval = setup_.stop.time / count;
+        Spread strength;
+        Spread impulse;
+        impulse.add(0);
+        for (int k = 0; k < count; ++k) {
+            strength.add(drive(interval * (k + 0.5)));
+            impulse.add(strength.sum * interval);
+        }
+        return strength.largest() > 0 ? 1.2 * impulse.width() / strength.largest() : infinity;
+    }
+
     /// Of plane Poiseuille flow under a force in N/m^3, or as far as it gets in the time allowed.
-    double terminal_speed(int axis, double force) const {
+    double terminal_speed(int axis, double force, double time = infinity) const {
         if (force == 0) return 0;
         double width = infinity;
         for (int other = 0; other < grid_.dimensions; ++other) {
@@ -236,8 +356,12 @@ class Estimator {
         const double viscosity =
             mixed ? std::min(phases.gas.dynamic_viscosity(), phases.liquid.dynamic_viscosity())
                   : setup_.material.dynamic_viscosity();
-        const double speed = force * square(width) / (8 * viscosity);
-        return std::min(speed, force * setup_.stop.time / (mixed ? phases.gas.density : density()));
+        double speed = force * square(width) / (8 * viscosity);
+        if (!mixed)
+            speed =
+                std::min(speed, peak_over_mean(axis) * force / (density() * friction_rate(axis)));
+        return std::min(speed, force * std::min(time, setup_.stop.time) /
+                                   (mixed ? phases.gas.density : density()));
     }
 
     void find_driven_speeds() {
@@ -251,7 +375,11 @@ class Estimator {
                 std::max(std::fabs(given.low + weight), std::fabs(given.high + weight));
             const char* key = given.largest() > 0 ? "flow.body_force" : "flow.gravity";
             const double side = grid_.size[axis];
-            double speed = terminal_speed(axis, is_closed(axis) ? given.width() : force);
+            const Formula& push = setup_.flow.body_force.component[axis];
+            const double time = push.varies_in_space() ? infinity : pushing_time([&](double t) {
+                return push.at(grid_.middle(), t) + weight;
+            });
+            double speed = terminal_speed(axis, is_closed(axis) ? given.width() : force, time);
             if (is_closed(axis)) {
                 scales_.pressure_span = std::max(scales_.pressure_span, force * side);
                 speed = std::min(speed, std::sqrt(given.width() * side / density()));
@@ -264,7 +392,7 @@ class Estimator {
                 speed = std::min(speed, std::sqrt(8 * force * side * longest_side() /
                                                   (density() * scales_.length)));
             }
-            if (std::isfinite(speed)) scales_.expected.raise(speed, key);
+            if (std::isfinite(speed)) drive(axis, speed, key);
             if (grid_.periodic[axis] && std::isfinite(terminal_speed(axis, 1))) {
                 scales_.expected.raise(terminal_speed(axis, std::fabs(buoyant_force_[axis])) / 4,
                                        "flow.gravity");
@@ -277,6 +405,8 @@ class Estimator {
     const Samples& samples_;
     Scales scales_;
     double liquid_share_ = 1;
+    int stream_axis_ = -1;
+    bool outlets_agree_ = true;
     double flush_rate_ = 0;  ///< 1/s
     Point buoyant_force_{};  ///< N/m^3
 };

@@ -11,6 +11,12 @@ Strings admit(const Job& job, const Plan& plan) {
     Review found = review(plan);
     if (job.force)
         found.warnings.insert(found.warnings.end(), found.refusals.begin(), found.refusals.end());
+    if (plan.tuning.first_release) {
+        found.warnings.push_back(
+            job.out.string() +
+            ": was begun by release 1.0, and goes on with its collisions and its inlets and "
+            "outlets. For today's, start again with --overwrite");
+    }
     for (const std::string& warning : found.warnings) warn(warning);
     if (!job.force && !found.refusals.empty()) throw InputError(joined(found.refusals, "\n"));
     const std::string shortage = memory_shortage(plan, job.machine);
@@ -74,15 +80,18 @@ int run_job(const Job& job) {
                      cells_text(job.setup.grid.cells, job.setup.grid.dimensions), job.setup.grid.dx,
                      plan->dt, job.machine.description));
 
-    const Outcome outcome = execute({plan, job.machine, folder, warnings,
-                                     checkpoint ? &*checkpoint : nullptr, std::nullopt, 0, true});
+    const Outcome outcome =
+        execute({plan, job.machine, folder, warnings, checkpoint ? &*checkpoint : nullptr,
+                 std::nullopt, 0, true, job.force});
     const std::vector<Strings> rows = measurement_rows(job.setup, outcome.values);
     print(job.setup.title + ": " + outcome.headline(*plan) + "\n" +
           (rows.size() > 1 ? aligned(rows) : ""));
     if (!outcome.ending.explanation.empty())
         complain(job.setup.document.file().string() + ": the run " + outcome.ending.explanation);
     if (outcome.ending.status == Status::interrupted)
-        complain("interrupted, with a checkpoint written. Go on with --resume");
+        complain(
+            "interrupted, with a checkpoint written. The values are those so far. Go on with "
+            "--resume");
     tell("results are in " + folder.path().string());
     return exit_code_of(outcome.ending, job.setup, outcome.values);
 }

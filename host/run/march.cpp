@@ -14,38 +14,39 @@ std::atomic<int> caught_signal = 0;
 
 class March {
   public:
-    March(Solver& solver, Recorder* recorder)
+    March(Solver& solver, Recorder* recorder, std::int64_t last_step)
         : solver_(solver),
           plan_(solver.plan),
           recorder_(recorder),
           health_(solver),
-          first_step_(solver.step()) {}
+          first_step_(solver.step()),
+          last_step_(std::min(last_step, plan_.steps)) {}
 
     Ending run(double tolerance, bool accelerate) {
         if (recorder_ != nullptr) recorder_->take_what_is_due();
-        if (plan_.setup.stop.wants_steady() && solver_.step() < plan_.steps)
+        if (plan_.setup.stop.wants_steady() && solver_.step() < last_step_)
             steady_.emplace(solver_, tolerance, accelerate);
-        while (solver_.step() < plan_.steps) {
+        while (solver_.step() < last_step_) {
             const Pause pause = advance();
-            const bool last = solver_.step() == plan_.steps || pause.signal != 0;
+            const bool last = solver_.step() == last_step_ || pause.signal != 0;
             const bool checks_steady = steady_ && solver_.step() == steady_->next_check();
             const bool writes =
                 last || pause.checkpoint || (recorder_ != nullptr && recorder_->frame_due());
             Solver::Overview overview{};
             if (checks_steady || writes || solver_.step() == health_.next_check()) {
                 overview = solver_.survey(checks_steady);
-                if (!health_.check(overview)) return {Status::diverged, 0, health_.diagnosis(), {}};
+                if (!health_.check(overview)) return ending(Status::diverged, health_.diagnosis());
             }
             if (recorder_ != nullptr) recorder_->take_what_is_due();
             if (pause.checkpoint && !last) recorder_->save_checkpoint();
-            if (pause.signal != 0 && solver_.step() < plan_.steps)
-                return {Status::interrupted, pause.signal, "", {}};
+            if (pause.signal != 0 && solver_.step() < last_step_)
+                return ending(Status::interrupted, "", pause.signal);
             if (checks_steady && steady_->check(overview.survey, !last))
-                return {Status::steady, 0, "", health_.warnings()};
+                return ending(Status::steady);
             show_progress();
         }
-        if (!plan_.setup.stop.wants_steady()) return {Status::finished, 0, "", health_.warnings()};
-        return {Status::not_steady, 0, why_not_steady(), health_.warnings()};
+        if (!plan_.setup.stop.wants_steady()) return ending(Status::finished);
+        return ending(Status::not_steady, why_not_steady());
     }
 
   private:
@@ -55,9 +56,13 @@ class March {
         bool checkpoint;
     };
 
+    Ending ending(Status status, const std::string& explanation = "", int signal = 0) const {
+        return {status, signal, explanation, health_.last_sound_step(), health_.fastest()};
+    }
+
     /// Steps to the next event, but pauses often enough to answer a signal.
     Pause advance() {
-        std::int64_t end = std::min({plan_.steps, health_.next_check(), solver_.step() + stride_});
+        std::int64_t end = std::min({last_step_, health_.next_check(), solver_.step() + stride_});
         if (steady_) end = std::min(end, steady_->next_check());
         if (recorder_ != nullptr) end = std::min(end, recorder_->next_due());
         const std::int64_t steps = end - solver_.step();
@@ -75,7 +80,7 @@ class March {
 
     void show_progress() {
         double share = static_cast<double>(solver_.step() - first_step_) /
-                       static_cast<double>(plan_.steps - first_step_);
+                       static_cast<double>(last_step_ - first_step_);
         std::string detail = fmt::format("t = {:.4g} s", solver_.time());
         if (steady_ && std::isfinite(steady_->distance())) {
             const double distance = steady_->distance();
@@ -111,6 +116,7 @@ class March {
     std::optional<SteadyWatch> steady_;
     Progress progress_;
     std::int64_t first_step_;
+    std::int64_t last_step_;
     std::int64_t stride_ = 24;
     double seconds_per_step_ = 0;
 };
@@ -122,8 +128,9 @@ void catch_signals() {
         std::signal(number, [](int caught) { caught_signal = caught; });
 }
 
-Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate) {
-    Ending ending = March(solver, recorder).run(tolerance, accelerate);
+Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate,
+             std::int64_t last_step) {
+    Ending ending = March(solver, recorder, last_step).run(tolerance, accelerate);
     solver.backend().forget();
     return ending;
 }

@@ -12,13 +12,16 @@ struct Ending {
     Status status = Status::finished;
     int signal = 0;
     std::string explanation;
-    Strings warnings;
+    std::int64_t last_sound_step = 0;
+    double fastest = 0;  ///< m/s
 };
 
 /// From now on SIGINT and SIGTERM end a march at its next pause, and not the program.
 void catch_signals();
 
-/// Steps until the case's stop. `tolerance` takes the place of `stop.steady`. Collective.
-Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate);
+/// Steps until the case's stop, or until `last_step` if that comes first. `tolerance` takes the
+/// place of `stop.steady`. Collective.
+Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate,
+             std::int64_t last_step = std::numeric_limits<std::int64_t>::max());
 
 }  // namespace lbm

@@ -17,6 +17,14 @@ std::string nusselt_file(const Measure& measure) {
     return "nusselt/" + measure.name + ".csv";
 }
 
+Json json_of(const Audit& audit) {
+    return {{"passed", audit.faults.empty()},
+            {"mass_imbalance", audit.mass_imbalance},
+            {"heat_imbalance", audit.heat_imbalance},
+            {"temperature_excess", audit.temperature_excess},
+            {"mach", audit.mach}};
+}
+
 Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings) {
     const Plan& plan = *run.plan;
     const Case& setup = plan.setup;
@@ -31,28 +39,33 @@ Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings)
                                       {"met", meets_expectation(measure, outcome.values[k])},
                                       {"source", measure.source}};
     }
-    return {{"format", 1},
-            {"version", version},
-            {"title", setup.title},
-            {"status", status_names[static_cast<int>(outcome.ending.status)]},
-            {"message", outcome.ending.explanation},
-            {"device", run.machine.name()},
-            {"hardware", run.machine.description},
-            {"ranks", ranks::count()},
-            {"precision", setup.options.precision == Precision::single ? "single" : "double"},
-            {"cells", std::vector(setup.grid.cells.begin(),
-                                  setup.grid.cells.begin() + setup.grid.dimensions)},
-            {"dx", setup.grid.dx},
-            {"dt", plan.dt},
-            {"steps", outcome.steps},
-            {"time", static_cast<double>(outcome.steps) * plan.dt},
-            {"cell_updates", static_cast<std::uint64_t>(outcome.record.cell_updates)},
-            {"wall_seconds", outcome.wall_seconds},
-            {"mlups", 1e-6 * outcome.record.cell_updates / outcome.record.seconds},
-            {"measurements", measurements},
-            {"expectations", expectations},
-            {"warnings", warnings},
-            {"case", setup.document.root()}};
+    Json summary{{"format", 1},
+                 {"version", version},
+                 {"title", setup.title},
+                 {"status", status_names[static_cast<int>(outcome.ending.status)]},
+                 {"message", outcome.ending.explanation},
+                 {"device", run.machine.name()},
+                 {"hardware", run.machine.description},
+                 {"ranks", ranks::count()},
+                 {"precision", setup.options.precision == Precision::single ? "single" : "double"},
+                 {"cells", std::vector(setup.grid.cells.begin(),
+                                       setup.grid.cells.begin() + setup.grid.dimensions)},
+                 {"dx", setup.grid.dx},
+                 {"dt", plan.dt},
+                 {"steps", outcome.steps},
+                 {"time", static_cast<double>(outcome.steps) * plan.dt},
+                 {"cell_updates", static_cast<std::uint64_t>(outcome.record.cell_updates)},
+                 {"wall_seconds", outcome.wall_seconds},
+                 {"mlups", 1e-6 * outcome.record.cell_updates / outcome.record.seconds},
+                 {"measurements", measurements},
+                 {"expectations", expectations},
+                 {"warnings", warnings},
+                 {"case", setup.document.root()}};
+    if (outcome.audit) summary["audit"] = json_of(*outcome.audit);
+    if (!outcome.remedy.settings.empty()) summary["remedy"] = outcome.remedy.settings;
+    if (plan.start_disturbance() > 0)
+        summary["disturbance"] = {{"size", plan.start_disturbance()}, {"seed", setup.flow.seed}};
+    return summary;
 }
 
 /// Writes the curves' files, and returns their plots.
@@ -84,7 +97,9 @@ std::string write_curves(const Run& run, const Recorder& recorder, const Fields&
 void require_room(const Plan& plan, const Folder& folder) {
     const Case& setup = plan.setup;
     Strings names{"summary.json", "report.html", "history.csv", checkpoint_name};
-    if (!setup.output.fields.empty()) names.push_back(FieldFile::name_of("final"));
+    for (const char* stem : {"final", last_sound_stem}) {
+        if (!setup.output.fields.empty()) names.push_back(FieldFile::name_of(stem));
+    }
     if (setup.output.every > 0) names.emplace_back("fields.pvd");
     for (const Profile& profile : setup.profiles) names.push_back(profile_file(profile));
     for (const Measure& measure : setup.measures) {
@@ -103,9 +118,8 @@ void require_room(const Plan& plan, const Folder& folder) {
 
 void write_results(const Run& run, const Recorder& recorder, const Outcome& outcome) {
     const Plan& plan = *run.plan;
-    const double time = static_cast<double>(outcome.steps) * plan.dt;
     Strings warnings = run.warnings;
-    warnings.insert(warnings.end(), outcome.ending.warnings.begin(), outcome.ending.warnings.end());
+    warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
     Strings notes = warnings;
     if (!outcome.ending.explanation.empty())
         notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
@@ -116,9 +130,13 @@ void write_results(const Run& run, const Recorder& recorder, const Outcome& outc
             html::element("p", "Ended " + outcome.headline(plan) + ".") + html::notes(notes));
     Table history = recorder.history();
     if (outcome.solution) {
-        body += html::section("fields", "Fields", fields_html(outcome.solution->fields, time));
-        body += html::section("profiles", "Profiles",
-                              write_curves(run, recorder, outcome.solution->fields, time));
+        body += html::section("fields", "Fields",
+                              fields_html(outcome.solution->fields, outcome.solution->time));
+    }
+    if (outcome.solution && outcome.ending.status != Status::diverged) {
+        body += html::section(
+            "profiles", "Profiles",
+            write_curves(run, recorder, outcome.solution->fields, outcome.solution->time));
         for (std::size_t k = 0; k < outcome.values.size(); ++k)
             history.columns[2 + k].back() = outcome.values[k];
         run.folder.write("history.csv", history.csv());

@@ -1,6 +1,8 @@
 #include "host/run/run.hpp"
 
+#include "host/base/errors.hpp"
 #include "host/output/console.hpp"
+#include "host/plan/review.hpp"
 #include "host/solver/start.hpp"
 
 namespace lbm {
@@ -15,27 +17,92 @@ void clear_old_results(const Run& run) {
     });
 }
 
+double tolerance_of(const Run& run) {
+    return run.tolerance > 0 ? run.tolerance : run.plan->setup.stop.steady;
+}
+
+void keep_fields(const Run& run, const Solver& solver, const char* stem, Outcome& outcome) {
+    if (!run.plan->setup.output.fields.empty()) FieldFile(solver, run.folder, stem).finish();
+    outcome.solution.emplace(Solution{run.plan, Fields(solver), solver.time()});
+}
+
+/// Keeping a copy of the fields would cost every run memory. So one that diverged is repeated, from
+/// its last checkpoint up to its last sound step.
+void recover_fields(const Run& run, Solver& solver, Outcome& outcome) {
+    const std::int64_t step = outcome.ending.last_sound_step;
+    tell(fmt::format("the run diverged: going back to step {} for its last sound fields", step));
+    solver.clear();
+    if (is_there(run.folder.path(checkpoint_name))) {
+        Checkpoint(run.folder.path(checkpoint_name)).load(solver);
+    } else {
+        start(solver);
+    }
+    if (march(solver, nullptr, tolerance_of(run), false, step).status == Status::diverged) return;
+    keep_fields(run, solver, last_sound_stem, outcome);
+    outcome.ending.explanation += fmt::format(
+        ". The fields of step {} are in {}report.html", solver.step(),
+        run.plan->setup.output.fields.empty() ? "" : FieldFile::name_of(last_sound_stem) + " and ");
+}
+
+void add_audit(const Solver& solver, Outcome& outcome) {
+    const Plan& plan = solver.plan;
+    Ending& ending = outcome.ending;
+    const Audit& found = outcome.audit.emplace(
+        audit(solver, outcome.solution->fields, ending.status == Status::steady, ending.fastest));
+    if (found.faults.empty()) return;
+    outcome.remedy = remedy_after_failure(plan);
+    const std::string faults = joined(found.faults, ", and ") + ". " + outcome.remedy.text();
+    if (!found.nonsense) {
+        return outcome.warnings.push_back(plan.setup.document.file().string() +
+                                          ": the result is doubtful, as " + faults);
+    }
+    ending.status = Status::diverged;
+    ending.explanation = "gave nonsense: " + faults;
+}
+
 void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outcome) {
     const Case& setup = run.plan->setup;
-    const Status status = outcome.ending.status;
+    Ending& ending = outcome.ending;
     outcome.steps = solver.step();
     outcome.record = recorder.record();
-    const bool complete = status != Status::diverged && status != Status::interrupted;
-    if (complete) {
-        recorder.take_last_row();
-        outcome.values =
-            recorder.measurer().conclude(recorder.record().history, outcome.ending.warnings);
+    if (ending.status == Status::diverged) {
+        recorder.flush();
+        recover_fields(run, solver, outcome);
+        outcome.remedy = remedy_after_failure(*run.plan);
+        ending.explanation += ". " + outcome.remedy.text();
+        return;
     }
-    const bool keeps_state = complete && run.final_checkpoint &&
-                             std::isfinite(setup.output.checkpoint_every) && solver.step() > 0;
-    if (keeps_state || status == Status::interrupted) {
+    const bool interrupted = ending.status == Status::interrupted;
+    if (interrupted) recorder.save_checkpoint();  // first, as a batch system will not wait long
+    recorder.take_last_row();
+    if (!interrupted && run.final_checkpoint && std::isfinite(setup.output.checkpoint_every) &&
+        solver.step() > 0) {
         recorder.save_checkpoint();
     } else {
         recorder.flush();
     }
-    if (!complete) return;
-    if (!setup.output.fields.empty()) FieldFile(solver, run.folder, "final").finish();
-    outcome.solution.emplace(Solution{run.plan, Fields(solver)});
+    Strings premature;
+    if (interrupted) {
+        outcome.solution.emplace(Solution{run.plan, Fields(solver), solver.time()});
+    } else {
+        keep_fields(run, solver, "final", outcome);
+        add_audit(solver, outcome);
+    }
+    if (ending.status == Status::diverged) return;
+    outcome.values = recorder.measurer().conclude(recorder.record().history,
+                                                  interrupted ? premature : outcome.warnings);
+}
+
+/// What `check` could not see of the bodies on a large grid.
+void review_own_block(Run& run, const Solver& solver) {
+    const Review found = review_block(solver.plan, solver.solids, solver.block);
+    if (!run.force && !found.refusals.empty()) throw InputError(joined(found.refusals, "\n"));
+    for (const Strings& remarks : {found.warnings, found.refusals}) {
+        for (const std::string& remark : remarks) {
+            if (std::ranges::count(run.warnings, remark) == 0)
+                warn(run.warnings.emplace_back(remark));
+        }
+    }
 }
 
 /// Nothing if the short way diverged, which is no fault of the case.
@@ -48,6 +115,7 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
         record.seconds += warming.seconds();
     }
     Solver solver(plan, run.machine);
+    review_own_block(run, solver);
     if (run.checkpoint != nullptr) {
         run.checkpoint->load(solver);
     } else {
@@ -58,8 +126,7 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
 
     Recorder recorder(solver, run.folder, record);
     Outcome outcome;
-    outcome.ending = march(solver, &recorder,
-                           run.tolerance > 0 ? run.tolerance : plan.setup.stop.steady, shortcuts);
+    outcome.ending = march(solver, &recorder, tolerance_of(run), shortcuts);
     if (outcome.ending.status == Status::diverged && shortcuts && run.checkpoint == nullptr) {
         record = {recorder.record().cell_updates, recorder.record().seconds, {}, {}};
         return std::nullopt;
@@ -90,7 +157,7 @@ Outcome execute(Run run) {
             "steps");
         outcome = attempt(run, false, record, clock);
     }
-    for (const std::string& warning : outcome->ending.warnings) warn(warning);
+    for (const std::string& warning : outcome->warnings) warn(warning);
     run.folder.mark_finished(outcome->ending.status != Status::interrupted);
     return std::move(*outcome);
 }

@@ -1,6 +1,8 @@
 // One case on one grid, from its start or a checkpoint to its result files.
 #pragma once
 
+#include "host/measure/audit.hpp"
+#include "host/plan/remedy.hpp"
 #include "host/run/march.hpp"
 #include "host/run/warm_start.hpp"
 
@@ -15,18 +17,24 @@ struct Run {
     std::optional<Solution> coarse;  ///< to start from, if the plan takes shortcuts
     double tolerance = 0;            ///< in place of `stop.steady`
     bool final_checkpoint = true;
+    bool force = false;
 };
 
 struct Outcome {
     Ending ending;
+    Strings warnings;  ///< those that only the run could give
+    std::optional<Audit> audit;
+    Remedy remedy;  ///< of a run that diverged or failed its audit
     Record record;
     std::int64_t steps = 0;
     double wall_seconds = 0;
-    std::vector<double> values;  ///< per measurement; empty unless the run came to its end
-    std::optional<Solution> solution;
+    std::vector<double> values;        ///< per measurement; empty if the run diverged
+    std::optional<Solution> solution;  ///< of a run that diverged, the last sound one
 
     std::string headline(const Plan& plan) const;
 };
+
+inline constexpr const char* last_sound_stem = "last_sound";
 
 /// Collective.
 Outcome execute(Run run);

@@ -24,6 +24,7 @@ std::shared_ptr<const Plan> coarser_plan(const Plan& fine) {
         setup->dt = undefined;
         Choices choices = fine.choices;
         choices.dt = undefined;
+        choices.tuning.reset();
         const auto plan = std::make_shared<const Plan>(std::move(*setup), choices);
         const bool resolved =
             std::fmax(cell_reynolds(*plan), cell_peclet(*plan)) < 25 &&

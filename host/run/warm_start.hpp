@@ -8,6 +8,7 @@ namespace lbm {
 struct Solution {
     std::shared_ptr<const Plan> plan;
     Fields fields;
+    double time = 0;  ///< s
 };
 
 /// The steady state on a grid twice as coarse, itself started in this way, or nothing if there is

@@ -61,8 +61,9 @@ Populations CellStart::scalar() const {
         const double w = stencil_.weight[i];
         // An interface's sharpening balances its diffusion, which leaves half a step.
         const double lag = field == phase ? w / 2 : plan_.heat_lag(w);
-        const double carried =
-            1 + 3 * inner(e, u_) + (setup_.options.quadratic_heat ? second_order(e) : 0);
+        double carried = 1;  // where heat rides on the flow, the flow's populations add the rest
+        if (!setup_.options.carries_heat())
+            carried += 3 * inner(e, u_) + (setup_.options.quadratic_heat ? second_order(e) : 0);
         g[i] = w * (value_[field] * carried - gain / 2) - lag * inner(e, slope_[field]);
     }
     return g;

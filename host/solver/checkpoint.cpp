@@ -22,7 +22,8 @@ struct Preamble {
 
 /// The slot of cell 0 in each stored array. Populations are stored as they left their cells, since
 /// the links can then rebuild both what arrives and what a wall has just taken.
-std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step) {
+std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
+                                        const std::vector<int>& filter_arrays) {
     std::vector<std::int64_t> slots;
     for (const int set : {0, 1}) {
         for (int i = 0; i < layout.stencil.size && layout.has_set(set); ++i)
@@ -31,20 +32,22 @@ std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step)
     for (int array = phase_flux_x; array < phase_flux_x + 3; ++array) {
         if (layout.has_auxiliary(array)) slots.push_back(layout.auxiliary(array));
     }
+    for (const int array : filter_arrays) slots.push_back(layout.auxiliary(array));
     return slots;
 }
 
 /// Moves the values between the device and the file, and returns a checksum that does not depend
 /// on which rank took which cells.
 template <class Real>
-std::uint64_t transfer(Solver& solver, std::int64_t step, const File& file, bool saving) {
+std::uint64_t transfer(Solver& solver, const std::vector<std::int64_t>& arrays, const File& file,
+                       bool saving) {
     using Bits = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
     const Box whole = solver.plan.setup.grid.box();
     std::uint64_t sum = 0;
     std::int64_t array = 0;
     std::vector<double> values;
     std::vector<Real> stored;
-    for (const std::int64_t slot : stored_arrays(solver.layout, step)) {
+    for (const std::int64_t slot : arrays) {
         solver.for_each_piece([&](Range piece) {
             values.assign(piece.size(), 0);
             if (saving) solver.backend().read(slot + piece.begin, values);
@@ -83,11 +86,6 @@ std::uint64_t transfer(Solver& solver, std::int64_t step, const File& file, bool
     std::uint64_t total = 0;
     for (const std::uint64_t part : ranks::gather(sum)) total += part;
     return total;
-}
-
-std::uint64_t payload_bytes_for(const Plan& plan, int bytes_per_value) {
-    return stored_arrays(plan.layout({1, 1, 1}), 0).size() * plan.setup.grid.count() *
-           bytes_per_value;
 }
 
 }  // namespace
@@ -144,6 +142,7 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
     const std::uint64_t body = stream.size() - sizeof preamble;
     if (preamble.payload_bytes > body || preamble.header_bytes != body - preamble.payload_bytes)
         damaged("its length is wrong");
+    format_ = preamble.format;
     payload_bytes_ = preamble.payload_bytes;
     payload_checksum_ = preamble.payload_checksum;
     std::string text(preamble.header_bytes, '\0');
@@ -156,7 +155,8 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
         };
         require(is_within(header_->at("step"), 1e15) &&
                 is_within(header_->at("cell_updates"), 1.8e19) &&
-                is_within(header_->at("seconds"), 1e15));
+                is_within(header_->at("seconds"), 1e15) &&
+                (format_ == 1 || is_within(header_->at("filtered_from"), 1e15)));
         step = header_->at("step");
         record = {header_->at("cell_updates"),
                   header_->at("seconds"),
@@ -168,7 +168,7 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
         const bool rows_fit = std::ranges::all_of(
             record.history, [&](const auto& row) { return row.size() == columns; });
         require(step >= 1 && header_->at("step") == step && (bytes == 4 || bytes == 8) &&
-                rows_fit && continuing({}).dt > 0);
+                rows_fit && continuing({}).dt > 0 && continuing({}).tuning.has_value());
         numbers_in(header_->at("leaks"));
     } catch (const Json::exception&) {
         damaged("its header is incomplete");
@@ -188,18 +188,22 @@ Choices Checkpoint::continuing(Choices choices) const {
     choices.resumed = true;
     choices.dt = header_->at("dt");
     choices.mobility = header_->at("mobility");
+    choices.tuning = tuning_in(*header_);
     return choices;
 }
 
 void Checkpoint::load(Solver& solver) const {
     const int bytes = header_->at("bytes_per_value");
     const std::vector<double> leaks = numbers_in(header_->at("leaks"));
-    if (payload_bytes_ != payload_bytes_for(solver.plan, bytes) ||
+    solver.filters.wait_from(format_ == 1 ? step
+                                          : header_->at("filtered_from").get<std::int64_t>());
+    const auto arrays = stored_arrays(solver.layout, step, solver.filters.arrays_in_use(step));
+    if (payload_bytes_ != arrays.size() * solver.plan.setup.grid.count() * bytes ||
         leaks.size() != solver.leaks().size())
         damaged("it does not fit its own case");
     const File stream(file_, File::reading);
     const auto read = bytes == 4 ? transfer<float> : transfer<double>;
-    if (read(solver, step, stream, false) != payload_checksum_)
+    if (read(solver, arrays, stream, false) != payload_checksum_)
         damaged("the checksum of its populations is wrong");
     solver.restore(step, leaks);
 }
@@ -209,15 +213,19 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
     const int bytes = plan.setup.options.bytes_per_value();
     const File stream(file, File::writing);
     Preamble preamble;
-    preamble.payload_bytes = payload_bytes_for(plan, bytes);
+    const auto arrays =
+        stored_arrays(solver.layout, solver.step(), solver.filters.arrays_in_use(solver.step()));
+    preamble.payload_bytes = arrays.size() * plan.setup.grid.count() * bytes;
     preamble.payload_checksum =
-        (bytes == 4 ? transfer<float> : transfer<double>)(solver, solver.step(), stream, true);
+        (bytes == 4 ? transfer<float> : transfer<double>)(solver, arrays, stream, true);
     if (ranks::first()) {
         const Json header{{"case", physical_identity(plan.setup)},
                           {"cells", plan.setup.grid.cells},
                           {"bytes_per_value", bytes},
                           {"dt", plan.dt},
                           {"mobility", plan.mobility},
+                          {"tuning", json_of(plan.tuning)},
+                          {"filtered_from", solver.filters.waits_from()},
                           {"step", solver.step()},
                           {"leaks", solver.leaks()},
                           {"cell_updates", record.cell_updates},
@@ -234,7 +242,9 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
 }
 
 double Checkpoint::bytes_for(const Plan& plan) {
-    return static_cast<double>(payload_bytes_for(plan, plan.setup.options.bytes_per_value()));
+    const auto arrays = stored_arrays(plan.layout({1, 1, 1}), 0, {}).size() + 2;
+    return static_cast<double>(arrays * plan.setup.grid.count()) *
+           plan.setup.options.bytes_per_value();
 }
 
 }  // namespace lbm

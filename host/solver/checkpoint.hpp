@@ -16,7 +16,7 @@ struct Record {
 
 class Checkpoint {
   public:
-    static constexpr std::uint64_t format = 1;
+    static constexpr std::uint64_t format = 2;
 
     /// Reads all but the populations. Throws `InputError` if the file is damaged or too new.
     explicit Checkpoint(Path file);
@@ -39,6 +39,7 @@ class Checkpoint {
 
     Path file_;
     std::shared_ptr<const Json> header_;
+    std::uint64_t format_ = format;
     std::uint64_t payload_bytes_ = 0;
     std::uint64_t payload_checksum_ = 0;
 };

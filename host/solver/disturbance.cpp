@@ -1,24 +1,68 @@
 #include "host/solver/disturbance.hpp"
 
 #include <numbers>
+#include <random>
 
 namespace lbm {
 namespace {
 
-/// Flat at the faces, and without a mirror plane.
-double bump(const Grid& grid, const Index3& cell) {
-    double product = 1;
-    for (int axis = 0; axis < grid.dimensions; ++axis) {
-        const double angle =
-            std::numbers::pi * (grid.node(axis, cell[axis]) - grid.origin[axis]) / grid.size[axis];
-        product *= square(std::sin(angle)) * (1 + 0.7 * std::sin(2 * angle + 0.5 * axis));
+/// A random wave along each axis, flat at the faces and without a mirror plane. Their product has
+/// every scale from the domain's down to that of the case's own length.
+class Bump {
+  public:
+    explicit Bump(const Plan& plan) : grid_(plan.setup.grid) {
+        std::mt19937_64 random(plan.setup.flow.seed);
+        for (int axis = 0; axis < grid_.dimensions; ++axis) {
+            const double most = 2 * grid_.size[axis] / plan.scales.length;
+            std::vector<std::array<double, 2>> waves;  // how many fit the side, and their phase
+            for (double count = 1; count <= std::max(most, 1.0); count = std::ceil(1.3 * count)) {
+                // Not a whole number of quarter turns, which would leave a mirror plane.
+                const double turn = static_cast<double>(random() % 4000) / 1000;
+                waves.push_back(
+                    {count, pi / 2 * (std::floor(turn) + 0.25 + std::fmod(turn, 1) / 2)});
+            }
+            for (std::int64_t cell = -1; cell <= grid_.cells[axis]; ++cell) {
+                const double angle =
+                    pi * (grid_.node(axis, cell) - grid_.origin[axis]) / grid_.size[axis];
+                double sum = 1;
+                for (const auto& [count, phase] : waves)
+                    sum += std::sin(2 * count * angle + phase) / count;
+                heights_[axis].push_back(square(std::sin(angle)) * sum);
+            }
+        }
     }
-    return product;
-}
 
-double rise(const Grid& grid, const Index3& cell, int axis) {
-    return (bump(grid, cell + unit_step(axis)) - bump(grid, cell - unit_step(axis))) / 2;
-}
+    /// Per cell.
+    double rise(const Index3& cell, int axis) const {
+        double product = 1;
+        for (int other = 0; other < grid_.dimensions; ++other) {
+            const double* here = &heights_[other][cell[other] + 1];
+            product *= other == axis ? (here[1] - here[-1]) / 2 : here[0];
+        }
+        return product;
+    }
+
+    /// The largest rise along x or y.
+    double steepest() const {
+        std::array<double, 2> products{1, 1};
+        for (int axis = 0; axis < grid_.dimensions; ++axis) {
+            Spread height;
+            Spread slope;
+            for (std::size_t k = 1; k + 1 < heights_[axis].size(); ++k) {
+                height.add(heights_[axis][k]);
+                slope.add((heights_[axis][k + 1] - heights_[axis][k - 1]) / 2);
+            }
+            for (const int along : {0, 1})
+                products[along] *= along == axis ? slope.largest() : height.largest();
+        }
+        return std::max(products[0], products[1]);
+    }
+
+  private:
+    static constexpr double pi = std::numbers::pi;
+    const Grid& grid_;
+    std::array<std::vector<double>, 3> heights_;
+};
 
 }  // namespace
 
@@ -40,18 +84,20 @@ bool may_be_unstable(const Plan& plan) {
 void disturb(Solver& solver, double size) {
     const Plan& plan = solver.plan;
     const Case& setup = plan.setup;
-    const Grid& grid = setup.grid;
+    if (size == 0 || setup.grid.dimensions == 1 || !setup.options.has_flow()) return;
+    const Bump bump(plan);
     const Stencil& stencil = solver.layout.stencil;
-    const double height = size * static_cast<double>(std::min(grid.cells[0], grid.cells[1])) / 8;
+    const double height = bump.steepest() > 0 ? size / bump.steepest() : 0;
     const double density = setup.is_two_phase() ? setup.phases.gas.density : setup.material.density;
-    const bool buoyant = plan.scales.rayleigh > 0;
+    // A flow that buoyancy does not drive is disturbed in its velocity, whatever its heat.
+    const bool buoyant = plan.scales.rayleigh > 0 && plan.scales.expected.key == "flow.gravity";
     solver.for_each_piece([&](Range piece) {
         solver.add_populations(piece, [&](const Index3& cell, std::int64_t) {
-            const double along_x = height * rise(grid, cell, 0);
-            const double along_y = height * rise(grid, cell, 1);
+            const double along_x = height * bump.rise(cell, 0);
+            const double along_y = height * bump.rise(cell, 1);
             const Point u =
                 (plan.scales.expected.value / plan.lattice_speed()) * Point{along_y, -along_x, 0};
-            const double warmth = plan.scales.temperature_span * (along_x + 0.6 * along_y);
+            const double warmth = plan.scales.temperature_span * (0.6 * along_x + 0.4 * along_y);
             std::array<Populations, 2> sets{};
             for (int i = 0; i < stencil.size; ++i) {
                 sets[buoyant ? scalar_set : flow_set][i] =

@@ -144,7 +144,16 @@ FieldValues interpolate(const Fields& fields, const Point& p, double time) {
     for (const int field : fields.fields()) {
         values[field] =
             Cubic(fields, field, time).along(fields.plan().setup.grid.dimensions - 1, p, {});
-        if (std::isnan(values[field])) return fitted(fields, p);
+        if (!std::isnan(values[field])) continue;
+        values = fitted(fields, p);
+        const Case& setup = fields.plan().setup;
+        for (int face = 0; face < setup.faces() && setup.options.has_flow(); ++face) {
+            const Surface& inlet = setup.surfaces[face];
+            const double gap = std::fabs(p[face / 2] - setup.grid.face_position(face));
+            if (inlet.type == FaceType::inlet && gap < 1e-9 * setup.grid.dx)
+                std::ranges::copy(inlet.velocity.at(p, time), values.begin());
+        }
+        break;
     }
     return values;
 }

@@ -1,7 +1,7 @@
 #include "host/solver/solver.hpp"
 
 #include "host/base/errors.hpp"
-#include "host/geometry/link_builder.hpp"
+#include "host/boundaries/link_builder.hpp"
 #include "host/plan/review.hpp"
 #include "kernels/cpu/cpu.hpp"
 #include "kernels/cuda/cuda.hpp"
@@ -9,8 +9,6 @@
 namespace lbm {
 namespace {
 
-/// Fixed, so that results do not depend on how steps are grouped into calls.
-constexpr std::int64_t seal_interval = 120;
 constexpr std::int64_t drive_table_limit = 1 << 20;
 
 Solids checked_solids(const Plan& plan, const Box& block) {
@@ -32,10 +30,10 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       block(plan.partition.block(ranks::rank())),
       layout(plan.layout(block.size())),
       solids(checked_solids(plan, block)),
-      walls(plan.setup, plan.bodies, solids, block),
-      rules(plan, walls, signals_, leaks_),
-      leaks_(plan.setup.surfaces.size()),
-      seals_(leaks_.size()) {
+      walls(plan, solids, block),
+      rules(plan, walls, signals_, seals_.leaks),
+      filters(plan),
+      seals_(plan.setup) {
     backend_ = machine.on_gpu()
                    ? cuda::make_backend(build_program(), machine.card)
                    : cpu::make_backend(build_program(), machine.threads, machine.tiles);
@@ -67,26 +65,19 @@ Program Solver::build_program() {
 
 Stage Solver::build_update(Program& program, std::vector<ranks::Route>& routes) {
     LinkBuilder builder(layout, plan.setup.grid, plan.partition, signals_);
-    std::vector<ranks::ExactSum> responses(seals_.size());
     walls.for_each([&](const WallLink& link) {
-        for (const Set set : {flow_set, scalar_set}) {
-            if (!layout.has_set(set)) continue;
-            const Blend blend = rules.arriving(set, link);
-            builder.add({set, link.direction, link.cell}, blend);
-            if (set != flow_set || link.body == nullptr) continue;
-            const int body = link.body->surface;
-            for (const auto& [signal, weight] : blend.signals)
-                responses[body].add(signal == rules.leak_signal(body) ? weight : 0);
-            for (const int parity : {0, 1}) {
-                seals_[body].slots[parity].push_back(layout.arriving(set, link.direction, parity) +
-                                                     flat(link.cell));
-                seals_[body].slots[parity].push_back(
-                    layout.leaving(set, opposite(link.direction), 1 - parity) + flat(link.cell));
-            }
-        }
+        const Expression flow = layout.has_set(flow_set) ? rules.flow(link) : Expression{};
+        std::vector<LinkBuilder::Assignment> both;
+        if (layout.has_set(flow_set)) both.push_back({{flow_set, link.direction, link.cell}, flow});
+        if (layout.has_set(scalar_set))
+            both.push_back({{scalar_set, link.direction, link.cell}, rules.scalar(link, flow)});
+        builder.add(std::move(both));
+        if (!layout.has_set(flow_set) || link.body == nullptr) return;
+        double response = 0;
+        for (const auto& [signal, weight] : flow.linear.signals)
+            response += signal == rules.leak_signal(flow_set, link.body->surface) ? weight : 0;
+        seals_.add(*this, link, response);
     });
-    for (std::size_t body = first_body; body < seals_.size(); ++body)
-        seals_[body].response = responses[body].over_ranks();
     return builder.finish(Pass::update, program.values, routes);
 }
 
@@ -98,7 +89,7 @@ Stage Solver::build_ghosts(Pass pass, Program& program, std::vector<ranks::Route
     block.grown(1, dimensions).for_each([&](const Index3& cell) {
         for (auto array = static_cast<int>(arrays.begin); array < arrays.end && !block.holds(cell);
              ++array) {
-            builder.add({Site::auxiliary, array, cell}, rules.ghost(array, cell));
+            builder.add({{{Site::auxiliary, array, cell}, rules.ghost(array, cell)}});
         }
     });
     return builder.finish(pass, program.values, routes);
@@ -128,6 +119,15 @@ void Solver::add_populations(
             double* first = &buffer_[set * directions * stride + k];
             for (int i = 0; i < directions; ++i) first[i * stride] += more[set][i];
         }
+        if (!layout.options.carries_heat()) return;
+        std::array<double, 2> sums{plan.setup.material.density, 0};
+        double* heat = &buffer_[directions * stride + k];
+        for (int i = 0; i < directions; ++i) {
+            sums[flow_set] += buffer_[i * stride + k] - more[flow_set][i];
+            sums[scalar_set] += heat[i * stride];
+        }
+        for (int i = 0; i < directions; ++i)
+            heat[i * stride] += more[flow_set][i] * sums[scalar_set] / sums[flow_set];
     });
     for_each_array([&](Set set, int i, auto values) { backend_->write(slot(set, i), values); });
 }
@@ -160,21 +160,6 @@ void Solver::write_sources(bool all) {
           [&](const Point& p) { return plan.heating(p, now); });
 }
 
-/// Interpolated bounce-back keeps mass only to second order. Each body gives its loss back evenly.
-void Solver::seal_bodies() {
-    const double density = plan.setup.material.density;
-    for (std::size_t body = first_body; body < seals_.size(); ++body) {
-        const Seal& seal = seals_[body];
-        if (seal.response == 0) continue;
-        std::vector<double> values(seal.slots[parity()].size());
-        backend_->gather(seal.slots[parity()], values);
-        ranks::ExactSum gain;
-        for (std::size_t k = 0; k < values.size(); k += 2)
-            gain.add((values[k] - values[k + 1]) / density);
-        leaks_[body] -= 0.5 * density * gain.over_ranks() / seal.response;
-    }
-}
-
 void Solver::advance(std::int64_t steps) {
     const bool timed = plan.setup.sources_vary_in_time();
     const bool sealed = plan.setup.has_bodies() && layout.options.has_flow();
@@ -182,9 +167,10 @@ void Solver::advance(std::int64_t steps) {
         std::int64_t count =
             std::min(end - step_, timed ? 1 : drive_table_limit / (signals_.columns() + 1) + 1);
         if (sealed) {
-            if (step_ % seal_interval == 0 && step_ > 0) seal_bodies();
-            count = std::min(count, seal_interval - step_ % seal_interval);
+            if (step_ % Seals::interval == 0 && step_ > 0) seals_.adjust(*this);
+            count = std::min(count, Seals::interval - step_ % Seals::interval);
         }
+        count = std::min(count, filters.run(*backend_, step_) - step_);
         drives_.clear();
         for (std::int64_t k = 0; k < count && signals_.columns() > 0; ++k)
             signals_.append_row(static_cast<double>(step_ + k) * plan.dt, drives_);
@@ -195,9 +181,19 @@ void Solver::advance(std::int64_t steps) {
     backend_->wait();
 }
 
+void Solver::clear() {
+    buffer_.assign(Backend::observe_limit, 0);
+    for (std::int64_t slot = 0; slot < layout.values(); slot += std::ssize(buffer_))
+        backend_->write(
+            slot, std::span(buffer_).first(std::min(std::ssize(buffer_), layout.values() - slot)));
+    std::ranges::fill(seals_.leaks, 0);
+    step_ = 0;
+    write_sources(true);
+}
+
 void Solver::restore(std::int64_t step, const std::vector<double>& leaks) {
     step_ = step;
-    leaks_ = leaks;
+    seals_.leaks = leaks;
     drives_.clear();
     signals_.append_row(static_cast<double>(step - 1) * plan.dt, drives_);
     backend_->complete(1 - parity(), drives_);

@@ -3,8 +3,10 @@
 
 #include "host/base/parallel.hpp"
 #include "host/base/ranks.hpp"
-#include "host/geometry/rules.hpp"
+#include "host/boundaries/rules.hpp"
+#include "host/solver/filters.hpp"
 #include "host/solver/machine.hpp"
+#include "host/solver/seals.hpp"
 #include "kernels/binding.hpp"
 
 namespace lbm {
@@ -23,9 +25,11 @@ class Solver {
     double time() const { return static_cast<double>(step_) * plan.dt; }
     int parity() const { return static_cast<int>(step_ % 2); }
 
+    /// Back to the state of a new solver.
+    void clear();
     /// Goes on from `step`, once the populations that left their cells in it have been written.
     void restore(std::int64_t step, const std::vector<double>& leaks);
-    std::vector<double>& leaks() { return leaks_; }
+    std::vector<double>& leaks() { return seals_.leaks; }
 
     struct Overview {
         Survey survey;
@@ -103,7 +107,8 @@ class Solver {
         });
     }
 
-    /// Adds `source(cell, its place in the piece)` to the two sets of each fluid cell.
+    /// Adds `source(cell, its place in the piece)` to the two sets of each fluid cell. Where heat
+    /// rides on the flow, what is added to the flow brings its heat along.
     void add_populations(
         Range piece,
         const std::function<std::array<Populations, 2>(const Index3&, std::int64_t)>& source) const;
@@ -115,24 +120,17 @@ class Solver {
     const Solids solids;
     const Walls walls;
     const Rules rules;
+    Filters filters;
 
   private:
-    /// The links of a body through which interpolation can gain or lose mass.
-    struct Seal {
-        std::array<std::vector<std::int64_t>, 2> slots;  ///< per parity: in, out, in, out and so on
-        double response = 0;  ///< the mass that a leak value of one gives back
-    };
-
     Program build_program();
     Stage build_update(Program& program, std::vector<ranks::Route>& routes);
     Stage build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes);
     void write_sources(bool all);
-    void seal_bodies();
     Index3 worst_cell(const Survey& survey) const;
 
     Signals signals_;
-    std::vector<double> leaks_;
-    std::vector<Seal> seals_;
+    Seals seals_;
     std::unique_ptr<Halo> halo_;
     std::unique_ptr<Backend> backend_;
     std::vector<double> drives_;

@@ -1,6 +1,7 @@
 #include "host/solver/start.hpp"
 
 #include "host/solver/cell_start.hpp"
+#include "host/solver/disturbance.hpp"
 #include "host/solver/interpolation.hpp"
 #include "host/solver/quiet_pressure.hpp"
 
@@ -145,11 +146,8 @@ bool starts_blank(const Case& setup) {
     return still && uniform && !setup.is_two_phase();
 }
 
-}  // namespace
-
-void start(Solver& solver, const Fields* coarse) {
+void write_start(Solver& solver, const Fields* coarse) {
     const Case& setup = solver.plan.setup;
-    if (coarse == nullptr && starts_blank(setup)) return;
     Fields fields = initial_fields(solver);
     if (coarse != nullptr) take_from_coarse(fields, solver, *coarse);
     solver.for_each_piece([&](Range piece) {
@@ -163,6 +161,13 @@ void start(Solver& solver, const Fields* coarse) {
     solver.backend().derive(0);
     const bool buoyant = norm(solver.plan.constants.flow.buoyancy) > 0;
     if (setup.options.forced || buoyant || setup.is_two_phase()) offset_forces(solver, fields);
+}
+
+}  // namespace
+
+void start(Solver& solver, const Fields* coarse) {
+    if (coarse != nullptr || !starts_blank(solver.plan.setup)) write_start(solver, coarse);
+    disturb(solver, solver.plan.start_disturbance());
 }
 
 }  // namespace lbm

@@ -43,9 +43,10 @@ SteadyWatch::SteadyWatch(Solver& solver, double tolerance, bool accelerate)
       plan_(solver.plan),
       tolerance_(tolerance),
       interval_(interval_of(plan_)),
-      next_check_(solver.step() + interval_),
       may_mix_(accelerate && plan_.mixing_window() > 0) {
     if (may_mix_) {
+        // Mixing must not come between the samples of the flip filter, which start on such steps.
+        next_check_ = round_up(solver.step() + interval_, interval_unit);
         solver_.survey(true);
     } else {
         begin_plain_steps();
@@ -57,8 +58,12 @@ void SteadyWatch::begin_plain_steps() {
     mixer_.reset();
     changes_.clear();
     distance_ = infinity;
-    if (plan_.only_steady() && may_be_unstable(plan_))
-        disturb(solver_, std::min(disturbance * tolerance_, 1e-2));
+    // Across an odd number of steps, a mode that flips its sign in each one cannot hide.
+    if (plan_.setup.stop.max_change == 0) ++interval_;
+    next_check_ = solver_.step() + interval_;
+    const double given = plan_.setup.flow.disturbance;
+    if (plan_.only_steady() && (given > 0 || (std::isnan(given) && may_be_unstable(plan_))))
+        disturb(solver_, given > 0 ? given : std::min(disturbance * tolerance_, 1e-2));
     solver_.survey(true);
 }
 

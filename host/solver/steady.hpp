@@ -32,7 +32,7 @@ class SteadyWatch {
     const Plan& plan_;
     double tolerance_;
     std::int64_t interval_;
-    std::int64_t next_check_;
+    std::int64_t next_check_ = 0;
     bool may_mix_;
     std::optional<Mixer> mixer_;
     std::vector<double> changes_;

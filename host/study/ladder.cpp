@@ -48,13 +48,14 @@ std::shared_ptr<const Plan> Ladder::next() const {
         }
     }
     Choices choices = choices_;
+    if (level > 0) choices.tuning = plans_[0]->tuning;
     const double power = options_.acoustic ? 1 : 2;
     if (level < options_.dt.size()) {
         choices.dt = options_.dt[level];
     } else if (level > 0) {
         choices.dt =
             plans_.back()->dt * std::pow(setup->grid.dx / plans_.back()->setup.grid.dx, power);
-    } else {
+    } else if (std::isfinite(setup_.dt)) {
         // Every level must end at the same time, so even a given dt is made to divide it.
         choices.dt = setup_.dt * std::pow(setup->grid.dx / setup_.grid.dx, power);
     }

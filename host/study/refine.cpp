@@ -24,10 +24,30 @@ Json read_json(const Folder& level, const std::string& name) {
     return json;
 }
 
+/// A study that goes on keeps the time step and the tuning that its first level was given.
+Choices choices_for(const Job& job) {
+    const Path level = job.out / level_name(0);
+    Choices choices = job.choices;
+    if (job.resume && is_there(level / state_name)) {
+        // If it is damaged, that is said when the level is taken.
+        const Json state = parse_stored(read_text(level / state_name, 1 << 30));
+        const auto dt = "/run/dt"_json_pointer;
+        if (!state.is_object() || !state.contains(dt) || !is_within(state[dt], 1e100))
+            return choices;
+        choices.dt = state[dt];
+        choices.tuning = tuning_in(state);
+    } else if (job.resume && is_there(level / checkpoint_name)) {
+        const Choices stored = Checkpoint(level / checkpoint_name).continuing({});
+        choices.dt = stored.dt;
+        choices.tuning = stored.tuning;
+    }
+    return choices;
+}
+
 class Refinement {
   public:
     Refinement(const Job& job, const LadderOptions& options, double until)
-        : job_(job), ladder_(job.setup, job.choices, options), until_(until) {}
+        : job_(job), ladder_(job.setup, choices_for(job), options), until_(until) {}
 
     int run() {
         for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
@@ -114,6 +134,7 @@ class Refinement {
             if (state.at("format") != 1)
                 throw InputError(folder.path(state_name).string() +
                                  ": has a newer format. Upgrade lbm-gpu");
+            if (!tuning_in(state)) damaged(folder);
             std::string key = first_difference(state.at("case"), plan.setup);
             if (key.empty() && state.at("run") != identity_of(plan)) key = "stop";
             if (!key.empty()) {
@@ -170,9 +191,9 @@ class Refinement {
                              "start again with --overwrite");
         }
         const double tolerance = tolerance_for(*plan);
-        Outcome outcome = execute({plan, job_.machine, folder, warnings_[index],
-                                   checkpoint ? &*checkpoint : nullptr,
-                                   std::exchange(coarse_, std::nullopt), tolerance, false});
+        Outcome outcome = execute(
+            {plan, job_.machine, folder, warnings_[index], checkpoint ? &*checkpoint : nullptr,
+             std::exchange(coarse_, std::nullopt), tolerance, false, job_.force});
         ending_ = outcome.ending;
         if (ending_.status > Status::finished) {
             study_.notes.push_back(fmt::format("Level {} {}", index,
@@ -187,6 +208,7 @@ class Refinement {
         const Json state{{"format", 1},
                          {"case", physical_identity(plan->setup)},
                          {"run", identity_of(*plan)},
+                         {"tuning", json_of(plan->tuning)},
                          {"tolerance", tolerance},
                          {"probes", level.probes}};
         folder.write(state_name, state.dump());

@@ -23,15 +23,22 @@ struct EvenMoments {
         return (3 * e2 - 5) * (moment == 2 ? 3 * e[0] * e[0] - e2 : e[1] * e[1] - e[2] * e[2]);
     }
 
+    /// What measures a moment, where `row` spreads its change. The last two must be orthogonal to
+    /// the normal stresses with the lattice's weights, or a fluid at rest is unstable.
+    static constexpr int gauge(int moment, const Direction& e) {
+        const int e2 = length_squared(e);
+        return moment < 2 ? row(moment, e) : row(moment, e) / (3 * e2 - 5) * (2 * e2 - 3);
+    }
+
     static constexpr double norm(int moment) {
-        int sum = row(moment, {}) * row(moment, {});
-        for (const Direction& e : Lattice::forward) sum += 2 * row(moment, e) * row(moment, e);
+        int sum = gauge(moment, {}) * row(moment, {});
+        for (const Direction& e : Lattice::forward) sum += 2 * gauge(moment, e) * row(moment, e);
         return sum;
     }
 
     /// The departure holds no mass, which gives the resting population's share to the others.
     static constexpr int factor(int moment, int pair) {
-        return row(moment, Lattice::forward[pair]) - row(moment, {});
+        return gauge(moment, Lattice::forward[pair]) - gauge(moment, {});
     }
 
     static constexpr std::array<int, Lattice::pairs> factors(int moment) {

@@ -93,6 +93,13 @@ class CpuBackend final : public Backend {
         }
     }
 
+    void filter(Pass pass, int parity, const Filtering<double>& filtering) override {
+        const Parameters<Real> parameters = for_filter(parameters_[parity], filtering);
+        for_each_piece({0, layout_.cells}, [&](Range piece) {
+            sweeps_.pass[static_cast<int>(pass)](parameters, piece.begin, piece.end);
+        });
+    }
+
     void derive(int parity) override {
         finish_step({1 - parity, 0}, 1);
     }
@@ -260,19 +267,24 @@ class CpuBackend final : public Backend {
     }
 
     template <class Use>
-    void observe_pieces(int parity, Range cells, Use use) const {
+    void for_each_piece(Range cells, Use use) const {
 #pragma omp parallel num_threads(tiling_.threads())
         {
             [[maybe_unused]] const FlushDenormals flush;
+#pragma omp for schedule(static)
+            for (std::int64_t begin = cells.begin; begin < cells.end; begin += piece_cells)
+                use(Range{begin, std::min(begin + piece_cells, cells.end)});
+        }
+    }
+
+    template <class Use>
+    void observe_pieces(int parity, Range cells, Use use) const {
+        for_each_piece(cells, [&](Range piece) {
             std::array<Real, field_count * piece_cells> scratch;
             const auto fields = divide(layout_.options, scratch.data(), piece_cells);
-#pragma omp for schedule(static)
-            for (std::int64_t begin = cells.begin; begin < cells.end; begin += piece_cells) {
-                const Range piece{begin, std::min(begin + piece_cells, cells.end)};
-                sweeps_.observe(parameters_[parity], piece.begin, piece.end, fields);
-                use(piece, fields);
-            }
-        }
+            sweeps_.observe(parameters_[parity], piece.begin, piece.end, fields);
+            use(piece, fields);
+        });
     }
 
     /// Puts each page on the memory node of the thread that will sweep it.

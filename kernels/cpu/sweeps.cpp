@@ -65,15 +65,21 @@ template <class Kernel>
 constexpr bool has_plain_loop = false;
 template <class Lattice, class Collision, bool Forced>
 constexpr bool has_plain_loop<FlowUpdate<Lattice, Collision, Forced>> = true;
+// Of flow with heat, only the pairs that a case gets by naming both collisions or neither.
+template <class Flow>
+constexpr bool is_papers = std::is_same_v<Flow, Bgk> || std::is_same_v<Flow, FlowMrt>;
 template <class Lattice, class Flow, class Heat>
-constexpr bool has_plain_loop<ThermalUpdate<Lattice, Flow, Heat>> = true;
+constexpr bool has_plain_loop<ThermalUpdate<Lattice, Flow, Heat>> = is_papers<Flow>;
+template <class Lattice, class Flow>
+constexpr bool has_plain_loop<CarriedUpdate<Lattice, Flow>> = !is_papers<Flow>;
 
 template <class Kernel>
 Sweep<Real> sweep_of(Kernel /*kernel*/) {
     if constexpr (!has_plain_loop<Kernel>) return &sweep<Kernel>;
     return [](const Parameters<Real>& parameters, std::int64_t begin, std::int64_t end) {
-        const bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat &&
-                           parameters.auxiliary == decltype(parameters.auxiliary){};
+        bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat;
+        for (int input = force_x; input <= heating; ++input)
+            plain &= parameters.auxiliary[input] == nullptr;
         (plain ? sweep<Kernel, has_plain_loop<Kernel>> : sweep<Kernel>)(parameters, begin, end);
     };
 }
@@ -91,9 +97,9 @@ template <class Observer>
 template <>
 Sweeps<Real> sweeps_for<Real, VectorUnit::LBM_UNIT>(const Options& options) {
     Sweeps<Real> sweeps{};
-    for (const Pass pass : {Pass::update, Pass::phase, Pass::normal}) {
-        sweeps.pass[static_cast<int>(pass)] =
-            with_pass(options, pass, [](auto kernel) { return sweep_of(kernel); });
+    for (int pass = 0; pass < pass_count; ++pass) {
+        sweeps.pass[pass] = with_pass(options, static_cast<Pass>(pass),
+                                      [](auto kernel) { return sweep_of(kernel); });
     }
     sweeps.observe =
         with_observer(options, []<class Observer>(Observer) { return &observe<Observer>; });

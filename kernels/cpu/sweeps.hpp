@@ -16,7 +16,7 @@ using Observe = void (*)(const Parameters<Real>&, std::int64_t begin, std::int64
 
 template <class Real>
 struct Sweeps {
-    std::array<Sweep<Real>, 3> pass;
+    std::array<Sweep<Real>, pass_count> pass;
     Observe<Real> observe;
 };
 

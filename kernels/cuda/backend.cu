@@ -125,6 +125,12 @@ class CudaBackend final : public Backend {
         }
     }
 
+    void filter(Pass pass, int parity, const Filtering<double>& filtering) override {
+        const Parameters<Real> parameters = for_filter(parameters_[parity], filtering);
+        stream_.launch(sweep_for<Real>(layout_.options, pass), layout_.cells, largest_block,
+                       parameters, static_cast<std::uint32_t>(layout_.cells), nullptr);
+    }
+
     void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
 
     void complete(int parity, std::span<const double> drives) override {

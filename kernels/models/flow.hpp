@@ -23,21 +23,34 @@ LBM_INLINE auto body_impulse(const Cell& cell, const Parameters<Real>& parameter
                   typename Cell::Value(fluid.impulse));
 }
 
-/// rho u = sum of c_i f_i + dt F/2
-template <class Lattice, bool Forced, class Cell, class Real, class Value = typename Cell::Value>
-LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
-                                                  const Parameters<Real>& parameters,
-                                                  const Vector<Lattice, Value>& impulse) {
-    const FlowConstants<Real>& fluid = parameters.constants.flow;
-    FluidState<Lattice, Value> state;
+template <class Lattice, class Value, class Cell, class Real>
+LBM_INLINE void pull_fluid(const Cell& cell, const Parameters<Real>& parameters,
+                           FluidState<Lattice, Value>& state) {
     state.f = pull<Lattice>(cell, parameters.populations[0]);
     state.excess = cell.load(parameters.populations[0][0]) + total(state.f.even);
+}
+
+/// rho u = sum of c_i f_i + dt F/2
+template <bool Forced, class Lattice, class Value, class Real>
+LBM_INLINE void find_drift(const Parameters<Real>& parameters,
+                           const Vector<Lattice, Value>& impulse,
+                           FluidState<Lattice, Value>& state) {
+    const FlowConstants<Real>& fluid = parameters.constants.flow;
     state.drift.scale = Value(fluid.inverse_density);
     if (parameters.options.compressible)
         state.drift.scale = number<Value>(1) / (Value(fluid.density) + state.excess);
     auto momentum = first_moment<Lattice>(state.f.odd);
     if constexpr (Forced) add_scaled(momentum, number<Value>(0.5), impulse);
     state.drift.vector = copied(momentum);
+}
+
+template <class Lattice, bool Forced, class Cell, class Real, class Value = typename Cell::Value>
+LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
+                                                  const Parameters<Real>& parameters,
+                                                  const Vector<Lattice, Value>& impulse) {
+    FluidState<Lattice, Value> state;
+    pull_fluid(cell, parameters, state);
+    find_drift<Forced>(parameters, impulse, state);
     return state;
 }
 
@@ -51,15 +64,16 @@ LBM_INLINE auto guo_source(const Vector<Lattice, Value>& impulse) {
     }
 }
 
+/// Returns the halves that it stored.
 template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Real>
-LBM_INLINE void advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
+LBM_INLINE auto advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
                               const FluidState<Lattice, Value>& state,
                               const Vector<Lattice, Value>& impulse) {
-    const auto halves =
-        Collision::collide(state.f, broadcast<Value>(parameters.constants.flow.rates),
-                           equilibrium(state.excess, state.drift.vector, state.drift),
-                           guo_source<Lattice, Forced>(impulse));
+    auto halves = Collision::collide(state.f, broadcast<Value>(parameters.constants.flow.rates),
+                                     equilibrium(state.excess, state.drift.vector, state.drift),
+                                     guo_source<Lattice, Forced>(impulse));
     push_conserving(cell, parameters.populations[0], halves, state.excess);
+    return halves;
 }
 
 template <class Lattice, class Value, class Real>

@@ -13,17 +13,23 @@ struct HeatState {
     Value gain;         ///< from source and loss, K per step
 };
 
-/// T = sum of g_i + dt q/2, solved for T where the loss makes q depend on it.
-template <class Lattice, class Cell, class Real, class Value = typename Cell::Value>
-LBM_INLINE HeatState<Lattice, Value> heat_state(const Cell& cell,
-                                                const Parameters<Real>& parameters) {
+/// T = (sum of g_i + dt q/2) `per_sum`, which solves for T where the loss makes q depend on it.
+template <class Lattice, class Value, class Cell, class Real>
+LBM_INLINE void pull_heat(const Cell& cell, const Parameters<Real>& parameters,
+                          const Value& per_sum, HeatState<Lattice, Value>& state) {
     const HeatConstants<Real>& heat = parameters.constants.heat;
-    HeatState<Lattice, Value> state;
     state.g = pull<Lattice>(cell, parameters.populations[1]);
     state.sum = cell.load(parameters.populations[1][0]) + total(state.g.even);
     const Value source = input(cell, parameters.auxiliary[heating], heat.heating);
-    state.temperature = (state.sum + number<Value>(0.5) * source) * Value(heat.implicit_loss);
+    state.temperature = (state.sum + number<Value>(0.5) * source) * per_sum;
     state.gain = source - Value(heat.loss) * state.temperature;
+}
+
+template <class Lattice, class Cell, class Real, class Value = typename Cell::Value>
+LBM_INLINE HeatState<Lattice, Value> heat_state(const Cell& cell,
+                                                const Parameters<Real>& parameters) {
+    HeatState<Lattice, Value> state;
+    pull_heat(cell, parameters, Value(parameters.constants.heat.implicit_loss), state);
     return state;
 }
 

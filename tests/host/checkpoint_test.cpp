@@ -59,10 +59,9 @@ TEST_CASE("a checkpoint of format 1 still opens, and a damaged, newer or foreign
                            offset);
     };
     REQUIRE(resume_after("").says("going on from step 31"));
-    const Json resumed = sandbox.json("o/summary.json")["measurements"];
-    sandbox.run("o/case.json --out fresh --set stop.steps=60");
-    CHECK(resumed["Nu"].get<double>() ==
-          near(sandbox.json("fresh/summary.json")["measurements"]["Nu"], 1e-12));
+    // What release 1.0 gives after 60 steps.
+    CHECK(sandbox.json("o/summary.json")["measurements"]["Nu"].get<double>() ==
+          near(2.1612831518524045, 1e-12));
     for (const Reply& reply :
          {resume_after(poke(1000)), resume_after(poke(0)), resume_after(poke(9400)),
           resume_after("truncate -s -1 o/checkpoint.lbm")}) {
@@ -71,6 +70,32 @@ TEST_CASE("a checkpoint of format 1 still opens, and a damaged, newer or foreign
     CHECK(resume_after(poke(8)).says("has format 7, newer"));
     CHECK(resume_after("", "--set material.density=2").says("material.density: has changed"));
     CHECK(resume_after("", "--set stop.steps=20").says("at step 31 already"));
+}
+
+TEST_CASE("a study that release 1.0 stored with its defaults goes on with them") {
+    const Sandbox sandbox;
+    sandbox.shell(
+        fmt::format("cp -r {}/tests/data/study_1 o; cd o; ls level-*/* | sed 's/^/+/' > .lbm-gpu",
+                    source_folder.string()));
+    const Reply reply = sandbox.run("refine o/case.json --out o --ratio 1.5 --levels 4 --resume");
+    REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+    CHECK((reply.says("level 2 is finished already") && reply.says("was begun by release 1.0")));
+    // Release 1.0's own fourth level. Only the filter of flipping modes has changed it.
+    const Json found = sandbox.json("o/level-3/summary.json")["measurements"];
+    CHECK(found["drag"].get<double>() == near(1.2706197e-4, 1e-4));
+    CHECK(found["heat"].get<double>() == near(60.380907, 1e-4));
+}
+
+TEST_CASE("a run resumes bit for bit from within a round of the filters") {
+    const Sandbox sandbox;
+    const std::string command = fmt::format(
+        R"({}/tests/data/study_1/case.json --device cpu --set grid.dt=1e-3 --set 'stop={{"steps": @}}' --out )",
+        source_folder.string());
+    REQUIRE(sandbox.run(replaced(command, "@", "140") + "whole").code == 0);
+    for (const char* steps : {"122", "125"})
+        REQUIRE(sandbox.run(replaced(command, "@", steps) + "parts --resume").code == 0);
+    REQUIRE(sandbox.run(replaced(command, "@", "140") + "parts --resume").code == 0);
+    CHECK((sandbox.populations("whole") == sandbox.populations("parts")));
 }
 
 TEST_CASE("a header with a true checksum and a count that is no count is refused") {

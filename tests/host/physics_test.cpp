@@ -113,15 +113,26 @@ TEST_CASE(
         recipe.closed = true;
         const std::string text = random_case(recipe);
         INFO(text);
-        Simulation box(case_of(text));
-        box.solver.advance(20);
+        // Heat that rides on the flow counts with the mass of its cell.
+        const Plan plan(case_of(text), {});
+        const bool rides = plan.setup.options.carries_heat();
+        const std::string energy =
+            fmt::format("measure.energy.integral=2000*(r + 3*(s/l)^2*(p - {}))*(T - T0)",
+                        plan.scales.pressure_origin);
+        Simulation box(case_of(text, rides ? Strings{energy} : Strings{}));
+        box.solver.advance(23);  // no filter acts in the next step
         auto before = box.measure();
         box.solver.advance(1);
         auto after = box.measure();
         double given = after["source"];
         for (const std::string& face : face_names) given += after["heat_" + face];
         const double kelvin = 2000 * 900 * after["volume"];
-        CHECK(std::fabs(after["energy"] - before["energy"] - given * box.plan.dt) < 1e-11 * kelvin);
+        // There, measured convection and a sliding wall's edges err by the Mach number times the
+        // change of temperature across a cell. Heat flows here move the mean by up to 1 K a step.
+        const bool exact = !rides || !(contains(text, "convection") ||
+                                       plan.setup.options.flow_collision == Collision::cumulant);
+        CHECK(std::fabs(after["energy"] - before["energy"] - given * box.plan.dt) <
+              (exact ? 1e-11 : 3e-4) * kelvin);
         CHECK(after["liquid"] ==
               doctest::Approx(before["liquid"]).epsilon(1e-14).scale(after["volume"]));
         if (recipe.model != Model::two_phase)

@@ -71,7 +71,7 @@ TEST_CASE("a diverging run stops early, and a missed goal is exit 4") {
     const Reply wild = sandbox.run(
         shipped("benchmarks/lid_cavity") +
         " --set grid.dx=1/32 --set constants.Re=1e6 --set flow.collision=bgk --force --out o");
-    CHECK((wild.code == 3 && wild.says("starting near (") && wild.says("Set grid.d")));
+    CHECK((wild.code == 3 && wild.says("starting near (") && wild.says("Run with --set grid.dx=")));
     CHECK((sandbox.json("o/summary.json")["status"] == "diverged" &&
            sandbox.json("o/summary.json")["measurements"].empty()));
     CHECK(sandbox.run(cavity + " --set stop.steps=60 --out o").code == 4);
@@ -167,7 +167,7 @@ TEST_CASE("bench times the solver, on the CPU and through the CUDA back end") {
         const Json rows = Json::parse(
             sandbox.shell(binary + " --model thermal --cells 16 16 --seconds 0.01 --json")
                 .out)["results"];
-        CHECK((rows.size() == 2 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
+        CHECK((rows.size() == 3 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
     }
 }
 

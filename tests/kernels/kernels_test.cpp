@@ -27,6 +27,26 @@ TEST_CASE("the fused kernels agree with the literal solver, for every model and 
     CHECK(pairings.size() == 5 * 5 + 4 * 4);
 }
 
+TEST_CASE("curved walls and the filters agree with the literal solver") {
+    std::set<Collision> collisions;
+    for (Recipe recipe : recipes(8, true)) {
+        const bool plane = recipe.dimensions == 2;
+        if (!plane && (recipe.seed % 2 == 0 || recipe.model != Model::thermal)) continue;
+        recipe.centred_body = true;
+        recipe.extra_cells = recipe.model == Model::two_phase ? 0 : plane ? 3 : 6;
+        const std::string text = random_case(recipe);
+        INFO(text);
+        Simulation simulation(case_of(text));
+        const int steps = plane ? 131 : 5;  // past the first round of the flip filter
+        const State expected = literal_solution(simulation.solver, steps);
+        CHECK(difference(expected, simulation.after(steps), simulation.plan) < 1e-12);
+        const Options& options = simulation.plan.setup.options;
+        collisions.insert({options.flow_collision, options.heat_collision});
+    }
+    for (const Collision collision : {Collision::trt, Collision::cumulant, Collision::carried})
+        CHECK(collisions.contains(collision));
+}
+
 TEST_CASE("wet end nodes agree with the literal solver, and hold the face's temperature") {
     Simulation simulation(case_of(shipped("paper/advection_diffusion"),
                                   {"boundaries.x_max.temperature=373 + sin(t)"}));

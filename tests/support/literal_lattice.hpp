@@ -37,7 +37,8 @@ struct LiteralLattice {
         inverse = matrix.cast<long double>().partialPivLu().inverse().cast<double>();
     }
 
-    /// Lallemand and Luo (2000) and d'Humieres et al. (2002), with every power of c kept.
+    /// Lallemand and Luo (2000) and d'Humieres et al. (2002), with every power of c kept. In
+    /// D3Q19, the two fourth moments of the normal stresses are orthogonal with the weights.
     static std::vector<std::pair<Moment, double>> moments_of(int dimensions, const Point& v,
                                                              double c2) {
         const auto [x, y, z] = v;
@@ -65,9 +66,9 @@ struct LiteralLattice {
                 {momentum, z},
                 {energy_flux, q * z},
                 {stress, 3 * x * x - s},
-                {energy_square, (3 * s - 5 * c2) * (3 * x * x - s)},
+                {energy_square, (2 * s - 3 * c2) * (3 * x * x - s)},
                 {stress, y * y - z * z},
-                {energy_square, (3 * s - 5 * c2) * (y * y - z * z)},
+                {energy_square, (2 * s - 3 * c2) * (y * y - z * z)},
                 {stress, x * y},
                 {stress, y * z},
                 {stress, x * z},

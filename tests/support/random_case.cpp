@@ -49,8 +49,11 @@ class Cook {
     double between(double low, double high) { return low + (high - low) * pick(1000) / 1000; }
     int turned(int axis) const { return (axis + recipe_.turn) % recipe_.dimensions; }
     std::string position(int axis) const { return axis_names[turned(axis)] + "/l"; }
-    std::string diffusivity() { return fmt::format("{}*l^2/s", between(0.06, 0.2)); }
-    const char* collision() { return pick(2) == 0 ? "bgk" : "mrt"; }
+    std::string diffusivity() {
+        const double scale = recipe_.fast ? 0.01 * (1 + pick(5)) : 1;
+        return fmt::format("{}*l^2/s", scale * between(0.06, 0.2));
+    }
+    const char* collision() { return recipe_.defaults ? "auto" : pick(2) == 0 ? "bgk" : "mrt"; }
 
     template <class Entry>
     Json vector(Entry entry) {
@@ -72,6 +75,7 @@ class Cook {
     void add_flow(Json& json) {
         Json& flow = json["flow"];
         flow["collision"] = collision();
+        flow["disturbance"] = 0;
         if (!two_phase() && flow["collision"] == "mrt" && pick(2) == 0)
             flow["rates"] = {{"energy", 1.2}, {"energy_square", 1.4}, {"energy_flux", 1.1}};
         if (!two_phase() && pick(2) == 0) flow["equilibrium"] = "compressible";
@@ -91,6 +95,7 @@ class Cook {
         heat = {{"collision", collision()},
                 {"equilibrium", pick(2) == 0 ? "linear" : "quadratic"},
                 {"initial_temperature", temperature(false)}};
+        if (recipe_.defaults && options_.has_flow()) heat.erase("equilibrium");
         heat["reference_temperature"] = "T0";
         if (pick(2) == 0) heat["source"] = varying(100, "r/s", !recipe_.closed);
         if (pick(2) == 0 && !recipe_.closed)
@@ -119,7 +124,8 @@ class Cook {
     void add_thermal(Json& json, Json& surface, const std::string& name) {
         if (!options_.has_heat()) return;
         const int kind = pick(4);
-        if (surface["type"] == "inlet" || kind == 0) {
+        if (surface["type"] == "inlet" ||
+            (kind == 0 && !surface.contains("backflow_temperature"))) {
             surface["temperature"] = temperature(true);
         } else if (surface["type"] == "wall" && kind == 1) {
             surface["heat_flux"] = varying(200, "r*l/s", true);
@@ -139,13 +145,16 @@ class Cook {
         if (options_.has_flow() && (type == "inlet" || (type == "wall" && pick(2) == 0))) {
             face["velocity"] = vector([&](int a) {
                 if (a != axis) return varying(0.02, "l/s", !two_phase());
-                return type == "wall" ? std::string("0")
-                                      : (side == 0 ? "0.01*l/s + " : "-0.01*l/s + ") +
-                                            varying(0.005, "l/s", true);
+                if (type == "wall") return std::string("0");
+                const bool sucks = recipe_.fast && pick(2) == 0;
+                return ((side == 0) != sucks ? "0.01*l/s + " : "-0.01*l/s + ") +
+                       varying(0.005, "l/s", true);
             });
         }
         if (options_.has_flow() && type == "outlet")
             face["pressure"] = varying(3e-4, "r*l^2/s^2", true);
+        if (options_.has_heat() && type == "outlet" && recipe_.fast && pick(2) == 0)
+            face["backflow_temperature"] = temperature(true);
         if (options_.has_flow() && type == "wall")
             json["measure"]["force_" + name] = {{"force", name}, {"axis", axis_names[turned(0)]}};
         if (!periodic && type != "symmetry") add_thermal(json, face, name);
@@ -155,7 +164,9 @@ class Cook {
     void add_body(Json& json) {
         Json body{{"type", "wall"}};
         body["sphere"] = {{"centre", vector([&](int axis) {
-                               return fmt::format("{}*l", between(0.1, 0.9) * cells_[axis]);
+                               const double reach = recipe_.centred_body ? 0.03 : 0.4;
+                               return fmt::format("{}*l",
+                                                  between(0.5 - reach, 0.5 + reach) * cells_[axis]);
                            })},
                           {"radius", fmt::format("{}*l", between(1.6, 2.4))}};
         if (options_.has_flow())
@@ -181,8 +192,12 @@ std::vector<Recipe> recipes(int count, bool bodies) {
     for (const Model model : {Model::flow, Model::heat, Model::thermal, Model::two_phase}) {
         for (int dimensions = model == Model::two_phase || bodies ? 2 : 1; dimensions <= 3;
              ++dimensions) {
-            for (int seed = 0; seed < count; ++seed)
-                all.push_back({model, dimensions, static_cast<unsigned>(seed), bodies});
+            for (int seed = 0; seed < count; ++seed) {
+                Recipe& recipe = all.emplace_back(
+                    Recipe{model, dimensions, static_cast<unsigned>(seed), bodies});
+                recipe.defaults = model != Model::two_phase && seed % 4 != 0 && seed % 8 != 2;
+                recipe.fast = recipe.defaults && seed % 4 != 1;
+            }
         }
     }
     return all;

@@ -13,14 +13,17 @@ struct Recipe {
     int dimensions = 2;
     unsigned seed = 0;
     bool bodies = false;
-    bool closed = false;  ///< no inlets or outlets
-    int turn = 0;         ///< the case's axis a lies along axis (a + turn) mod dimensions
-    int extra_cells = 0;  ///< on every axis
+    bool closed = false;    ///< no inlets or outlets
+    int turn = 0;           ///< the case's axis a lies along axis (a + turn) mod dimensions
+    int extra_cells = 0;    ///< on every axis
+    bool defaults = false;  ///< the collisions are "auto"
+    bool fast = false;      ///< cell Reynolds and Péclet numbers of up to 40, and suction
+    bool centred_body = false;
 };
 
 std::string random_case(const Recipe& recipe);
 
-/// `count` recipes for every model in every dimension that it has.
+/// `count` recipes for every model in every dimension that it has. Most take the defaults.
 std::vector<Recipe> recipes(int count, bool bodies = false);
 
 }  // namespace lbm::test

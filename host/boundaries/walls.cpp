@@ -1,18 +1,25 @@
-#include "host/geometry/walls.hpp"
+#include "host/boundaries/walls.hpp"
 
 #include "host/base/ranks.hpp"
 
 namespace lbm {
 
-Walls::Walls(const Case& setup, const Bodies& bodies, const Solids& solids, const Box& block)
-    : stencil(setup.grid.dimensions),
-      setup_(setup),
+Walls::Walls(const Plan& plan, const Solids& solids, const Box& block)
+    : stencil(plan.setup.grid.dimensions),
+      setup_(plan.setup),
       solids_(solids),
       block_(block),
-      area_factor_(setup.surfaces.size(), 1) {
-    if (!setup.has_bodies()) return;
-    for_each([&](const WallLink& link) { find_crossing(link, bodies); });
-    match_areas(bodies);
+      reach_(block.grown(1, setup_.grid.dimensions)),
+      area_factor_(setup_.surfaces.size(), 1) {
+    if (!setup_.has_bodies()) return;
+    const Grid& grid = setup_.grid;
+    reach_.for_each([&](const Index3& cell) {
+        if (!solids.near_surface(cell) || solids.solid(cell) || !grid.box().holds(grid.wrap(cell)))
+            return;
+        for (int direction = 1; direction < stencil.size; ++direction)
+            find_crossing(link(cell, direction), plan);
+    });
+    match_areas(plan.bodies);
 }
 
 WallLink Walls::link(const Index3& cell, int direction) const {
@@ -36,7 +43,7 @@ Point Walls::midpoint(const WallLink& link) const {
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         // In half cells, so that the links which meet at a point evaluate formulas at the same one.
         std::int64_t halves = 2 * link.cell[axis] + 1 - stencil.direction[link.direction][axis];
-        if (grid.periodic[axis]) halves %= 2 * grid.cells[axis];
+        if (grid.periodic[axis]) halves = wrapped(halves, 2 * grid.cells[axis]);
         p[axis] = grid.origin[axis] + 0.5 * grid.dx * static_cast<double>(halves);
     }
     for (const int face : link.faces()) p[face / 2] = grid.face_position(face);
@@ -59,13 +66,16 @@ void Walls::for_each(const std::function<void(const WallLink&)>& visit) const {
     });
 }
 
-void Walls::find_crossing(const WallLink& link, const Bodies& bodies) {
-    if (!solids_.near_surface(link.cell)) return;
+/// A body goes on past a symmetry face and past an outlet, as the flow does.
+void Walls::find_crossing(const WallLink& link, const Plan& plan) {
+    const Bodies& bodies = plan.bodies;
     const Direction& e = stencil.direction[link.direction];
-    const bool ends_at_face = std::ranges::any_of(
-        link.faces(), [&](int face) { return setup_.surfaces[face].type != FaceType::symmetry; });
+    const bool ends_at_face = std::ranges::any_of(link.faces(), [&](int face) {
+        const Surface& surface = setup_.surfaces[face];
+        return surface.is_outlet() ? plan.tuning.first_release : surface.type != FaceType::symmetry;
+    });
     const double length = ends_at_face ? 0.5 : 1;
-    const Point start = setup_.grid.centre(link.cell);
+    const Point start = setup_.grid.centre(setup_.grid.wrap(link.cell));
     const Point end = start - length * setup_.grid.dx * e;
     if (ends_at_face ? bodies.toucher(end) < 0 : !solids_.solid(link.cell - e)) return;
     Crossing crossing = bodies.cross(start, end);

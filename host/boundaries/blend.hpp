@@ -14,6 +14,8 @@ enum Set : std::uint8_t { flow_set, scalar_set };
 /// A population of a cell, or its entry in an auxiliary array.
 struct Site {
     static constexpr int auxiliary = 2;
+    /// The flow's population that the same link has just set.
+    static constexpr int arrived = 3;
 
     int set = 0;
     int entry = 0;  ///< a direction, or an `Auxiliary`
@@ -30,6 +32,10 @@ struct Blend {
     double constant = 0;
     SignalWeights signals;
 
+    static Blend of(const Site& site) { return {{{site, 1}}, 0, {}}; }
+    static Blend of(double constant) { return {{}, constant, {}}; }
+    bool is_constant() const { return sources.empty() && signals.empty(); }
+
     void add(const Site& site, double weight) {
         if (weight != 0) sources.emplace_back(site, weight);
     }
@@ -38,6 +44,27 @@ struct Blend {
         for (const auto& [signal, weight] : other.signals)
             signals.emplace_back(signal, factor * weight);
         constant += factor * other.constant;
+    }
+    /// Leaves one term for each site and signal, and none where they cancel.
+    void simplify() {
+        merge(sources);
+        merge(signals);
+    }
+
+  private:
+    template <class Key>
+    static void merge(std::vector<std::pair<Key, double>>& terms) {
+        std::vector<std::pair<Key, double>> merged;
+        for (const auto& term : terms) {
+            const auto same = std::ranges::find(merged, term.first, &std::pair<Key, double>::first);
+            if (same == merged.end()) {
+                merged.push_back(term);
+            } else if (std::fabs(same->second += term.second) < 1e-15 * std::fabs(term.second)) {
+                same->second = 0;
+            }
+        }
+        std::erase_if(merged, [](const auto& term) { return term.second == 0; });
+        terms = std::move(merged);
     }
 };
 
@@ -65,9 +92,11 @@ class Signals {
 
     /// Adds the row for the step that starts at `time`.
     void append_row(double time, std::vector<double>& table) const {
+        values_.clear();
+        for (const auto& function : functions_) values_.push_back(function(time));
         for (const SignalWeights& column : columns_) {
             double sum = 0;
-            for (const auto& [signal, weight] : column) sum += weight * functions_[signal](time);
+            for (const auto& [signal, weight] : column) sum += weight * values_[signal];
             table.push_back(sum);
         }
     }
@@ -77,6 +106,7 @@ class Signals {
     std::vector<std::function<double(double)>> functions_;
     std::map<SignalWeights, int> known_columns_;
     std::vector<SignalWeights> columns_;
+    mutable std::vector<double> values_;
 };
 
 }  // namespace lbm

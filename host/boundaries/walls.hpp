@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "host/geometry/bodies.hpp"
+#include "host/plan/plan.hpp"
 
 namespace lbm {
 
@@ -18,17 +18,24 @@ struct WallLink {
     std::span<const int> faces() const { return std::span(face_list).first(face_count); }
 };
 
+/// The surfaces that a link meets.
+inline std::span<const int> surfaces_of(const WallLink& link) {
+    return link.body != nullptr ? std::span(&link.body->surface, 1) : link.faces();
+}
+
 class Walls {
   public:
     /// Collective.
-    Walls(const Case& setup, const Bodies& bodies, const Solids& solids, const Box& block);
+    Walls(const Plan& plan, const Solids& solids, const Box& block);
 
+    /// The cell is in the block, or next to it.
     WallLink link(const Index3& cell, int direction) const;
     /// Halfway along, which is on the faces that it crosses.
     Point midpoint(const WallLink& link) const;
     /// The part of a heated body's area that a link stands for, in cell faces.
     double area(const WallLink& link) const;
     bool solid(const Index3& cell) const { return solids_.solid(cell); }
+    bool near_surface(const Index3& cell) const { return solids_.near_surface(cell); }
 
     /// Calls `visit(link)` for every link that does not come from a fluid cell of this block.
     void for_each(const std::function<void(const WallLink&)>& visit) const;
@@ -36,15 +43,16 @@ class Walls {
     const Stencil stencil;
 
   private:
-    void find_crossing(const WallLink& link, const Bodies& bodies);
+    void find_crossing(const WallLink& link, const Plan& plan);
     void match_areas(const Bodies& bodies);
     std::int64_t key(const Index3& cell, int direction) const {
-        return block_.index(cell) * max_directions + direction;
+        return reach_.index(cell) * max_directions + direction;
     }
 
     const Case& setup_;
     const Solids& solids_;
     Box block_;
+    Box reach_;  ///< the block and the cells next to it
     std::unordered_map<std::int64_t, Crossing> crossings_;
     std::vector<double> area_factor_;  ///< per surface
 };

@@ -1,0 +1,246 @@
+// What the flow's links bring from walls, bodies, inlets and outlets.
+#include "host/boundaries/rules.hpp"
+
+namespace lbm {
+namespace {
+
+/// The weights of multi-reflection for a wall at `q` of its link. With only one fluid node behind
+/// the wall's own, it is linear.
+struct Reflection {
+    Reflection(double q, bool quadratic)
+        : wall(4 / (1 + 2 * q + (quadratic ? q * q : 0))),
+          far(quadratic ? wall * q * q / 4 : 0),
+          near(wall * (1 - 2 * q) / 4 - 2 * far) {}
+
+    double wall;
+    double far;
+    double near;
+};
+
+}  // namespace
+
+Expression Rules::undamped(const WallLink& link) const {
+    if (link.body != nullptr || link.face_count == 0 || plan_.tuning.first_release)
+        return linear(flow_set, link);
+    if (const std::vector<WallLink> group = inlet_group(link); !group.empty())
+        return inlet(link, group);
+    Expression rule = linear(flow_set, link);
+    if (meets(link, &Surface::sets_velocity)) return rule;
+    for (const int face : link.faces()) {
+        if (setup_.surfaces[face].is_outlet()) rule.add(backflow(link, face), 1 / outlets(link));
+    }
+    return rule;
+}
+
+Rules::Partial Rules::flow_partial(const WallLink& link) const {
+    if (link.body != nullptr) return curved_wall(link);
+    if (meets(link, &Surface::sets_velocity)) return {bounce_back(link)};
+    if (meets(link, &Surface::is_outlet)) return {outlet(link)};
+    return {Blend::of(upstream(flow_set, link))};
+}
+
+/// Multi-reflection is the more accurate, but in fast flow it needs the damping of linear
+/// interpolation, and in a gap before an outlet it needs all of that.
+Rules::Partial Rules::curved_wall(const WallLink& link) const {
+    double share = plan_.linear_wall_share();
+    const WallLink first = walls_.link(link.cell, opposite(link.direction));
+    if (share > 0 && first.body == nullptr && meets(first, &Surface::is_outlet)) share = 1;
+    if (share == 0) return {multi_reflection(link)};
+    const Partial plain = interpolated(flow_set, link);
+    Partial rule{{}, share * plain.from_opposite};
+    rule.known.add(plain.known, share);
+    if (share < 1) rule.known.add(multi_reflection(link), 1 - share);
+    return rule;
+}
+
+/// 2 w_i rho c_i . u/cs^2 of a moving wall.
+Blend Rules::wall_momentum(const WallLink& link) const {
+    Blend blend;
+    if (!meets(link, [](const Surface& surface) { return !surface.velocity.is_zero(); }))
+        return blend;
+    const double density =
+        setup_.is_two_phase() ? setup_.phases.gas.density : setup_.material.density;
+    blend.add(
+        value(Value::wall_speed, link, [this, link](double t) { return speed_along(link, t); }),
+        6 * w(link) * density);
+    if (!setup_.is_two_phase()) return blend;
+    // The density halfway along the link follows the phase at its ends.
+    const double per_phase =
+        3 * w(link) * speed_along(link, 0) * plan_.constants.phase.density_jump;
+    for (const Index3& cell : {link.cell, upstream(scalar_set, link).cell}) {
+        for (int i = 0; i < stencil_.size; ++i) blend.add({scalar_set, i, cell}, per_phase);
+    }
+    return blend;
+}
+
+/// Ladd (1994).
+Blend Rules::bounce_back(const WallLink& link) const {
+    Blend blend = Blend::of(outgoing(flow_set, link));
+    blend.add(wall_momentum(link), 1);
+    return blend;
+}
+
+/// What the velocity's curvature along a link adds to a reflection. It follows from the odd
+/// departure from equilibrium, of which the collision leaves a known share.
+Blend Rules::curvature(const WallLink& link) const {
+    Blend blend;
+    const double gain = plan_.curvature_gain();
+    if (gain == 0) return blend;
+    blend.add(momentum(link.cell, -1.0 * e(link)), 3 * w(link) * gain);
+    blend.add(outgoing(flow_set, link), -gain / 2);
+    blend.add({flow_set, link.direction, link.cell}, gain / 2);
+    return blend;
+}
+
+/// MR1 of Ginzburg and d'Humieres (2003), which is exact for a parabolic flow past any wall.
+Blend Rules::multi_reflection(const WallLink& link) const {
+    const int in = link.direction;
+    const int out = opposite(in);
+    const auto add_wall = [&](Blend& blend, const WallLink& at, double weight, bool quadratic) {
+        blend.add(wall_momentum(at), weight / 2);
+        blend.signals.emplace_back(leak_signal(flow_set, at.body->surface), weight * w(at) / 2);
+        if (quadratic) blend.add(curvature(at), weight);
+    };
+    Blend blend = Blend::of(outgoing(flow_set, link));
+    const WallLink first = walls_.link(link.cell, out);
+    if (first.body != nullptr) {  // a gap of one cell has no profile to interpolate
+        add_wall(blend, link, 2, false);
+        return blend;
+    }
+    const bool quadratic = first.face_count == 0;
+    const Reflection own(link.body->fraction, quadratic);
+    blend.add(flow_partial(first).known, own.near);
+    blend.add({flow_set, in, link.cell}, -own.near);
+    add_wall(blend, link, own.wall, quadratic);
+    if (!quadratic) return blend;
+
+    const Index3 behind = link.cell + e(link);
+    const WallLink second = walls_.link(behind, out);
+    if (second.body == nullptr) {
+        blend.add(flow_partial(second).known, own.far);
+        blend.add({flow_set, in, behind}, -own.far);
+        return blend;
+    }
+    // In a gap of two cells, the rule from the far wall is solved together with this one.
+    const Reflection other(second.body->fraction, true);
+    Blend returned;  // from the far wall, less what went to it
+    returned.add({flow_set, in, link.cell}, other.near);
+    returned.add({flow_set, out, behind}, -other.near);
+    returned.add(outgoing(flow_set, link), -other.far);
+    add_wall(returned, second, other.wall, true);
+    blend.add(returned, own.far);
+    Blend joint;
+    joint.add(blend, 1 / (1 - own.far * other.far));
+    return joint;
+}
+
+/// The links of a cell that cross one inlet and nothing else. None, if this is not one of them.
+std::vector<WallLink> Rules::inlet_group(const WallLink& link) const {
+    const int face = link.face_list[0];
+    const auto is_plain = [&](const WallLink& other) {
+        return other.face_count == 1 && other.face_list[0] == face && other.body == nullptr &&
+               !walls_.solid(beside(other));
+    };
+    std::vector<WallLink> group;
+    if (plan_.tuning.first_release || !is_plain(link) ||
+        setup_.surfaces[face].type != FaceType::inlet)
+        return group;
+    for (int i = 1; i < stencil_.size; ++i) {
+        if (const WallLink other = walls_.link(link.cell, i); is_plain(other))
+            group.push_back(other);
+    }
+    return group;
+}
+
+/// The cell along the face that is next to where this link comes from.
+Index3 Rules::beside(const WallLink& link) const {
+    const int axis = link.face_list[0] / 2;
+    Index3 cell = link.cell - e(link);
+    cell[axis] = link.cell[axis];
+    return cell;
+}
+
+double Rules::weight_in(const std::vector<WallLink>& group, const WallLink& link) const {
+    double sum = 0;
+    for (const WallLink& other : group) sum += w(other);
+    return w(link) / sum;
+}
+
+Blend Rules::suction_share(const WallLink& link) const {
+    return convected_share(Value::shear_share, link, link.face_list[0], -1,
+                           setup_.material.viscosity);
+}
+
+/// Bounce-back, with two changes that leave each cell's flow rate as it is. The profile's curvature
+/// makes the pressure second order. And where fluid leaves faster than viscosity could stop it, its
+/// shear passes as at an outlet.
+Expression Rules::inlet(const WallLink& link, const std::vector<WallLink>& group) const {
+    Expression rule = bounce_back(link);
+    Blend passing;  // less the curvature, which it replaces
+    for (const WallLink& other : group) {
+        const double neutral = (other.direction == link.direction ? 1 : 0) - weight_in(group, link);
+        rule.add(curvature(other), 2 * neutral);
+        passing.add(curvature(other), -2 * neutral);
+        passing.add({flow_set, other.direction, beside(other)}, neutral);
+        passing.add(bounce_back(other), -neutral);
+    }
+    rule.add(passing, suction_share(link));
+    return rule;
+}
+
+/// The cell beyond is a copy of its neighbour, shear included, at the density that puts the
+/// outlet's pressure on the face between them.
+Blend Rules::outlet(const WallLink& link) const {
+    Blend blend;
+    const Site copied = upstream(flow_set, link);
+    for (int i = 0; i < stencil_.size; ++i) {
+        blend.add({flow_set, i, copied.cell}, (i == copied.entry ? 1 : 0) - 2 * w(link));
+    }
+    const Point centre = setup_.grid.centre(setup_.grid.wrap(copied.cell));
+    const auto pressure = [this, link, centre](double t) {
+        Spread excess;  // two outlets may meet at an edge
+        for (const int face : link.faces()) {
+            const Surface& surface = setup_.surfaces[face];
+            Point p = centre;
+            p[face / 2] = setup_.grid.face_position(face);
+            if (surface.is_outlet()) {
+                excess.add(surface.pressure.at(p, t) - plan_.reference_pressure(p));
+            }
+        }
+        return excess.mean();
+    };
+    blend.add(value(Value::pressure, link, pressure),
+              2 * w(link) / plan_.constants.flow.sound_speed_squared);
+    return blend;
+}
+
+/// Fluid that enters by an outlet must not bring energy from nowhere. It has the far stream's
+/// velocity along the face, and from still surroundings it pays for its speed with pressure.
+Expression Rules::backflow(const WallLink& link, int face) const {
+    const Site copied = upstream(flow_set, link);
+    Point along = 3.0 * stencil_.direction[copied.entry];
+    along[face / 2] = plan_.scales.open_to_surroundings ? inward(face)[face / 2] : 0;
+
+    // The far stream is that of an inlet, where it meets this face.
+    const auto far_speed = [this, face, along, cell = setup_.grid.wrap(copied.cell)](double t) {
+        Spread speed;
+        for (int side = 0; side < setup_.faces(); ++side) {
+            if (side / 2 == face / 2 || setup_.surfaces[side].type != FaceType::inlet) continue;
+            Point p = setup_.grid.centre(cell);
+            for (const int at : {face, side}) p[at / 2] = setup_.grid.face_position(at);
+            speed.add(inner(along, setup_.surfaces[side].velocity.at(p, t)));
+        }
+        return speed.mean() / plan_.lattice_speed();
+    };
+    const double density = setup_.material.density;
+    Blend slip;
+    slip.add(momentum(copied.cell, along), -3 * w(link));
+    if (norm(along) > 0 && setup_.has_face(FaceType::inlet))
+        slip.add(value(Value::far_speed, through(link, face), far_speed), 3 * w(link) * density);
+    Expression rule;
+    rule.add_product({{Use::start_positive, momentum(copied.cell, (1 / density) * inward(face))}},
+                     slip);
+    return rule;
+}
+
+}  // namespace lbm

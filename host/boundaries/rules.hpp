@@ -1,0 +1,155 @@
+// The boundary rules: what arrives at a cell along a link that meets a face or a body.
+// docs/method.md states each. Velocities here are in units of c, and temperatures from the origin.
+//
+// rules.cpp has what they share, flow_rules.cpp and damping.cpp those of the flow, and
+// heat_rules.cpp those of heat.
+#pragma once
+
+#include "host/boundaries/expression.hpp"
+#include "host/boundaries/openings.hpp"
+
+namespace lbm {
+
+class Rules {
+  public:
+    /// `leaks` are those of `Seals`. Collective.
+    Rules(const Plan& plan, const Walls& walls, Signals& signals, const std::vector<double>& leaks)
+        : plan_(plan),
+          setup_(plan.setup),
+          walls_(walls),
+          stencil_(walls.stencil),
+          openings_(plan, walls),
+          signals_(signals),
+          leaks_(leaks) {}
+
+    Expression flow(const WallLink& link) const;
+    /// Of heat or the phase. `flow` is the same link's rule, whose result this one may read.
+    Expression scalar(const WallLink& link, const Expression& flow) const;
+    /// The value of an auxiliary array in a ghost cell.
+    Blend ghost(int array, const Index3& cell) const;
+
+    /// What a heat flux adds to this link in a step, K.
+    double flux_gain(const WallLink& link, int surface, double time) const;
+    /// beta in: in - out = beta (2 w T_ambient - in - out).
+    double convection_rate(const WallLink& link, int surface) const;
+    /// What a flux and convection add to a link in a step, K. `warmth` is the sum of its two heat
+    /// populations, and `excess` that of the flow's over the density, if heat rides on those.
+    double prescribed_heat(const WallLink& link, int surface, double time, double warmth,
+                           double excess) const;
+    /// The surface's temperature, or its ambient one.
+    double temperature(const WallLink& link, int surface, double time) const;
+    /// The mean of the fixed temperatures that a link meets.
+    double fixed_temperature(const WallLink& link, double time) const;
+    /// e . u/c of the prescribed velocity: the walls', or that of heat without flow.
+    double speed_along(const WallLink& link, double time) const {
+        return inner(e(link), velocity(link, time));
+    }
+    /// The share of a wall's normal heat flux that links of this direction carry.
+    double flux_share(int direction) const;
+    int leak_signal(Set set, int body) const;
+
+  private:
+    /// A rule that may also use what arrives from the opposite side.
+    struct Partial {
+        Blend known;
+        double from_opposite = 0;
+    };
+    /// Tells apart the values of one link that may change with time.
+    enum class Value : std::uint8_t {
+        wall_speed,
+        pressure,
+        shear_share,
+        far_speed,
+        force,
+        equilibrium,
+        gain,
+        temperature,
+        inflow_share,
+        outflow_share,
+        inflow,
+        inward_speed,
+    };
+
+    const Direction& e(const WallLink& link) const { return stencil_.direction[link.direction]; }
+    double w(const WallLink& link) const { return stencil_.weight[link.direction]; }
+    Site outgoing(Set set, const WallLink& link) const {
+        return {set, opposite(link.direction), link.cell};
+    }
+    Site upstream(Set set, const WallLink& link) const;
+    Point place(const WallLink& link) const {
+        return link.body != nullptr ? link.body->at : walls_.midpoint(link);
+    }
+    Point velocity(const WallLink& link, double time) const;
+    /// The prescribed speed into the domain, at the middle of this cell's part of a face.
+    double inward_speed(const Index3& cell, int face, double time) const;
+    /// e . (momentum after collision)/c of a cell, in kg/m^3.
+    Blend momentum(const Index3& cell, const Point& along) const;
+    template <class Predicate>
+    bool meets(const WallLink& link, Predicate predicate) const {
+        return std::ranges::any_of(surfaces_of(link), [&](int surface) {
+            return std::invoke(predicate, setup_.surfaces[surface]);
+        });
+    }
+    double outlets(const WallLink& link) const {
+        const auto is_outlet = [&](int face) { return setup_.surfaces[face].is_outlet(); };
+        return static_cast<double>(std::ranges::count_if(link.faces(), is_outlet));
+    }
+    /// At an edge between two outlets, each has values of its own.
+    static WallLink through(const WallLink& link, int face) {
+        return {link.cell, link.direction, {face, -1}, 1};
+    }
+    /// A constant, or a signal. The function's time is that of the middle of a step.
+    Blend value(Value kind, const WallLink& link, std::function<double(double)> function) const;
+    /// The share of a rule that convection takes over from diffusion: 1 - 2/P above a cell Péclet
+    /// or Reynolds number P of 2. `sign` is 1 for fluid that enters by the face, and -1 for fluid
+    /// that leaves.
+    Blend convected_share(Value kind, const WallLink& link, int face, double sign,
+                          double diffusivity) const;
+
+    Partial partial(Set set, const WallLink& link) const;
+    Blend linear(Set set, const WallLink& link) const;
+    Partial interpolated(Set set, const WallLink& link) const;
+
+    Partial flow_partial(const WallLink& link) const;
+    Blend wall_momentum(const WallLink& link) const;
+    Blend bounce_back(const WallLink& link) const;
+    Blend curvature(const WallLink& link) const;
+    Partial curved_wall(const WallLink& link) const;
+    Blend multi_reflection(const WallLink& link) const;
+    Expression undamped(const WallLink& link) const;
+    std::vector<WallLink> inlet_group(const WallLink& link) const;
+    Index3 beside(const WallLink& link) const;
+    double weight_in(const std::vector<WallLink>& group, const WallLink& link) const;
+    Blend suction_share(const WallLink& link) const;
+    Expression inlet(const WallLink& link, const std::vector<WallLink>& group) const;
+    Blend outlet(const WallLink& link) const;
+    Expression backflow(const WallLink& link, int face) const;
+
+    Expression momentum_change(const WallLink& link, int axis) const;
+    void damp_suction(Expression& rule, const WallLink& link) const;
+    void damp_edge(Expression& rule, const WallLink& link) const;
+
+    Partial heat_partial(const WallLink& link) const;
+    Blend wall_equilibrium(const WallLink& link) const;
+    Site image(const WallLink& link) const;
+    Blend conducting(const WallLink& link, const Site& source) const;
+    Blend wet_end(const WallLink& link) const;
+    Blend unmatched(const Blend& heat, const Blend& flow) const;
+    Expression at_fixed_temperature(const Blend& heat, const WallLink& link,
+                                    const Blend& flow) const;
+    Expression isothermal(const WallLink& link, const Blend& flow) const;
+    Expression unfixed(const WallLink& link, const Blend& flow) const;
+    Expression through_inlet(const WallLink& link, int face, const Blend& flow) const;
+    Expression through_outlet(const WallLink& link, const Blend& flow) const;
+    Expression with_backflow(const WallLink& link, const Blend& flow) const;
+
+    const Plan& plan_;
+    const Case& setup_;
+    const Walls& walls_;
+    const Stencil& stencil_;
+    Openings openings_;
+    Signals& signals_;
+    const std::vector<double>& leaks_;
+};
+
+}  // namespace lbm

@@ -1,0 +1,22 @@
+// What must hold at the end of any run, whatever it measures. docs/method.md defines each figure.
+#pragma once
+
+#include "host/solver/fields.hpp"
+
+namespace lbm {
+
+/// The first three are shares of what flows, or of the span of temperatures. NaN where a case has
+/// no such figure.
+struct Audit {
+    double mass_imbalance = undefined;
+    double heat_imbalance = undefined;
+    double temperature_excess = undefined;
+    double mach = undefined;
+    Strings faults;
+    bool nonsense = false;  ///< so far off that the result means nothing
+};
+
+/// `fastest` is the largest speed that the run has reached, in m/s. Collective.
+Audit audit(const Solver& solver, const Fields& fields, bool steady, double fastest);
+
+}  // namespace lbm

@@ -1,0 +1,75 @@
+#include "host/plan/bounds.hpp"
+
+namespace lbm {
+namespace {
+
+/// Over these places, and over times from a nanosecond to a year.
+Spread range_of(const Formula& input, const std::vector<Point>& places) {
+    Spread range;
+    const auto add = [&](const Point& p, double time) {
+        const double value = input(std::array{p[0], p[1], p[2], time});
+        if (!std::isnan(value)) range.add(value);
+    };
+    const std::size_t count =
+        input.varies_in_space() ? places.size() : std::min<std::size_t>(places.size(), 1);
+    for (std::size_t k = 0; k < count; ++k) add(places[k], 0);
+    constexpr std::size_t moments = 1 << 18;
+    for (std::size_t k = 0; k < moments && count > 0 && input.varies_in_time(); ++k)
+        add(places[k * 7919 % count], 1e-9 * std::exp(38.0 * static_cast<double>(k) / moments));
+    return range;
+}
+
+/// The samples, and where the input varies in space the nodes of a fine lattice too.
+std::vector<Point> places_for(const Formula& input, const Case& setup, const Samples& samples,
+                              int surface) {
+    std::vector<Point> places = surface < 0 ? samples.volume : std::vector<Point>{};
+    if (surface >= 0) {
+        for (const SurfaceSample& sample : samples.surfaces[surface]) places.push_back(sample.at);
+    }
+    if (!input.varies_in_space() || surface >= first_body) return places;
+    Box nodes = samples.coarse.box();
+    if (surface >= 0) nodes.end[surface / 2] = 1;
+    nodes.for_each([&](const Index3& cell) {
+        Point& p = places.emplace_back(samples.coarse.centre(cell));
+        if (surface >= 0) p[surface / 2] = setup.grid.face_position(surface);
+    });
+    return places;
+}
+
+}  // namespace
+
+Spread temperature_bounds(const Case& setup, const Samples& samples) {
+    Spread bounds;
+    const auto range = [&](const Formula& input, int surface) {
+        return range_of(input, places_for(input, setup, samples, surface));
+    };
+    const auto allow = [&](const Formula& kelvin, int surface) {
+        const Spread found = range(kelvin, surface);
+        if (found.count == 0) return;
+        const double margin = kelvin.is_constant() ? 0 : 0.01 * found.width();  // between samples
+        bounds.add(found.low - margin);
+        bounds.add(found.high + margin);
+    };
+    const auto push = [&](const Formula& gain, int surface) {
+        const Spread found = range(gain, surface);
+        // One that varies and is zero at every sample may be anything between them.
+        const bool unseen = !gain.is_constant() && found.largest() == 0;
+        if (found.low < 0 || unseen) bounds.add(-infinity);
+        if (found.high > 0 || unseen) bounds.add(infinity);
+    };
+    allow(setup.heat.initial_temperature, -1);
+    if (setup.heat.loss_coefficient > 0) allow(setup.heat.loss_ambient, -1);
+    push(setup.heat.source, -1);
+    for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
+        const Surface& surface = setup.surfaces[index];
+        if (surface.is_isothermal() || surface.thermal == Thermal::convection) {
+            allow(surface.temperature, index);
+        } else if (surface.is_outlet()) {
+            allow(surface.backflow_temperature, index);
+        }
+        push(surface.heat_flux, index);
+    }
+    return bounds;
+}
+
+}  // namespace lbm

@@ -1,0 +1,23 @@
+// The one set of changes that every warning about the grid, and every divergence, advises.
+#pragma once
+
+#include "host/plan/plan.hpp"
+
+namespace lbm {
+
+/// Above this cell Reynolds or Péclet number, the thinnest layers fall between the cells.
+inline constexpr double doubtful_cell_number = 40;
+
+struct Remedy {
+    Strings settings;  ///< each an argument of --set
+
+    /// "Run with --set ...".
+    std::string text() const;
+};
+
+/// What takes the plan back to settings that are known to work. It may be empty.
+Remedy remedy_for(const Plan& plan);
+/// The same after a run has failed, so never empty.
+Remedy remedy_after_failure(const Plan& plan);
+
+}  // namespace lbm

@@ -1,0 +1,70 @@
+#include "host/solver/filters.hpp"
+
+#include <bit>
+
+namespace lbm {
+namespace {
+
+constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+/// In periods of the domain's deepest note.
+constexpr double full_damping = 3;
+constexpr double last_damping = 7;
+
+/// The flip filter's last start and its next one. They come often at first, as the start is what
+/// leaves such modes behind.
+Range flip_starts(std::int64_t step) {
+    const std::int64_t interval = 120
+                                  << std::min<int>(3, std::bit_width<std::uint64_t>(step / 960));
+    return {step - step % interval, step - step % interval + interval};
+}
+
+}  // namespace
+
+Filters::Filters(const Plan& plan)
+    : tuning_(plan.tuning),
+      flip_steps_(plan.setup.options.has_flow() ? flip_samples * plan.setup.grid.dimensions : 0),
+      sound_period_(plan.sound_period() / plan.dt) {
+    if (tuning_.start_softening == 0) return;
+    const std::int64_t wanted = std::max<std::int64_t>(2, std::llround(sound_period_ / 24));
+    sound_interval_ = wanted < 24 ? wanted : wanted - wanted % 24;  // whole tiles and graphs
+    sound_end_ = tuning_.lasting_softening > 0 ? never : std::llround(last_damping * sound_period_);
+}
+
+int Filters::flip_sample(std::int64_t step) const {
+    const std::int64_t start = flip_starts(step).begin;
+    return start >= flips_from_ && step - start < flip_steps_ ? static_cast<int>(step - start) : -1;
+}
+
+std::int64_t Filters::run(Backend& backend, std::int64_t step) const {
+    const int parity = static_cast<int>(step % 2);
+    std::int64_t next = flip_steps_ > 0 ? flip_starts(step).end : never;
+    if (const int sample = flip_sample(step); sample >= 0) {
+        backend.filter(Pass::flips, parity, {sample});
+        next = step + 1;
+    }
+    if (step >= sound_end_) return next;
+    if (step % sound_interval_ == 0) {
+        // It fades, as stopping at once would make sound of its own.
+        const double periods = static_cast<double>(step) / sound_period_;
+        const double softening = std::max(
+            tuning_.lasting_softening,
+            tuning_.start_softening * std::exp(-1.5 * std::max(0.0, periods - full_damping)));
+        const double memory = 0.45 * sound_period_ / static_cast<double>(sound_interval_);
+        const double share = -std::expm1(-(1 + softening) / memory) / (1 + softening);
+        backend.filter(Pass::sound, parity, {step == 0 ? 0 : 1, softening * share, share});
+    }
+    return std::min(next, step - step % sound_interval_ + sound_interval_);
+}
+
+std::vector<int> Filters::arrays_in_use(std::int64_t step) const {
+    std::vector<int> arrays;
+    if (flip_sample(step) % flip_samples > 0) arrays.push_back(flip_sum);
+    if (step < sound_end_) arrays.push_back(mean_density);
+    return arrays;
+}
+
+void Filters::wait_from(std::int64_t step) {
+    flips_from_ = std::max<std::int64_t>(step, 1);
+}
+
+}  // namespace lbm
