@@ -73,7 +73,7 @@ SlotOffset LinkBuilder::leaving(const Site& site) const {
         {layout_.leaving(site.set, site.entry, 0), layout_.leaving(site.set, site.entry, 1)}, cell);
 }
 
-void LinkBuilder::add(std::vector<Assignment> assignments) {
+void LinkBuilder::add(std::vector<Assignment>&& assignments) {
     Chain chain;
     for (auto& [target, value] : assignments) {
         Chain own;

@@ -20,7 +20,7 @@ class LinkBuilder {
         Expression value;
     };
     /// They are made in this order, so that a later one may read what the first has set.
-    void add(std::vector<Assignment> assignments);
+    void add(std::vector<Assignment>&& assignments);
 
     /// Collective. The stage's buffers take the slots from `free_slot` on, and move it up.
     Stage finish(Pass pass, std::int64_t& free_slot, std::vector<ranks::Route>& routes);

@@ -6,6 +6,9 @@
 
 namespace lbm {
 
+/// The step of an event that does not come.
+inline constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+
 /// What the command line adds to a case.
 struct Choices {
     Precision precision = Precision::double_;

@@ -5,8 +5,6 @@
 namespace lbm {
 namespace {
 
-constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
-
 std::string frame_stem(std::size_t index) {
     return fmt::format("fields/frame-{:06}", index);
 }

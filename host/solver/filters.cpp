@@ -5,7 +5,6 @@
 namespace lbm {
 namespace {
 
-constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 /// In periods of the domain's deepest note.
 constexpr double full_damping = 3;
 constexpr double last_damping = 7;

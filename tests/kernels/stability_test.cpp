@@ -6,7 +6,8 @@ namespace lbm::test {
 namespace {
 
 /// A periodic box with dx = 1 m, in which a stream of 1 m/s has these cell numbers.
-Plan stream_plan(int dimensions, Model model, double reynolds, double peclet, Strings settings) {
+Plan stream_plan(int dimensions, Model model, double reynolds, double peclet,
+                 const Strings& settings) {
     const auto list = [&](Json first, const Json& others) {
         Json entries(static_cast<std::size_t>(dimensions), others);
         entries[0] = std::move(first);
