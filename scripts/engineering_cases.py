@@ -399,6 +399,12 @@ def shaped_duct(s: Sketch) -> None:
     speed = ("U" if plug else f"{peak}*U*max(0, 1 - 4*{distance}^2)") + s.wave
     feed(s, s.vector(a=speed, b=f"{slope}*{speed}") if slope else s.vector(a=speed))
     s.peak = developed(s, peak) if plug else peak
+    if (shape == "straight" or s.reynolds < 20) and s.dice.chance(0.5):
+        s.name += " between pressures"
+        s.peak = peak
+        force = push(s, 32 if s.is_3d else 12)
+        s.set_face("a_min", "outlet", pressure=f"{s.side('a'):.3g}*L*{force}")
+        s.flushed = s.reynolds < 50  # else it takes many passes to gather speed
     if narrowing:
         s.peak *= 0.9 / (1 - narrowing) ** (s.brief.dimensions - 1)
     s.settles = s.reynolds < (100 if narrowing else 500)

@@ -1,31 +1,18 @@
-// What the flow's links bring from walls, bodies, inlets and outlets.
+// What the flow's links bring from walls, inlets and outlets.
 #include "host/boundaries/rules.hpp"
 
 namespace lbm {
-namespace {
-
-/// The weights of multi-reflection for a wall at `q` of its link. With only one fluid node behind
-/// the wall's own, it is linear.
-struct Reflection {
-    Reflection(double q, bool quadratic)
-        : wall(4 / (1 + 2 * q + (quadratic ? q * q : 0))),
-          far(quadratic ? wall * q * q / 4 : 0),
-          near(wall * (1 - 2 * q) / 4 - 2 * far) {}
-
-    double wall;
-    double far;
-    double near;
-};
-
-}  // namespace
 
 Expression Rules::undamped(const WallLink& link) const {
-    if (link.body != nullptr || link.face_count == 0 || plan_.tuning.first_release)
-        return linear(flow_set, link);
+    if (plan_.tuning.first_release) return linear(flow_set, link);
+    if (link.body != nullptr) return body(link);
+    if (link.face_count == 0) return linear(flow_set, link);
     if (const std::vector<WallLink> group = inlet_group(link); !group.empty())
         return inlet(link, group);
     Expression rule = linear(flow_set, link);
     if (meets(link, &Surface::sets_velocity)) return rule;
+    if (has_rims() && link.face_count == 1 && meets(link, &Surface::is_outlet))
+        rule.linear.signals.emplace_back(leak_signal(flow_set, link.face_list[0]), w(link));
     for (const int face : link.faces()) {
         if (setup_.surfaces[face].is_outlet()) rule.add(backflow(link, face), 1 / outlets(link));
     }
@@ -37,20 +24,6 @@ Rules::Partial Rules::flow_partial(const WallLink& link) const {
     if (meets(link, &Surface::sets_velocity)) return {bounce_back(link)};
     if (meets(link, &Surface::is_outlet)) return {outlet(link)};
     return {Blend::of(upstream(flow_set, link))};
-}
-
-/// Multi-reflection is the more accurate, but in fast flow it needs the damping of linear
-/// interpolation, and in a gap before an outlet it needs all of that.
-Rules::Partial Rules::curved_wall(const WallLink& link) const {
-    double share = plan_.linear_wall_share();
-    const WallLink first = walls_.link(link.cell, opposite(link.direction));
-    if (share > 0 && first.body == nullptr && meets(first, &Surface::is_outlet)) share = 1;
-    if (share == 0) return {multi_reflection(link)};
-    const Partial plain = interpolated(flow_set, link);
-    Partial rule{{}, share * plain.from_opposite};
-    rule.known.add(plain.known, share);
-    if (share < 1) rule.known.add(multi_reflection(link), 1 - share);
-    return rule;
 }
 
 /// 2 w_i rho c_i . u/cs^2 of a moving wall.
@@ -90,48 +63,6 @@ Blend Rules::curvature(const WallLink& link) const {
     blend.add(outgoing(flow_set, link), -gain / 2);
     blend.add({flow_set, link.direction, link.cell}, gain / 2);
     return blend;
-}
-
-/// MR1 of Ginzburg and d'Humieres (2003), which is exact for a parabolic flow past any wall.
-Blend Rules::multi_reflection(const WallLink& link) const {
-    const int in = link.direction;
-    const int out = opposite(in);
-    const auto add_wall = [&](Blend& blend, const WallLink& at, double weight, bool quadratic) {
-        blend.add(wall_momentum(at), weight / 2);
-        blend.signals.emplace_back(leak_signal(flow_set, at.body->surface), weight * w(at) / 2);
-        if (quadratic) blend.add(curvature(at), weight);
-    };
-    Blend blend = Blend::of(outgoing(flow_set, link));
-    const WallLink first = walls_.link(link.cell, out);
-    if (first.body != nullptr) {  // a gap of one cell has no profile to interpolate
-        add_wall(blend, link, 2, false);
-        return blend;
-    }
-    const bool quadratic = first.face_count == 0;
-    const Reflection own(link.body->fraction, quadratic);
-    blend.add(flow_partial(first).known, own.near);
-    blend.add({flow_set, in, link.cell}, -own.near);
-    add_wall(blend, link, own.wall, quadratic);
-    if (!quadratic) return blend;
-
-    const Index3 behind = link.cell + e(link);
-    const WallLink second = walls_.link(behind, out);
-    if (second.body == nullptr) {
-        blend.add(flow_partial(second).known, own.far);
-        blend.add({flow_set, in, behind}, -own.far);
-        return blend;
-    }
-    // In a gap of two cells, the rule from the far wall is solved together with this one.
-    const Reflection other(second.body->fraction, true);
-    Blend returned;  // from the far wall, less what went to it
-    returned.add({flow_set, in, link.cell}, other.near);
-    returned.add({flow_set, out, behind}, -other.near);
-    returned.add(outgoing(flow_set, link), -other.far);
-    add_wall(returned, second, other.wall, true);
-    blend.add(returned, own.far);
-    Blend joint;
-    joint.add(blend, 1 / (1 - own.far * other.far));
-    return joint;
 }
 
 /// The links of a cell that cross one inlet and nothing else. None, if this is not one of them.

@@ -38,8 +38,8 @@ Blend Rules::value(Value kind, const WallLink& link, std::function<double(double
     return {{}, 0, {{signals_.index(key, at_midstep), 1}}};
 }
 
-int Rules::leak_signal(Set set, int body) const {
-    const int entry = set * static_cast<int>(setup_.surfaces.size()) + body;
+int Rules::leak_signal(Set set, int surface) const {
+    const int entry = set * static_cast<int>(setup_.surfaces.size()) + surface;
     return signals_.index({-1, entry}, [this, entry](double) { return leaks_[entry]; });
 }
 

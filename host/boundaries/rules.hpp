@@ -1,8 +1,8 @@
 // The boundary rules: what arrives at a cell along a link that meets a face or a body.
 // docs/method.md states each. Velocities here are in units of c, and temperatures from the origin.
 //
-// rules.cpp has what they share, flow_rules.cpp and damping.cpp those of the flow, and
-// heat_rules.cpp those of heat.
+// rules.cpp has what they share, flow_rules.cpp, body_rules.cpp and damping.cpp those of the flow,
+// and heat_rules.cpp those of heat.
 #pragma once
 
 #include "host/boundaries/expression.hpp"
@@ -46,7 +46,11 @@ class Rules {
     }
     /// The share of a wall's normal heat flux that links of this direction carry.
     double flux_share(int direction) const;
-    int leak_signal(Set set, int body) const;
+    int leak_signal(Set set, int surface) const;
+    /// Whether the face is an outlet, and the cell lies next to it.
+    bool is_at_outlet(const Index3& cell, int face) const;
+    /// Whether outlets take what `Rims` makes up.
+    bool has_rims() const { return setup_.has_bodies() && !plan_.tuning.first_release; }
 
   private:
     /// A rule that may also use what arrives from the opposite side.
@@ -114,6 +118,8 @@ class Rules {
     Blend wall_momentum(const WallLink& link) const;
     Blend bounce_back(const WallLink& link) const;
     Blend curvature(const WallLink& link) const;
+    Blend body(const WallLink& link) const;
+    std::vector<WallLink> outlet_group(const WallLink& link) const;
     Partial curved_wall(const WallLink& link) const;
     Blend multi_reflection(const WallLink& link) const;
     Expression undamped(const WallLink& link) const;

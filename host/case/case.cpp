@@ -26,14 +26,14 @@ void define_constants(const Node& constants) {
     }
 }
 
-/// The spacing nearest to the grid's own that fits every side.
+/// The spacing nearest to the grid's own that fits every side, with four cells or more.
 std::optional<double> fitting_spacing(const Grid& grid) {
     const auto sides = std::span(grid.size).first(grid.dimensions);
     const double shortest = std::ranges::min(sides);
-    const double nearest = std::max(1.0, std::round(shortest / grid.dx));
+    const double nearest = std::max(4.0, std::round(shortest / grid.dx));
     for (int trial = 0; trial <= std::min(4 * nearest + 100, 1e4); ++trial) {
         const int extra = trial % 2 == 0 ? -trial / 2 : trial / 2 + 1;
-        const double dx = shortest / std::max(1.0, nearest + extra);
+        const double dx = shortest / std::max(4.0, nearest + extra);
         const auto fits = [&](double side) {
             return std::fabs(side / dx - std::round(side / dx)) < 1e-6;
         };

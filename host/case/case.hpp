@@ -23,6 +23,8 @@ struct Material {
     double specific_heat = undefined;    ///< J/(kg K)
     double expansion = undefined;        ///< 1/K
     double surface_tension = undefined;  ///< N/m, of a saturated phase
+    double coldest = undefined;          ///< K, where the table of a named one starts
+    double hottest = undefined;          ///< K
 
     double dynamic_viscosity() const { return density * viscosity; }
     double heat_capacity() const { return density * specific_heat; }

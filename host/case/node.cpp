@@ -55,7 +55,8 @@ Node Reading::root() {
 }
 
 void Reading::define(const std::string& name, const Node& value, const char* unit) {
-    constants_[name] = {[value, unit] { return value.number(unit); }, std::nullopt};
+    constants_[name] = {[value, unit] { return value.number(unit); }, std::nullopt,
+                        value.is_text() ? value.text() : ""};
 }
 
 std::map<std::string, double> Reading::constants_used() const {
@@ -89,6 +90,18 @@ double Reading::constant(const std::string& name) {
     pending_.pop_back();
     if (tried_) tried_->push_back(name);
     return *entry.value;
+}
+
+void Reading::check_dimension(const std::string& text, const char* unit) const {
+    const std::string name = trimmed(text.substr(text.starts_with('-') ? 1 : 0));
+    if (unit == any_unit || !defines(name)) return;
+    const std::string& typed = constants_.at(name).text;
+    try {
+        parse_quantity(typed, unit);
+    } catch (const InputError& error) {
+        throw InputError(fmt::format("in the constant {}, {}", name, error.what()));
+    }
+    check_dimension(typed, unit);
 }
 
 double Reading::trial(const std::function<double()>& evaluate) {
@@ -187,7 +200,9 @@ Formula Node::formula(const char* unit, const Strings& variables) const {
         const auto resolve = [&](const std::string& name) {
             return meaning_of(name, variables, *reading_);
         };
-        return {text(), resolve, reading_->document.where(path_)};
+        Formula compiled(text(), resolve, reading_->document.where(path_));
+        reading_->check_dimension(text(), unit);
+        return compiled;
     } catch (const InputError& error) {
         fail(error.what());
     } catch (const AlreadyReported&) {

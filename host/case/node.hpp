@@ -25,6 +25,8 @@ class Reading {
     std::map<std::string, double> constants_used() const;
     /// Evaluates on first use, so constants may come in any order.
     double constant(const std::string& name);
+    /// Throws `InputError` if `text` is just a constant, and that has a unit of another kind.
+    void check_dimension(const std::string& text, const char* unit) const;
     /// What `evaluate` gives, leaving no errors and no constants marked as used. NaN if it fails,
     /// and within another trial.
     double trial(const std::function<double()>& evaluate);
@@ -37,6 +39,7 @@ class Reading {
     struct Constant {
         std::function<double()> evaluate;
         std::optional<double> value;
+        std::string text;
     };
     std::map<std::string, Constant> constants_;
     Strings pending_;

@@ -37,7 +37,9 @@ Material tabulated(const Node& name_node, const Node& at) {
             column(3),
             column(4),
             column(5),
-            column(6)};
+            column(6),
+            range.front(),
+            range.back()};
 }
 
 }  // namespace

@@ -40,8 +40,7 @@ Box cells_within(const Bounds& bounds, const Grid& grid, Box box) {
 }  // namespace
 
 Bodies::Bodies(const Case& setup) : grid_(setup.grid) {
-    for (int face = 0; face < setup.faces(); ++face)
-        mirrored_[face] = setup.surfaces[face].type == FaceType::symmetry;
+    for (int face = 0; face < setup.faces(); ++face) faces_[face] = setup.surfaces[face].type;
     for (int surface = first_body; surface < std::ssize(setup.surfaces); ++surface) {
         const Shape& shape = *setup.surfaces[surface].shape;
         Box copies{{}, {1, 1, 1}};
@@ -70,9 +69,11 @@ Point Bodies::folded(Point p, Point* mirror) const {
         if (grid_.periodic[axis])
             p[axis] -= grid_.size[axis] * std::floor((p[axis] - low) / grid_.size[axis]);
         const int face = 2 * axis + (p[axis] > high ? 1 : 0);
-        if (mirrored_[face] && (p[axis] < low || p[axis] > high)) {
+        // Past an outlet, each cell must be like its neighbour within, as the flow is.
+        const bool symmetry = faces_[face] == FaceType::symmetry;
+        if ((symmetry || faces_[face] == FaceType::outlet) && (p[axis] < low || p[axis] > high)) {
             p[axis] = 2 * grid_.face_position(face) - p[axis];
-            if (mirror != nullptr) (*mirror)[axis] = -1;
+            if (mirror != nullptr && symmetry) (*mirror)[axis] = -1;
         }
         p[axis] = std::clamp(p[axis], low + gap, high - gap);
     }

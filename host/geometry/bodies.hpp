@@ -1,4 +1,4 @@
-// All of a case's bodies as one solid, continued across periodic and symmetry faces.
+// All of a case's bodies as one solid, continued across periodic and symmetry faces and outlets.
 #pragma once
 
 #include "host/case/case.hpp"
@@ -77,7 +77,7 @@ class Bodies {
     void for_each_line(const Point& centre, int axis, const Region& region, Visitor visit) const;
 
     Grid grid_;
-    std::array<bool, first_body> mirrored_{};
+    std::array<FaceType, first_body> faces_{};
     std::vector<Image> images_;
 };
 

@@ -97,7 +97,15 @@ double typical_flow(const Plan& plan) {
 double mass_imbalance(const Plan& plan, const Traffic& traffic) {
     Balance balance;
     for (const double volume : traffic.volumes) balance.add(volume);
-    const double scale = std::max(traffic.passing / 2, typical_flow(plan));
+    double scale = std::max(traffic.passing / 2, typical_flow(plan));
+    // A run may end just as its inflow turns round.
+    const Case& setup = plan.setup;
+    for (int face = 0; face < setup.faces(); ++face) {
+        if (setup.surfaces[face].type != FaceType::inlet) continue;
+        const Opening opening = opening_of(setup, plan.samples, face);
+        scale = std::fmax(scale, opening.mean_speed * opening.share * plan.samples.areas[face] *
+                                     plan.dt / setup.grid.cell_volume());
+    }
     return scale > 1e-12 ? std::fabs(balance.net) / scale : 0;
 }
 

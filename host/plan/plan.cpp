@@ -128,11 +128,14 @@ double Plan::curvature_gain() const {
     return known ? (1 - rate / 2) / (1 - rate) : 0;
 }
 
-double Plan::linear_wall_share() const {
+double Plan::linear_wall_share(bool narrow) const {
     if (has_papers_flow()) return 1;
     // With the cumulant, from 0.4 at a cell Reynolds number of 10 to all of it at 40.
-    const bool fast = setup.options.flow_collision == Collision::cumulant;
-    return fast ? std::min(1.0, 0.2 + 0.006 / tuning.reference_lag) : 0;
+    if (setup.options.flow_collision == Collision::cumulant)
+        return std::min(1.0, 0.2 + 0.006 / tuning.reference_lag);
+    // Even at rest, multi-reflection needs damping as tau nears dt/2, and sooner in a gap.
+    const double lag = relaxation(setup.material.viscosity) - 0.5;
+    return std::clamp((narrow ? 0.03 : 0.006) / lag - 0.3, 0.0, 1.0);
 }
 
 double Plan::start_disturbance() const {

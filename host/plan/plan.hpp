@@ -47,7 +47,8 @@ struct Plan {
     /// A wall's term for the curvature of the velocity, over the odd departure after collision.
     double curvature_gain() const;
     /// How much of a curved wall's rule is linear interpolation. The rest is multi-reflection.
-    double linear_wall_share() const;
+    /// A `narrow` link crosses a gap of two or three cells.
+    double linear_wall_share(bool narrow) const;
     /// Of the deepest note that the domain can ring at, as a pipe that is closed at one end, s.
     double sound_period() const { return 4 * std::sqrt(3) * scales.sound_path / lattice_speed(); }
     /// The relative size of the disturbance that a run starts with.

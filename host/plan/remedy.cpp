@@ -24,8 +24,10 @@ Remedy remedy_for(const Plan& plan) {
     };
     const double number = std::fmax(cell_reynolds(plan), cell_peclet(plan));
     const bool coarse = number > doubtful_cell_number;
-    if (coarse)
-        remedy.settings.push_back(finer_grid(plan, std::ceil(number / doubtful_cell_number)));
+    if (coarse) {
+        remedy.refinement = std::ceil(number / doubtful_cell_number);
+        remedy.settings.push_back(finer_grid(plan, remedy.refinement));
+    }
     const double advised = advised_dt(plan);
     set_if(std::isfinite(setup.dt) && (coarse || plan.dt > 1.01 * advised), "grid.dt=auto");
     set_if(setup.flow.names_rates(), "flow.rates=null");
@@ -46,7 +48,7 @@ Remedy remedy_after_failure(const Plan& plan) {
     Remedy remedy = remedy_for(plan);
     // The flow is faster than expected: halve both its Mach number and its cell numbers.
     if (remedy.settings.empty())
-        remedy.settings = {finer_grid(plan, 2), fmt::format("grid.dt={:.3g}", plan.dt / 4)};
+        remedy = {{finer_grid(plan, 2), fmt::format("grid.dt={:.12g}", plan.dt / 4)}, 2};
     return remedy;
 }
 

@@ -9,7 +9,8 @@ namespace lbm {
 inline constexpr double doubtful_cell_number = 40;
 
 struct Remedy {
-    Strings settings;  ///< each an argument of --set
+    Strings settings;       ///< each an argument of --set
+    double refinement = 1;  ///< by which they divide dx
 
     /// "Run with --set ...".
     std::string text() const;

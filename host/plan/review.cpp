@@ -80,6 +80,15 @@ double mach_number(const Plan& plan) {
     return std::numbers::sqrt3 * plan.scales.expected.value / plan.lattice_speed();
 }
 
+double reynolds_number(const Plan& plan) {
+    const Scales& scales = plan.scales;
+    return scales.reference_speed * scales.reference_length.value / viscosities(plan.setup).low;
+}
+
+double finer_dx(const Grid& grid, double most) {
+    return grid.dx / std::ceil(grid.dx / most * (1 - 1e-9));
+}
+
 double cell_reynolds(const Plan& plan) {
     return plan.setup.options.has_flow()
                ? plan.scales.expected.value * plan.setup.grid.dx / viscosities(plan.setup).low
@@ -116,7 +125,7 @@ std::vector<Figure> figures_of(const Plan& plan) {
     figures.add("cell_peclet", "cell Péclet number", cell_peclet(plan));
     if (setup.options.has_flow()) {
         const double length = scales.reference_length.value;
-        figures.add("reynolds", "Re", scales.reference_speed * length / viscosities(setup).low,
+        figures.add("reynolds", "Re", reynolds_number(plan),
                     fmt::format("({:.3g} m/s, {:.3g} m)", scales.reference_speed, length));
     }
     if (setup.options.model == Model::thermal)

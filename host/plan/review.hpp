@@ -47,8 +47,11 @@ void review_bodies(Findings& findings);
 
 /// Figures that more than one part needs.
 double mach_number(const Plan& plan);
+double reynolds_number(const Plan& plan);
 double cell_reynolds(const Plan& plan);
 double cell_peclet(const Plan& plan);
+/// The largest whole fraction of dx up to `most`, which fits every side as dx does.
+double finer_dx(const Grid& grid, double most);
 /// Why a body fills no cell, and the mend.
 std::string unseen_body_advice(const Case& setup, int body);
 

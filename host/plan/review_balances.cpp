@@ -1,4 +1,4 @@
-// Whether the boundaries let mass, momentum and heat balance at all.
+// Whether the boundaries let mass, momentum and heat balance at all, and suit the material.
 #include "host/plan/review.hpp"
 
 namespace lbm {
@@ -89,10 +89,15 @@ void review_steady_momentum(Findings& findings) {
     }
 }
 
+bool may_enter_by_outlet(const Plan& plan) {
+    return plan.setup.has_face(FaceType::outlet) && plan.scales.expected.value > 0;
+}
+
 void review_steady_heat(Findings& findings) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
-    if (setup.heat.loss_coefficient > 0) return;
+    // Fluid that comes in by an outlet has a temperature of its own too.
+    if (setup.heat.loss_coefficient > 0 || may_enter_by_outlet(plan)) return;
     const double end = plan.samples.times.back();
     double net = 0;
     double gross = 0;
@@ -120,6 +125,34 @@ void review_steady_heat(Findings& findings) {
                     net, std::array{"W/m^2", "W/m", "W"}[setup.grid.dimensions - 1]));
 }
 
+/// Above all, this catches a temperature in degrees Celsius that was read in kelvin.
+void review_temperature(Findings& findings, const std::string& key, const Spread& kelvin) {
+    const Material& material = findings.setup.material;
+    constexpr double slack = 0.1;  // water's table stops just short of 0 and 100 degC
+    const bool cold = kelvin.low < material.coldest - slack;
+    if (!cold && !(kelvin.high > material.hottest + slack)) return;
+    findings.warn(key, fmt::format("reaches {:.6g} K, but the material is {}, and its table runs "
+                                   "from {} to {} K. A plain number is in kelvin. If this is "
+                                   "meant, give the properties in place of the name",
+                                   cold ? kelvin.low : kelvin.high, material.name, material.coldest,
+                                   material.hottest));
+}
+
+void review_temperatures(Findings& findings) {
+    const Case& setup = findings.setup;
+    const Samples& samples = findings.plan.samples;
+    review_temperature(findings, "heat.initial_temperature",
+                       samples.in_volume(false, [&](const Point& p, double) {
+                           return setup.heat.initial_temperature.at(p);
+                       }));
+    for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
+        const Surface& surface = setup.surfaces[index];
+        if (surface.is_isothermal())
+            review_temperature(findings, surface.key() + ".temperature",
+                               samples.on(index, surface.temperature));
+    }
+}
+
 }  // namespace
 
 void review_balances(Findings& findings) {
@@ -127,6 +160,7 @@ void review_balances(Findings& findings) {
     for (int index = 0; index < std::ssize(setup.surfaces); ++index)
         review_surface(findings, index);
     if (setup.options.has_flow()) review_mass(findings);
+    if (setup.options.has_heat()) review_temperatures(findings);
     if (!setup.stop.wants_steady()) return;
     if (setup.options.has_flow()) review_steady_momentum(findings);
     if (setup.options.has_heat()) review_steady_heat(findings);

@@ -40,11 +40,13 @@ void review_body(Findings& findings, int body) {
                         : infinity;
     }
     if (thickness < 3 * setup.grid.dx) {
+        const bool leaks = thickness < setup.grid.dx * (1 - 1e-6);
         findings.report(
-            thickness < setup.grid.dx * (1 - 1e-6), key,
-            fmt::format("is {:.3g} cells thick, and a body thinner than a cell leaks. Set grid.dx "
-                        "to {:.2g} m or less{}",
-                        thickness / setup.grid.dx, thickness / 4, unit_advice(setup, shape)));
+            leaks, key,
+            fmt::format(
+                "is {:.3g} cells thick, {}. Set grid.dx to {:.12g}{}", thickness / setup.grid.dx,
+                leaks ? "and a body thinner than a cell leaks" : "too few to give it its shape",
+                finer_dx(setup.grid, thickness / 4), unit_advice(setup, shape)));
     } else if (shape.digest != 0 &&
                shape.bounds.high[0] - shape.bounds.low[0] > 50 * norm(setup.grid.size)) {
         findings.warn(key, "is far larger than the domain" + unit_advice(setup, shape));
@@ -110,6 +112,34 @@ void review_inlets(Findings& findings) {
     }
 }
 
+/// Nothing but viscosity shapes the profile that a pressure draws in. A wall that turns the flow
+/// right at the face upsets it, and the flow rate may then run away.
+void review_pressure_inflow(Findings& findings, int face) {
+    const Plan& plan = findings.plan;
+    const Case& setup = plan.setup;
+    const auto pressures = [&](int at) { return plan.samples.on(at, setup.surfaces[at].pressure); };
+    bool feeds = false;
+    for (int other = 0; other < setup.faces(); ++other) {
+        feeds |= other != face && setup.surfaces[other].is_outlet() &&
+                 pressures(face).high > pressures(other).low;
+    }
+    Spread slant;
+    for (const auto& samples : std::span(plan.samples.surfaces).subspan(first_body)) {
+        for (const SurfaceSample& s : samples) {
+            const double distance = std::fabs(s.at[face / 2] - setup.grid.face_position(face));
+            if (distance < 2 * plan.samples.coarse.dx) slant.add(std::fabs(s.normal[face / 2]));
+        }
+    }
+    if (!feeds || !(slant.mean() * reynolds_number(plan) > 4)) return;
+    findings.warn(
+        setup.surfaces[face].key(),
+        fmt::format("a pressure drives fluid in here at Re {:.2g}, along walls that slant "
+                    "against the face. The flow rate may come out far too high, or "
+                    "diverge. Let the walls start square to the face and run straight "
+                    "for a diameter, or make this face an inlet",
+                    reynolds_number(plan)));
+}
+
 }  // namespace
 
 std::string unseen_body_advice(const Case& setup, int body) {
@@ -134,6 +164,9 @@ void review_bodies(Findings& findings) {
     review_omissions(findings, sound);
     review_hidden_faces(findings);
     if (setup.options.has_flow()) review_inlets(findings);
+    for (int face = 0; face < setup.faces() && setup.options.has_flow(); ++face) {
+        if (setup.surfaces[face].is_outlet()) review_pressure_inflow(findings, face);
+    }
     for (const Measure& measure : setup.measures) {
         if (measure.kind != Measure::value) continue;
         const Point at{measure.over[0].value_or(0), measure.over[1].value_or(0),

@@ -49,9 +49,8 @@ void review_pace(Findings& findings) {
 void review_cell_number(Findings& findings, const char* name, double number, double most) {
     if (!(number > doubtful_cell_number)) return;
     const Plan& plan = findings.plan;
-    const double cells =
-        static_cast<double>(plan.setup.grid.count()) *
-        std::pow(std::ceil(number / doubtful_cell_number), plan.setup.grid.dimensions);
+    const double cells = static_cast<double>(plan.setup.grid.count()) *
+                         std::pow(remedy_for(plan).refinement, plan.setup.grid.dimensions);
     findings.report(
         number > most, "grid.dx",
         fmt::format("the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest "
@@ -93,8 +92,8 @@ void review_interface(Findings& findings) {
     if (const double cells = phases.width / dx; cells < 3.5) {
         findings.report(cells < 2, "two_phase.interface_width",
                         fmt::format("spans {:.3g} cells, too few to hold the profile. Widen it to "
-                                    "\"5*dx\", or set grid.dx to {:.3g} m",
-                                    cells, phases.width / 5));
+                                    "\"5*dx\", or set grid.dx to {:.12g}",
+                                    cells, finer_dx(plan.setup.grid, phases.width / 5)));
     }
     const double capillary = std::sqrt((phases.liquid.density + phases.gas.density) * dx * dx * dx /
                                        phases.surface_tension);
@@ -220,8 +219,8 @@ void review_resolution(Findings& findings) {
             continue;
         findings.warn(
             "grid.dx",
-            fmt::format("leaves fewer than four cells along {}. Set it to {:.3g} m or less",
-                        axis_names[axis], setup.grid.size[axis] / 10));
+            fmt::format("leaves fewer than four cells along {}. Set it to {:.12g}",
+                        axis_names[axis], finer_dx(setup.grid, setup.grid.size[axis] / 10)));
     }
     review_stop(findings);
 }

@@ -69,8 +69,9 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
     samples.solids = bodies.solids(grid, grid.box());
     double fluid = 0;
     grid.box().for_each([&](const Index3& cell) {
-        fluid += samples.solids.solid(cell) ? 0 : 1;
-        if (!samples.solids.near_surface(cell) || samples.solids.solid(cell)) return;
+        if (samples.solids.solid(cell)) return;
+        fluid += 1;
+        if (!samples.solids.near_surface(cell)) return;
         for (int face = 0; face < 2 * grid.dimensions; ++face) {
             const Index3 next = cell + unit_step(face / 2, face % 2 == 0 ? -1 : 1);
             if (!samples.solids.solid(next)) continue;
@@ -79,6 +80,8 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
             samples.surfaces[crossing.surface].push_back({crossing.at, crossing.normal});
             samples.areas[crossing.surface] +=
                 grid.cell_area() * std::fabs(crossing.normal[face / 2]);
+            // The surface lies this far beyond the cell's own.
+            fluid += (crossing.fraction - 0.5) * square(crossing.normal[face / 2]);
         }
     });
     samples.fluid_volume *= fluid / static_cast<double>(grid.count());

@@ -22,7 +22,7 @@ class Seals {
     void adjust(const Solver& solver);
 
     /// Per unit of a link's weight: the mass for each surface, and then the heat, if that rides on
-    /// the flow.
+    /// the flow. `Rims` sets those of the outlets.
     std::vector<double> leaks;
 
   private:

@@ -72,7 +72,9 @@ Stage Solver::build_update(Program& program, std::vector<ranks::Route>& routes) 
         if (layout.has_set(scalar_set))
             both.push_back({{scalar_set, link.direction, link.cell}, rules.scalar(link, flow)});
         builder.add(std::move(both));
-        if (!layout.has_set(flow_set) || link.body == nullptr) return;
+        if (!layout.has_set(flow_set)) return;
+        rims_.add(*this, link);
+        if (link.body == nullptr) return;
         double response = 0;
         for (const auto& [signal, weight] : flow.linear.signals)
             response += signal == rules.leak_signal(flow_set, link.body->surface) ? weight : 0;
@@ -167,7 +169,10 @@ void Solver::advance(std::int64_t steps) {
         std::int64_t count =
             std::min(end - step_, timed ? 1 : drive_table_limit / (signals_.columns() + 1) + 1);
         if (sealed) {
-            if (step_ % Seals::interval == 0 && step_ > 0) seals_.adjust(*this);
+            if (step_ % Seals::interval == 0 && step_ > 0) {
+                seals_.adjust(*this);
+                rims_.adjust(*this, seals_.leaks);
+            }
             count = std::min(count, Seals::interval - step_ % Seals::interval);
         }
         count = std::min(count, filters.run(*backend_, step_) - step_);

@@ -6,6 +6,7 @@
 #include "host/boundaries/rules.hpp"
 #include "host/solver/filters.hpp"
 #include "host/solver/machine.hpp"
+#include "host/solver/rims.hpp"
 #include "host/solver/seals.hpp"
 #include "kernels/binding.hpp"
 
@@ -131,6 +132,7 @@ class Solver {
 
     Signals signals_;
     Seals seals_;
+    Rims rims_;
     std::unique_ptr<Halo> halo_;
     std::unique_ptr<Backend> backend_;
     std::vector<double> drives_;

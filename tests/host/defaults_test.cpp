@@ -123,6 +123,94 @@ TEST_CASE("a slit that meets outlets converges at second order, wherever its wal
     }
 }
 
+TEST_CASE("a pipe between two pressures carries Poiseuille's flow, steady or timed") {
+    for (const char* stop : {R"(stop={"steady": 1e-5})", R"(stop={"time": 0.5})"}) {
+        const auto found = result_of(
+            plates,
+            {"constants.N=10", stop,
+             R"(domain={"size": ["2*H", "1.1*H", "1.1*H"], "origin": [0, "-0.55*H", "-0.55*H"]})",
+             R"x(bodies={"pipe": {"level_set": "H/2 - hypot(y, z)"}})x", "boundaries.z_min=wall",
+             "boundaries.z_max=wall", R"(boundaries.x_min={"type": "outlet", "pressure": 2})",
+             R"(measure={"Q": {"integral": "ux", "over": {"x": "H"}}})"});
+        CHECK_MESSAGE(found.at("Q") == near(std::numbers::pi * 1e-6 / 128, 0.015), stop);
+    }
+}
+
+TEST_CASE("a slanting slit between two pressures carries Poiseuille's flow at any dt") {
+    const auto slit = [](double angle, double gradient) {
+        const std::string face = R"x(={"type": "outlet", "pressure": "-G*(x*cos(a) + y*sin(a))"})x";
+        return Strings{
+            fmt::format(R"(constants={{"H": 1e-3, "N": 10, "a": {}, "G": {}}})", angle, gradient),
+            R"(domain={"size": ["3*H", "3*H"], "origin": [0, "-0.8*H"]})",
+            R"x(bodies={"walls": {"level_set": "H/2 - abs(y*cos(a) - x*sin(a))"}})x",
+            "boundaries.x_min" + face,
+            "boundaries.x_max" + face,
+            R"(measure={"Q": {"integral": "ux", "over": {"x": "1.5*H"}}})"};
+    };
+    for (const double angle : {0.1, 0.2, 0.3}) {
+        for (const double tau : {1.0, 0.55, 0.5065}) {
+            Strings settings = slit(angle, 12);
+            settings.push_back(fmt::format("grid.dt={}*dx^2/3e-6", tau - 0.5));
+            CHECK_MESSAGE(result_of(plates, settings).at("Q") == near(1e-6, 0.02), angle, " ", tau);
+        }
+    }
+    const auto warnings = [&](double angle, double gradient) {
+        return joined(review(Plan(case_of(plates, slit(angle, gradient)), {})).warnings, "\n");
+    };
+    CHECK(contains(warnings(0.3, 480), "walls that slant"));
+    CHECK(warnings(0.3, 12).empty());
+    CHECK(warnings(0, 480).empty());
+}
+
+TEST_CASE("fluid between close rods stays at rest as tau nears dt/2") {
+    for (const double tau : {0.506, 0.515, 0.533}) {
+        const auto found = result_of(
+            plates,
+            {"grid.dx=1e-4", R"(domain.size=["40*dx", "40*dx"])", "flow.body_force=[1e-3, 0]",
+             fmt::format("grid.dt={}*dx^2/3e-6", tau - 0.5), R"(stop={"steps": 5000})",
+             R"(boundaries={"x_min": "periodic", "x_max": "periodic", "y_min": "wall", "y_max": "wall"})",
+             R"(bodies={"r0": {"sphere": {"centre": ["25.665*dx", "22.013*dx"],
+                        "radius": "8.614*dx"}},
+                        "r1": {"sphere": {"centre": ["13.119*dx", "11.674*dx"],
+                        "radius": "6.043*dx"}}})"});
+        // No faster than if nothing held it back.
+        CHECK_MESSAGE(found.at("cross") < 1e-6 * 5000 * (tau - 0.5) * 1e-8 / 3e-6, tau);
+    }
+}
+
+TEST_CASE("heat leaves with a flow between two outlets, so that has a steady state") {
+    const Strings settings{
+        R"(heat={"initial_temperature": 300, "source": 4.18e6})",
+        R"(boundaries.x_min={"type": "outlet", "pressure": 0.48})",
+        R"x(measure={"carried": {"integral": "ux*(T - 300)", "over": "x_max"}})x"};
+    CHECK(review(Plan(case_of(plates, settings), {})).refusals.empty());
+    CHECK(result_of(plates, settings).at("carried") == near(4e-6, 0.02));
+}
+
+TEST_CASE("a temperature outside a named material's table is doubted") {
+    const auto warnings = [](const std::string& wall) {
+        const Strings settings{
+            heated, R"(material={"name": "water", "at": 300})", "boundaries.x_min.temperature=300",
+            R"(boundaries.y_min={"type": "wall", "temperature": ")" + wall + "\"}"};
+        return joined(review(Plan(case_of(plates, settings), {})).warnings, "\n");
+    };
+    CHECK(contains(warnings("60"), "y_min.temperature: reaches 60 K"));
+    CHECK(contains(warnings("150 degC"), "reaches 423.15 K"));
+    CHECK(warnings("100 degC").empty());
+}
+
+TEST_CASE("a constant that stands alone must have its key's dimension") {
+    const auto complaint = [](const std::string& viscosity) {
+        return complaint_of([&] {
+            case_of(plates, {"constants.h=" + viscosity, "material.dynamic_viscosity=h"});
+        });
+    };
+    CHECK(contains(complaint("1120 cSt"),
+                   R"(in the constant h, "1120 cSt" has the wrong dimension)"));
+    CHECK(complaint("1120 cP").empty());
+    CHECK(complaint("1.12").empty());
+}
+
 TEST_CASE("the drag of an array of cylinders does not depend on dt") {
     const auto drag = [](double tau) {
         return 1e-10 /

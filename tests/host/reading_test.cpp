@@ -141,7 +141,7 @@ TEST_CASE("each mistake is met with its cause and its mend") {
          "Make one face an \"outlet\""},
         {heated_channel, {"boundaries.x_max=periodic"}, "its partner x_min is not"},
         {shipped("paper/channel_1"), {"grid.dx=12.5um"}, "heat.collision: is unstable in a stream"},
-        {shipped("paper/channel_1"), {"grid.dx=25um"}, "the cell Péclet number is 50"},
+        {shipped("paper/channel_1"), {"grid.dx=25um"}, "the cell Péclet number is 51.1"},
         {heated_channel,
          {"boundaries.x_min=wall", "boundaries.x_max=wall"},
          "the domain is insulated"},

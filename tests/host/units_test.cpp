@@ -127,7 +127,7 @@ TEST_CASE("a unit that is also a constant's name is refused only where both coul
     CHECK(rod_with(R"("L": 3, "a": "2 L/s")").constants.at("a") == near(2e-3, 1e-12));
     CHECK(rod_with(R"("L": 3, "a": "2 litres")").constants.at("a") == near(2e-3, 1e-12));
     CHECK(rod_with(R"("P": "10 W", "W": "2*P")").constants.at("W") == 20);
-    const Case same = rod_with(R"("mm": 0.001, "a": "2 mm")", {"heat.source=a"});
+    const Case same = rod_with(R"("mm": 0.001, "a": "2 mm")", {"heat.source=1e3*a"});
     CHECK(same.constants.at("a") == near(2e-3, 1e-12));
     CHECK(!same.physical_constants.contains("mm"));
 }

@@ -77,8 +77,10 @@ double Literal::curvature(const Way& way) {
 }
 
 double Literal::linear_share() const {
-    if (options.flow_collision == Collision::trt) return 0;
-    return plan.has_papers_flow() ? 1 : std::min(1.0, 0.2 + 0.006 / plan.tuning.reference_lag);
+    if (plan.has_papers_flow()) return 1;
+    if (options.flow_collision == Collision::trt)
+        return std::clamp(0.006 * cs2 * dt / setup.material.viscosity - 0.3, 0.0, 1.0);
+    return std::min(1.0, 0.2 + 0.006 / plan.tuning.reference_lag);
 }
 
 double Literal::leak_weight(const Way& way) const {
