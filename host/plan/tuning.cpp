@@ -9,8 +9,6 @@ namespace {
 
 /// Two relaxation times are stable down to this reference lag, a cell Reynolds number of 10.
 constexpr double least_trt_lag = 0.03;
-/// Carried heat needs this much damping of the moments that do not set its diffusivity.
-constexpr double least_carried_lag = 0.04;
 
 double rate_of(double lag) {
     return 1 / (lag + 0.5);
@@ -39,6 +37,8 @@ Tuning choose_tuning(const Plan& plan) {
     // Far below the reference, the odd moments would take too many steps to relax.
     const double speed = plan.scales.expected.value / plan.lattice_speed();
     tuning.reference_lag = lag * std::clamp(0.1 / speed, 1.0, 10.0);
+    // Less is unstable, and more makes a slow front overshoot.
+    tuning.least_heat_lag = std::min(0.8 * speed + 0.05 * lag, 0.04);
     if (setup.options.flow_collision != Collision::automatic || setup.flow.names_rates())
         return tuning;
     const Scales& scales = plan.scales;
@@ -99,13 +99,14 @@ Rates<double> flow_rates(const Plan& plan) {
 /// walls, so there the product of the lags stays at 1/4.
 Rates<double> heat_rates(const Plan& plan) {
     const double lag = plan.relaxation(plan.setup.material.diffusivity()) - 0.5;
-    const double least = plan.setup.options.carries_heat() ? least_carried_lag : 0;
+    const double least = plan.setup.options.carries_heat() ? plan.tuning.least_heat_lag : 0;
     return {rate_of(lag), rate_of(std::max(least, std::min(lag, 0.25 / lag))), 1,
             rate_of(std::max(least, lag))};
 }
 
 Json json_of(const Tuning& tuning) {
     return {{"reference_lag", tuning.reference_lag},
+            {"least_heat_lag", tuning.least_heat_lag},
             {"start_softening", tuning.start_softening},
             {"lasting_softening", tuning.lasting_softening},
             {"smooths_inputs", tuning.smooths_inputs},
@@ -116,12 +117,13 @@ std::optional<Tuning> tuning_in(const Json& stored) {
     if (!stored.contains("tuning")) return Tuning{.first_release = true};
     try {
         const Json& found = stored["tuning"];
-        for (const char* key : {"reference_lag", "start_softening", "lasting_softening"}) {
+        for (const char* key :
+             {"reference_lag", "least_heat_lag", "start_softening", "lasting_softening"}) {
             if (!is_within(found.at(key), 1e100)) return std::nullopt;
         }
-        return Tuning{found.at("reference_lag"), found.at("start_softening"),
-                      found.at("lasting_softening"), found.at("smooths_inputs"),
-                      found.at("first_release")};
+        return Tuning{found.at("reference_lag"),   found.at("least_heat_lag"),
+                      found.at("start_softening"), found.at("lasting_softening"),
+                      found.at("smooths_inputs"),  found.at("first_release")};
     } catch (const Json::exception&) {
         return std::nullopt;
     }

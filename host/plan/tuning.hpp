@@ -14,6 +14,8 @@ struct Tuning {
     /// The shear's lag at which the other rates are chosen: that of a step which moves the fastest
     /// fluid a tenth of a cell.
     double reference_lag = 0;
+    /// Of those moments of carried heat that do not set its diffusivity.
+    double least_heat_lag = 0;
     /// How much softer the sound filter makes the fluid to slow changes: at first, and for good.
     double start_softening = 0;
     double lasting_softening = 0;

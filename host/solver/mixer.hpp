@@ -21,7 +21,7 @@ class Mixer {
 
   private:
     struct Block {
-        std::vector<double> state;     ///< at its end: all slots, then the bodies' leaks
+        std::vector<double> state;     ///< at its end: all slots, then the surfaces' leaks
         std::vector<double> residual;  ///< the change of the fields over it
         std::vector<double>
             products;  ///< of its residual with its own and the earlier ones, newest first

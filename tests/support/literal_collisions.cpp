@@ -78,8 +78,8 @@ Vector Literal::carried(const Cell& cell, double theta, double gain, const Point
         cell.arrived[1] - theta * (weights + riding() * cell.arrived[0]) + dt / 2 * gain * weights;
     const double mass = 1 + riding() * cell.arrived[0].sum();
     const double lag = 1 / omega(setup.material.diffusivity()) - 0.5;
-    const double even = 1 / (std::max(0.04, std::min(lag, 0.25 / lag)) + 0.5);
-    const double odd = 1 / (std::max(0.04, lag) + 0.5);
+    const double even = 1 / (std::max(plan.tuning.least_heat_lag, std::min(lag, 0.25 / lag)) + 0.5);
+    const double odd = 1 / (std::max(plan.tuning.least_heat_lag, lag) + 0.5);
     const Point flux = (odd - 1 / (lag / mass + 0.5)) * lattice.first_moment(departure);
     const Vector regularised = lattice.each([&](int i) {
         return w[i] * (inner(c[i], flux) * (1 + inner(c[i], u) / cs2) - inner(u, flux)) / cs2;
