@@ -22,7 +22,8 @@ double shear_lag(const Plan& plan) {
 double odd_lag(const Plan& plan) {
     const double reference = plan.tuning.reference_lag;
     const double product = std::min(1.0 / 8, reference / 6 + 1000 * std::pow(reference, 3));
-    const double lag = product / shear_lag(plan);
+    // As tau nears dt/2, odd moments that linger grow where outlets meet.
+    const double lag = std::min(product / shear_lag(plan), std::max(1.2, 200 * shear_lag(plan)));
     // Curved walls read what the collision leaves of the odd moments, and a rate of 1 leaves none.
     return std::fabs(lag - 0.5) >= 0.002 ? lag : lag < 0.5 ? 0.498 : 0.502;
 }
@@ -38,7 +39,7 @@ Tuning choose_tuning(const Plan& plan) {
     const double speed = plan.scales.expected.value / plan.lattice_speed();
     tuning.reference_lag = lag * std::clamp(0.1 / speed, 1.0, 10.0);
     // Less is unstable, and more makes a slow front overshoot.
-    tuning.least_heat_lag = std::min(0.8 * speed + 0.05 * lag, 0.04);
+    tuning.least_heat_lag = std::clamp(0.8 * speed + 0.05 * lag, 0.002, 0.04);
     if (setup.options.flow_collision != Collision::automatic || setup.flow.names_rates())
         return tuning;
     const Scales& scales = plan.scales;

@@ -8,7 +8,9 @@ std::array<double, 6> Literal::flow_rates(double nu) const {
     if (options.flow_collision == Collision::bgk) return {o, o, o, o, o, o};
     if (options.flow_collision == Collision::trt) {
         const double t = plan.tuning.reference_lag;
-        const double odd = 1 / (std::min(1.0 / 8, t / 6 + 1000 * t * t * t) / (1 / o - 0.5) + 0.5);
+        const double even = 1 / o - 0.5;
+        const double product = std::min(1.0 / 8, t / 6 + 1000 * t * t * t);
+        const double odd = 1 / (std::min(product / even, std::max(1.2, 200 * even)) + 0.5);
         return {o, odd, o, o, odd, o};
     }
     const Flow& flow = setup.flow;
