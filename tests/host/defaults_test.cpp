@@ -182,8 +182,8 @@ TEST_CASE("a stir dies away where outlets meet, as tau nears dt/2") {
     for (const double tau : {0.5032, 0.506, 0.512}) {
         const auto found = result_of(
             plates,
-            {"constants.N=8", R"(domain.size=["H", "H", "H"])", R"(stop={"steps": 12000})",
-             fmt::format("grid.dt={}*dx^2/3e-6", tau - 0.5),
+            {"constants.N=8", "measure.p=null", R"(domain.size=["H", "H", "H"])",
+             R"(stop={"steps": 12000})", fmt::format("grid.dt={}*dx^2/3e-6", tau - 0.5),
              R"x(flow.initial_velocity=["1e-6*sin((y + 2*z)/dx)", 0, 0])x",
              R"(boundaries={"x_min": "outlet", "x_max": "wall", "y_min": "outlet", "y_max": "outlet", "z_min": "outlet", "z_max": "outlet"})"});
         CHECK_MESSAGE(found.at("cross") < 1e-6, tau);
