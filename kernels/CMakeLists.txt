@@ -17,6 +17,8 @@ endfunction()
 # gains up to 8 % in MRT flow and 12 % in two-phase flow, and costs other kernels up to 6 %.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LBM_SANITIZE)
   set(early_scheduling -fschedule-insns -fsched-pressure)
+  # `flatten` misses some lambdas, and a call to one makes the cumulant collision four times slower.
+  set(inline_all -finline-limit=4000 --param=large-function-growth=10000 --param=inline-unit-growth=1000)
 endif()
 
 # One copy of the sweeps per precision and vector unit.
@@ -25,6 +27,7 @@ function(add_sweeps unit)
     add_library(sweeps_${unit}_${real} OBJECT cpu/sweeps.cpp)
     target_compile_definitions(sweeps_${unit}_${real} PRIVATE LBM_REAL=${real} LBM_UNIT=${unit})
     target_compile_options(sweeps_${unit}_${real} PRIVATE -ffp-contract=fast ${early_scheduling} ${ARGN})
+    target_compile_options(sweeps_${unit}_${real} PRIVATE ${inline_all})
     lighten_checks(sweeps_${unit}_${real})
     target_sources(lbm_kernels PRIVATE $<TARGET_OBJECTS:sweeps_${unit}_${real}>)
   endforeach()

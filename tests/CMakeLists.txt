@@ -39,6 +39,12 @@ foreach(suite kernels cuda stability defaults physics bodies reading study cases
 endforeach()
 add_test(NAME engineering-cases COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/try_cases.py $<TARGET_FILE:lbm-gpu>
                                         --seeds 0 18 --jobs 1)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE STREQUAL Release AND NOT LBM_SANITIZE)
+  # A function left out of line is slow, and the linker could share it between vector units.
+  add_test(NAME inlined-sweeps COMMAND ${CMAKE_NM} --demangle $<TARGET_OBJECTS:sweeps_baseline_double>
+                                       $<TARGET_OBJECTS:sweeps_baseline_float>)
+  set_tests_properties(inlined-sweeps PROPERTIES FAIL_REGULAR_EXPRESSION " W ;}::operator\\(\\)[^:]* const\n")
+endif()
 if(MPI_CXX_FOUND)
   add_test(NAME ranks COMMAND lbm-tests --test-suite=ranks)
   set_tests_properties(ranks PROPERTIES RUN_SERIAL ON)  # ranks that share a core with other work crawl
