@@ -25,10 +25,12 @@ auto with_collision(Collision collision, Visitor visit) {
     return collision == Collision::bgk ? visit(Bgk{}) : visit(Mrt{});
 }
 
-template <class Visitor>
+template <class Lattice, class Visitor>
 auto with_flow_collision(Collision collision, Visitor visit) {
     if (collision == Collision::trt) return visit(FlowTrt{});
-    if (collision == Collision::cumulant) return visit(Cumulant{});
+    if constexpr (Lattice::dimensions > 1) {
+        if (collision == Collision::cumulant) return visit(Cumulant{});
+    }
     return with_collision<FlowMrt>(collision, visit);
 }
 
@@ -40,7 +42,7 @@ auto with_single_phase_update(const Options& options, Visitor visit) {
                    ? update(HeatTrt{})
                    : with_collision<HeatMrt>(options.heat_collision, update);
     }
-    return with_flow_collision(options.flow_collision, [&]<class Flow>(Flow) {
+    return with_flow_collision<Lattice>(options.flow_collision, [&]<class Flow>(Flow) {
         if (options.model == Model::flow) {
             return options.forced ? visit(FlowUpdate<Lattice, Flow, true>{})
                                   : visit(FlowUpdate<Lattice, Flow, false>{});

@@ -79,9 +79,14 @@ LBM_INLINE Real sum_of(const Rule<Real>& rule, const Real* here, const LinkConte
 template <class Real>
 LBM_INLINE void apply_link(const Link& link, const LinkContext<Real>& context) {
     Real* here = context.values + link.cell;
+    const Rule<Real>* rule = context.rules + link.rule;
+    if (rule->use == Use::store_and_end) {  // nearly all links are one sum
+        here[rule->target[context.parity]] = sum_of(*rule, here, context);
+        return;
+    }
     Real total = nothing<Real>();
     Real product = 0;
-    for (const Rule<Real>* rule = context.rules + link.rule;; ++rule) {
+    for (;; ++rule) {
         // Most products start at zero, as fluid seldom enters by an outlet.
         if (rule->use >= Use::multiply && product == 0) continue;
         const Real sum = sum_of(*rule, here, context);

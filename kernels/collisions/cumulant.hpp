@@ -33,20 +33,22 @@ struct Cumulant {
         constexpr int d = Lattice::dimensions;
         const auto half = number<Value>(0.5);
         const auto quarter = number<Value>(0.25);
-        const auto third = number<Value>(1.0 / 3);
+        const auto twelfth = number<Value>(1.0 / 12);
+        const auto two = number<Value>(2);
         const auto before = goal_of<Value>(equilibrium, source);
         const auto after = plus(equilibrium, ByParity<Value>{half, half}, source);
         const auto u = scaled(equilibrium.drift.vector, equilibrium.drift.scale);
-        const Value level = third * equilibrium.level;
+        const auto quarter_u = equilibrium.drift.times(quarter);
+        const Value level = number<Value>(1.0 / 3) * equilibrium.level;
         const Value kept = number<Value>(1) - rates.transport;
 
-        Vector<Lattice, Value> normal;  // M_aa - level, first its departure alone
+        Vector<Lattice, Value> normal;  // M_aa - level; first its departure, and an isotropic part
         unroll<d>([&]<int A>() {
             auto moment = nothing<Value>();
             unroll<Lattice::pairs>([&]<int P>() {
                 if constexpr (component<Lattice, P, A> != 0) moment += f.even[P];
             });
-            normal[A] = moment - level - u[A] * before.stress[A];
+            normal[A] = moment - u[A] * before.stress[A];
         });
         // The trace is not kept: that bulk viscosity is needed for stability.
         const Value bulk = total(normal) * (kept * number<Value>(-1.0 / d));
@@ -69,23 +71,26 @@ struct Cumulant {
             const Value shear = kept * (f.even[rising] - f.even[falling] - carried(before));
             const Value twice = shear + shear;
             const Value ab = shear + carried(after);
-            const Value aab = third * after.flux[B] + normal[A] * u[B] + twice * u[A];
-            const Value abb = third * after.flux[A] + normal[B] * u[A] + twice * u[B];
+            // The moments above the second are in quarters, as the diagonal populations take them.
+            const Value aab =
+                twelfth * after.flux[B] + normal[A] * quarter_u[B] + twice * quarter_u[A];
+            const Value abb =
+                twelfth * after.flux[A] + normal[B] * quarter_u[A] + twice * quarter_u[B];
             Value even = level + normal[A] + normal[B];
             // D3Q19's weights tie the third axis's stress to this moment. Without that, a fluid at
             // rest is unstable as tau nears dt/2.
             if constexpr (d == 3) even -= half * stress[3 - A - B];
             const Value aabb =
-                third * even +
-                equilibrium.drift.scale * (normal[A] * normal[B] + twice * (ab + carried(after)));
-            halves.even[rising] = quarter * aabb + quarter * ab;
-            halves.even[falling] = quarter * aabb - quarter * ab;
-            halves.odd[rising] = quarter * aab + quarter * abb;
-            halves.odd[falling] = quarter * aab - quarter * abb;
-            halves.even[A] -= half * aabb;
-            halves.even[B] -= half * aabb;
-            halves.odd[A] -= half * abb;
-            halves.odd[B] -= half * aab;
+                twelfth * even + quarter * equilibrium.drift.scale *
+                                     (normal[A] * normal[B] + twice * (ab + carried(after)));
+            halves.even[rising] = aabb + quarter * ab;
+            halves.even[falling] = aabb - quarter * ab;
+            halves.odd[rising] = aab + abb;
+            halves.odd[falling] = aab - abb;
+            halves.even[A] -= two * aabb;
+            halves.even[B] -= two * aabb;
+            halves.odd[A] -= two * abb;
+            halves.odd[B] -= two * aab;
         });
         return halves;
     }
