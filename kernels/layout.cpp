@@ -19,7 +19,7 @@ Layout::Layout(const Options& options, const Index3& size,
     margin = round_up(offset({1, 1, 1}), line);
 
     // Arrays start 7 lines apart within a 4 KiB page, so that they use different cache sets.
-    array_stride = round_up(cells + margin, 64 * line) + 7 * line;
+    array_stride = round_up(cells + 2 * margin, 64 * line) + 7 * line;
     arrays = options.population_sets() * stencil.size;
     for (int which = 0; which < auxiliary_count; ++which) {
         if (auxiliary[which]) auxiliary_array[which] = arrays++;

@@ -26,7 +26,7 @@ struct Layout {
     Index3 stride{};          ///< zero on an axis the case does not have
     std::int64_t line = 0;    ///< values in a cache line; sweeps cover whole lines
     std::int64_t cells = 0;   ///< with ghosts and padding
-    std::int64_t margin = 0;  ///< before the first array, for the reach of ghost cells
+    std::int64_t margin = 0;  ///< how far ghost cells reach past either end of an array
     std::int64_t array_stride = 0;
     std::array<int, auxiliary_count> auxiliary_array{};  ///< 0 where it is not allocated
     int arrays = 0;
