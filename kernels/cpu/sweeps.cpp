@@ -3,8 +3,8 @@
 #include "kernels/cpu/sweeps.hpp"
 
 #include <new>
-#include <xsimd/xsimd.hpp>
 
+#include "kernels/cpu/batch.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace lbm::cpu {
@@ -13,12 +13,12 @@ namespace {
 using Real = LBM_REAL;
 
 struct BatchCell {
-    using Value = xsimd::batch<Real>;
+    using Value = Batch<Real, vector_bytes>;
     std::int64_t index;
 
-    LBM_INLINE Value load(const Real* array) const { return Value::load_unaligned(array + index); }
+    LBM_INLINE Value load(const Real* array) const { return Value::load(array + index); }
     LBM_INLINE void store(Real* array, const Value& value) const {
-        value.store_unaligned(array + index);
+        value.store(array + index);
         // With AVX-512 the processor follows too few streams by itself, and this gains a fifth.
         // A narrower batch would ask for each line more than once, and lose a tenth.
         if constexpr (sizeof(Value) == 64)

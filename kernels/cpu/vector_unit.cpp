@@ -1,5 +1,4 @@
-#include <xsimd/xsimd.hpp>
-
+#include "kernels/cpu/batch.hpp"
 #include "kernels/cpu/sweeps.hpp"
 
 namespace lbm::cpu {
@@ -8,9 +7,16 @@ namespace lbm::cpu {
 
 namespace {
 
+/// The levels x86-64-v3 and v4, by their parts: GCC 11 does not know their names here.
 VectorUnit widest_unit() {
-    if (__builtin_cpu_supports("x86-64-v4")) return VectorUnit::avx512;
-    return __builtin_cpu_supports("x86-64-v3") ? VectorUnit::avx2 : VectorUnit::baseline;
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
+        !__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
+        return VectorUnit::baseline;
+    const bool has_avx512 =
+        __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+        __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl");
+    return has_avx512 ? VectorUnit::avx512 : VectorUnit::avx2;
 }
 
 }  // namespace
@@ -34,7 +40,15 @@ Sweeps<Real> best_sweeps(const Options& options) {
 }
 
 const char* vector_unit_name() {
-    return xsimd::default_arch::name();
+#if defined(__AVX__) && !defined(__AVX2__)
+    return "avx";
+#elif defined(__x86_64__)
+    return vector_bytes == 64 ? "avx512" : vector_bytes == 32 ? "avx2" : "sse2";
+#elif defined(__aarch64__)
+    return "neon";
+#else
+    return "128-bit vectors";
+#endif
 }
 
 #endif

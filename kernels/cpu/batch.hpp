@@ -1,0 +1,81 @@
+// The values of neighbouring cells in one vector register. The compiler's own vector types serve
+// every processor alike, and the kernels need only these few operations.
+#pragma once
+
+#include "kernels/portable.hpp"
+
+namespace lbm::cpu {
+
+#if defined(__AVX512F__)
+inline constexpr int vector_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr int vector_bytes = 32;
+#else
+inline constexpr int vector_bytes = 16;
+#endif
+
+template <class Real, int Bytes>
+class Batch {
+    using Register [[gnu::vector_size(Bytes)]] = Real;
+
+  public:
+    using value_type = Real;
+    static constexpr int size = Bytes / sizeof(Real);
+
+    Batch() = default;
+    /// Taking zero away copies a number to every lane, and keeps the sign of -0.
+    LBM_INLINE Batch(Real value) : lanes_(value - Register{}) {}
+
+    LBM_INLINE static Batch load(const Real* from) {
+        Register lanes;
+        __builtin_memcpy(&lanes, from, Bytes);
+        return of(lanes);
+    }
+    LBM_INLINE void store(Real* to) const {
+        const Register lanes = lanes_;
+        __builtin_memcpy(to, &lanes, Bytes);
+    }
+
+    LBM_INLINE Batch operator-() const { return of(-lanes_); }
+    LBM_INLINE Batch& operator+=(const Batch& b) { return *this = *this + b; }
+    LBM_INLINE Batch& operator-=(const Batch& b) { return *this = *this - b; }
+    LBM_INLINE Batch& operator*=(const Batch& b) { return *this = *this * b; }
+    LBM_INLINE friend Batch operator+(const Batch& a, const Batch& b) {
+        return of(a.lanes_ + b.lanes_);
+    }
+    LBM_INLINE friend Batch operator-(const Batch& a, const Batch& b) {
+        return of(a.lanes_ - b.lanes_);
+    }
+    LBM_INLINE friend Batch operator*(const Batch& a, const Batch& b) {
+        return of(a.lanes_ * b.lanes_);
+    }
+    LBM_INLINE friend Batch operator/(const Batch& a, const Batch& b) {
+        return of(a.lanes_ / b.lanes_);
+    }
+
+    LBM_INLINE friend Batch min(const Batch& a, const Batch& b) {
+        return of(a.lanes_ < b.lanes_ ? a.lanes_ : b.lanes_);
+    }
+    LBM_INLINE friend Batch max(const Batch& a, const Batch& b) {
+        return of(a.lanes_ > b.lanes_ ? a.lanes_ : b.lanes_);
+    }
+    /// One instruction, given -fno-math-errno and -ftree-slp-vectorize.
+    LBM_INLINE friend Batch sqrt(const Batch& a) {
+        return a.roots(std::make_integer_sequence<int, size>{});
+    }
+
+  private:
+    LBM_INLINE static Batch of(const Register& lanes) {
+        Batch batch;
+        batch.lanes_ = lanes;
+        return batch;
+    }
+    template <int... Lane>
+    LBM_INLINE Batch roots(std::integer_sequence<int, Lane...> /*lanes*/) const {
+        return of(Register{std::sqrt(lanes_[Lane])...});
+    }
+
+    Register lanes_;
+};
+
+}  // namespace lbm::cpu
