@@ -1,4 +1,6 @@
 include(GNUInstallDirs)
+# Libraries outside the system's folders, such as conda-forge's, must be found after the install too.
+set_target_properties(lbm-gpu PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS lbm-gpu)
 install(FILES case.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/lbm-gpu)
 install(FILES README.md LICENSE TYPE DOC)
