@@ -25,6 +25,7 @@ set(warnings -Wall -Wextra $<$<BOOL:${LBM_WERROR}>:-Werror>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC 12 raises these falsely, in the AVX-512 intrinsics and in std::string.
   list(APPEND warnings -Wno-maybe-uninitialized -Wno-restrict)
+  list(APPEND warnings -Wno-psabi)  # on ARM, notes of a change in GCC 10
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
 if(LBM_SANITIZE)
@@ -34,22 +35,26 @@ if(LBM_SANITIZE)
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_path(xsimd_headers xsimd/xsimd.hpp REQUIRED)  # its CMake package links a library that it lacks
+find_package(Iconv REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(VTK REQUIRED COMPONENTS IOXML IOGeometry IOImage)
+find_package(VTK REQUIRED COMPONENTS CommonMisc IOXML IOGeometry IOImage)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 find_library(udunits_library udunits2 REQUIRED)
+if(LBM_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "")
+  find_package(MPI COMPONENTS CXX)
+endif()
 
 include(cmake/Cuda.cmake)
 add_subdirectory(kernels)
 add_subdirectory(host)
 
 add_executable(lbm-gpu host/cli/main.cpp)
-target_link_libraries(lbm-gpu PRIVATE lbm_host lbm_cuda)
+target_link_libraries(lbm-gpu PRIVATE lbm_host lbm_cuda ${cuda_runtime})
 
 if(LBM_TESTS)
   enable_testing()

@@ -13,6 +13,14 @@ ROOT = Path(__file__).resolve().parent.parent
 APART = ("ranks_single.cpp", "absent.cpp", "cli/main.cpp", "fuzzers.cpp")
 
 
+def unit_of(file: str) -> str:
+    if file.endswith(APART):
+        return "apart"
+    if file.endswith(".cu"):
+        return "cuda"
+    return "ptxrun" if file.startswith("tests/ptxrun/") else file.split("/")[0]
+
+
 def flags() -> list[str]:
     """The include paths and definitions of the build's own C++ files."""
     found = {"-DLBM_REAL=double", "-DLBM_UNIT=baseline"}
@@ -21,11 +29,14 @@ def flags() -> list[str]:
             words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
             found |= {w for w in words if w.startswith(("-I", "-isystem", "-DLBM_", "-DOMPI"))}
     found -= {"-DLBM_REAL=float"}
+    found |= {f"{flag}/cccl" for flag in found if Path(f"{flag[8:]}/cccl").is_dir()}  # CUDA 13's Thrust
     return ["-std=c++20", "-fopenmp", *sorted(found)]
 
 
 def tidy(name: str, files: list[str]) -> bool:
     unit = ROOT / "build" / f"tidy-{name}.cpp"
+    if name == "cuda":
+        files = [".ci/cuda_as_cpp.hpp", *files]
     unit.write_text("".join(f'#include "{ROOT / file}"  // NOLINT\n' for file in files))
     command = ["clang-tidy", "--quiet", f"--header-filter=^{ROOT}/(kernels|host|tests)/", str(unit)]
     done = subprocess.run([*command, "--", *flags()], capture_output=True, text=True, check=False)
@@ -37,7 +48,7 @@ def main() -> None:
     listed = subprocess.check_output(["git", "ls-files", "*.cpp", "*.cu"], cwd=ROOT, text=True)
     units: dict[str, list[str]] = {}
     for file in listed.split():
-        units.setdefault("apart" if file.endswith(APART) else file.split("/")[0], []).append(file)
+        units.setdefault(unit_of(file), []).append(file)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         sys.exit(0 if all(list(pool.map(tidy, units, units.values()))) else 1)
 

@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-list(FILTER sources EXCLUDE REGEX "/(main|ranks_mpi|ranks_single)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/(main|[a-z_]*_mpi|ranks_single)\\.cpp$")
 
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
      ${PROJECT_SOURCE_DIR}/cases/*.json ${PROJECT_SOURCE_DIR}/cases/*.csv ${PROJECT_SOURCE_DIR}/data/*)
@@ -26,16 +26,11 @@ foreach(source IN LISTS sources)
 endforeach()
 target_link_libraries(lbm_host
   PUBLIC lbm_kernels fmt::fmt nlohmann_json::nlohmann_json ${VTK_LIBRARIES}
-  PRIVATE CLI11::CLI11 Eigen3::Eigen PkgConfig::muparser ${udunits_library})
+  PRIVATE CLI11::CLI11 Eigen3::Eigen Iconv::Iconv PkgConfig::muparser ${udunits_library})
 
-if(LBM_MPI)
-  set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "")
-  find_package(MPI COMPONENTS CXX)
-endif()
 if(MPI_CXX_FOUND)
-  target_sources(lbm_host PRIVATE base/ranks_mpi.cpp)
+  target_sources(lbm_host PRIVATE base/ranks_mpi.cpp base/grid_file_mpi.cpp)
   target_link_libraries(lbm_host PRIVATE MPI::MPI_CXX)
-  set(MPI_CXX_FOUND ON PARENT_SCOPE)
 else()
   message(STATUS "MPI is left out: it needs LBM_MPI=ON and libopenmpi-dev")
   target_sources(lbm_host PRIVATE base/ranks_single.cpp)

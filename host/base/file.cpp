@@ -72,6 +72,11 @@ void File::write(std::uint64_t offset, std::span<const char> bytes) const {
     }
 }
 
+void File::reserve(std::uint64_t bytes) const {
+    if (fallocate(descriptor_, 0, 0, static_cast<off_t>(bytes)) == 0) return;
+    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) throw_write_failure(path_, errno);
+}
+
 void File::sync() const {
     if (fdatasync(descriptor_) != 0 && errno != EINVAL) throw_write_failure(path_, errno);
 }

@@ -1,5 +1,5 @@
-// The processes of a run. Without a launcher there is one, MPI is never started, and every
-// collective call returns at once.
+// The processes of a run. With only one, MPI is never started, and every collective call returns
+// at once.
 #pragma once
 
 #include <cstring>
@@ -11,6 +11,9 @@
 
 namespace lbm::ranks {
 
+/// Learns this process's place from its launcher, which is enough to know who prints.
+void look();
+/// Starts MPI if the launcher has several tasks, and refuses if MPI does not join them all.
 void start();
 void finish();
 /// Ends all ranks after an error on any of them, with one message. Returns the exit code.
@@ -18,6 +21,8 @@ int fail(const std::string& message, int exit_code);
 
 int rank();
 int count();
+/// The lowest rank on this node.
+int node();
 int rank_on_node();
 int count_on_node();
 inline bool first() {
@@ -94,6 +99,9 @@ struct Route {
     Range receive;
 };
 
-std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> routes_per_stage);
+/// False if MPI is known not to take a GPU's memory. A yes proves nothing: Open MPI 4.1 can give
+/// it with that support turned off.
+bool may_be_cuda_aware();
+std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> routes_per_stage, bool cuda_aware);
 
 }  // namespace lbm::ranks

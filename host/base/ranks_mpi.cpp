@@ -5,9 +5,9 @@
 
 #include <chrono>
 #include <cstdio>
-#include <cstdlib>
 #include <thread>
 
+#include "host/base/launcher.hpp"
 #include "host/base/ranks.hpp"
 
 namespace lbm::ranks {
@@ -17,17 +17,31 @@ struct World {
     bool started = false;
     int rank = 0;
     int count = 1;
+    int node = 0;
     int rank_on_node = 0;
     int count_on_node = 1;
     MPI_Comm failures = MPI_COMM_NULL;  ///< apart from whatever the healthy ranks are waiting in
 } world;
 
-bool launched() {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"}) {
-        if (std::getenv(name) != nullptr) return true;
-    }
-    const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-    return tasks != nullptr && std::string_view(tasks) != "1";
+/// Under a bare srun, Open MPI 4 aborts unless it was built with Slurm's own PMI library.
+bool would_abort([[maybe_unused]] const Launcher& launcher) {
+#if defined(OPEN_MPI) && OMPI_MAJOR_VERSION < 5
+    if (!launcher.is_srun || launcher.has_pmi) return false;
+    int unused = 0;
+    MPI_T_init_thread(MPI_THREAD_SINGLE, &unused);
+    const bool has_library = MPI_T_category_get_index("opal_pmix_s1", &unused) == MPI_SUCCESS ||
+                             MPI_T_category_get_index("opal_pmix_cray", &unused) == MPI_SUCCESS;
+    return !has_library;
+#else
+    return false;
+#endif
+}
+
+[[noreturn]] void refuse_lone_copies(const Launcher& launcher) {
+    launcher.refuse(std::string("MPI does not join them, and each would run the whole case. ") +
+                    (launcher.is_srun ? "Use srun --mpi=pmix, or the type that your MPI was built "
+                                        "for. Separate cases each need their own srun -n 1"
+                                      : "Use the mpirun of the MPI that lbm-gpu was built with"));
 }
 
 template <class T>
@@ -67,7 +81,8 @@ class Traffic {
 
 class MpiHalo final : public Halo {
   public:
-    explicit MpiHalo(std::vector<std::vector<Route>> routes) : routes_(std::move(routes)) {}
+    MpiHalo(std::vector<std::vector<Route>> routes, bool cuda_aware)
+        : routes_(std::move(routes)), cuda_aware_(cuda_aware) {}
 
     void start(int stage, const void* send, void* receive) override {
         for (const Route& route : routes_[stage]) {
@@ -76,16 +91,11 @@ class MpiHalo final : public Halo {
         }
     }
     void finish() override { traffic_.wait(); }
-    bool takes_device_memory() const override {
-#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-        return MPIX_Query_cuda_support() == 1;
-#else
-        return false;
-#endif
-    }
+    bool takes_device_memory() const override { return cuda_aware_; }
 
   private:
     std::vector<std::vector<Route>> routes_;
+    bool cuda_aware_;
     Traffic traffic_;
 };
 
@@ -103,18 +113,30 @@ bool all_fail() {
 
 }  // namespace
 
+void look() {
+    world = {};
+    world.rank = Launcher::read().task;
+}
+
 void start() {
-    if (!launched()) return;
+    const Launcher launcher = Launcher::read();
+    if (launcher.tasks == 1 || world.started) return;
+    if (would_abort(launcher)) refuse_lone_copies(launcher);
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     world.started = true;
+    int joined = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &joined);
+    // More are joined in a job of several parts, where Slurm counts each part alone.
+    if (joined < launcher.tasks) refuse_lone_copies(launcher);
+    world.count = joined;
     MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &world.count);
     MPI_Comm_dup(MPI_COMM_WORLD, &world.failures);
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_rank(node, &world.rank_on_node);
     MPI_Comm_size(node, &world.count_on_node);
+    MPI_Allreduce(&world.rank, &world.node, 1, MPI_INT, MPI_MIN, node);
     MPI_Comm_free(&node);
 }
 
@@ -150,6 +172,9 @@ int rank() {
 }
 int count() {
     return world.count;
+}
+int node() {
+    return world.node;
 }
 int rank_on_node() {
     return world.rank_on_node;
@@ -189,9 +214,17 @@ std::vector<Bytes> exchange(std::vector<Bytes> outgoing) {
     return incoming;
 }
 
-std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> routes_per_stage) {
+bool may_be_cuda_aware() {
+#ifdef MPIX_CUDA_AWARE_SUPPORT
+    return MPIX_Query_cuda_support() == 1;
+#else
+    return true;
+#endif
+}
+
+std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> routes_per_stage, bool cuda_aware) {
     if (world.count == 1) return nullptr;
-    return std::make_unique<MpiHalo>(std::move(routes_per_stage));
+    return std::make_unique<MpiHalo>(std::move(routes_per_stage), cuda_aware);
 }
 
 }  // namespace lbm::ranks

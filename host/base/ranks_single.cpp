@@ -1,33 +1,47 @@
-// Stands in for `ranks_mpi.cpp` in a build without MPI.
+// Stands in for the files that end in `_mpi.cpp`, in a build without MPI.
 #include <cstdio>
-#include <cstdlib>
 
-#include "host/base/errors.hpp"
+#include "host/base/grid_file.hpp"
+#include "host/base/launcher.hpp"
 #include "host/base/ranks.hpp"
 
+std::unique_ptr<lbm::GridFile> lbm::open_grid_file(const Path& path, File::Mode mode,
+                                                   GridFileShape shape) {
+    return open_unshared(path, mode, shape);
+}
+
 namespace lbm::ranks {
+namespace {
+
+int task = 0;
+
+}  // namespace
+
+void look() {
+    task = Launcher::read().task;
+}
 
 void start() {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-        const char* size = std::getenv(name);
-        if (size != nullptr && std::string_view(size) != "1") {
-            throw InputError("this build has no MPI. Install libopenmpi-dev and build again");
-        }
-    }
+    const Launcher launcher = Launcher::read();
+    if (launcher.tasks > 1 || launcher.task > 0)
+        launcher.refuse("this build has no MPI. Install libopenmpi-dev and build again");
 }
 
 void finish() {}
 
 int fail(const std::string& message, int exit_code) {
-    std::fputs(message.c_str(), stderr);
+    if (first()) std::fputs(message.c_str(), stderr);
     return exit_code;
 }
 
 int rank() {
-    return 0;
+    return task;
 }
 int count() {
     return 1;
+}
+int node() {
+    return 0;
 }
 int rank_on_node() {
     return 0;
@@ -42,8 +56,12 @@ void barrier() {}
 std::vector<Bytes> exchange(std::vector<Bytes> outgoing) {
     return outgoing;
 }
+bool may_be_cuda_aware() {
+    return false;
+}
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps the routes
-std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> /*routes_per_stage*/) {
+std::unique_ptr<Halo> make_halo(std::vector<std::vector<Route>> /*routes_per_stage*/,
+                                bool /*cuda_aware*/) {
     return {};
 }
 

@@ -156,9 +156,8 @@ int bench(const BenchOptions& options, const Machine& machine) {
                                ? options.seconds
                                : std::min(2.0, 8.0 / static_cast<double>(variants.size()));
     if (!options.json) {
-        print(fmt::format("{}; {} rank{}; an array updated in place moves {:.1f} GB/s\n",
-                          machine.description, ranks::count(), ranks::count() == 1 ? "" : "s",
-                          bandwidth / 1e9));
+        print(fmt::format("{}; {}; an array updated in place moves {:.1f} GB/s\n",
+                          machine.description, machine.team, bandwidth / 1e9));
         print(fmt::format(row_format, "model", "", "", "", "cells", "MLUPS", "spread", "B/update",
                           "B/cell", "bandwidth"));
     }

@@ -33,6 +33,10 @@ CLI::IsMember one_of(const Strings& choices) {
     return CLI::IsMember(Strings(choices), CLI::ignore_case);
 }
 
+bool asks_for_text(const std::string& word) {
+    return word == "--help" || word == "-h" || word == "--version";
+}
+
 class CommandLine {
   public:
     CommandLine() {
@@ -54,11 +58,12 @@ class CommandLine {
             app_.add_subcommand("examples", "List the shipped cases, or copy one here");
         examples->add_option("name", example_, "The case to copy");
         examples->add_option("--out", out_, "The folder to copy it to");
-        app_.add_subcommand("devices", "List the processors and GPUs");
+        add_devices(app_.add_subcommand("devices", "List the processors and GPUs, or test a GPU"));
     }
 
     int run(Strings arguments) {
         if (!parse(std::move(arguments))) return exit_done;
+        ranks::start();
         set_quiet(quiet_);
         if (app_.got_subcommand("run")) return run_job(job());
         if (app_.got_subcommand("check")) return check(job(), json_, ranks_ > 0);
@@ -79,6 +84,19 @@ class CommandLine {
             return refine(job(), ladder_,
                           until_.empty() ? 0 : quantities({until_}, "1", "--until")[0]);
         }
+        if (test_) {
+            if (lower_case(device_) == "cpu")
+                throw InputError("--test compares a GPU with the CPU. Use --device cuda or cuda:N");
+            const Machine gpu = choose_machine(request());
+            if (!gpu.on_gpu())
+                throw MachineError("there is no GPU to test: " +
+                                   replaced(gpu.warning + gpu.remark, "using the CPU: ", ""));
+            if (!gpu.warning.empty()) warn(gpu.warning);
+            if (cuda_aware_mpi_ && ranks::count() == 1)
+                throw InputError(
+                    "--cuda-aware-mpi: one rank sends nothing. Test it under mpirun -n 2");
+            return test_device(gpu);
+        }
         print(describe_devices());
         return exit_done;
     }
@@ -90,7 +108,23 @@ class CommandLine {
             ->transform(one_of({"double", "single"}));
         command->add_option("--threads", threads_, "CPU threads per rank")
             ->check(CLI::Range(1, 4096));
+        add_cuda_aware_flag(command);
         command->add_flag("--quiet", quiet_, "Print no progress");
+    }
+
+    CLI::Option* add_cuda_aware_flag(CLI::App* command) {
+        return command->add_flag("--cuda-aware-mpi", cuda_aware_mpi_,
+                                 "Give MPI the GPU's memory, without copies through the host");
+    }
+
+    void add_devices(CLI::App* command) {
+        CLI::Option* test = command->add_flag(
+            "--test", test_, "Run every model on the GPU and on the CPU, and compare");
+        command->add_option("--device", device_, "The GPU to test, as in cuda:1")->needs(test);
+        command->add_option("--threads", threads_, "CPU threads per rank")
+            ->check(CLI::Range(1, 4096))
+            ->needs(test);
+        add_cuda_aware_flag(command)->needs(test);
     }
 
     CLI::App* add_case_command(const std::string& name, const std::string& summary) {
@@ -162,8 +196,7 @@ class CommandLine {
             throw InputError("name a case, as in lbm-gpu case.json, or a command: " +
                              joined(commands, ", ") + ". See --help");
         const std::string word = arguments[0];
-        const bool general = word == "--help" || word == "-h" || word == "--version";
-        if (!general && std::ranges::find(commands, word) == commands.end()) {
+        if (!asks_for_text(word) && std::ranges::find(commands, word) == commands.end()) {
             if (word.find_first_of("./-") == std::string::npos && !is_there(word)) {
                 throw InputError(fmt::format("\"{}\" is neither a command nor a file. {}", word,
                                              suggestion(word, commands)));
@@ -186,8 +219,15 @@ class CommandLine {
         return precision_ == "single" ? Precision::single : Precision::double_;
     }
 
+    MachineRequest request() const {
+        // The GPUs that `check --ranks` plans for are another machine's.
+        const bool foreign = ranks_ > 0 && lower_case(device_) == "cuda";
+        return {foreign ? "cpu" : lower_case(device_), threads_, precision(), cuda_aware_mpi_};
+    }
+
     Machine machine() const {
-        Machine chosen = choose_machine(lower_case(device_), threads_, precision());
+        Machine chosen = choose_machine(request());
+        if (!chosen.warning.empty()) warn(chosen.warning);
         if (!chosen.remark.empty()) tell(chosen.remark);
         return chosen;
     }
@@ -214,7 +254,7 @@ class CommandLine {
     int ranks_ = 0;
     double order_ = scheme_order;
     bool quiet_ = false, json_ = false, cold_ = false, force_ = false, resume_ = false,
-         overwrite_ = false;
+         overwrite_ = false, test_ = false, cuda_aware_mpi_ = false;
     LadderOptions ladder_;
     BenchOptions bench_;
 };
@@ -228,7 +268,9 @@ int fail(const std::string& message, int code) {
 int run_program(Strings arguments) {
     std::signal(SIGXFSZ, SIG_IGN);  // the write then fails, and is reported like any other
     try {
-        ranks::start();
+        ranks::look();
+        // Mistakes in the arguments need MPI too, so that all ranks end with one message.
+        if (std::ranges::none_of(arguments, asks_for_text)) ranks::start();
         const int code = CommandLine().run(std::move(arguments));
         ranks::finish();
         return code;

@@ -109,19 +109,23 @@ void write_image(vtkImageData* image, const Path& path) {
     if (!written) throw_write_failure(path, errno != 0 ? errno : EIO);
 }
 
-std::string index_of_pieces(const Plan& plan, const std::string& stem) {
+std::string index_of_pieces(const Plan& plan, const std::string& stem, double time) {
     const Grid& grid = plan.setup.grid;
     const auto extent = [&](const Box& box) {
         const auto e = extent_of(box, grid);
         return fmt::format("{} {} {} {} {} {}", e[0], e[1], e[2], e[3], e[4], e[5]);
     };
     const Point corner = corner_of(grid);
-    std::string text = fmt::format(R"(<?xml version="1.0"?>
+    std::string text =
+        fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="PImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
 <PImageData WholeExtent="{0}" GhostLevel="0" Origin="{1} {2} {3}" Spacing="{4} {4} {4}">
+<FieldData>
+<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{5}</DataArray>
+</FieldData>
 <PCellData>
 )",
-                                   extent(grid.box()), corner[0], corner[1], corner[2], grid.dx);
+                    extent(grid.box()), corner[0], corner[1], corner[2], grid.dx, time);
     for (const std::string& name : plan.setup.output.fields) {
         const ArrayKind kind = kind_of(name);
         const std::string type =
@@ -142,7 +146,7 @@ std::string index_of_pieces(const Plan& plan, const std::string& stem) {
 }  // namespace
 
 FieldFile::FieldFile(const Solver& solver, const Folder& folder, std::string stem)
-    : plan_(solver.plan), folder_(folder), stem_(std::move(stem)) {
+    : plan_(solver.plan), folder_(folder), stem_(std::move(stem)), time_(solver.time()) {
     vtkObject::GlobalWarningDisplayOff();
     for (int rank = 1; rank < ranks::count() && ranks::first(); ++rank)
         folder_.stage(piece_name(stem_, rank));
@@ -161,7 +165,7 @@ void FieldFile::finish() {
     writing_.get();
     folder_.publish(piece_name(stem_, ranks::rank()));
     ranks::barrier();
-    if (ranks::count() > 1) folder_.write(name_of(stem_), index_of_pieces(plan_, stem_));
+    if (ranks::count() > 1) folder_.write(name_of(stem_), index_of_pieces(plan_, stem_, time_));
 }
 
 std::string FieldFile::name_of(const std::string& stem) {

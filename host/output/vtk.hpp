@@ -22,6 +22,7 @@ class FieldFile {
     const Plan& plan_;
     Folder folder_;
     std::string stem_;
+    double time_;
     std::future<void> writing_;
 };
 

@@ -152,9 +152,12 @@ void review_stop(Findings& findings) {
     }
     const double end = static_cast<double>(plan.steps) * plan.dt;
     if (!setup.stop.wants_steady() && end > setup.stop.time * (1 + 1e-8)) {
-        findings.warn("stop.time", fmt::format("is no whole number of steps, so the run ends at "
-                                               "{:.9g} s. Set grid.dt to \"auto\" to meet it",
-                                               end));
+        findings.warn("stop.time",
+                      fmt::format("is no whole number of steps, so the run ends at "
+                                  "{:.9g} s. {}",
+                                  end,
+                                  plan.choices.resumed ? "A resumed run keeps its time step"
+                                                       : "Set grid.dt to \"auto\" to meet it"));
     }
     if (setup.output.every > 0 && end / setup.output.every > 1e5 && !setup.stop.wants_steady()) {
         findings.refuse("output.every",

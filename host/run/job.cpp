@@ -7,7 +7,7 @@
 
 namespace lbm {
 
-Strings admit(const Job& job, const Plan& plan) {
+Strings admit(const Job& job, const Plan& plan, std::size_t level) {
     Review found = review(plan);
     if (job.force)
         found.warnings.insert(found.warnings.end(), found.refusals.begin(), found.refusals.end());
@@ -18,8 +18,10 @@ Strings admit(const Job& job, const Plan& plan) {
             "outlets. For today's, start again with --overwrite");
     }
     for (const std::string& warning : found.warnings) warn(warning);
+    if (!job.machine.warning.empty())
+        found.warnings.push_back(job.machine.warning);  // said already
     if (!job.force && !found.refusals.empty()) throw InputError(joined(found.refusals, "\n"));
-    const std::string shortage = memory_shortage(plan, job.machine);
+    const std::string shortage = memory_shortage(plan, job.machine, level);
     if (ranks::maximum(shortage.empty() ? 0 : 1) > 0) {
         throw MachineError(shortage.empty() ? "another node has too little memory for its block. "
                                               "Use more nodes, or a larger grid.dx"
@@ -28,23 +30,37 @@ Strings admit(const Job& job, const Plan& plan) {
     return found.warnings;
 }
 
-Folder open_folder(const Job& job) {
+Folder open_folder(const Job& job, bool for_study) {
     const bool take_over = job.resume || job.overwrite;
     Folder folder(job.out, take_over);
     catch_signals();
-    if (folder.unfinished() && !take_over) {
-        throw InputError(job.out.string() +
-                         ": holds an unfinished run. Go on with --resume, discard it with "
-                         "--overwrite, or choose another folder with --out");
-    }
-    return folder;
+    if (!folder.unfinished() || job.overwrite) return folder;
+    // A study keeps its levels' checkpoints in their own folders.
+    const bool has_run = is_there(folder.path(checkpoint_name));
+    const bool has_study = !has_run && is_there(folder.path(level_name(0)));
+    if (job.resume && !(for_study ? has_run && !is_there(folder.path(level_name(0))) : has_study))
+        return folder;
+    throw InputError(fmt::format(
+        "{}: holds an unfinished {}. Go on with {}--resume, discard it with --overwrite, or choose "
+        "another folder with --out",
+        job.out.string(), has_study ? "study" : "run",
+        has_study              ? "lbm-gpu refine and "
+        : for_study && has_run ? "lbm-gpu run and "
+                               : ""));
 }
 
-std::optional<Checkpoint> checkpoint_in(const Folder& folder, const Case& setup) {
+std::optional<Checkpoint> checkpoint_in(const Job& job, const Folder& folder, const Case& setup) {
     if (!is_there(folder.path(checkpoint_name))) return std::nullopt;
     const Checkpoint checkpoint(folder.path(checkpoint_name));
     checkpoint.require_same(setup);
     tell(fmt::format("going on from step {}", checkpoint.step));
+    if (checkpoint.precision() != job.choices.precision) {
+        warn(folder.path(checkpoint_name).string() + ": was written in " +
+             (checkpoint.precision() == Precision::single
+                  ? "single precision, and the run goes on in double. To keep it, give --precision "
+                    "single"
+                  : "double precision, and the run goes on in single"));
+    }
     return checkpoint;
 }
 
@@ -60,9 +76,9 @@ int exit_code_of(const Ending& ending, const Case& setup, const std::vector<doub
 int run_job(const Job& job) {
     auto plan = std::make_shared<const Plan>(job.setup, job.choices);
     Strings warnings = job.resume ? Strings{} : admit(job, *plan);
-    const Folder folder = open_folder(job);
+    const Folder folder = open_folder(job, false);
     const std::optional<Checkpoint> checkpoint =
-        job.resume ? checkpoint_in(folder, job.setup) : std::nullopt;
+        job.resume ? checkpoint_in(job, folder, job.setup) : std::nullopt;
     if (checkpoint) {
         plan = std::make_shared<const Plan>(job.setup, checkpoint->continuing(job.choices));
         if (plan->steps < checkpoint->step) {
@@ -76,9 +92,9 @@ int run_job(const Job& job) {
     }
     if (job.resume) warnings = admit(job, *plan);
     require_room(*plan, folder);
-    tell(fmt::format("{} cells, dx = {:.4g} m, dt = {:.4g} s, on {}",
+    tell(fmt::format("{} cells, dx = {:.4g} m, dt = {:.4g} s, on {}; {}",
                      cells_text(job.setup.grid.cells, job.setup.grid.dimensions), job.setup.grid.dx,
-                     plan->dt, job.machine.description));
+                     plan->dt, job.machine.description, job.machine.team));
 
     const Outcome outcome =
         execute({plan, job.machine, folder, warnings, checkpoint ? &*checkpoint : nullptr,

@@ -115,7 +115,6 @@ bool Recorder::checkpoint_due() const {
 void Recorder::save_checkpoint() {
     flush();
     const Path beside = folder_.stage(checkpoint_name);
-    ranks::barrier();
     Checkpoint::save(beside, solver_, record());
     ranks::barrier();
     if (ranks::first()) folder_.publish(checkpoint_name);

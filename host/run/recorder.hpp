@@ -10,6 +10,11 @@ namespace lbm {
 
 inline constexpr const char* checkpoint_name = "checkpoint.lbm";
 
+/// The folder of one of a study's runs.
+inline std::string level_name(std::size_t index) {
+    return fmt::format("level-{}", index);
+}
+
 class Recorder {
   public:
     /// `record` holds the work done before, and on a resumed run all that was recorded then.

@@ -4,7 +4,7 @@
 
 #include "host/base/checksum.hpp"
 #include "host/base/errors.hpp"
-#include "host/base/file.hpp"
+#include "host/base/grid_file.hpp"
 
 namespace lbm {
 namespace {
@@ -36,53 +36,72 @@ std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
     return slots;
 }
 
+/// Some of a block's layers across the last axis.
+struct Slab {
+    Box cells;
+    Range flat;  ///< with their ghosts
+};
+
+/// Slabs of about a million cells. Every rank has as many, so a smaller block's last may be empty.
+std::vector<Slab> slabs_of(const Solver& solver) {
+    const int axis = solver.layout.options.dimensions - 1;
+    const Index3 largest = solver.plan.partition.largest_block();
+    const std::int64_t layer = Box{{}, largest}.count() / largest[axis];
+    const std::int64_t thickness = std::max<std::int64_t>(1, (1 << 20) / layer);
+    const std::int64_t own = solver.layout.size[axis];
+    const auto flat_start = [&](std::int64_t k) {
+        return k == 0 ? 0 : k >= own ? solver.layout.cells : (k + 1) * solver.layout.stride[axis];
+    };
+    std::vector<Slab> slabs;
+    for (std::int64_t k = 0; k < largest[axis]; k += thickness) {
+        Box cells = solver.block;
+        cells.begin[axis] += k;
+        cells.end[axis] = std::min(cells.end[axis], cells.begin[axis] + thickness);
+        slabs.push_back({cells, {flat_start(k), flat_start(k + thickness)}});
+    }
+    return slabs;
+}
+
 /// Moves the values between the device and the file, and returns a checksum that does not depend
 /// on which rank took which cells.
 template <class Real>
-std::uint64_t transfer(Solver& solver, const std::vector<std::int64_t>& arrays, const File& file,
-                       bool saving) {
+std::uint64_t transfer(Solver& solver, const std::vector<std::int64_t>& arrays, const Path& path,
+                       File::Mode mode) {
     using Bits = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
+    const bool saving = mode == File::writing;
     const Box whole = solver.plan.setup.grid.box();
+    const auto file = open_grid_file(path, mode, {whole, sizeof(Real)});
+    const std::vector<Slab> slabs = slabs_of(solver);
     std::uint64_t sum = 0;
-    std::int64_t array = 0;
     std::vector<double> values;
     std::vector<Real> stored;
-    for (const std::int64_t slot : arrays) {
-        solver.for_each_piece([&](Range piece) {
-            values.assign(piece.size(), 0);
-            if (saving) solver.backend().read(slot + piece.begin, values);
-            std::vector<Range> runs;  // in the file, where rows often follow each other
-            solver.for_each_row(piece, [&](const Index3& cell, std::int64_t, std::int64_t count) {
-                const std::int64_t at = array * whole.count() + whole.index(cell);
-                if (runs.empty() || runs.back().end != at) runs.push_back({at, at});
-                runs.back().end += count;
-            });
-            const auto move_runs = [&] {
-                Real* next = stored.data();
-                for (const Range& run : runs) {
-                    const std::span bytes(reinterpret_cast<char*>(next), run.size() * sizeof(Real));
-                    const std::uint64_t offset = sizeof(Preamble) + run.begin * sizeof(Real);
-                    saving ? file.write(offset, bytes) : file.read(offset, bytes);
-                    next += run.size();
-                }
+    for (std::size_t array = 0; array < arrays.size(); ++array) {
+        for (const Slab& slab : slabs) {
+            const std::uint64_t before = array * whole.count();
+            const auto move_slab = [&] {
+                file->transfer(sizeof(Preamble) + before * sizeof(Real), slab.cells,
+                               reinterpret_cast<char*>(stored.data()));
             };
-            stored.resize(piece.size());
-            if (!saving) move_runs();
+            const std::int64_t slot = arrays[array] + slab.flat.begin;
+            values.assign(slab.flat.size(), 0);
+            stored.resize(slab.cells.count());
+            saving ? solver.backend().read(slot, values) : move_slab();
             Real* next = stored.data();
-            solver.for_each_row(piece, [&](Index3 cell, std::int64_t first, std::int64_t count) {
-                std::uint64_t position = array * whole.count() + whole.index(cell);
-                for (std::int64_t k = first; k < first + count;
-                     ++k, ++cell[0], ++next, ++position) {
-                    if (saving)
-                        *next = solver.solids.solid(cell) ? 0 : static_cast<Real>(values[k]);
-                    values[k] = *next;
-                    sum += mixed(std::bit_cast<Bits>(*next) + position * 0x9E3779B97F4A7C15U);
-                }
-            });
-            saving ? move_runs() : solver.backend().write(slot + piece.begin, values);
-        });
-        ++array;
+            solver.for_each_row(
+                slab.flat, [&](Index3 cell, std::int64_t first, std::int64_t count) {
+                    std::uint64_t position = before + whole.index(cell);
+                    for (std::int64_t k = first; k < first + count;
+                         ++k, ++cell[0], ++next, ++position) {
+                        if (saving)
+                            *next = solver.solids.solid(cell) ? 0 : static_cast<Real>(values[k]);
+                        values[k] = *next;
+                        sum += mixed(std::bit_cast<Bits>(*next) + position * 0x9E3779B97F4A7C15U);
+                    }
+                });
+            saving ? move_slab() : solver.backend().write(slot, values);
+        }
     }
+    file->close();
     std::uint64_t total = 0;
     for (const std::uint64_t part : ranks::gather(sum)) total += part;
     return total;
@@ -117,6 +136,7 @@ std::string first_difference(const Json& identity, const Case& setup) {
         nlohmann::json::diff(nlohmann::json(identity), nlohmann::json(physical_identity(setup)));
     if (changes.empty()) return "";
     const std::string path = changes[0]["path"];
+    if (path == "/constants/dx") return "grid.dx";  // formulas see it as a constant
     return path.starts_with("/measure") || path.empty() ? "measure"
                                                         : replaced(path.substr(1), "/", ".");
 }
@@ -184,6 +204,10 @@ void Checkpoint::require_same(const Case& setup) const {
         setup.document.where(key), file_.string()));
 }
 
+Precision Checkpoint::precision() const {
+    return header_->at("bytes_per_value") == 4 ? Precision::single : Precision::double_;
+}
+
 Choices Checkpoint::continuing(Choices choices) const {
     choices.resumed = true;
     choices.dt = header_->at("dt");
@@ -201,9 +225,8 @@ void Checkpoint::load(Solver& solver) const {
     if (payload_bytes_ != arrays.size() * solver.plan.setup.grid.count() * bytes ||
         leaks.size() != solver.leaks().size())
         damaged("it does not fit its own case");
-    const File stream(file_, File::reading);
     const auto read = bytes == 4 ? transfer<float> : transfer<double>;
-    if (read(solver, arrays, stream, false) != payload_checksum_)
+    if (read(solver, arrays, file_, File::reading) != payload_checksum_)
         damaged("the checksum of its populations is wrong");
     solver.restore(step, leaks);
 }
@@ -211,14 +234,16 @@ void Checkpoint::load(Solver& solver) const {
 void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
     const Plan& plan = solver.plan;
     const int bytes = plan.setup.options.bytes_per_value();
-    const File stream(file, File::writing);
     Preamble preamble;
     const auto arrays =
         stored_arrays(solver.layout, solver.step(), solver.filters.arrays_in_use(solver.step()));
     preamble.payload_bytes = arrays.size() * plan.setup.grid.count() * bytes;
+    if (ranks::first()) File(file, File::writing).reserve(sizeof preamble + preamble.payload_bytes);
+    ranks::barrier();
     preamble.payload_checksum =
-        (bytes == 4 ? transfer<float> : transfer<double>)(solver, arrays, stream, true);
-    if (ranks::first()) {
+        (bytes == 4 ? transfer<float> : transfer<double>)(solver, arrays, file, File::writing);
+    if (ranks::first()) {  // all have closed the file, so it is this rank's alone
+        const File stream(file, File::writing);
         const Json header{{"case", physical_identity(plan.setup)},
                           {"cells", plan.setup.grid.cells},
                           {"bytes_per_value", bytes},
@@ -237,8 +262,8 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
         preamble.header_checksum = checksum(text);
         stream.write(sizeof preamble + preamble.payload_bytes, text);
         stream.write(0, {reinterpret_cast<const char*>(&preamble), sizeof preamble});
+        stream.sync();
     }
-    stream.sync();
 }
 
 double Checkpoint::bytes_for(const Plan& plan) {

@@ -23,11 +23,12 @@ class Checkpoint {
 
     /// Throws `InputError` unless the case is the same physical one.
     void require_same(const Case& setup) const;
+    Precision precision() const;
     /// Fixes the values that the first run chose.
     Choices continuing(Choices choices) const;
     /// Collective.
     void load(Solver& solver) const;
-    /// Collective. The first rank has created the file.
+    /// Collective.
     static void save(const Path& file, Solver& solver, const Record& record);
     static double bytes_for(const Plan& plan);
 

@@ -1,12 +1,14 @@
 #include "host/solver/machine.hpp"
 
 #include <omp.h>
+#include <sched.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
-#include <fstream>
+#include <numeric>
+#include <set>
 
 #include "host/base/errors.hpp"
+#include "host/base/limits.hpp"
 #include "host/base/ranks.hpp"
 #include "kernels/cpu/sweeps.hpp"
 #include "kernels/cuda/cuda.hpp"
@@ -14,40 +16,40 @@
 namespace lbm {
 namespace {
 
-/// What follows `key` on the first line of a file that starts with it.
-std::string entry_of(const std::string& file, const std::string& key) {
-    std::ifstream stream(file);
-    for (std::string line; std::getline(stream, line);) {
-        if (line.starts_with(key)) return trimmed(replaced(line.substr(key.size()), ":", ""));
-    }
-    return "";
-}
-
 /// For all the ranks on this node together.
 double free_host_bytes() {
-    const auto kibibytes = parse_number(split(entry_of("/proc/meminfo", "MemAvailable"), ' ')[0]);
-    double bytes = kibibytes ? 1024 * *kibibytes : infinity;
-    // Containers and batch systems set their limit on this control group or one above it.
-    for (Path group = entry_of("/proc/self/cgroup", "0::");; group = group.parent_path()) {
-        const auto limit =
-            parse_number(entry_of("/sys/fs/cgroup" + group.string() + "/memory.max", ""));
-        bytes = std::min(bytes, limit.value_or(infinity));
-        if (!group.has_relative_path()) break;
-    }
     rlimit address_space{};
     getrlimit(RLIMIT_AS, &address_space);
-    return std::min(bytes, static_cast<double>(address_space.rlim_cur) * ranks::count_on_node());
+    return std::min(memory_limit(),
+                    static_cast<double>(address_space.rlim_cur) * ranks::count_on_node());
 }
 
+/// How many of this node's ranks, this one included, may run on any of this one's cores.
+int ranks_on_cores() {
+    struct Affinity {
+        int node;
+        cpu_set_t mask;
+    } own{ranks::node(), {}};
+    sched_getaffinity(0, sizeof own.mask, &own.mask);
+    const auto count = std::ranges::count_if(ranks::gather(own), [&](Affinity other) {
+        CPU_AND(&other.mask, &other.mask, &own.mask);
+        return other.node == own.node && CPU_COUNT(&other.mask) > 0;
+    });
+    return std::max(1, static_cast<int>(count));
+}
+
+/// The cores in the affinity mask and the control group's quota, each shared among its ranks.
 int default_threads() {
-    const int allowed = omp_get_max_threads();
-    if (std::getenv("OMP_NUM_THREADS") != nullptr) return allowed;
-    return std::clamp(static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::count_on_node(), 1,
-                      allowed);
+    const int sharers = ranks_on_cores();
+    if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
+    // OpenMP counted the mask before it could bind this thread to one core.
+    const double cores = std::min(static_cast<double>(omp_get_num_procs()) / sharers,
+                                  cpu_quota() / ranks::count_on_node());
+    return std::max(1, static_cast<int>(cores));
 }
 
 std::string cpu_text(int threads) {
-    const std::string model = entry_of("/proc/cpuinfo", "model name");
+    const std::string model = system_entry("/proc/cpuinfo", "model name");
     return fmt::format("{}, {} thread{}, {}", model.empty() ? "CPU" : model, threads,
                        threads == 1 ? "" : "s", cpu::vector_unit_name());
 }
@@ -57,42 +59,128 @@ std::string card_text(const cuda::Card& card) {
                        bytes_text(card.bytes), card.bandwidth / 1e9);
 }
 
-}  // namespace
+/// The advice of a spacing that is at least this much wider, and still fits the domain.
+std::string coarser_grid(const Grid& grid, double factor) {
+    std::int64_t common = 0;
+    for (int axis = 0; axis < grid.dimensions; ++axis)
+        common = std::gcd(common, grid.cells[axis] - (grid.wet ? 1 : 0));
+    const double parts = std::floor(static_cast<double>(common) / factor);
+    if (parts < 1) return fmt::format("Choose a grid.dx above {:.2g} m", 1.05 * factor * grid.dx);
+    return fmt::format("Run with --set grid.dx={:.12g}",
+                       grid.dx * static_cast<double>(common) / parts);
+}
 
-Machine choose_machine(const std::string& device, int threads, Precision precision) {
+std::string why_unusable(const cuda::Inventory& found, int card, const std::string& lack) {
+    return fmt::format("cuda:{}, {} (sm_{}), cannot be used, as {}", card, found.cards[card].name,
+                       found.cards[card].architecture, lack);
+}
+
+/// The N of cuda:N.
+std::optional<int> card_named(const std::string& device) {
+    if (device == "auto" || device == "cpu" || device == "cuda") return std::nullopt;
     const auto number = device.starts_with("cuda:") ? parse_number(device.substr(5)) : std::nullopt;
-    if (device != "auto" && device != "cpu" && device != "cuda" &&
-        !(number && *number >= 0 && *number == std::floor(*number))) {
-        throw InputError(fmt::format(
-            "--device {}: is no device. Choose from auto, cpu, cuda and cuda:N", device));
-    }
-    Machine machine;
-    machine.threads = threads > 0 ? threads : default_threads();
-    machine.description = cpu_text(machine.threads);
-    omp_set_num_threads(machine.threads);  // for the host's own loops
-    if (device == "cpu") return machine;
+    if (number && *number >= 0 && *number < 1e6 && *number == std::floor(*number))
+        return static_cast<int>(*number);
+    throw InputError(
+        fmt::format("--device {}: is no device. Choose from auto, cpu, cuda and cuda:N", device));
+}
 
+/// The node's ranks take the cards that can run this build in turn. If none can, any will do to say
+/// why.
+int next_card(const cuda::Inventory& found, Machine& machine) {
+    const std::vector<cuda::Card>& cards = found.cards;
+    const int count = static_cast<int>(cards.size());
+    // Asking a card takes time and some of its memory, so one speaks for all that are alike.
+    const bool alike =
+        std::ranges::count(cards, cards[0].architecture, &cuda::Card::architecture) == count;
+    std::vector<int> usable;
+    for (int card = 0; card < count; ++card) {
+        const std::string lack = alike ? "" : cuda::missing_code(card);
+        if (lack.empty()) {
+            usable.push_back(card);
+        } else {
+            machine.warning = why_unusable(found, card, lack);
+        }
+    }
+    return usable.empty() ? 0 : usable[ranks::rank_on_node() % usable.size()];
+}
+
+/// Sets the machine's card and returns it, or says why `auto` keeps to the CPU.
+std::optional<cuda::Card> take_card(const std::string& device, Machine& machine) {
+    const std::optional<int> named = card_named(device);
+    if (device == "cpu") return std::nullopt;
     const cuda::Inventory found = cuda::inventory();
     if (found.cards.empty()) {
         if (device != "auto")
             throw MachineError(
                 fmt::format("--device {}: {}. Use --device cpu", device, found.absence));
         machine.remark = "using the CPU: " + found.absence;
-        return machine;
+        return std::nullopt;
     }
-    const int cards = static_cast<int>(found.cards.size());
-    if (number && *number >= cards) {
+    if (named && *named >= std::ssize(found.cards)) {
         throw MachineError(
             fmt::format("--device {}: the GPUs here are numbered 0 to {}. See lbm-gpu devices",
-                        device, cards - 1));
+                        device, found.cards.size() - 1));
     }
-    machine.card = number ? static_cast<int>(*number) : ranks::rank_on_node() % cards;
-    const cuda::Card& card = found.cards[machine.card];
-    machine.description = card_text(card);
-    if (precision == Precision::double_ && card.double_slowdown >= 16) {
+    const int card = named ? *named : next_card(found, machine);
+    if (const std::string lack = cuda::missing_code(card); !lack.empty()) {
+        const std::string why = why_unusable(found, card, lack);
+        if (device != "auto") throw MachineError(fmt::format("--device {}: {}", device, why));
+        machine.warning = "using the CPU: " + why;
+        return std::nullopt;
+    }
+    machine.card = card;
+    return found.cards[card];
+}
+
+struct Seat {
+    int node;  ///< -1 without a card
+    decltype(cuda::Card::uuid) uuid;
+    bool operator==(const Seat&) const = default;
+    bool operator<(const Seat& other) const {
+        return std::tie(node, uuid) < std::tie(other.node, other.uuid);
+    }
+};
+
+/// Counts the GPUs of all ranks, and warns if some ranks have none: the others would wait for them.
+void survey_cards(const std::optional<cuda::Card>& card, Machine& machine) {
+    const Seat own = card ? Seat{ranks::node(), card->uuid} : Seat{-1, {}};
+    const std::vector<Seat> seats = ranks::gather(own);
+    const auto without = std::ranges::count(seats, -1, &Seat::node);
+    const auto cards = std::set(seats.begin(), seats.end()).size() - (without > 0 ? 1 : 0);
+    machine.ranks_on_card = static_cast<int>(std::ranges::count(seats, own));
+    machine.team = fmt::format("{} rank{}", ranks::count(), ranks::count() == 1 ? "" : "s");
+    if (ranks::count() > 1 && cards > 0)
+        machine.team += fmt::format(" on {} GPU{}", cards, cards == 1 ? "" : "s");
+    if (machine.cuda_aware_mpi) machine.team += ", with CUDA-aware MPI";
+    if (without == 0 || cards == 0) return;
+    machine.warning = fmt::format(
+        "{} of the {} ranks will use the CPU, the first being rank {}, and the GPUs will wait for "
+        "them. Use "
+        "--device cuda to learn why",
+        without, ranks::count(), std::ranges::find(seats, -1, &Seat::node) - seats.begin());
+}
+
+}  // namespace
+
+Machine choose_machine(const MachineRequest& request) {
+    Machine machine;
+    const int share = default_threads();
+    machine.threads = request.threads > 0 ? request.threads : share;
+    omp_set_num_threads(machine.threads);  // for the host's own loops
+    const std::optional<cuda::Card> card = take_card(request.device, machine);
+    machine.description = card ? card_text(*card) : cpu_text(machine.threads);
+    machine.cuda_aware_mpi = card && request.cuda_aware_mpi && ranks::count() > 1;
+    survey_cards(card, machine);
+    if (machine.cuda_aware_mpi && !ranks::may_be_cuda_aware()) {
+        throw MachineError(
+            "--cuda-aware-mpi: this MPI says that it cannot take a GPU's memory. Leave the option "
+            "out, or build against an MPI that can");
+    }
+    if (card && request.precision == Precision::double_ && card->double_slowdown >= 16) {
         machine.remark = fmt::format(
             "this GPU does double precision at 1/{} of its speed: consider --precision single",
-            card.double_slowdown);
+            card->double_slowdown);
     }
     return machine;
 }
@@ -100,28 +188,51 @@ Machine choose_machine(const std::string& device, int threads, Precision precisi
 std::string describe_devices() {
     std::vector<Strings> rows{{"cpu", cpu_text(default_threads())}};
     const cuda::Inventory found = cuda::inventory();
-    for (std::size_t k = 0; k < found.cards.size(); ++k)
-        rows.push_back({fmt::format("cuda:{}", k), card_text(found.cards[k])});
+    for (int card = 0; card < std::ssize(found.cards); ++card) {
+        std::string lack;
+        try {
+            lack = cuda::missing_code(card);
+        } catch (const MachineError& error) {  // a card that is busy must not hide the others
+            lack = error.what();
+        }
+        rows.push_back(
+            {fmt::format("cuda:{}", card),
+             card_text(found.cards[card]) + (lack.empty() ? "" : "; not usable: " + lack)});
+    }
     if (found.cards.empty()) rows.push_back({"cuda", "none: " + found.absence});
     return aligned(rows);
 }
 
-std::string memory_shortage(const Plan& plan, const Machine& machine) {
+std::string memory_shortage(const Plan& plan, const Machine& machine, std::size_t level) {
     const Grid& grid = plan.setup.grid;
-    const auto shortage = [&](double needed, double available, const char* place) {
+    const Document& document = plan.setup.document;
+    const auto shortage = [&](double needed, double available, const std::string& place,
+                              const char* more) {
         if (needed <= available) return std::string();
+        const double coarsening = 1.05 * std::pow(needed / available, 1.0 / grid.dimensions);
         return fmt::format(
-            "{}: {} cells need {} of memory and {} has {} free. Set grid.dx to {:.2g} m or more, "
-            "use --precision single, or spread the run over more nodes with mpirun",
-            plan.setup.document.where("grid.dx"), cells_text(grid.cells, grid.dimensions),
-            bytes_text(needed), place, bytes_text(available),
-            1.1 * grid.dx * std::pow(needed / available, 1.0 / grid.dimensions));
+            "{}: {} cells need {} of memory and {} has {} free. {}, {}or {}",
+            level == 0 ? document.where("grid.dx")
+                       : fmt::format("{}: level {} of the study", document.file().string(), level),
+            cells_text(grid.cells, grid.dimensions), bytes_text(needed), place,
+            bytes_text(available),
+            level == 0 ? coarser_grid(grid, coarsening)
+                       : "Take fewer --levels or a smaller --ratio",
+            plan.setup.options.precision == Precision::single ? "" : "use --precision single, ",
+            more);
     };
     const double on_host = plan.host_bytes() + (machine.on_gpu() ? 0 : plan.device_bytes());
-    std::string text =
-        shortage(on_host * ranks::count_on_node(), free_host_bytes(), "this machine");
-    if (text.empty() && machine.on_gpu())
-        text = shortage(plan.device_bytes(), cuda::free_bytes(machine.card), "the GPU");
+    std::string text = shortage(on_host * ranks::count_on_node(), free_host_bytes(), "this machine",
+                                "spread the run over more nodes with mpirun");
+    if (text.empty() && machine.on_gpu()) {
+        const int users = machine.ranks_on_card;
+        const double free = cuda::free_bytes(machine.card);
+        text = users == 1 ? shortage(plan.device_bytes(), free, "the GPU",
+                                     "spread the run over more GPUs with mpirun")
+                          : shortage(plan.device_bytes() * users, free,
+                                     fmt::format("the GPU, which {} ranks share,", users),
+                                     "give each rank a GPU of its own");
+    }
     const Layout block = plan.layout(plan.partition.largest_block());
     if (text.empty() &&
         (block.cells >= std::int64_t{1} << 32 || block.margin >= std::int64_t{1} << 31)) {

@@ -9,19 +9,30 @@ namespace lbm {
 struct Machine {
     int card = -1;  ///< a CUDA device, or -1 for the CPU
     int threads = 1;
-    cpu::TileShape tiles;
-    std::string description;
-    std::string remark;  ///< what a user should know of the choice
+    cpu::TileShape tiles{};
+    int ranks_on_card = 1;
+    bool cuda_aware_mpi = false;  ///< halos go straight from the GPU's memory
+    std::string description{};
+    std::string team{};     ///< the ranks and their GPUs, in words
+    std::string remark{};   ///< what a user may want to know of the choice
+    std::string warning{};  ///< why a GPU that is there is not used
 
     bool on_gpu() const { return card >= 0; }
     std::string name() const { return on_gpu() ? "cuda" : "cpu"; }
 };
 
-/// `device` is auto, cpu, cuda or cuda:N. No threads means this rank's share of the cores.
-Machine choose_machine(const std::string& device, int threads, Precision precision);
+struct MachineRequest {
+    std::string device = "auto";  ///< or cpu, cuda or cuda:N
+    int threads = 0;              ///< 0 for this rank's share of the cores
+    Precision precision = Precision::double_;
+    bool cuda_aware_mpi = false;
+};
+
+/// These two are collective.
+Machine choose_machine(const MachineRequest& request);
 std::string describe_devices();
 
-/// Why the plan does not fit in memory, and the mend. Empty if it fits.
-std::string memory_shortage(const Plan& plan, const Machine& machine);
+/// Why the plan does not fit in memory, and the mend. Empty if it fits. `level` is in a study.
+std::string memory_shortage(const Plan& plan, const Machine& machine, std::size_t level = 0);
 
 }  // namespace lbm

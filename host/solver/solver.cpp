@@ -34,13 +34,14 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       rules(plan, walls, signals_, seals_.leaks),
       filters(plan),
       seals_(plan.setup) {
+    Program program = build_program(machine.cuda_aware_mpi);
     backend_ = machine.on_gpu()
-                   ? cuda::make_backend(build_program(), machine.card)
-                   : cpu::make_backend(build_program(), machine.threads, machine.tiles);
+                   ? cuda::make_backend(std::move(program), machine.card)
+                   : cpu::make_backend(std::move(program), machine.threads, machine.tiles);
     write_sources(true);
 }
 
-Program Solver::build_program() {
+Program Solver::build_program(bool cuda_aware_mpi) {
     Program program;
     program.layout = layout;
     program.constants = plan.constants;
@@ -58,7 +59,7 @@ Program Solver::build_program() {
     if (layout.has_auxiliary(normal_x))
         program.stages.push_back(build_ghosts(Pass::normal, program, routes.emplace_back()));
     program.drives = signals_.columns();
-    halo_ = ranks::make_halo(std::move(routes));
+    halo_ = ranks::make_halo(std::move(routes), cuda_aware_mpi);
     program.halo = halo_.get();
     return program;
 }

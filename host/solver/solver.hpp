@@ -124,7 +124,7 @@ class Solver {
     Filters filters;
 
   private:
-    Program build_program();
+    Program build_program(bool cuda_aware_mpi);
     Stage build_update(Program& program, std::vector<ranks::Route>& routes);
     Stage build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes);
     void write_sources(bool all);

@@ -51,14 +51,15 @@ class Refinement {
 
     int run() {
         for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
-            warnings_.push_back(admit(job_, *ladder_.plan(level)));
+            warnings_.push_back(admit(job_, *ladder_.plan(level), level));
         study_.notes = ladder_.notes();
-        folder_.emplace(open_folder(job_));
+        tell("on " + job_.machine.description + "; " + job_.machine.team);
+        folder_.emplace(open_folder(job_, true));
         folder_->require_room({"study.json", "study.csv", "report.html"}, 0, 0);
         for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
             require_room(*ladder_.plan(level), folder_of(level));
         while (job_.resume && wants_more() && take_finished_level()) continue;
-        if (!job_.resume) folder_->clear();
+        if (!job_.resume || !is_there(folder_of(0).path())) folder_->clear();
         folder_->mark_finished(false);
         while (ending_.status <= Status::finished && wants_more()) run_level();
         const int code = conclude();
@@ -108,7 +109,8 @@ class Refinement {
             }
         }
         try {
-            if (warnings_.size() == level) warnings_.push_back(admit(job_, *ladder_.plan(level)));
+            if (warnings_.size() == level)
+                warnings_.push_back(admit(job_, *ladder_.plan(level), level));
             return "";
         } catch (const std::runtime_error& error) {
             return error.what();
@@ -184,7 +186,7 @@ class Refinement {
         const Folder folder = folder_of(index);
         tell(forecast(*plan));
         const std::optional<Checkpoint> checkpoint =
-            job_.resume ? checkpoint_in(folder, plan->setup) : std::nullopt;
+            job_.resume ? checkpoint_in(job_, folder, plan->setup) : std::nullopt;
         if (checkpoint && checkpoint->continuing({}).dt != plan->dt) {
             throw InputError(folder.path(checkpoint_name).string() +
                              ": was written with another time step. Repeat the study's options, or "

@@ -137,8 +137,8 @@ std::map<std::string, FieldOrder> Study::fields() const {
 
 double Study::smallest_change() const {
     if (levels.size() < 2) return infinity;
-    const Level& fine = levels.rbegin()[0];
-    const Level& coarse = levels.rbegin()[1];
+    const Level& fine = levels.back();
+    const Level& coarse = levels[levels.size() - 2];
     double smallest = infinity;
     const auto consider = [&](double change) {
         if (change > noise_of(fine) + noise_of(coarse)) smallest = std::min(smallest, change);

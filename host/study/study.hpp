@@ -3,6 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "host/run/recorder.hpp"
 #include "host/run/run.hpp"
 #include "host/study/gci.hpp"
 
@@ -51,9 +52,5 @@ struct Study {
     /// study.json, study.csv and report.html.
     void write(const Folder& folder, const std::string& title) const;
 };
-
-inline std::string level_name(std::size_t index) {
-    return fmt::format("level-{}", index);
-}
 
 }  // namespace lbm

@@ -11,6 +11,12 @@ constexpr const char* absence = "this build has no CUDA, as nvcc was not found o
 Inventory inventory() {
     return {{}, absence};
 }
+std::string versions() {
+    return absence;
+}
+std::string missing_code(int /*card*/) {
+    return absence;
+}
 double free_bytes(int /*card*/) {
     throw MachineError(absence);
 }

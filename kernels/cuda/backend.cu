@@ -4,8 +4,8 @@
 
 #include "kernels/binding.hpp"
 #include "kernels/cuda/cuda.hpp"
-#include "kernels/cuda/runtime.cuh"
 #include "kernels/cuda/sweeps.cuh"
+#include "kernels/cuda/transfers.cuh"
 
 namespace lbm::cuda {
 namespace {
@@ -90,7 +90,8 @@ class CudaBackend final : public Backend {
     CudaBackend(const Program& program, int card)
         : layout_(program.layout),
           stream_(card),
-          packed_(Stream::make_event()),
+          halo_stream_(card),
+          transfers_(stream_, observe_limit),
           values_(allocate<Real>(program.values)),
           scratch_(allocate<Real>(field_count * piece_)),
           slots_(allocate<std::int64_t>(piece_)),
@@ -111,7 +112,8 @@ class CudaBackend final : public Backend {
     void advance(int parity, int steps, std::span<const double> drives) override {
         for (int done = 0; done < steps; done += batch_steps) {
             const int count = std::min(batch_steps, steps - done);
-            upload(drives_.get(), drives.subspan(done * drive_columns_, count * drive_columns_));
+            transfers_.upload(drives_.get(),
+                              drives.subspan(done * drive_columns_, count * drive_columns_));
             const auto take_steps = [&] {
                 for (int step = 0; step < count; ++step)
                     run_stages((parity + step) % 2, step, 0, true);
@@ -134,7 +136,7 @@ class CudaBackend final : public Backend {
     void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
 
     void complete(int parity, std::span<const double> drives) override {
-        upload(drives_.get(), drives);
+        transfers_.upload(drives_.get(), drives);
         run_stages(parity, 0, 0, false);
     }
 
@@ -146,10 +148,10 @@ class CudaBackend final : public Backend {
     }
 
     void write(std::int64_t slot, std::span<const double> values) override {
-        upload(values_.get() + slot, values);
+        transfers_.upload(values_.get() + slot, values);
     }
     void read(std::int64_t slot, std::span<double> values) override {
-        download(values, values_.get() + slot);
+        transfers_.download(values, values_.get() + slot);
     }
 
     void gather(std::span<const std::int64_t> slots, std::span<double> values) override {
@@ -159,14 +161,15 @@ class CudaBackend final : public Backend {
             stream_.copy(slots_.get(), slots.data() + done, count, cudaMemcpyHostToDevice);
             stream_.launch(gather_slots<Real>, count, 128, values_.get(), slots_.get(), count,
                            scratch_.get());
-            download(values.subspan(done, count), scratch_.get());
+            transfers_.download(values.subspan(done, count), scratch_.get());
         }
     }
 
     void observe(int parity, Range cells, const FieldPointers<double>& fields) override {
         const auto seen = observe_piece(parity, cells);
         for (int f = 0; f < field_count; ++f) {
-            if (seen[f] != nullptr) download(std::span(fields[f], cells.size()), seen[f]);
+            if (seen[f] != nullptr)
+                transfers_.download(std::span(fields[f], cells.size()), seen[f]);
         }
     }
 
@@ -197,19 +200,6 @@ class CudaBackend final : public Backend {
     void forget() override { remembered_.reset(); }
 
   private:
-    /// A copy from pageable memory has left the buffer by the time that the call returns.
-    void upload(Real* to, std::span<const double> values) {
-        transfer_.assign(values.begin(), values.end());
-        stream_.copy(to, transfer_.data(), values.size(), cudaMemcpyHostToDevice);
-    }
-
-    void download(std::span<double> values, const Real* from) {
-        transfer_.resize(values.size());
-        stream_.copy(transfer_.data(), from, values.size(), cudaMemcpyDeviceToHost);
-        stream_.wait();
-        std::copy(transfer_.begin(), transfer_.end(), values.begin());
-    }
-
     void sweep(const BoundStage<Real>& stage, int parity, std::int64_t items,
                const std::uint32_t* chunks) const {
         stream_.launch(stage.sweep, items, stage.block, parameters_[parity_of(stage.pass, parity)],
@@ -242,7 +232,8 @@ class CudaBackend final : public Backend {
         }
     }
 
-    /// The messages travel while the device sweeps the interior.
+    /// The messages, and their copies through the host, travel while the device sweeps the
+    /// interior.
     void sweep_and_exchange(int n, int parity, bool sweeps) {
         const BoundStage<Real>& stage = stages_[n];
         Real* send = values_.get() + stage.send.begin;
@@ -250,19 +241,22 @@ class CudaBackend final : public Backend {
         Real* staged = stage.staging.get();
         if (sweeps) sweep(stage, parity, stage.edge_chunks * stage.block, stage.chunks.get());
         stage.pack.apply(stream_, values_.get(), nullptr, parity);
-        if (staged != nullptr)
-            stream_.copy(staged, send, stage.send.size(), cudaMemcpyDeviceToHost);
         stream_.record(packed_);
         if (sweeps)
             sweep(stage, parity, stage.inner_chunks * stage.block,
                   stage.chunks.get() + stage.edge_chunks);
-        check(cudaEventSynchronize(packed_.get()), "pack the halo");
+        halo_stream_.follow(packed_);
+        if (staged != nullptr)
+            halo_stream_.copy(staged, send, stage.send.size(), cudaMemcpyDeviceToHost);
+        halo_stream_.wait();
         halo_->start(n, staged != nullptr ? staged : send,
                      staged != nullptr ? staged + stage.send.size() : receive);
         halo_->finish();
-        if (staged != nullptr)
-            stream_.copy(receive, staged + stage.send.size(), stage.receive.size(),
-                         cudaMemcpyHostToDevice);
+        if (staged == nullptr) return;
+        halo_stream_.copy(receive, staged + stage.send.size(), stage.receive.size(),
+                          cudaMemcpyHostToDevice);
+        halo_stream_.record(arrived_);
+        stream_.follow(arrived_);
     }
 
     FieldPointers<Real> observe_piece(int parity, Range cells) const {
@@ -286,7 +280,10 @@ class CudaBackend final : public Backend {
     Layout layout_;
     std::int64_t piece_ = std::min(observe_limit, layout_.cells);
     Stream stream_;
-    Event packed_;
+    Stream halo_stream_;
+    Transfers<Real> transfers_;
+    Event packed_ = Stream::make_event();
+    Event arrived_ = Stream::make_event();
     DeviceArray<Real> values_;
     DeviceArray<Real> scratch_;
     DeviceArray<std::int64_t> slots_;
@@ -297,7 +294,6 @@ class CudaBackend final : public Backend {
     Observe<Real> observe_;
     std::vector<BoundStage<Real>> stages_;
     std::array<Graph, 2> graphs_;
-    std::vector<Real> transfer_;
     std::int64_t drive_columns_;
     Halo* halo_;
 };

@@ -15,9 +15,18 @@ int attribute(cudaDeviceAttr which, int card) {
     return value;
 }
 
+int driver_version() {
+    int version = 0;
+    check(cudaDriverGetVersion(&version), "find the driver's version");
+    return version;
+}
+
+std::string version_text(int version) {
+    return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
+}
+
 std::string why_none(cudaError_t status) {
-    int driver = 0;
-    check(cudaDriverGetVersion(&driver), "find the driver's version");
+    const int driver = driver_version();
     if (driver == 0 || status == cudaErrorStubLibrary) return "no NVIDIA driver is installed";
     if (status == cudaSuccess || status == cudaErrorNoDevice)
         return "the NVIDIA driver sees no GPU";
@@ -42,9 +51,37 @@ Inventory inventory() {
         found.cards.push_back({properties.name, 10 * properties.major + properties.minor,
                                static_cast<double>(properties.totalGlobalMem),
                                transfers * attribute(cudaDevAttrGlobalMemoryBusWidth, card) / 8,
-                               attribute(cudaDevAttrSingleToDoublePrecisionPerfRatio, card)});
+                               attribute(cudaDevAttrSingleToDoublePrecisionPerfRatio, card),
+                               std::to_array(properties.uuid.bytes)});
     }
     return found;
+}
+
+std::string versions() {
+    return "built with CUDA " + version_text(CUDART_VERSION) + ", driver for CUDA " +
+           version_text(driver_version());
+}
+
+std::string missing_code(int card) {
+    check(cudaSetDevice(card), "select the GPU");
+    cudaFuncAttributes attributes{};
+    const cudaError_t status =
+        cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(update_in_place));
+    static_cast<void>(cudaGetLastError());  // or Thrust would take it for its own
+    if (status == cudaErrorUnsupportedPtxVersion || status == cudaErrorJitCompilerNotFound ||
+        status == cudaErrorJitCompilationDisabled) {
+        return "the driver cannot compile this build's code for it (" + versions() +
+               "). Update the driver, or build with this GPU in CMAKE_CUDA_ARCHITECTURES";
+    }
+    if (status == cudaErrorNoKernelImageForDevice || status == cudaErrorInvalidDeviceFunction) {
+        const int major = attribute(cudaDevAttrComputeCapabilityMajor, card);
+        const int architecture = 10 * major + attribute(cudaDevAttrComputeCapabilityMinor, card);
+        return "this build has no code for it. Build with -DCMAKE_CUDA_ARCHITECTURES=" +
+               std::to_string(architecture) +
+               (architecture < 75 && CUDART_VERSION >= 13000 ? " and CUDA 12" : "");
+    }
+    check(status, "load a kernel");
+    return "";
 }
 
 double free_bytes(int card) {

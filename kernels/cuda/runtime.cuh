@@ -52,7 +52,7 @@ PinnedArray<T> allocate_pinned(std::size_t count) {
     return PinnedArray<T>(static_cast<T*>(memory));
 }
 
-/// All of a back end's work, in order. Graphs cannot be captured on the default stream.
+/// Work that runs in order. Graphs cannot be captured on the default stream.
 class Stream {
   public:
     explicit Stream(int card) {
@@ -72,7 +72,8 @@ class Stream {
         if (items == 0) return;
         std::array<void*, sizeof...(Parameter)> addresses{&arguments...};
         const dim3 blocks(static_cast<unsigned>((items + block - 1) / block));
-        check(cudaLaunchKernel(kernel, blocks, dim3(block), addresses.data(), 0, get()),
+        check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), blocks, dim3(block),
+                               addresses.data(), 0, get()),
               "launch a kernel");
     }
 
@@ -100,6 +101,10 @@ class Stream {
     }
     void record(const Event& event) const {
         check(cudaEventRecord(event.get(), get()), "record an event");
+    }
+    /// What is added from now on starts after the event's latest record.
+    void follow(const Event& event) const {
+        check(cudaStreamWaitEvent(get(), event.get(), 0), "order its work");
     }
 
     template <class Work>

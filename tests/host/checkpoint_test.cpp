@@ -31,9 +31,9 @@ TEST_CASE("200 steps equal 101 + 99, bit for bit, with no gap or repeat in histo
         CHECK(sandbox
                   .shell("diff -r -x '.lbm-gpu' -x '*.lbm' -x '*.html' -x summary.json whole parts")
                   .out == "");
-        if (recipe.seed == 0) continue;
+        if (recipe.seed == 0 || !has_simulator) continue;
         REQUIRE(sandbox
-                    .shell(emulated_program + replaced(recorded, "cpu", "cuda") +
+                    .shell(simulated_program + replaced(recorded, "cpu", "cuda") +
                            "200 --out cuda --resume")
                     .code == 0);
         const Case setup = case_of(random_case(recipe));
@@ -143,6 +143,20 @@ TEST_CASE("a signal leaves a checkpoint that a new run will not destroy, in a st
         CHECK(interrupted("--overwrite").code == 128 + signal);
         CHECK(sandbox.run(arguments).says("holds an unfinished run"));
         CHECK(interrupted("--resume").says("going on from step"));
+    }
+}
+
+TEST_CASE("an unfinished study is not lost to a run's --resume, nor a run to a study's") {
+    const Sandbox sandbox;
+    const std::string fuse = " " + shipped("paper/fuse") + " --device cpu --out o";
+    for (const auto& [first, second, kept] : {std::tuple{"refine", "run", "o/level-1/summary.json"},
+                                              {"run", "refine", "o/checkpoint.lbm"}}) {
+        sandbox.run(first + fuse + " --overwrite");
+        sandbox.shell("echo '!started' >> o/.lbm-gpu");
+        const Reply reply = sandbox.run(second + fuse + " --resume");
+        CHECK_MESSAGE((reply.code == 2 && reply.says(std::string("lbm-gpu ") + first)),
+                      reply.errors);
+        CHECK(sandbox.has(kept));
     }
 }
 

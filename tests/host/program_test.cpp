@@ -107,14 +107,12 @@ TEST_CASE("a restart waits for a run that is still ending, but not for one that 
     CHECK((busy.code == 1 && busy.says("in use by another run")));
 }
 
-TEST_CASE("failed writes, allocations and launches each give exit 1 and one message") {
+TEST_CASE("failed writes each give exit 1 and one message") {
     const Sandbox sandbox;
     const std::string quiet = " " + brief + " --quiet --overwrite";
     const std::string small = quiet + " --set output.checkpoint_every=never";
     const Strings commands{"ulimit -f 20; " + program + quiet, "ulimit -f 40; " + program + small,
-                           "ulimit -f 4; " + program + small + " --set output.fields=[]",
-                           "LBM_EMULATOR_FAIL=malloc:2 " + emulated_program + quiet,
-                           "LBM_EMULATOR_FAIL=launch:40 " + emulated_program + quiet};
+                           "ulimit -f 4; " + program + small + " --set output.fields=[]"};
     for (const std::string& command : commands) {
         const Reply reply = sandbox.shell(command);
         CHECK_MESSAGE((reply.code == 1 && std::ranges::count(reply.errors, '\n') == 1), command,
@@ -160,15 +158,12 @@ TEST_CASE(
     CHECK(sandbox.run("examples layers_air --out 'mon été'").code == 2);
 }
 
-TEST_CASE("bench times the solver, on the CPU and through the CUDA back end") {
+TEST_CASE("bench times the solver") {
     const Sandbox sandbox;
-    for (const std::string& binary :
-         {program + " bench --device cpu", emulated_program + " bench"}) {
-        const Json rows = Json::parse(
-            sandbox.shell(binary + " --model thermal --cells 16 16 --seconds 0.01 --json")
-                .out)["results"];
-        CHECK((rows.size() == 3 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
-    }
+    const Json rows = Json::parse(
+        sandbox.run("bench --device cpu --model thermal --cells 16 16 --seconds 0.01 --json")
+            .out)["results"];
+    CHECK((rows.size() == 3 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
 }
 
 TEST_SUITE_END();

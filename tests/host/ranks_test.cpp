@@ -1,5 +1,6 @@
 #include <vtkCellData.h>
 #include <vtkDataArray.h>
+#include <vtkFieldData.h>
 #include <vtkImageData.h>
 #include <vtkNew.h>
 #include <vtkXMLImageDataReader.h>
@@ -26,6 +27,9 @@ std::vector<double> cell_values(const Path& file) {
     reader->Update();
     std::vector<double> values(reader->GetOutput()->GetBounds(),
                                reader->GetOutput()->GetBounds() + 6);
+    vtkDataArray* time = reader->GetOutput()->GetFieldData()->GetArray("TimeValue");
+    REQUIRE(time != nullptr);
+    values.push_back(time->GetTuple1(0));
     vtkCellData* data = reader->GetOutput()->GetCellData();
     for (int k = 0; k < data->GetNumberOfArrays(); ++k) {
         for (vtkIdType n = 0; n < data->GetArray(k)->GetNumberOfValues(); ++n)
@@ -43,6 +47,7 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
     for (Recipe recipe : recipes(1, true)) {
         recipe.seed = 3 * recipe.dimensions + static_cast<unsigned>(recipe.model);
         for (const bool cuda : {false, true}) {
+            if (cuda && !has_simulator) continue;
             recipe.extra_cells = cuda ? 0 : recipe.dimensions == 2 ? 80 : 14;
             Json json = Json::parse(random_case(recipe));
             if (json.contains("bodies"))
@@ -52,13 +57,18 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
                                         {"over", {{"y", "4.2*l"}}}};
             sandbox.write("case.json", json.dump());
             INFO(json.dump());
-            const std::string run = (cuda ? emulated_program : program + " --device cpu") +
+            const std::string run = (cuda ? simulated_program : program + " --device cpu") +
                                     " case.json --force --set stop.steps=130 --out ";
             REQUIRE(sandbox.shell(run + "one").code == 0);
             const Json expected = sandbox.json("one/summary.json")["measurements"];
             for (const int ranks : {2, 3, 4}) {
                 INFO(ranks);
-                REQUIRE(sandbox.shell(launcher(ranks) + run + "many").code == 0);
+                const bool direct = cuda && ranks == 3;
+                const Reply reply =
+                    sandbox.shell(direct ? "PTXRUN_CUDA_AWARE_MPI=1 " + launcher(ranks) + run +
+                                               "many --cuda-aware-mpi"
+                                         : launcher(ranks) + run + "many");
+                REQUIRE_MESSAGE(reply.code == 0, reply.errors);
                 CHECK((sandbox.populations("many") == sandbox.populations("one")));
                 CHECK((cell_values<vtkXMLPImageDataReader>(sandbox.path / "many/final.pvti") ==
                        cell_values<vtkXMLImageDataReader>(sandbox.path / "one/final.vti")));
@@ -82,6 +92,73 @@ TEST_CASE("a checkpoint from one rank goes on with three") {
         REQUIRE(sandbox.shell(launcher(3) + run + "200 --out parts --resume").code == 0);
         CHECK((sandbox.populations("whole") == sandbox.populations("parts")));
     }
+}
+
+TEST_CASE("a checkpoint of several uneven slabs is the same from 1 and 3 ranks, in any folder") {
+    const Sandbox sandbox;
+    const std::string run = program + " " + shipped("benchmarks/lid_cavity") +
+                            " --device cpu --precision single --set grid.dx=1/1775 --set "
+                            "output.fields=[] --set stop.steady=null --set stop.steps=";
+    const std::string odd = "at-12:30/" + std::string(250, 'x');
+    sandbox.shell(run + "4 --out one");
+    sandbox.shell(launcher(3) + run + "2 --out " + odd);
+    const Reply resumed = sandbox.shell(launcher(3) + run + "4 --resume --out " + odd);
+    CHECK_MESSAGE(resumed.says("going on from step 2"), resumed.errors);
+    CHECK((sandbox.populations("one") == sandbox.populations(odd)));
+    CHECK(sandbox.shell("ls -A one").out == sandbox.shell("ls -A " + odd).out);
+}
+
+TEST_CASE("a checkpoint from release 1.0 goes on alike with 1 and 3 ranks") {
+    const Sandbox sandbox;
+    for (const int ranks : {1, 3}) {
+        const Reply reply = sandbox.shell(
+            fmt::format("mkdir {0}; cp {1}/tests/data/format_1/* {0}; echo +checkpoint.lbm > "
+                        "{0}/.lbm-gpu; {2}{3} "
+                        "{0}/case.json --out {0} --device cpu --resume --set stop.steps=60",
+                        ranks, source_folder.string(), launcher(ranks), program));
+        CHECK_MESSAGE((reply.code == 0 && reply.says("going on from step")), reply.errors);
+    }
+    CHECK((sandbox.populations("1") == sandbox.populations("3")));
+}
+
+TEST_CASE("ranks share a card's memory, unless each has its own" * doctest::skip(!has_simulator)) {
+    const Sandbox sandbox;
+    // 1024^2 cells of nine doubles are 75 MB, and a steady test takes a third as much again.
+    const std::string check = launcher(2) + simulated_program + " check " +
+                              shipped("benchmarks/lid_cavity") + " --set grid.dx=1/1024";
+    const Reply shared = sandbox.shell("PTXRUN_BYTES=1e8 " + check);
+    CHECK_MESSAGE((shared.code == 1 && shared.says("which 2 ranks share")), shared.errors);
+    CHECK(sandbox.shell("PTXRUN_BYTES=1e8 PTXRUN_CARDS=120,120 " + check).code == 0);
+}
+
+TEST_CASE("a rank that falls back to the CPU is named" * doctest::skip(!has_simulator)) {
+    const Sandbox sandbox;
+    sandbox.write("case.json", random_case({}));
+    const std::string run = simulated_program + " case.json --force --quiet";
+    const Reply reply = sandbox.shell(launcher(1) + run + " : -n 1 env PTXRUN_CARDS=35 " + run);
+    CHECK_MESSAGE((reply.code == 0 && reply.says("the first being rank 1")), reply.errors);
+    CHECK(contains(sandbox.read("case.out/summary.json"), "the first being rank 1"));
+}
+
+TEST_CASE("tasks that MPI does not join are refused, and one task or a question starts no MPI") {
+    const Sandbox sandbox;
+    const std::string check = program + " check " + shipped("paper/fuse");
+    for (const auto& [variables, mend] :
+         {std::pair{"SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 ", "srun --mpi=pmix"},
+          {"PMI_SIZE=4 PMI_RANK=0 ", "the mpirun of the MPI"}}) {
+        const Reply reply = sandbox.shell(variables + check);
+        CHECK_MESSAGE((reply.code == 2 && reply.says("4 tasks") && reply.says(mend)), reply.errors);
+    }
+    // Open MPI cannot start with a component that it does not have.
+    const std::string broken = "OMPI_MCA_pml=absent ";
+    for (const std::string& command :
+         {"SLURM_STEP_NUM_TASKS=1 PMIX_RANK=0 " + check, "OMPI_COMM_WORLD_SIZE=1 " + check,
+          "OMPI_COMM_WORLD_SIZE=2 " + program + " --version",
+          "OMPI_COMM_WORLD_SIZE=2 " + program + " refine --help"}) {
+        const Reply reply = sandbox.shell(broken + command);
+        CHECK_MESSAGE((reply.code == 0 && !reply.out.empty()), command, reply.errors);
+    }
+    CHECK(std::ranges::count(sandbox.shell(launcher(2) + program + " --version").out, '\n') == 1);
 }
 
 TEST_CASE(
@@ -109,15 +186,18 @@ TEST_CASE("an error or divergence on any rank ends all of them with one message"
     const Sandbox sandbox;
     const std::string lid =
         " " + shipped("benchmarks/lid_cavity") + " --set grid.dx=1/32 --quiet --overwrite --force";
-    const std::vector<std::tuple<std::string, int, const char*>> failures{
+    std::vector<std::tuple<std::string, int, const char*>> failures{
         {program + lid + " --set grid.dy=1", 2, "unknown key"},
         {program + lid + " --set constants.Re=1e6 --set flow.collision=bgk", 3, "the run diverged"},
         {program + lid +
              " --cold --set 'flow.initial_pressure=1/(abs(x - 63/64) + abs(y - 63/64))'",
-         2, "is infinite"},
-        {emulated_program + lid + " : -n 1 env LBM_EMULATOR_FAIL=launch:90 " + emulated_program +
-             lid,
-         1, "launch failure"}};
+         2, "is infinite"}};
+    if (has_simulator) {
+        const std::string run = simulated_program + lid;
+        failures.emplace_back(run + " : -n 1 env PTXRUN_FAIL=launch:90 " + run, 1,
+                              "launch failure");
+        failures.emplace_back(run + " --cuda-aware-mpi", 1, "cannot take a GPU's memory");
+    }
     for (const auto& [command, code, message] : failures) {
         const Reply reply = sandbox.shell(launcher(2) + command);
         CHECK_MESSAGE((reply.code == code && reply.says(message) &&

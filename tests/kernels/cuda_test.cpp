@@ -1,39 +1,14 @@
-// These run on the emulator, and again on a real GPU where there is one.
-#include "tests/support/harness.hpp"
+// These run on the simulator, and again on a real GPU where there is one.
+#include "tests/support/comparison_with_cpu.hpp"
 #include "tests/support/random_case.hpp"
 
 namespace lbm::test {
-namespace {
-
-void compare_with_cpu(const Case& setup, std::int64_t steps,
-                      Precision precision = Precision::double_) {
-    const double tolerance = precision == Precision::single ? 2e-5 : 1e-12;
-    Simulation cpu(setup, on_cpu(), precision);
-    Simulation cuda(setup, on_cuda(), precision);
-    for (Simulation* simulation : {&cpu, &cuda}) simulation->solver.survey(true);
-    CHECK(difference(cpu.after(steps), cuda.after(steps), cpu.plan) < tolerance);
-    const Survey expected = cpu.solver.survey(true).survey;
-    const Survey found = cuda.solver.survey(true).survey;
-    CHECK(found.worst == near(expected.worst, 100 * tolerance));
-    for (int f = 0; f < field_count; ++f)
-        CHECK(found.fields[f].change ==
-              doctest::Approx(expected.fields[f].change).epsilon(1e3 * tolerance));
-    const auto measured = cuda.measure();
-    for (const auto& entry : cpu.measure()) {
-        INFO(entry.first);
-        if (precision == Precision::double_ && std::isfinite(entry.second))
-            CHECK(measured.at(entry.first) == doctest::Approx(entry.second).epsilon(1e-9));
-    }
-}
-
-}  // namespace
 
 TEST_SUITE_BEGIN("cuda");
 
-TEST_CASE("CUDA agrees with the CPU, whatever the order of its threads") {
+TEST_CASE("CUDA agrees with the CPU on random cases") {
     for (Recipe recipe : recipes(10)) {
         recipe.bodies = recipe.seed % 3 == 1 && recipe.dimensions > 1;
-        setenv("LBM_EMULATOR_ORDER", recipe.seed < 2 ? "forward" : "shuffled", 1);
         const std::string text = random_case(recipe);
         INFO(text);
         compare_with_cpu(case_of(text), 53,

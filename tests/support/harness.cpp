@@ -22,11 +22,11 @@ std::string shipped(const std::string& name) {
 }
 
 Machine on_cpu(int threads, cpu::TileShape tiles) {
-    return {-1, threads, tiles, "", ""};
+    return {-1, threads, tiles};
 }
 
 Machine on_cuda() {
-    return {0, 1, {}, "", ""};
+    return {0};
 }
 
 Simulation::Simulation(const Case& setup, const Machine& machine, Precision precision)
@@ -36,11 +36,7 @@ Simulation::Simulation(const Case& setup, const Machine& machine, Precision prec
 
 State Simulation::after(std::int64_t steps) {
     solver.advance(steps);
-    State state(plan.setup.grid.count());
-    solver.observe([&](const Index3& cell, const FieldValues& values) {
-        state[solver.block.index(cell)] = values;
-    });
-    return state;
+    return state_of(solver);
 }
 
 std::map<std::string, double> Simulation::finish(bool accelerate) {
@@ -55,26 +51,6 @@ std::map<std::string, double> Simulation::measure() const {
     std::map<std::string, double> values;
     for (std::size_t k = 2; k < row.size(); ++k) values[plan.setup.measures[k - 2].name] = row[k];
     return values;
-}
-
-double difference(const State& a, const State& b, const Plan& plan) {
-    FieldValues size{};
-    FieldValues miss{};
-    for (std::size_t k = 0; k < a.size(); ++k) {
-        for (int f = 0; f < field_count; ++f) {
-            if (!std::isfinite(a[k][f] - b[k][f])) return infinity;
-            size[f] = std::max(size[f], std::fabs(a[k][f]));
-            miss[f] = std::max(miss[f], std::fabs(a[k][f] - b[k][f]));
-        }
-    }
-    size[ux] = size[uy] = size[uz] =
-        std::max({size[ux], size[uy], size[uz], plan.scales.prescribed.value});
-    size[pressure] =
-        std::max(size[pressure], plan.constants.flow.density * plan.lattice_speed() * size[ux]);
-    double largest = 0;
-    for (int f = 0; f < field_count; ++f)
-        largest = std::max(largest, miss[f] == 0 ? 0 : miss[f] / size[f]);
-    return largest;
 }
 
 Sandbox::Sandbox() {

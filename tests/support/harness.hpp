@@ -5,15 +5,15 @@
 
 #include <nlohmann/json.hpp>
 
-#include "host/solver/solver.hpp"
+#include "host/solver/comparison.hpp"
 
 namespace lbm::test {
 
-using State = std::vector<FieldValues>;
-
 const Path source_folder = LBM_SOURCE_FOLDER;
 const std::string program = LBM_BUILD_FOLDER "/lbm-gpu";
-const std::string emulated_program = LBM_BUILD_FOLDER "/lbm-gpu-emulated";
+/// The program on a simulated GPU. Only a build with nvcc has it.
+const std::string simulated_program = LBM_BUILD_FOLDER "/lbm-gpu-ptx";
+constexpr bool has_simulator = LBM_HAS_SIMULATOR;
 
 Case case_of(const std::string& text, const Strings& settings = {});
 /// By its path below cases/, without the ending.
@@ -34,9 +34,6 @@ struct Simulation {
     Plan plan;
     Solver solver;
 };
-
-/// The largest difference of any field, against that field's size. Pressure's is at least rho c u.
-double difference(const State& a, const State& b, const Plan& plan);
 
 struct Reply {
     int code;

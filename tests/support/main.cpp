@@ -5,10 +5,11 @@
 
 #include "kernels/cuda/cuda.hpp"
 
-/// Linked with the real CUDA back end, the tests count as skipped where there is no GPU.
+/// The tests that are linked with the real CUDA runtime count as skipped where there is no GPU.
 int main(int count, char** arguments) {
     const lbm::cuda::Inventory found = lbm::cuda::inventory();
-    if (!found.cards.empty()) return doctest::Context(count, arguments).run();
+    const bool needs_gpu = std::string_view(arguments[0]).ends_with("lbm-gpu-tests");
+    if (!needs_gpu || !found.cards.empty()) return doctest::Context(count, arguments).run();
     std::printf("skipped: %s\n", found.absence.c_str());
     return 77;
 }

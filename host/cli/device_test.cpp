@@ -1,0 +1,78 @@
+// Runs the small cases of data/device_test.json on a GPU and on the CPU, and compares their fields.
+#include <nlohmann/json.hpp>
+
+#include "host/base/errors.hpp"
+#include "host/base/resources.hpp"
+#include "host/cli/commands.hpp"
+#include "host/output/console.hpp"
+#include "host/solver/comparison.hpp"
+#include "host/solver/start.hpp"
+#include "kernels/cuda/cuda.hpp"
+
+namespace lbm {
+namespace {
+
+/// The devices round differently, as they fuse different products with their sums.
+double allowance(Precision precision) {
+    return precision == Precision::single ? 1e-4 : 1e-11;
+}
+
+Case case_in(const Json& entry) {
+    Document document(std::string(resources().at(entry.at("case").get<std::string>())),
+                      "devices --test");
+    for (const Json& setting : entry.at("set"))
+        document = document.with(setting.get<std::string>());
+    return read_case(document);
+}
+
+/// In any cell, and in the extremes that the steady test relies on.
+double gpu_difference(const Plan& plan, const Machine& gpu) {
+    const auto run = [&](const Machine& machine) {
+        Solver solver(plan, machine);
+        start(solver);
+        solver.advance(plan.steps);
+        State state = state_of(solver);
+        const Survey survey = solver.survey(false).survey;
+        for (const auto end : {&Extremes<double>::low, &Extremes<double>::high}) {
+            FieldValues& values = state.emplace_back();
+            for (int f = 0; f < field_count; ++f)
+                values[f] = plan.setup.options.has(f) ? survey.fields[f].*end : 0;
+        }
+        return state;
+    };
+    const State expected = run(Machine{});
+    return difference(expected, run(gpu), plan);
+}
+
+}  // namespace
+
+int test_device(const Machine& gpu) {
+    print(fmt::format("lbm-gpu {}, {}\ncuda:{}, {}; {}\n", version, cuda::versions(), gpu.card,
+                      gpu.description, gpu.team));
+    std::vector<Strings> rows{{"largest difference from the CPU", "", "double", "single"}};
+    int runs = 0;
+    int failures = 0;
+    for (const Json& entry : Json::parse(resources().at("data/device_test.json"))) {
+        const Case setup = case_in(entry);
+        Strings row{entry.at("name").get<std::string>(), lattice_name(setup.grid.dimensions)};
+        for (const Precision precision : {Precision::double_, Precision::single}) {
+            const double found = gpu_difference(Plan(setup, {precision, ranks::count()}), gpu);
+            const bool agrees = found <= allowance(precision);
+            row.push_back(fmt::format("{:.0e}{}", found, agrees ? "" : " FAILED"));
+            failures += agrees ? 0 : 1;
+            ++runs;
+        }
+        rows.push_back(row);
+    }
+    rows.push_back({"allowed", "", fmt::format("{:.0e}", allowance(Precision::double_)),
+                    fmt::format("{:.0e}", allowance(Precision::single))});
+    print(aligned(rows));
+    print(failures == 0
+              ? fmt::format("passed: all {} runs agree with the CPU\n", runs)
+              : fmt::format("FAILED: {} of {} runs differ from the CPU. Use --device cpu, "
+                            "and paste this into a bug report\n",
+                            failures, runs));
+    return failures == 0 ? exit_done : exit_machine;
+}
+
+}  // namespace lbm
