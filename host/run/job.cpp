@@ -43,7 +43,7 @@ Folder open_folder(const Job& job, bool for_study) {
     throw InputError(fmt::format(
         "{}: holds an unfinished {}. Go on with {}--resume, discard it with --overwrite, or choose "
         "another folder with --out",
-        job.out.string(), has_study ? "study" : "run",
+        job.out.string(), has_study ? "run of refine" : "run",
         has_study              ? "lbm-gpu refine and "
         : for_study && has_run ? "lbm-gpu run and "
                                : ""));

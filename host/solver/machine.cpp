@@ -65,9 +65,8 @@ std::string coarser_grid(const Grid& grid, double factor) {
     for (int axis = 0; axis < grid.dimensions; ++axis)
         common = std::gcd(common, grid.cells[axis] - (grid.wet ? 1 : 0));
     const double parts = std::floor(static_cast<double>(common) / factor);
-    if (parts < 1) return fmt::format("Choose a grid.dx above {:.2g} m", 1.05 * factor * grid.dx);
-    return fmt::format("Run with --set grid.dx={:.12g}",
-                       grid.dx * static_cast<double>(common) / parts);
+    if (parts < 1) return fmt::format("Set grid.dx to {:.2g} m or more", 1.05 * factor * grid.dx);
+    return fmt::format("Set grid.dx to {:.12g} m", grid.dx * static_cast<double>(common) / parts);
 }
 
 std::string why_unusable(const cuda::Inventory& found, int card, const std::string& lack) {

@@ -124,10 +124,10 @@ TEST_CASE("the advice on a GPU that is too small works, and names the level in a
     const std::string small = "PTXRUN_BYTES=2e7 " + simulated_program;
     const std::string cube = " " + shipped("benchmarks/lid_cube") + " --set grid.dx=1/";
     const Reply reply = sandbox.shell(small + " check" + cube + "100");
-    const std::size_t at = reply.errors.rfind("--set grid.dx=");
+    const std::size_t at = reply.errors.rfind("Set grid.dx to ");
     REQUIRE((reply.code == 1 && at != std::string::npos));
-    CHECK(sandbox.shell(small + " check" + cube + "100 " + split(reply.errors.substr(at), ',')[0])
-              .code == 0);
+    const std::string advised = split(reply.errors.substr(at), ' ')[3];
+    CHECK(sandbox.shell(small + " check" + cube + "100 --set grid.dx=" + advised).code == 0);
     CHECK(sandbox.shell(small + " refine" + cube + "16").says("level 2 of the study"));
 }
 
