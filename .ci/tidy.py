@@ -29,7 +29,8 @@ def flags() -> list[str]:
             words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
             found |= {w for w in words if w.startswith(("-I", "-isystem", "-DLBM_", "-DOMPI"))}
     found -= {"-DLBM_REAL=float"}
-    found |= {f"{flag}/cccl" for flag in found if Path(f"{flag[8:]}/cccl").is_dir()}  # CUDA 13's Thrust
+    # CUDA 13 keeps Thrust in a folder of its own.
+    found |= {f"{flag}/cccl" for flag in found if flag.startswith("-isystem")}
     return ["-std=c++20", "-fopenmp", *sorted(found)]
 
 
