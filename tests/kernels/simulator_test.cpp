@@ -56,7 +56,7 @@ TEST_CASE("the simulator gives known answers, and names each kind of fault") {
     CHECK(sandbox.shell(probe).code == 0);
     for (const std::string fault : {"out of bounds", "misaligned", "uninitialised read", "race",
                                     "no live allocation", "unknown"}) {
-        const Reply reply = sandbox.shell(probe + " '" + fault + "'");
+        const Reply reply = sandbox.shell(fmt::format("{} '{}'", probe, fault));
         CHECK_MESSAGE((reply.code == 70 && reply.says(fault)), fault, reply.errors);
     }
 }
