@@ -95,9 +95,10 @@ TEST_CASE("a checkpoint from one rank goes on with three") {
 }
 
 TEST_CASE("a checkpoint of several uneven slabs is the same from 1 and 3 ranks, in any folder") {
+    // Slabs are 591 rows thick, so one rank has a second and the other two have an empty one.
     const Sandbox sandbox;
     const std::string run = program + " " + shipped("benchmarks/lid_cavity") +
-                            " --device cpu --precision single --set grid.dx=1/1775 --set "
+                            " --device cpu --precision single --set grid.dx=1/1774 --set "
                             "output.fields=[] --set stop.steady=null --set stop.steps=";
     const std::string odd = "at-12:30/" + std::string(250, 'x');
     sandbox.shell(run + "4 --out one");

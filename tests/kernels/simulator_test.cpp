@@ -134,10 +134,11 @@ TEST_CASE("the advice on a GPU that is too small works, and names the level in a
 TEST_CASE("failed allocations and launches each give exit 1 and one message") {
     const Sandbox sandbox;
     for (const char* failure : {"malloc:2", "launch:20"}) {
-        const Reply reply = sandbox.shell(
-            fmt::format("PTXRUN_FAIL={} {}{} --overwrite", failure, simulated_program, small_case));
+        const Reply reply =
+            sandbox.shell(fmt::format("PTXRUN_FAIL={} {}{} --overwrite --set constants.Re=10",
+                                      failure, simulated_program, small_case));
         CHECK_MESSAGE((reply.code == 1 && reply.says("CUDA failed")), reply.errors);
-        CHECK(reply.errors.find("error") == reply.errors.rfind("error"));
+        CHECK(std::ranges::count(reply.errors, '\n') == 1);
         CHECK(sandbox.shell("ls o/*.partial || ls o/report.html").code != 0);
     }
 }
@@ -149,7 +150,9 @@ TEST_CASE("bench times the CUDA back end") {
                         .shell("PTXRUN_BYTES=4e7 " + simulated_program +
                                " bench --model thermal --cells 16 16 --seconds 0.01 --json")
                         .out);
-    CHECK((found["device"] == "cuda" && found["results"][1]["mlups"] > 0));
+    const Json& rows = found["results"];
+    CHECK(found["device"] == "cuda");
+    CHECK((rows.size() == 3 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
 }
 
 TEST_SUITE_END();
