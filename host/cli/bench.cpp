@@ -5,6 +5,7 @@
 #include "host/base/resources.hpp"
 #include "host/cli/commands.hpp"
 #include "host/output/console.hpp"
+#include "host/solver/memory_shortage.hpp"
 #include "host/solver/start.hpp"
 #include "kernels/cpu/cpu.hpp"
 #include "kernels/cuda/cuda.hpp"

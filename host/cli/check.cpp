@@ -4,6 +4,7 @@
 #include "host/cli/commands.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/review.hpp"
+#include "host/solver/memory_shortage.hpp"
 
 namespace lbm {
 

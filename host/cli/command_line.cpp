@@ -84,19 +84,7 @@ class CommandLine {
             return refine(job(), ladder_,
                           until_.empty() ? 0 : quantities({until_}, "1", "--until")[0]);
         }
-        if (test_) {
-            if (lower_case(device_) == "cpu")
-                throw InputError("--test compares a GPU with the CPU. Use --device cuda or cuda:N");
-            const Machine gpu = choose_machine(request());
-            if (!gpu.on_gpu())
-                throw MachineError("there is no GPU to test: " +
-                                   replaced(gpu.warning + gpu.remark, "using the CPU: ", ""));
-            if (!gpu.warning.empty()) warn(gpu.warning);
-            if (cuda_aware_mpi_ && ranks::count() == 1)
-                throw InputError(
-                    "--cuda-aware-mpi: one rank sends nothing. Test it under mpirun -n 2");
-            return test_device(gpu);
-        }
+        if (test_) return test_device(request());
         print(describe_devices());
         return exit_done;
     }

@@ -13,7 +13,7 @@ int check(const Job& job, bool json, bool foreign);
 int gci(const std::vector<double>& spacing, const std::vector<double>& values, double order,
         bool json);
 int examples(const std::string& name, const Path& folder);
-int test_device(const Machine& gpu);
+int test_device(const MachineRequest& request);
 
 struct BenchOptions {
     std::string model;  ///< each of these is empty for all that there are

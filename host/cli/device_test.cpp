@@ -44,9 +44,23 @@ double gpu_difference(const Plan& plan, const Machine& gpu) {
     return difference(expected, run(gpu), plan);
 }
 
+Machine gpu_to_test(const MachineRequest& request) {
+    if (request.device == "cpu")
+        throw InputError("--test compares a GPU with the CPU. Use --device cuda or cuda:N");
+    Machine gpu = choose_machine(request);
+    if (!gpu.on_gpu())
+        throw MachineError("there is no GPU to test: " +
+                           replaced(gpu.warning + gpu.remark, "using the CPU: ", ""));
+    if (!gpu.warning.empty()) warn(gpu.warning);
+    if (request.cuda_aware_mpi && ranks::count() == 1)
+        throw InputError("--cuda-aware-mpi: one rank sends nothing. Test it under mpirun -n 2");
+    return gpu;
+}
+
 }  // namespace
 
-int test_device(const Machine& gpu) {
+int test_device(const MachineRequest& request) {
+    const Machine gpu = gpu_to_test(request);
     print(fmt::format("lbm-gpu {}, {}\ncuda:{}, {}; {}\n", version, cuda::versions(), gpu.card,
                       gpu.description, gpu.team));
     std::vector<Strings> rows{{"largest difference from the CPU", "", "double", "single"}};

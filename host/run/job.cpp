@@ -4,6 +4,7 @@
 #include "host/output/console.hpp"
 #include "host/output/report.hpp"
 #include "host/plan/review.hpp"
+#include "host/solver/memory_shortage.hpp"
 
 namespace lbm {
 

@@ -32,7 +32,4 @@ struct MachineRequest {
 Machine choose_machine(const MachineRequest& request);
 std::string describe_devices();
 
-/// Why the plan does not fit in memory, and the mend. Empty if it fits. `level` is in a study.
-std::string memory_shortage(const Plan& plan, const Machine& machine, std::size_t level = 0);
-
 }  // namespace lbm
