@@ -15,10 +15,8 @@ std::optional<int> first_count(std::initializer_list<const char*> names) {
     for (const char* name : names) {
         const char* text = std::getenv(name);
         if (text == nullptr) continue;
-        const auto number = parse_number(text);
-        if (!number || *number < 0 || *number > 1e9 || *number != std::floor(*number))
-            throw InputError(fmt::format("{}={}: is not a count of tasks. Unset it", name, text));
-        return static_cast<int>(*number);
+        if (const auto count = parse_count(text, 1'000'000'000)) return count;
+        throw InputError(fmt::format("{}={}: is not a count of tasks. Unset it", name, text));
     }
     return std::nullopt;
 }

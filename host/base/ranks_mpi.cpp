@@ -114,7 +114,6 @@ bool all_fail() {
 }  // namespace
 
 void look() {
-    world = {};
     world.rank = Launcher::read().task;
 }
 

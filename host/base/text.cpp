@@ -140,6 +140,13 @@ std::optional<double> parse_number(std::string_view text) {
     return whole && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
+std::optional<int> parse_count(std::string_view text, int most) {
+    const auto number = parse_number(text);
+    if (!number || *number < 0 || *number > most || *number != std::floor(*number))
+        return std::nullopt;
+    return static_cast<int>(*number);
+}
+
 std::string suggestion(const std::string& word, const Strings& choices) {
     const std::string typed = lower_case(word.substr(0, 100));
     const std::string* closest = nullptr;

@@ -27,6 +27,8 @@ std::string joined(const Strings& parts, std::string_view separator);
 
 /// A finite number that is the whole text, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
+/// Likewise a whole number from 0 to `most`.
+std::optional<int> parse_count(std::string_view text, int most);
 
 /// `Did you mean "x"?` if one of the choices is close, and a list of them otherwise.
 std::string suggestion(const std::string& word, const Strings& choices);

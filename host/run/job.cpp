@@ -38,9 +38,10 @@ Folder open_folder(const Job& job, bool for_study) {
     if (!folder.unfinished() || job.overwrite) return folder;
     // A study keeps its levels' checkpoints in their own folders.
     const bool has_run = is_there(folder.path(checkpoint_name));
-    const bool has_study = !has_run && is_there(folder.path(level_name(0)));
-    if (job.resume && !(for_study ? has_run && !is_there(folder.path(level_name(0))) : has_study))
-        return folder;
+    const bool has_levels = is_there(folder.path(level_name(0)));
+    const bool has_study = has_levels && !has_run;
+    const bool of_other_command = for_study ? has_run && !has_levels : has_study;
+    if (job.resume && !of_other_command) return folder;
     throw InputError(fmt::format(
         "{}: holds an unfinished {}. Go on with {}--resume, discard it with --overwrite, or choose "
         "another folder with --out",

@@ -57,9 +57,9 @@ std::string why_unusable(const cuda::Inventory& found, int card, const std::stri
 /// The N of cuda:N.
 std::optional<int> card_named(const std::string& device) {
     if (device == "auto" || device == "cpu" || device == "cuda") return std::nullopt;
-    const auto number = device.starts_with("cuda:") ? parse_number(device.substr(5)) : std::nullopt;
-    if (number && *number >= 0 && *number < 1e6 && *number == std::floor(*number))
-        return static_cast<int>(*number);
+    const auto number =
+        device.starts_with("cuda:") ? parse_count(device.substr(5), 999'999) : std::nullopt;
+    if (number) return number;
     throw InputError(
         fmt::format("--device {}: is no device. Choose from auto, cpu, cuda and cuda:N", device));
 }
@@ -135,8 +135,7 @@ void survey_cards(const std::optional<cuda::Card>& card, Machine& machine) {
     if (without == 0 || cards == 0) return;
     machine.warning = fmt::format(
         "{} of the {} ranks will use the CPU, the first being rank {}, and the GPUs will wait for "
-        "them. Use "
-        "--device cuda to learn why",
+        "them. Use --device cuda to learn why",
         without, ranks::count(), std::ranges::find(seats, -1, &Seat::node) - seats.begin());
 }
 
