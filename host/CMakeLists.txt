@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(main|[a-z_]*_mpi|ranks_single)\\.cpp$")
 
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
@@ -13,11 +13,11 @@ add_custom_command(
   VERBATIM)
 
 add_library(lbm_host STATIC ${sources} resources.cpp)
-# A folder is compiled as one unit, as most of the time goes on the libraries' headers.
+# A floor is compiled as one unit, as most of the time goes on the libraries' headers.
 set_target_properties(lbm_host PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
-  cmake_path(GET source PARENT_PATH folder)
-  cmake_path(GET folder FILENAME group)
+  file(RELATIVE_PATH below ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+  string(REGEX MATCH "^[a-z]+" group ${below})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   if(group MATCHES "cli|run|study")  # no loops over cells, and half the time to compile
     set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/lbm_host.dir/Unity/unity_${group}_cxx.cxx

@@ -1,4 +1,4 @@
-add_library(lbm_kernels STATIC layout.cpp cpu/cpu.cpp cpu/memory.cpp cpu/tiling.cpp cpu/vector_unit.cpp
+add_library(lbm_kernels STATIC device/layout.cpp cpu/cpu.cpp cpu/memory.cpp cpu/tiling.cpp cpu/vector_unit.cpp
             cpu/bandwidth.cpp)
 target_link_libraries(lbm_kernels PUBLIC OpenMP::OpenMP_CXX)
 

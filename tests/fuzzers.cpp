@@ -8,8 +8,8 @@
 #include "host/base/checksum.hpp"
 #include "host/base/errors.hpp"
 #include "host/base/file.hpp"
-#include "host/plan/review.hpp"
-#include "host/solver/checkpoint.hpp"
+#include "host/output/checkpoint.hpp"
+#include "host/plan/check.hpp"
 
 extern "C" std::size_t LLVMFuzzerMutate(char* data, std::size_t size, std::size_t room);
 
@@ -28,7 +28,7 @@ void read_and_check(const std::string& bytes) {
     const Case setup = read_case(Document(decode_text(bytes, "case"), "cases/paper/case.json"));
     if (bytes.size() % 4 != 0 || (setup.has_bodies() && setup.grid.count() > 10000)) return;
     const Plan plan(setup, {});
-    review(plan);
+    check_plan(plan);
     figures_of(plan);
 }
 

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "kernels/backend.hpp"
+#include "kernels/device/backend.hpp"
 
 namespace lbm {
 

@@ -4,8 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 
-#include "kernels/layout.hpp"
+#include "kernels/device/layout.hpp"
 
 namespace lbm {
 
@@ -47,6 +48,13 @@ constexpr Direction unit_step(int axis, int sign = 1) {
     e[axis] = sign;
     return e;
 }
+
+inline constexpr int first_body = 6;  ///< surfaces are the faces, then the bodies
+
+enum class FaceType : std::uint8_t { wall, inlet, outlet, symmetry, periodic };
+
+/// The domain, a plane or a line: a position on each axis that is fixed.
+using Region = std::array<std::optional<double>, 3>;
 
 /// The normal of a face, into the domain. Faces are numbered x_min, x_max, y_min and so on.
 constexpr Direction inward(int face) {

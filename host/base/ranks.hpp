@@ -2,12 +2,14 @@
 // at once.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "kernels/backend.hpp"
+#include "kernels/device/backend.hpp"
+#include "kernels/device/exact_sum.hpp"
 
 namespace lbm::ranks {
 
@@ -73,24 +75,13 @@ std::vector<T> gather(const T& value) {
     return all;
 }
 
-/// A sum that no order of terms or number of ranks can change. Terms are of order one or less.
-class ExactSum {
-  public:
-    void add(double term) {
-        const double whole = std::rint(term * 0x1p20);
-        if (!(std::fabs(whole) < 0x1p36)) return;  // a diverging run, which the survey will stop
-        parts_[0] += static_cast<std::int64_t>(whole);
-        parts_[1] += std::llrint((term * 0x1p20 - whole) * 0x1p36);
-    }
-    double over_ranks() const {
-        auto parts = parts_;
-        sum(parts);
-        return static_cast<double>(parts[0]) * 0x1p-20 + static_cast<double>(parts[1]) * 0x1p-56;
-    }
-
-  private:
-    std::array<std::int64_t, 2> parts_{};
-};
+/// The total of each sum over the ranks, in one message.
+inline std::vector<double> totals(std::vector<ExactSum> sums) {
+    if (!sums.empty()) sum(std::span(sums[0].parts.data(), 4 * sums.size()));
+    std::vector<double> values(sums.size());
+    std::ranges::transform(sums, values.begin(), &ExactSum::value);
+    return values;
+}
 
 /// One stage's traffic with one other rank, in bytes within the stage's buffers.
 struct Route {

@@ -19,18 +19,18 @@ struct Reflection {
 
 }  // namespace
 
-Blend Rules::body(const WallLink& link) const {
+LinearForm Rules::body(const WallLink& link) const {
     const std::vector<WallLink> group = outlet_group(link);
     if (group.empty()) return linear(flow_set, link);
-    Blend rule = bounce_back(link);
+    LinearForm rule = bounce_back(link);
     for (const WallLink& other : group) {
         const double neutral = (other.direction == link.direction ? 1 : 0) - weight_in(group, link);
         rule.add(linear(flow_set, other), neutral);
         rule.add(bounce_back(other), -neutral);
     }
     // A group has no leak to make good.
-    const int leak = leak_signal(flow_set, link.body->surface);
-    std::erase_if(rule.signals, [&](const auto& signal) { return signal.first == leak; });
+    const int leak = correction(flow_set, link.body->surface);
+    std::erase_if(rule.corrections, [&](const auto& term) { return term.first == leak; });
     rule.simplify();
     return rule;
 }
@@ -71,47 +71,47 @@ Rules::Partial Rules::curved_wall(const WallLink& link) const {
 }
 
 /// MR1 of Ginzburg and d'Humieres (2003), which is exact for a parabolic flow past any wall.
-Blend Rules::multi_reflection(const WallLink& link) const {
+LinearForm Rules::multi_reflection(const WallLink& link) const {
     const int in = link.direction;
     const int out = opposite(in);
-    const auto add_wall = [&](Blend& blend, const WallLink& at, double weight, bool quadratic) {
-        blend.add(wall_momentum(at), weight / 2);
-        blend.signals.emplace_back(leak_signal(flow_set, at.body->surface), weight * w(at) / 2);
-        if (quadratic) blend.add(curvature(at), weight);
+    const auto add_wall = [&](LinearForm& form, const WallLink& at, double weight, bool quadratic) {
+        form.add(wall_momentum(at), weight / 2);
+        form.corrections.emplace_back(correction(flow_set, at.body->surface), weight * w(at) / 2);
+        if (quadratic) form.add(curvature(at), weight);
     };
-    Blend blend = Blend::of(outgoing(flow_set, link));
+    LinearForm form = LinearForm::of(outgoing(flow_set, link));
     const WallLink first = walls_.link(link.cell, out);
     if (first.body != nullptr) {  // a gap of one cell has no profile to interpolate
-        add_wall(blend, link, 2, false);
-        return blend;
+        add_wall(form, link, 2, false);
+        return form;
     }
     // Past an outlet the flow goes on unchanged, so the cell within stands for the one beyond.
     const Index3 behind = upstream(flow_set, first).cell;
     const auto is_outlet = [&](int face) { return setup_.surfaces[face].is_outlet(); };
     const bool quadratic = std::ranges::all_of(first.faces(), is_outlet);
     const Reflection own(link.body->fraction, quadratic);
-    const Blend from_behind = flow_partial(first).known;
-    blend.add(from_behind, own.near);
-    blend.add({flow_set, in, link.cell}, -own.near);
-    add_wall(blend, link, own.wall, quadratic);
-    if (!quadratic) return blend;
+    const LinearForm from_behind = flow_partial(first).known;
+    form.add(from_behind, own.near);
+    form.add({flow_set, in, link.cell}, -own.near);
+    add_wall(form, link, own.wall, quadratic);
+    if (!quadratic) return form;
 
     const WallLink second = walls_.link(behind, out);
     if (second.body == nullptr) {
-        blend.add(flow_partial(second).known, own.far);
-        blend.add({flow_set, in, behind}, -own.far);
-        return blend;
+        form.add(flow_partial(second).known, own.far);
+        form.add({flow_set, in, behind}, -own.far);
+        return form;
     }
     // In a gap of two cells, the rule from the far wall is solved together with this one.
     const Reflection other(second.body->fraction, true);
-    Blend returned;  // from the far wall, less what went to it
+    LinearForm returned;  // from the far wall, less what went to it
     returned.add({flow_set, in, link.cell}, other.near);
     returned.add(from_behind, -other.near);
     returned.add(outgoing(flow_set, link), -other.far);
     add_wall(returned, second, other.wall, true);
-    blend.add(returned, own.far);
-    Blend joint;
-    joint.add(blend, 1 / (1 - own.far * other.far));
+    form.add(returned, own.far);
+    LinearForm joint;
+    joint.add(form, 1 / (1 - own.far * other.far));
     return joint;
 }
 

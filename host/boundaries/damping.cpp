@@ -41,7 +41,7 @@ Expression Rules::momentum_change(const WallLink& link, int axis) const {
 void Rules::damp_suction(Expression& rule, const WallLink& link) const {
     const std::vector<WallLink> group = inlet_group(link);
     if (group.empty()) return;
-    const Blend share = suction_share(link);
+    const LinearForm share = suction_share(link);
     if (share.is_constant() && share.constant == 0) return;
     const int axis = link.face_list[0] / 2;
     Expression held;

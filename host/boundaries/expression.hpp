@@ -1,33 +1,33 @@
-// Boundary rules that are not linear: a blend, plus products of blends.
+// Boundary rules that are not linear: a form, plus products of linear forms.
 #pragma once
 
-#include "host/boundaries/blend.hpp"
-#include "kernels/links.hpp"
+#include "host/boundaries/linear_form.hpp"
+#include "kernels/device/links.hpp"
 
 namespace lbm {
 
-/// A blend, and what a link does with it.
+/// A form, and what a link does with it.
 struct Factor {
     Use use;
-    Blend sum;
+    LinearForm sum;
 };
 
 /// Its first factor starts it, and its last adds it to the total.
 using Product = std::vector<Factor>;
 
 struct Expression {
-    Expression(Blend blend = {}) : linear(std::move(blend)) {}
+    Expression(LinearForm form = {}) : linear(std::move(form)) {}
 
     void add(const Expression& other, double factor) {
         linear.add(other.linear, factor);
         for (const Product& product : other.products) {
-            Blend& last = products.emplace_back(product).back().sum = {};
+            LinearForm& last = products.emplace_back(product).back().sum = {};
             last.add(product.back().sum, factor);
         }
     }
 
     /// Adds `factor` times `other`. That stays linear where the factor is a constant.
-    void add(const Expression& other, const Blend& factor) {
+    void add(const Expression& other, const LinearForm& factor) {
         if (factor.is_constant()) {
             if (factor.constant != 0) add(other, factor.constant);
             return;
@@ -40,9 +40,9 @@ struct Expression {
     }
 
     /// Likewise, with the factor limited to 0..1. Each of the other's products has a plain start.
-    void add_share(const Expression& other, const Blend& factor) {
+    void add_share(const Expression& other, const LinearForm& factor) {
         if (factor.is_constant())
-            return add(other, Blend::of(std::clamp(factor.constant, 0.0, 1.0)));
+            return add(other, LinearForm::of(std::clamp(factor.constant, 0.0, 1.0)));
         add_product({{Use::start_share, factor}}, other.linear);
         for (const Product& product : other.products) {
             Product& longer = products.emplace_back(product);
@@ -51,14 +51,14 @@ struct Expression {
         }
     }
 
-    void add_product(Product first, Blend last) {
+    void add_product(Product first, LinearForm last) {
         last.simplify();
         if (last.is_constant() && last.constant == 0) return;
         first.push_back({Use::add_product, std::move(last)});
         products.push_back(std::move(first));
     }
 
-    Blend linear;
+    LinearForm linear;
     std::vector<Product> products;
 };
 

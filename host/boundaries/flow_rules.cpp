@@ -11,8 +11,8 @@ Expression Rules::undamped(const WallLink& link) const {
         return inlet(link, group);
     Expression rule = linear(flow_set, link);
     if (meets(link, &Surface::sets_velocity)) return rule;
-    if (has_rims() && link.face_count == 1 && meets(link, &Surface::is_outlet))
-        rule.linear.signals.emplace_back(leak_signal(flow_set, link.face_list[0]), w(link));
+    if (corrects_outlets() && link.face_count == 1 && meets(link, &Surface::is_outlet))
+        rule.linear.corrections.emplace_back(correction(flow_set, link.face_list[0]), w(link));
     for (const int face : link.faces()) {
         if (setup_.surfaces[face].is_outlet()) rule.add(backflow(link, face), 1 / outlets(link));
     }
@@ -23,46 +23,46 @@ Rules::Partial Rules::flow_partial(const WallLink& link) const {
     if (link.body != nullptr) return curved_wall(link);
     if (meets(link, &Surface::sets_velocity)) return {bounce_back(link)};
     if (meets(link, &Surface::is_outlet)) return {outlet(link)};
-    return {Blend::of(upstream(flow_set, link))};
+    return {LinearForm::of(upstream(flow_set, link))};
 }
 
 /// 2 w_i rho c_i . u/cs^2 of a moving wall.
-Blend Rules::wall_momentum(const WallLink& link) const {
-    Blend blend;
+LinearForm Rules::wall_momentum(const WallLink& link) const {
+    LinearForm form;
     if (!meets(link, [](const Surface& surface) { return !surface.velocity.is_zero(); }))
-        return blend;
+        return form;
     const double density =
         setup_.is_two_phase() ? setup_.phases.gas.density : setup_.material.density;
-    blend.add(
+    form.add(
         value(Value::wall_speed, link, [this, link](double t) { return speed_along(link, t); }),
         6 * w(link) * density);
-    if (!setup_.is_two_phase()) return blend;
+    if (!setup_.is_two_phase()) return form;
     // The density halfway along the link follows the phase at its ends.
     const double per_phase =
         3 * w(link) * speed_along(link, 0) * plan_.constants.phase.density_jump;
     for (const Index3& cell : {link.cell, upstream(scalar_set, link).cell}) {
-        for (int i = 0; i < stencil_.size; ++i) blend.add({scalar_set, i, cell}, per_phase);
+        for (int i = 0; i < stencil_.size; ++i) form.add({scalar_set, i, cell}, per_phase);
     }
-    return blend;
+    return form;
 }
 
 /// Ladd (1994).
-Blend Rules::bounce_back(const WallLink& link) const {
-    Blend blend = Blend::of(outgoing(flow_set, link));
-    blend.add(wall_momentum(link), 1);
-    return blend;
+LinearForm Rules::bounce_back(const WallLink& link) const {
+    LinearForm form = LinearForm::of(outgoing(flow_set, link));
+    form.add(wall_momentum(link), 1);
+    return form;
 }
 
 /// What the velocity's curvature along a link adds to a reflection. It follows from the odd
 /// departure from equilibrium, of which the collision leaves a known share.
-Blend Rules::curvature(const WallLink& link) const {
-    Blend blend;
+LinearForm Rules::curvature(const WallLink& link) const {
+    LinearForm form;
     const double gain = plan_.curvature_gain();
-    if (gain == 0) return blend;
-    blend.add(momentum(link.cell, -1.0 * e(link)), 3 * w(link) * gain);
-    blend.add(outgoing(flow_set, link), -gain / 2);
-    blend.add({flow_set, link.direction, link.cell}, gain / 2);
-    return blend;
+    if (gain == 0) return form;
+    form.add(momentum(link.cell, -1.0 * e(link)), 3 * w(link) * gain);
+    form.add(outgoing(flow_set, link), -gain / 2);
+    form.add({flow_set, link.direction, link.cell}, gain / 2);
+    return form;
 }
 
 /// The links of a cell that cross one inlet and nothing else. None, if this is not one of them.
@@ -97,7 +97,7 @@ double Rules::weight_in(const std::vector<WallLink>& group, const WallLink& link
     return w(link) / sum;
 }
 
-Blend Rules::suction_share(const WallLink& link) const {
+LinearForm Rules::suction_share(const WallLink& link) const {
     return convected_share(Value::shear_share, link, link.face_list[0], -1,
                            setup_.material.viscosity);
 }
@@ -107,7 +107,7 @@ Blend Rules::suction_share(const WallLink& link) const {
 /// shear passes as at an outlet.
 Expression Rules::inlet(const WallLink& link, const std::vector<WallLink>& group) const {
     Expression rule = bounce_back(link);
-    Blend passing;  // less the curvature, which it replaces
+    LinearForm passing;  // less the curvature, which it replaces
     for (const WallLink& other : group) {
         const double neutral = (other.direction == link.direction ? 1 : 0) - weight_in(group, link);
         rule.add(curvature(other), 2 * neutral);
@@ -121,11 +121,11 @@ Expression Rules::inlet(const WallLink& link, const std::vector<WallLink>& group
 
 /// The cell beyond is a copy of its neighbour, shear included, at the density that puts the
 /// outlet's pressure on the face between them.
-Blend Rules::outlet(const WallLink& link) const {
-    Blend blend;
+LinearForm Rules::outlet(const WallLink& link) const {
+    LinearForm form;
     const Site copied = upstream(flow_set, link);
     for (int i = 0; i < stencil_.size; ++i) {
-        blend.add({flow_set, i, copied.cell}, (i == copied.entry ? 1 : 0) - 2 * w(link));
+        form.add({flow_set, i, copied.cell}, (i == copied.entry ? 1 : 0) - 2 * w(link));
     }
     const Point centre = setup_.grid.centre(setup_.grid.wrap(copied.cell));
     const auto pressure = [this, link, centre](double t) {
@@ -140,9 +140,9 @@ Blend Rules::outlet(const WallLink& link) const {
         }
         return excess.mean();
     };
-    blend.add(value(Value::pressure, link, pressure),
-              2 * w(link) / plan_.constants.flow.sound_speed_squared);
-    return blend;
+    form.add(value(Value::pressure, link, pressure),
+             2 * w(link) / plan_.constants.flow.sound_speed_squared);
+    return form;
 }
 
 /// Fluid that enters by an outlet must not bring energy from nowhere. It has the far stream's
@@ -164,7 +164,7 @@ Expression Rules::backflow(const WallLink& link, int face) const {
         return speed.mean() / plan_.lattice_speed();
     };
     const double density = setup_.material.density;
-    Blend slip;
+    LinearForm slip;
     slip.add(momentum(copied.cell, along), -3 * w(link));
     if (norm(along) > 0 && setup_.has_face(FaceType::inlet))
         slip.add(value(Value::far_speed, through(link, face), far_speed), 3 * w(link) * density);

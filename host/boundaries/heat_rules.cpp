@@ -7,9 +7,9 @@ Expression Rules::scalar(const WallLink& link, const Expression& flow) const {
     if (!setup_.options.has_heat() || surfaces_of(link).empty() || setup_.grid.wet)
         return linear(scalar_set, link);
     // A short rule is written out, so that it may cancel. The result of a long one is read back.
-    const Blend arrived = flow.products.empty() && flow.linear.sources.size() <= 1
-                              ? flow.linear
-                              : Blend::of({Site::arrived, link.direction, link.cell});
+    const LinearForm arrived = flow.products.empty() && flow.linear.sources.size() <= 1
+                                   ? flow.linear
+                                   : LinearForm::of({Site::arrived, link.direction, link.cell});
     const bool fixed = meets(link, &Surface::is_isothermal);
     const bool plain = link.body != nullptr || plan_.tuning.first_release;
     const auto fixed_faces = std::ranges::count_if(
@@ -28,9 +28,9 @@ Rules::Partial Rules::heat_partial(const WallLink& link) const {
     if (setup_.grid.wet) return {wet_end(link)};
     if (!meets(link, &Surface::is_isothermal)) return {conducting(link, image(link))};
     if (link.body != nullptr) return interpolated(scalar_set, link);
-    Blend blend = wall_equilibrium(link);  // anti-bounce-back
-    blend.add(outgoing(scalar_set, link), -1);
-    return {blend};
+    LinearForm form = wall_equilibrium(link);  // anti-bounce-back
+    form.add(outgoing(scalar_set, link), -1);
+    return {form};
 }
 
 double Rules::temperature(const WallLink& link, int surface, double time) const {
@@ -47,7 +47,7 @@ double Rules::fixed_temperature(const WallLink& link, double time) const {
 }
 
 /// The even part of the heat equilibrium on the wall, for both directions of the link.
-Blend Rules::wall_equilibrium(const WallLink& link) const {
+LinearForm Rules::wall_equilibrium(const WallLink& link) const {
     return value(Value::equilibrium, link, [this, link](double t) {
         const Point u = setup_.options.quadratic_heat ? velocity(link, t) : Point{};
         return 2 * w(link) * fixed_temperature(link, t) *
@@ -85,7 +85,7 @@ Site Rules::image(const WallLink& link) const {
 }
 
 /// Flux, convection, symmetry and outflow: in - out = gain + beta (2 w T_ambient - in - out).
-Blend Rules::conducting(const WallLink& link, const Site& source) const {
+LinearForm Rules::conducting(const WallLink& link, const Site& source) const {
     double beta = 0;
     for (const int surface : surfaces_of(link)) beta += convection_rate(link, surface);
     // A moving body's links also carry heat along with the fluid.
@@ -101,29 +101,29 @@ Blend Rules::conducting(const WallLink& link, const Site& source) const {
         }
         return sum;
     };
-    Blend blend;
-    blend.add(source, (1 - beta + drift) / (1 + beta - drift));
-    blend.add(value(Value::gain, link, gain), 1 / (1 + beta - drift));
-    return blend;
+    LinearForm form;
+    form.add(source, (1 - beta + drift) / (1 + beta - drift));
+    form.add(value(Value::gain, link, gain), 1 / (1 + beta - drift));
+    return form;
 }
 
 /// The end node is on the face: its unknown population makes up the face's temperature.
-Blend Rules::wet_end(const WallLink& link) const {
-    Blend blend = value(Value::equilibrium, link, [this, link](double t) {
+LinearForm Rules::wet_end(const WallLink& link) const {
+    LinearForm form = value(Value::equilibrium, link, [this, link](double t) {
         const double then = t + plan_.dt / 2;
         return temperature(link, link.face_list[0], then) / plan_.constants.heat.implicit_loss -
                plan_.heating(place(link), then) / 2;
     });
-    blend.add({scalar_set, 0, link.cell}, -1);
-    blend.add({scalar_set, opposite(link.direction), link.cell + e(link)}, -1);
-    return blend;
+    form.add({scalar_set, 0, link.cell}, -1);
+    form.add({scalar_set, opposite(link.direction), link.cell + e(link)}, -1);
+    return form;
 }
 
 /// Where heat rides on the flow's populations, a rule for still fluid moves some of those along
 /// with it, and the flow's own rule moves others. This is the difference, over the density. It must
 /// bring a temperature with it, so that a uniform one stays so.
-Blend Rules::unmatched(const Blend& heat, const Blend& flow) const {
-    Blend difference;
+LinearForm Rules::unmatched(const LinearForm& heat, const LinearForm& flow) const {
+    LinearForm difference;
     if (!setup_.options.carries_heat()) return difference;
     const double per_mass = 1 / setup_.material.density;
     difference.add(flow, per_mass);
@@ -132,8 +132,8 @@ Blend Rules::unmatched(const Blend& heat, const Blend& flow) const {
     return difference;
 }
 
-Expression Rules::at_fixed_temperature(const Blend& heat, const WallLink& link,
-                                       const Blend& flow) const {
+Expression Rules::at_fixed_temperature(const LinearForm& heat, const WallLink& link,
+                                       const LinearForm& flow) const {
     Expression rule = heat;
     if (!setup_.options.carries_heat()) return rule;
     rule.add(unmatched(heat, flow), value(Value::temperature, link, [this, link](double t) {
@@ -142,19 +142,19 @@ Expression Rules::at_fixed_temperature(const Blend& heat, const WallLink& link,
     return rule;
 }
 
-Expression Rules::isothermal(const WallLink& link, const Blend& flow) const {
+Expression Rules::isothermal(const WallLink& link, const LinearForm& flow) const {
     return at_fixed_temperature(linear(scalar_set, link), link, flow);
 }
 
 /// A surface that fixes no temperature.
-Expression Rules::unfixed(const WallLink& link, const Blend& flow) const {
+Expression Rules::unfixed(const WallLink& link, const LinearForm& flow) const {
     Expression rule = conducting(link, image(link));
     if (!setup_.options.carries_heat()) return rule;
     const double per_mass = 1 / setup_.material.density;
     // On a face, the two links that cross each other share one temperature, and so keep the heat.
     // On a body, halfway between the cell's and the link's neither feeds nor damps a wiggle.
-    Blend warmth;
-    Blend mass = Blend::of(2.0);
+    LinearForm warmth;
+    LinearForm mass = LinearForm::of(2.0);
     const auto add = [&](const Site& site, double weight) {
         warmth.add(site, weight);
         mass.add({flow_set, site.entry, site.cell}, weight * per_mass);
@@ -167,24 +167,25 @@ Expression Rules::unfixed(const WallLink& link, const Blend& flow) const {
     mass.simplify();
     rule.add_product({{Use::start, warmth}, {Use::divide, mass}}, unmatched(rule.linear, flow));
     if (link.body != nullptr)
-        rule.linear.signals.emplace_back(leak_signal(scalar_set, link.body->surface), w(link));
+        rule.linear.corrections.emplace_back(correction(scalar_set, link.body->surface), w(link));
     return rule;
 }
 
 /// A fixed temperature conducts against the wiggles of any layer that is too thin for the grid. So
 /// fluid that enters fast only brings its heat, and fluid that leaves fast only takes its own.
-Expression Rules::through_inlet(const WallLink& link, int face, const Blend& flow) const {
+Expression Rules::through_inlet(const WallLink& link, int face, const LinearForm& flow) const {
     const Expression fixed = isothermal(link, flow);
     Expression rule = fixed;
-    const auto blend_in = [&](Value kind, double sign, auto other) {
-        const Blend share = convected_share(kind, link, face, sign, setup_.material.diffusivity());
+    const auto mix_in = [&](Value kind, double sign, auto other) {
+        const LinearForm share =
+            convected_share(kind, link, face, sign, setup_.material.diffusivity());
         if (share.is_constant() && share.constant == 0) return;
         Expression change = other();
         change.add(fixed, -1);
         rule.add(change, share);
     };
-    blend_in(Value::inflow_share, 1, [&] {
-        Blend entering = value(Value::inflow, link, [this, link](double t) {
+    mix_in(Value::inflow_share, 1, [&] {
+        LinearForm entering = value(Value::inflow, link, [this, link](double t) {
             double gain = 0;
             for (const int surface : link.faces()) gain += flux_gain(link, surface, t);
             if (setup_.options.carries_heat()) return gain;
@@ -193,12 +194,12 @@ Expression Rules::through_inlet(const WallLink& link, int face, const Blend& flo
         entering.add(outgoing(scalar_set, link), 1);
         return at_fixed_temperature(entering, link, flow);
     });
-    blend_in(Value::outflow_share, -1, [&] { return unfixed(link, flow); });
+    mix_in(Value::outflow_share, -1, [&] { return unfixed(link, flow); });
     return rule;
 }
 
 /// The same for an outlet with a temperature. Its speed is not known, so the one to expect serves.
-Expression Rules::through_outlet(const WallLink& link, const Blend& flow) const {
+Expression Rules::through_outlet(const WallLink& link, const LinearForm& flow) const {
     const double number =
         plan_.scales.expected.value * setup_.grid.dx / setup_.material.diffusivity();
     Expression fixed = isothermal(link, flow);
@@ -211,7 +212,7 @@ Expression Rules::through_outlet(const WallLink& link, const Blend& flow) const 
 
 /// Where fluid enters by an outlet, the face is a mirror for the heat within, and the fluid brings
 /// its own (Danckwerts 1953). That takes over from the copy at a hundredth of the speed to expect.
-Expression Rules::with_backflow(const WallLink& link, const Blend& flow) const {
+Expression Rules::with_backflow(const WallLink& link, const LinearForm& flow) const {
     const Expression leaving = unfixed(link, flow);
     Expression rule = leaving;
     const double full_speed = 0.01 * plan_.scales.expected.value / plan_.lattice_speed();
@@ -219,7 +220,7 @@ Expression Rules::with_backflow(const WallLink& link, const Blend& flow) const {
         if (!setup_.surfaces[face].is_outlet() || !(full_speed > 0)) continue;
         const WallLink own = through(link, face);
         Site mirrored = image(link);
-        const Blend speed =
+        const LinearForm speed =
             setup_.options.has_flow()
                 ? momentum(mirrored.cell, (1 / setup_.material.density) * inward(face))
                 : value(Value::inward_speed, own, [this, cell = link.cell, face](double t) {
@@ -233,20 +234,20 @@ Expression Rules::with_backflow(const WallLink& link, const Blend& flow) const {
 
         Point p = setup_.grid.centre(setup_.grid.wrap(mirrored.cell));
         p[face / 2] = setup_.grid.face_position(face);
-        const Blend ambient = value(Value::temperature, own, [this, face, p](double t) {
+        const LinearForm ambient = value(Value::temperature, own, [this, face, p](double t) {
             const Surface& outlet = setup_.surfaces[face];
             return (outlet.is_isothermal() ? outlet.temperature : outlet.backflow_temperature)
                        .at(p, t) -
                    plan_.scales.temperature_origin;
         });
         Expression entering = conducting(link, mirrored);
-        Blend mass = unmatched(entering.linear, flow);
+        LinearForm mass = unmatched(entering.linear, flow);
         if (!setup_.options.carries_heat()) mass.add(speed, 6 * w(link));
         entering.add(mass, ambient);
         entering.add(leaving, -1);
         Expression change;
         change.add(entering, 1 / outlets(link));
-        Blend share;
+        LinearForm share;
         share.add(speed, 1 / full_speed);
         rule.add_share(change, share);
     }

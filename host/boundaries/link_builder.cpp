@@ -25,13 +25,12 @@ void LinkBuilder::Collector::add(std::int64_t cell, std::span<PlacedRule> chain)
     for (auto& [rule, terms] : chain) {
         rule.target = shifted(rule.target, -cell);
         append_bytes(key_, rule.target);
-        append_bytes(key_, std::array{rule.constant, rule.drive_weight});
-        append_bytes(key_, std::array{rule.drive, static_cast<int>(rule.use),
+        append_bytes(key_, std::array{rule.constant, rule.input_weight});
+        append_bytes(key_, std::array{rule.input, static_cast<int>(rule.use),
                                       static_cast<int>(terms.size())});
-        for (Term<double>& term : terms) {
+        for (Term<double>& term : std::span(terms).first(terms.size() - rule.shared))
             term.source = shifted(term.source, -cell);
-            append_bytes(key_, term);
-        }
+        for (const Term<double>& term : terms) append_bytes(key_, term);
     }
     const auto [entry, fresh] =
         known_.try_emplace(key_, static_cast<std::uint32_t>(list_.rules.size()));
@@ -41,7 +40,7 @@ void LinkBuilder::Collector::add(std::int64_t cell, std::span<PlacedRule> chain)
         rule.first = terms[0];
         rule.more_begin = static_cast<std::uint32_t>(list_.terms.size());
         list_.terms.insert(list_.terms.end(), terms.begin() + 1, terms.end());
-        rule.more_end = static_cast<std::uint32_t>(list_.terms.size());
+        rule.more_end = static_cast<std::uint32_t>(list_.terms.size() - rule.shared);
         list_.rules.push_back(rule);
     }
 }
@@ -53,11 +52,11 @@ LinkList LinkBuilder::Collector::sorted() {
 }
 
 LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition,
-                         Signals& signals)
+                         TimeInputs& inputs)
     : layout_(layout),
       grid_(grid),
       partition_(partition),
-      signals_(signals),
+      inputs_(inputs),
       block_(partition.block(ranks::rank())),
       wanted_(ranks::count()) {}
 
@@ -138,7 +137,7 @@ void LinkBuilder::place(const Chain& chain) {
     auto next = placed_.begin();
     for (const auto& [factor, target] : chain) {
         auto& [rule, terms] = *next++;
-        const Blend& sum = factor.sum;
+        const LinearForm& sum = factor.sum;
         terms.clear();
         for (const auto& [source, weight] : sum.sources) {
             terms.push_back(term_of(source, weight));
@@ -157,11 +156,20 @@ void LinkBuilder::place(const Chain& chain) {
                 highest_writer[axis] = std::max(highest_writer[axis], target.cell[axis]);
             }
         }
-        rule = {
-            leaving({target.set, target.entry, sender}), {}, sum.constant, 0, -1, 0, 0, factor.use};
-        if (sum.signals.empty()) continue;
-        rule.drive = signals_.column(sum.signals);
-        rule.drive_weight = sum.signals[0].second;
+        rule = {leaving({target.set, target.entry, sender}),
+                {},
+                sum.constant,
+                0,
+                -1,
+                0,
+                0,
+                static_cast<std::uint16_t>(sum.corrections.size()),
+                factor.use};
+        for (const auto& [index, weight] : sum.corrections)
+            terms.push_back({shifted({index, index}, layout_.values()), weight});
+        if (sum.inputs.empty()) continue;
+        rule.input = inputs_.column(sum.inputs);
+        rule.input_weight = sum.inputs[0].second;
     }
     reach_ = std::max(reach_, static_cast<int>(std::ranges::max(highest_writer - lowest_reader)));
     links_.add(layout_.cell(anchor - block_.begin), std::span(placed_).first(chain.size()));
@@ -191,7 +199,7 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
         routes.push_back({rank, bytes(free_slot - stage.send.begin, asked[rank].size()),
                           bytes(first_slot_[rank] - stage.receive.begin, wanted_[rank].size())});
         for (const Site& site : asked[rank]) {
-            PlacedRule copy{{{free_slot, free_slot}, {}, 0, 0, -1, 0, 0, Use::store_and_end},
+            PlacedRule copy{{{free_slot, free_slot}, {}, 0, 0, -1, 0, 0, 0, Use::store_and_end},
                             {{leaving(site), 1}}};
             pack.add(layout_.cell(site.cell - block_.begin), {&copy, 1});
             ++free_slot;

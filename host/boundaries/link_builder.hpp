@@ -1,4 +1,4 @@
-// Turns blends into the links of one stage: slots, shared rules, and traffic between ranks.
+// Turns linear forms into the links of one stage: slots, shared rules, and traffic between ranks.
 #pragma once
 
 #include <unordered_map>
@@ -12,7 +12,7 @@ namespace lbm {
 class LinkBuilder {
   public:
     LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition,
-                Signals& signals);
+                TimeInputs& inputs);
 
     /// A population target is the one that arrives in the next step.
     struct Assignment {
@@ -58,7 +58,7 @@ class LinkBuilder {
     const Layout& layout_;
     const Grid& grid_;
     const Partition& partition_;
-    Signals& signals_;
+    TimeInputs& inputs_;
     Box block_;
     int reach_ = 1;
     Collector links_;

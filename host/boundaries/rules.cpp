@@ -4,7 +4,8 @@
 
 namespace lbm {
 
-Blend Rules::value(Value kind, const WallLink& link, std::function<double(double)> function) const {
+LinearForm Rules::value(Value kind, const WallLink& link,
+                        std::function<double(double)> function) const {
     const bool thermal =
         kind >= Value::equilibrium && kind <= Value::temperature && !setup_.options.quadratic_heat;
     const bool timed = setup_.grid.wet || (!thermal && setup_.heat.velocity.varies_in_time()) ||
@@ -16,7 +17,7 @@ Blend Rules::value(Value kind, const WallLink& link, std::function<double(double
                                                 surface.backflow_temperature.varies_in_time()
                                           : surface.varies_in_time();
                        });
-    if (!timed || !setup_.varies_in_time()) return Blend::of(function(0.0));
+    if (!timed || !setup_.varies_in_time()) return LinearForm::of(function(0.0));
     const bool local =
         link.body != nullptr || setup_.is_two_phase() || norm(plan_.scales.hydrostatic) > 0 ||
         kind == Value::far_speed || kind == Value::force ||
@@ -24,7 +25,7 @@ Blend Rules::value(Value kind, const WallLink& link, std::function<double(double
         std::ranges::any_of(link.faces(), [&](int face) { return openings_.corrects(face); }) ||
         meets(link, &Surface::varies_in_space);
     const Index3 cell = local ? link.cell : Index3{-1, -1, -1};
-    const Signals::Key key{
+    const TimeInputs::Key key{
         static_cast<int>(kind), link.direction, link.face_count, link.face_list[0],
         link.face_list[1],      cell[0],        cell[1],         cell[2]};
     const bool sounds =
@@ -35,12 +36,7 @@ Blend Rules::value(Value kind, const WallLink& link, std::function<double(double
     const auto at_midstep = [function = std::move(function), half = plan_.dt / 2](double start) {
         return function(start + half);
     };
-    return {{}, 0, {{signals_.index(key, at_midstep), 1}}};
-}
-
-int Rules::leak_signal(Set set, int surface) const {
-    const int entry = set * static_cast<int>(setup_.surfaces.size()) + surface;
-    return signals_.index({-1, entry}, [this, entry](double) { return leaks_[entry]; });
+    return {{}, 0, {{inputs_.index(key, at_midstep), 1}}};
 }
 
 /// The population from beyond the faces that a link crosses: mirrored in a closed face, and the
@@ -94,15 +90,15 @@ double Rules::inward_speed(const Index3& cell, int face, double time) const {
     return inward(face)[face / 2] * u.component[face / 2].at(p, time) / plan_.lattice_speed();
 }
 
-Blend Rules::momentum(const Index3& cell, const Point& along) const {
-    Blend sum;
+LinearForm Rules::momentum(const Index3& cell, const Point& along) const {
+    LinearForm sum;
     for (int i = 1; i < stencil_.size; ++i)
         sum.add({flow_set, i, cell}, inner(stencil_.direction[i], along));
     return sum;
 }
 
-Blend Rules::convected_share(Value kind, const WallLink& link, int face, double sign,
-                             double diffusivity) const {
+LinearForm Rules::convected_share(Value kind, const WallLink& link, int face, double sign,
+                                  double diffusivity) const {
     const Spread& speeds = plan_.scales.inward_speeds[face];
     const double per_speed = sign * setup_.grid.dx / diffusivity;
     if (plan_.tuning.first_release ||
@@ -126,30 +122,30 @@ Rules::Partial Rules::interpolated(Set set, const WallLink& link) const {
     rule.from_opposite = sign * std::max(1 - twice, 0.0);
     rule.known.add(set == flow_set ? wall_momentum(link) : wall_equilibrium(link), 1 / reach);
     if (set == flow_set)
-        rule.known.signals.emplace_back(leak_signal(set, link.body->surface), w(link));
+        rule.known.corrections.emplace_back(correction(set, link.body->surface), w(link));
     return rule;
 }
 
 Rules::Partial Rules::partial(Set set, const WallLink& link) const {
     if (set == flow_set) return flow_partial(link);
     if (setup_.options.has_heat() && !surfaces_of(link).empty()) return heat_partial(link);
-    return {Blend::of(upstream(set, link))};
+    return {LinearForm::of(upstream(set, link))};
 }
 
 /// In a gap one cell wide, the rules of two opposite links use each other and are solved together.
-Blend Rules::linear(Set set, const WallLink& link) const {
+LinearForm Rules::linear(Set set, const WallLink& link) const {
     Partial rule = partial(set, link);
     if (rule.from_opposite == 0) return std::move(rule.known);
     const Partial other = partial(set, walls_.link(link.cell, opposite(link.direction)));
     const double scale = 1 / (1 - rule.from_opposite * other.from_opposite);
-    Blend blend;
-    blend.add(rule.known, scale);
-    blend.add(other.known, scale * rule.from_opposite);
-    return blend;
+    LinearForm form;
+    form.add(rule.known, scale);
+    form.add(other.known, scale * rule.from_opposite);
+    return form;
 }
 
 /// Every closed face is a mirror for the phase, which gives a contact angle of 90 degrees.
-Blend Rules::ghost(int array, const Index3& cell) const {
+LinearForm Rules::ghost(int array, const Index3& cell) const {
     const Grid& grid = setup_.grid;
     Site image{Site::auxiliary, array, cell};
     double sign = 1;
@@ -158,9 +154,9 @@ Blend Rules::ghost(int array, const Index3& cell) const {
         image.cell[axis] = std::clamp<std::int64_t>(cell[axis], 0, grid.cells[axis] - 1);
         if (image.cell[axis] != cell[axis] && array == normal_x + axis) sign = -1;
     }
-    Blend blend;
-    blend.add(image, sign);
-    return blend;
+    LinearForm form;
+    form.add(image, sign);
+    return form;
 }
 
 }  // namespace lbm

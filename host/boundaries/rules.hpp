@@ -12,21 +12,20 @@ namespace lbm {
 
 class Rules {
   public:
-    /// `leaks` are those of `Seals`. Collective.
-    Rules(const Plan& plan, const Walls& walls, Signals& signals, const std::vector<double>& leaks)
+    /// Collective.
+    Rules(const Plan& plan, const Walls& walls, TimeInputs& inputs)
         : plan_(plan),
           setup_(plan.setup),
           walls_(walls),
           stencil_(walls.stencil),
           openings_(plan, walls),
-          signals_(signals),
-          leaks_(leaks) {}
+          inputs_(inputs) {}
 
     Expression flow(const WallLink& link) const;
     /// Of heat or the phase. `flow` is the same link's rule, whose result this one may read.
     Expression scalar(const WallLink& link, const Expression& flow) const;
     /// The value of an auxiliary array in a ghost cell.
-    Blend ghost(int array, const Index3& cell) const;
+    LinearForm ghost(int array, const Index3& cell) const;
 
     /// What a heat flux adds to this link in a step, K.
     double flux_gain(const WallLink& link, int surface, double time) const;
@@ -46,16 +45,18 @@ class Rules {
     }
     /// The share of a wall's normal heat flux that links of this direction carry.
     double flux_share(int direction) const;
-    int leak_signal(Set set, int surface) const;
+    int correction(Set set, int surface) const {
+        return correction_index(set, surface, setup_.surfaces.size());
+    }
     /// Whether the face is an outlet, and the cell lies next to it.
     bool is_at_outlet(const Index3& cell, int face) const;
-    /// Whether outlets take what `Rims` makes up.
-    bool has_rims() const { return setup_.has_bodies() && !plan_.tuning.first_release; }
+    /// Whether outlets take a correction for the links that bodies cut off.
+    bool corrects_outlets() const { return setup_.has_bodies() && !plan_.tuning.first_release; }
 
   private:
     /// A rule that may also use what arrives from the opposite side.
     struct Partial {
-        Blend known;
+        LinearForm known;
         double from_opposite = 0;
     };
     /// Tells apart the values of one link that may change with time.
@@ -87,7 +88,7 @@ class Rules {
     /// The prescribed speed into the domain, at the middle of this cell's part of a face.
     double inward_speed(const Index3& cell, int face, double time) const;
     /// e . (momentum after collision)/c of a cell, in kg/m^3.
-    Blend momentum(const Index3& cell, const Point& along) const;
+    LinearForm momentum(const Index3& cell, const Point& along) const;
     template <class Predicate>
     bool meets(const WallLink& link, Predicate predicate) const {
         return std::ranges::any_of(surfaces_of(link), [&](int surface) {
@@ -102,33 +103,34 @@ class Rules {
     static WallLink through(const WallLink& link, int face) {
         return {link.cell, link.direction, {face, -1}, 1};
     }
-    /// A constant, or a signal. The function's time is that of the middle of a step.
-    Blend value(Value kind, const WallLink& link, std::function<double(double)> function) const;
+    /// A constant, or a input. The function's time is that of the middle of a step.
+    LinearForm value(Value kind, const WallLink& link,
+                     std::function<double(double)> function) const;
     /// The share of a rule that convection takes over from diffusion: 1 - 2/P above a cell Péclet
     /// or Reynolds number P of 2. `sign` is 1 for fluid that enters by the face, and -1 for fluid
     /// that leaves.
-    Blend convected_share(Value kind, const WallLink& link, int face, double sign,
-                          double diffusivity) const;
+    LinearForm convected_share(Value kind, const WallLink& link, int face, double sign,
+                               double diffusivity) const;
 
     Partial partial(Set set, const WallLink& link) const;
-    Blend linear(Set set, const WallLink& link) const;
+    LinearForm linear(Set set, const WallLink& link) const;
     Partial interpolated(Set set, const WallLink& link) const;
 
     Partial flow_partial(const WallLink& link) const;
-    Blend wall_momentum(const WallLink& link) const;
-    Blend bounce_back(const WallLink& link) const;
-    Blend curvature(const WallLink& link) const;
-    Blend body(const WallLink& link) const;
+    LinearForm wall_momentum(const WallLink& link) const;
+    LinearForm bounce_back(const WallLink& link) const;
+    LinearForm curvature(const WallLink& link) const;
+    LinearForm body(const WallLink& link) const;
     std::vector<WallLink> outlet_group(const WallLink& link) const;
     Partial curved_wall(const WallLink& link) const;
-    Blend multi_reflection(const WallLink& link) const;
+    LinearForm multi_reflection(const WallLink& link) const;
     Expression undamped(const WallLink& link) const;
     std::vector<WallLink> inlet_group(const WallLink& link) const;
     Index3 beside(const WallLink& link) const;
     double weight_in(const std::vector<WallLink>& group, const WallLink& link) const;
-    Blend suction_share(const WallLink& link) const;
+    LinearForm suction_share(const WallLink& link) const;
     Expression inlet(const WallLink& link, const std::vector<WallLink>& group) const;
-    Blend outlet(const WallLink& link) const;
+    LinearForm outlet(const WallLink& link) const;
     Expression backflow(const WallLink& link, int face) const;
 
     Expression momentum_change(const WallLink& link, int axis) const;
@@ -136,26 +138,25 @@ class Rules {
     void damp_edge(Expression& rule, const WallLink& link) const;
 
     Partial heat_partial(const WallLink& link) const;
-    Blend wall_equilibrium(const WallLink& link) const;
+    LinearForm wall_equilibrium(const WallLink& link) const;
     Site image(const WallLink& link) const;
-    Blend conducting(const WallLink& link, const Site& source) const;
-    Blend wet_end(const WallLink& link) const;
-    Blend unmatched(const Blend& heat, const Blend& flow) const;
-    Expression at_fixed_temperature(const Blend& heat, const WallLink& link,
-                                    const Blend& flow) const;
-    Expression isothermal(const WallLink& link, const Blend& flow) const;
-    Expression unfixed(const WallLink& link, const Blend& flow) const;
-    Expression through_inlet(const WallLink& link, int face, const Blend& flow) const;
-    Expression through_outlet(const WallLink& link, const Blend& flow) const;
-    Expression with_backflow(const WallLink& link, const Blend& flow) const;
+    LinearForm conducting(const WallLink& link, const Site& source) const;
+    LinearForm wet_end(const WallLink& link) const;
+    LinearForm unmatched(const LinearForm& heat, const LinearForm& flow) const;
+    Expression at_fixed_temperature(const LinearForm& heat, const WallLink& link,
+                                    const LinearForm& flow) const;
+    Expression isothermal(const WallLink& link, const LinearForm& flow) const;
+    Expression unfixed(const WallLink& link, const LinearForm& flow) const;
+    Expression through_inlet(const WallLink& link, int face, const LinearForm& flow) const;
+    Expression through_outlet(const WallLink& link, const LinearForm& flow) const;
+    Expression with_backflow(const WallLink& link, const LinearForm& flow) const;
 
     const Plan& plan_;
     const Case& setup_;
     const Walls& walls_;
     const Stencil& stencil_;
     Openings openings_;
-    Signals& signals_;
-    const std::vector<double>& leaks_;
+    TimeInputs& inputs_;
 };
 
 }  // namespace lbm

@@ -91,8 +91,8 @@ void Walls::match_areas(const Bodies& bodies) {
                (surface.thermal == Thermal::convection || !surface.heat_flux.is_zero());
     };
     if (std::ranges::none_of(setup_.surfaces, needs_area)) return;
-    std::vector<ranks::ExactSum> wetted(setup_.surfaces.size());
-    std::vector<ranks::ExactSum> linked(setup_.surfaces.size());
+    std::vector<ExactSum> wetted(setup_.surfaces.size());
+    std::vector<ExactSum> linked(setup_.surfaces.size());
     block_.for_each([&](const Index3& cell) {
         if (!solids_.near_surface(cell)) return;
         bodies.measure_area(setup_.grid.centre(cell),
@@ -101,9 +101,11 @@ void Walls::match_areas(const Bodies& bodies) {
     for_each([&](const WallLink& link) {
         if (link.body != nullptr) linked[link.body->surface].add(area(link));
     });
+    const std::vector<double> true_areas = ranks::totals(wetted);
+    const std::vector<double> link_areas = ranks::totals(linked);
     for (std::size_t surface = first_body; surface < wetted.size(); ++surface) {
-        const double total = linked[surface].over_ranks();
-        if (total > 0) area_factor_[surface] = wetted[surface].over_ranks() / total;
+        if (link_areas[surface] > 0)
+            area_factor_[surface] = true_areas[surface] / link_areas[surface];
     }
 }
 

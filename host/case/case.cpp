@@ -173,6 +173,15 @@ Path file_beside(const Node& name) {
     return name.reading().document.file().parent_path() / replaced(name.text(), "\\", "/");
 }
 
+Bodies Case::bodies() const {
+    std::array<FaceType, first_body> types{};
+    for (int face = 0; face < faces(); ++face) types[face] = surfaces[face].type;
+    std::vector<const Shape*> shapes;
+    for (const Surface& body : std::span(surfaces).subspan(first_body))
+        shapes.push_back(body.shape.get());
+    return {grid, types, shapes};
+}
+
 Strings Case::field_names() const {
     Strings names;
     if (options.has_flow()) names = {"velocity", "pressure"};

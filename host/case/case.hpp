@@ -4,15 +4,14 @@
 #include <set>
 
 #include "host/case/document.hpp"
-#include "host/case/formula.hpp"
-#include "host/case/table.hpp"
-#include "host/geometry/shape.hpp"
+#include "host/formula/formula.hpp"
+#include "host/formula/table.hpp"
+#include "host/geometry/bodies.hpp"
 
 namespace lbm {
 
 inline const Strings face_names{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
 inline const Strings axis_names{"x", "y", "z"};
-inline constexpr int first_body = 6;  ///< surfaces are the faces, then the bodies
 
 /// NaN for a property that was not given.
 struct Material {
@@ -75,7 +74,6 @@ struct TwoPhase {
     }
 };
 
-enum class FaceType : std::uint8_t { wall, inlet, outlet, symmetry, periodic };
 enum class Thermal : std::uint8_t { flux, temperature, convection, outflow };
 
 /// A face of the domain, or a body.
@@ -150,9 +148,6 @@ struct Profile {
     std::optional<Reference> reference;
 };
 
-/// The domain, a plane or a line: a position on each axis that is fixed.
-using Region = std::array<std::optional<double>, 3>;
-
 struct Measure {
     enum Kind : std::uint8_t {
         value,
@@ -225,6 +220,8 @@ struct Case {
     bool varies_in_time() const {
         return sources_vary_in_time() || std::ranges::any_of(surfaces, &Surface::varies_in_time);
     }
+    /// Valid for as long as this case or a copy of it.
+    Bodies bodies() const;
     /// The names of the VTK arrays that this case has.
     Strings field_names() const;
     /// The axis that a duct with this wall runs along, or -1.

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "host/case/document.hpp"
-#include "host/case/formula.hpp"
-#include "host/case/units.hpp"
+#include "host/formula/formula.hpp"
+#include "host/formula/units.hpp"
 
 namespace lbm {
 

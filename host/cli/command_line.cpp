@@ -3,8 +3,8 @@
 
 #include "host/base/errors.hpp"
 #include "host/base/resources.hpp"
-#include "host/case/units.hpp"
 #include "host/cli/commands.hpp"
+#include "host/formula/units.hpp"
 #include "host/output/console.hpp"
 #include "host/study/gci.hpp"
 #include "host/study/refine.hpp"

@@ -32,7 +32,7 @@ double gpu_difference(const Plan& plan, const Machine& gpu) {
         start(solver);
         solver.advance(plan.steps);
         State state = state_of(solver);
-        const Survey survey = solver.survey(false).survey;
+        const FieldExtremes survey = solver.survey(false).survey;
         for (const auto end : {&Extremes<double>::low, &Extremes<double>::high}) {
             FieldValues& values = state.emplace_back();
             for (int f = 0; f < field_count; ++f)

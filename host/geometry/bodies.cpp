@@ -39,10 +39,11 @@ Box cells_within(const Bounds& bounds, const Grid& grid, Box box) {
 
 }  // namespace
 
-Bodies::Bodies(const Case& setup) : grid_(setup.grid) {
-    for (int face = 0; face < setup.faces(); ++face) faces_[face] = setup.surfaces[face].type;
-    for (int surface = first_body; surface < std::ssize(setup.surfaces); ++surface) {
-        const Shape& shape = *setup.surfaces[surface].shape;
+Bodies::Bodies(const Grid& grid, const std::array<FaceType, first_body>& faces,
+               const std::vector<const Shape*>& shapes)
+    : grid_(grid), faces_(faces) {
+    for (int surface = first_body; surface < first_body + std::ssize(shapes); ++surface) {
+        const Shape& shape = *shapes[surface - first_body];
         Box copies{{}, {1, 1, 1}};
         for (int axis = 0; axis < grid_.dimensions; ++axis) {
             // A level set has no bounds: its formula is taken as it stands within the domain.

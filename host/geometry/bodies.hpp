@@ -1,7 +1,7 @@
 // All of a case's bodies as one solid, continued across periodic and symmetry faces and outlets.
 #pragma once
 
-#include "host/case/case.hpp"
+#include "host/geometry/shape.hpp"
 
 namespace lbm {
 
@@ -47,7 +47,11 @@ class Solids {
 
 class Bodies {
   public:
-    explicit Bodies(const Case& setup);
+    /// Shape k is surface `first_body + k`.
+    Bodies(const Grid& grid, const std::array<FaceType, first_body>& faces,
+           const std::vector<const Shape*>& shapes);
+
+    const Grid& grid() const { return grid_; }
 
     /// The surface whose body holds the point, or -1.
     int holder(const Point& p) const;

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/case/formula.hpp"
+#include "host/formula/formula.hpp"
 
 namespace lbm {
 

@@ -36,13 +36,8 @@ class Scatter {
 
 class ThinSearch {
   public:
-    ThinSearch(const Case& setup, const Bodies& bodies, const Solids& solids, int body,
-               const Box& cells)
-        : grid_(setup.grid),
-          bodies_(bodies),
-          solids_(solids),
-          shape_(*setup.surfaces[body].shape),
-          cells_(cells) {
+    ThinSearch(const Bodies& bodies, const Solids& solids, const Shape& shape, const Box& cells)
+        : grid_(bodies.grid()), bodies_(bodies), solids_(solids), shape_(shape), cells_(cells) {
         const Box reached = cells_reached(shape_, grid_);
         size_ = static_cast<double>(std::ranges::max(reached.size()));
         // A level set also has its gradient to go by, and so needs fewer.
@@ -254,18 +249,17 @@ Box cells_reached(const Shape& shape, const Grid& grid) {
     return cells;
 }
 
-ThinPart find_thin_part(const Case& setup, const Bodies& bodies, const Solids& solids, int body,
+ThinPart find_thin_part(const Bodies& bodies, const Solids& solids, const Shape& shape,
                         const Box& cells) {
-    const Shape& shape = *setup.surfaces[body].shape;
     if (!may_have_thin_parts(shape)) return {};
-    const ThinSearch search(setup, bodies, solids, body, cells);
+    const ThinSearch search(bodies, solids, shape, cells);
     std::vector<std::pair<std::uint64_t, Point>> missed;
     std::mutex adding;
-    in_parallel(cells.overlap(cells_reached(shape, setup.grid)), [&](const Index3& cell) {
+    in_parallel(cells.overlap(cells_reached(shape, bodies.grid())), [&](const Index3& cell) {
         const auto point = search.missed_point(cell);
         if (!point) return;
         const std::scoped_lock lock(adding);
-        missed.emplace_back(mixed(setup.grid.box().index(cell)), *point);
+        missed.emplace_back(mixed(bodies.grid().box().index(cell)), *point);
     });
     // Shuffled, so that the first few are from all over the body.
     std::ranges::sort(missed);

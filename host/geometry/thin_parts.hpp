@@ -20,7 +20,7 @@ Box cells_reached(const Shape& shape, const Grid& grid);
 
 /// The worst such part of a body within `cells`, which `solids` must cover. Stubs of up to two
 /// cells do not count, nor does the tip of a wedge, which every grid loses.
-ThinPart find_thin_part(const Case& setup, const Bodies& bodies, const Solids& solids, int body,
+ThinPart find_thin_part(const Bodies& bodies, const Solids& solids, const Shape& shape,
                         const Box& cells);
 
 }  // namespace lbm

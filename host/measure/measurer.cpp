@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "host/measure/curves.hpp"
-#include "host/measure/series.hpp"
+#include "host/measure/time_series.hpp"
 #include "host/solver/interpolation.hpp"
 
 namespace lbm {
@@ -16,8 +16,8 @@ double sum_of(const std::vector<double>& values) {
 }
 
 /// The samples in a measurement's window, with its ends interpolated.
-Series window(const std::vector<std::vector<double>>& history, const Measure& measure) {
-    Series series;
+TimeSeries window(const std::vector<std::vector<double>>& history, const Measure& measure) {
+    TimeSeries series;
     std::optional<Sample> last;
     for (const auto& row : history) {
         const Sample now{row[0], row[first_value + measure.subject]};
@@ -96,7 +96,7 @@ std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& h
         const std::string where = setup_.document.where("measure." + measure.name);
         if (measure.kind == Measure::formula) values[k] = measure.of(values);
         if (measure.reads_history()) {
-            const Series series = window(history, measure);
+            const TimeSeries series = window(history, measure);
             values[k] = (measure.kind == Measure::peak        ? peak_of
                          : measure.kind == Measure::time_mean ? mean_of
                                                               : frequency_of)(series);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/plan/samples.hpp"
+#include "host/models/samples.hpp"
 
 namespace lbm {
 

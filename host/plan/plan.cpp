@@ -1,8 +1,8 @@
 #include "host/plan/plan.hpp"
 
 #include "host/base/errors.hpp"
-#include "kernels/binding.hpp"
-#include "kernels/collisions/mrt.hpp"
+#include "kernels/device/binding.hpp"
+#include "kernels/physics/collisions/mrt.hpp"
 
 namespace lbm {
 namespace {
@@ -105,7 +105,7 @@ double cells_in(const Index3& block) {
 Plan::Plan(Case case_read, const Choices& choices)
     : setup(std::move(case_read)),
       choices(choices),
-      bodies(setup),
+      bodies(setup.bodies()),
       samples(setup, bodies),
       scales(estimate_scales(setup, samples)),
       partition(setup.grid, choices.ranks) {

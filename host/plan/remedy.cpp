@@ -1,6 +1,6 @@
 #include "host/plan/remedy.hpp"
 
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
 
 namespace lbm {
 namespace {

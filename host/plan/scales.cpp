@@ -2,9 +2,9 @@
 
 #include <numbers>
 
+#include "host/models/pace.hpp"
+#include "host/models/settling.hpp"
 #include "host/plan/bounds.hpp"
-#include "host/plan/pace.hpp"
-#include "host/plan/settling.hpp"
 
 namespace lbm {
 namespace {

@@ -1,7 +1,7 @@
 // The sizes to expect of a case's solution, from its inputs alone. None depends on dt.
 #pragma once
 
-#include "host/plan/reference.hpp"
+#include "host/models/reference.hpp"
 
 namespace lbm {
 

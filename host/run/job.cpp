@@ -2,14 +2,14 @@
 
 #include "host/base/errors.hpp"
 #include "host/output/console.hpp"
-#include "host/output/report.hpp"
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
+#include "host/report/report.hpp"
 #include "host/solver/memory_shortage.hpp"
 
 namespace lbm {
 
 Strings admit(const Job& job, const Plan& plan, std::size_t level) {
-    Review found = review(plan);
+    Verdict found = check_plan(plan);
     if (job.force)
         found.warnings.insert(found.warnings.end(), found.refusals.begin(), found.refusals.end());
     if (plan.tuning.first_release) {

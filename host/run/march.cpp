@@ -4,8 +4,8 @@
 #include <csignal>
 
 #include "host/output/console.hpp"
-#include "host/solver/health.hpp"
-#include "host/solver/steady.hpp"
+#include "host/solver/divergence.hpp"
+#include "host/steady/steady_test.hpp"
 
 namespace lbm {
 namespace {
@@ -112,8 +112,8 @@ class March {
     Solver& solver_;
     const Plan& plan_;
     Recorder* recorder_;
-    Health health_;
-    std::optional<SteadyWatch> steady_;
+    DivergenceTest health_;
+    std::optional<SteadyTest> steady_;
     Progress progress_;
     std::int64_t first_step_;
     std::int64_t last_step_;

@@ -3,8 +3,8 @@
 
 #include "host/base/stopwatch.hpp"
 #include "host/measure/measurer.hpp"
+#include "host/output/checkpoint.hpp"
 #include "host/output/vtk.hpp"
-#include "host/solver/checkpoint.hpp"
 
 namespace lbm {
 

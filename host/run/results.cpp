@@ -2,8 +2,8 @@
 
 #include "host/base/resources.hpp"
 #include "host/measure/curves.hpp"
-#include "host/output/html.hpp"
-#include "host/output/report.hpp"
+#include "host/report/html.hpp"
+#include "host/report/report.hpp"
 #include "host/run/run.hpp"
 
 namespace lbm {

@@ -2,7 +2,7 @@
 
 #include "host/base/errors.hpp"
 #include "host/output/console.hpp"
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
 #include "host/solver/start.hpp"
 
 namespace lbm {
@@ -94,8 +94,8 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
 }
 
 /// What `check` could not see of the bodies on a large grid.
-void review_own_block(Run& run, const Solver& solver) {
-    const Review found = review_block(solver.plan, solver.solids, solver.block);
+void check_own_block(Run& run, const Solver& solver) {
+    const Verdict found = check_block(solver.plan, solver.solids, solver.block);
     if (!run.force && !found.refusals.empty()) throw InputError(joined(found.refusals, "\n"));
     for (const Strings& remarks : {found.warnings, found.refusals}) {
         for (const std::string& remark : remarks) {
@@ -115,7 +115,7 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
         record.seconds += warming.seconds();
     }
     Solver solver(plan, run.machine);
-    review_own_block(run, solver);
+    check_own_block(run, solver);
     if (run.checkpoint != nullptr) {
         run.checkpoint->load(solver);
     } else {

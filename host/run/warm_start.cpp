@@ -1,7 +1,7 @@
 #include "host/run/warm_start.hpp"
 
 #include "host/base/errors.hpp"
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
 #include "host/run/march.hpp"
 #include "host/solver/start.hpp"
 
@@ -29,7 +29,7 @@ std::shared_ptr<const Plan> coarser_plan(const Plan& fine) {
         const bool resolved =
             std::fmax(cell_reynolds(*plan), cell_peclet(*plan)) < 25 &&
             (!plan->setup.is_two_phase() || plan->setup.phases.width >= 4 * plan->setup.grid.dx);
-        return resolved && review(*plan).refusals.empty() ? plan : nullptr;
+        return resolved && check_plan(*plan).refusals.empty() ? plan : nullptr;
     } catch (const InputError&) {
         return nullptr;  // too few cells for the ranks, or a formula that fails at this dx
     }

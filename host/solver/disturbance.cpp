@@ -89,7 +89,7 @@ void disturb(Solver& solver, double size) {
     const Stencil& stencil = solver.layout.stencil;
     const double height = bump.steepest() > 0 ? size / bump.steepest() : 0;
     const double density = setup.is_two_phase() ? setup.phases.gas.density : setup.material.density;
-    // A flow that buoyancy does not drive is disturbed in its velocity, whatever its heat.
+    // A flow that buoyancy does not input is disturbed in its velocity, whatever its heat.
     const bool buoyant = plan.scales.rayleigh > 0 && plan.scales.expected.key == "flow.gravity";
     solver.for_each_piece([&](Range piece) {
         solver.add_populations(piece, [&](const Index3& cell, std::int64_t) {

@@ -1,5 +1,5 @@
-// When the filters of kernels/models/filters.hpp run. That depends on the step alone, so neither
-// the grouping of steps nor a checkpoint changes a result.
+// When the filters of kernels/physics/models/filters.hpp run. That depends on the step alone, so
+// neither the grouping of steps nor a checkpoint changes a result.
 #pragma once
 
 #include "host/plan/plan.hpp"

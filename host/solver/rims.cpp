@@ -6,7 +6,7 @@ namespace lbm {
 
 void Rims::add(const Solver& solver, const WallLink& link) {
     const Case& setup = solver.plan.setup;
-    if (!solver.rules.has_rims()) return;
+    if (!solver.rules.corrects_outlets()) return;
     for (int face = 0; face < setup.faces(); ++face) {
         if (!solver.rules.is_at_outlet(link.cell, face)) continue;
         if (link.body != nullptr) {
@@ -44,18 +44,18 @@ void Rims::add_cut(const Solver& solver, const WallLink& link, int face) {
 }
 
 void Rims::adjust(const Solver& solver, std::span<double> leaks) const {
-    if (!solver.rules.has_rims()) return;
+    if (!solver.rules.corrects_outlets()) return;
     const double density = solver.plan.setup.material.density;
     for (int face = 0; face < first_body; ++face) {
         const Rim& rim = rims_[face];
-        const double weight = rim.open_weight.over_ranks();
+        const double weight = ranks::totals({rim.open_weight})[0];
         if (weight == 0) continue;
         std::vector<double> values(rim.factors.size());
         solver.backend().gather(rim.slots[solver.parity()], values);
-        ranks::ExactSum missing;
+        ExactSum missing;
         for (std::size_t k = 0; k < values.size(); ++k)
             missing.add(rim.factors[k] * values[k] / density);
-        leaks[face] = std::lerp(leaks[face], density * missing.over_ranks() / weight, 0.5);
+        leaks[face] = std::lerp(leaks[face], density * ranks::totals({missing})[0] / weight, 0.5);
     }
 }
 

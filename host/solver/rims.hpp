@@ -1,6 +1,6 @@
 // The links through an outlet put its pressure on the face only between them all. What those that a
 // body cuts off would have done, and the mass that the body moves along the face, act as a pressure
-// of order rho c u. That dwarfs what drives a slow flow. So now and then it is measured, and made
+// of order rho c u. That dwarfs what inputs a slow flow. So now and then it is measured, and made
 // up over the whole outlet. Made up cell by cell and at once, it would be unstable.
 #pragma once
 
@@ -22,7 +22,7 @@ class Rims {
     struct Rim {
         std::array<std::vector<std::int64_t>, 2> slots;  ///< per parity
         std::vector<double> factors;
-        ranks::ExactSum open_weight;
+        ExactSum open_weight;
     };
 
     void add_cut(const Solver& solver, const WallLink& link, int face);

@@ -17,7 +17,7 @@ Seals::Seals(const Case& setup)
     : leaks(setup.surfaces.size() * (setup.options.carries_heat() ? 2 : 1)),
       bodies_(setup.surfaces.size()) {}
 
-void Seals::add(const Solver& solver, const WallLink& link, double response) {
+void Seals::add(const Solver& solver, const WallLink& link) {
     const Layout& layout = solver.layout;
     Body& body = bodies_[link.body->surface];
     const auto add_set = [&](Set set, double own_response) {
@@ -29,7 +29,7 @@ void Seals::add(const Solver& solver, const WallLink& link, double response) {
                 body.slots[set][parity].push_back(array + solver.flat(link.cell));
         }
     };
-    add_set(flow_set, response);
+    add_set(flow_set, 0);
     const Surface& surface = solver.plan.setup.surfaces[link.body->surface];
     if (!layout.options.carries_heat() || surface.is_isothermal()) return;
     add_set(scalar_set, layout.stencil.weight[link.direction]);
@@ -41,13 +41,13 @@ void Seals::adjust(const Solver& solver) {
     const double density = solver.plan.setup.material.density;
     for (int surface = first_body; surface < std::ssize(bodies_); ++surface) {
         const Body& body = bodies_[surface];
-        const double response = body.responses[flow_set].over_ranks();
+        const double response = responses[surface];
         if (response == 0) continue;
         const std::vector<double> flow = gathered(solver, body.slots[flow_set][solver.parity()]);
-        ranks::ExactSum gain;
+        ExactSum gain;
         for (std::size_t k = 0; k < flow.size(); k += 2)
             gain.add((flow[k] - flow[k + 1]) / density);
-        leaks[surface] -= 0.5 * density * gain.over_ranks() / response;
+        leaks[surface] -= 0.5 * density * ranks::totals({gain})[0] / response;
         adjust_heat(solver, surface, flow);
     }
 }
@@ -55,15 +55,15 @@ void Seals::adjust(const Solver& solver) {
 /// What the body should give is its prescribed heat, and any net mass at its mean temperature.
 void Seals::adjust_heat(const Solver& solver, int surface, std::span<const double> flow) {
     const Body& body = bodies_[surface];
-    const double weights = body.responses[scalar_set].over_ranks();
+    const double weights = ranks::totals({body.responses[scalar_set]})[0];
     if (weights == 0) return;
     const std::vector<double> heat = gathered(solver, body.slots[scalar_set][solver.parity()]);
     const double density = solver.plan.setup.material.density;
     const double time = solver.time() - solver.plan.dt / 2;
-    ranks::ExactSum gain;
-    ranks::ExactSum volume;
-    ranks::ExactSum warmth;
-    ranks::ExactSum mass;
+    ExactSum gain;
+    ExactSum volume;
+    ExactSum warmth;
+    ExactSum mass;
     for (std::size_t k = 0; k < heat.size(); k += 2) {
         const double both = heat[k] + heat[k + 1];
         const double excess = (flow[k] + flow[k + 1]) / density;
@@ -76,9 +76,9 @@ void Seals::adjust_heat(const Solver& solver, int surface, std::span<const doubl
         warmth.add(both);
         mass.add(excess);
     }
-    const double mean = warmth.over_ranks() / (2 * weights + mass.over_ranks());
+    const double mean = ranks::totals({warmth})[0] / (2 * weights + ranks::totals({mass})[0]);
     leaks[bodies_.size() + surface] -=
-        0.5 * (gain.over_ranks() - mean * volume.over_ranks()) / weights;
+        0.5 * (ranks::totals({gain})[0] - mean * ranks::totals({volume})[0]) / weights;
 }
 
 }  // namespace lbm

@@ -17,20 +17,21 @@ class Seals {
     explicit Seals(const Case& setup);
 
     /// `response` is the mass that this link of a body gives back for a leak value of one.
-    void add(const Solver& solver, const WallLink& link, double response);
+    void add(const Solver& solver, const WallLink& link);
     /// Moves the leak values halfway to those that would have sealed the last step. Collective.
     void adjust(const Solver& solver);
 
     /// Per unit of a link's weight: the mass for each surface, and then the heat, if that rides on
     /// the flow. `Rims` sets those of the outlets.
     std::vector<double> leaks;
+    std::vector<double> responses;
 
   private:
     struct Body {
         /// Per set and parity: in, out, in, out and so on.
         std::array<std::array<std::vector<std::int64_t>, 2>, 2> slots;
         std::vector<WallLink> links;  ///< if it has a heat flux or convection
-        std::array<ranks::ExactSum, 2> responses;
+        std::array<ExactSum, 2> responses;
     };
 
     void adjust_heat(const Solver& solver, int surface, std::span<const double> flow);

@@ -1,15 +1,15 @@
 #include "host/solver/solver.hpp"
 
 #include "host/base/errors.hpp"
-#include "host/boundaries/link_builder.hpp"
-#include "host/plan/review.hpp"
+#include "host/boundaries/stages.hpp"
+#include "host/plan/check.hpp"
 #include "kernels/cpu/cpu.hpp"
 #include "kernels/cuda/cuda.hpp"
 
 namespace lbm {
 namespace {
 
-constexpr std::int64_t drive_table_limit = 1 << 20;
+constexpr std::int64_t input_table_limit = 1 << 20;
 
 Solids checked_solids(const Plan& plan, const Box& block) {
     Solids solids = plan.bodies.solids(plan.setup.grid, block);
@@ -31,7 +31,7 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       layout(plan.layout(block.size())),
       solids(checked_solids(plan, block)),
       walls(plan, solids, block),
-      rules(plan, walls, signals_, seals_.leaks),
+      rules(plan, walls, inputs_),
       filters(plan),
       seals_(plan.setup) {
     Program program = build_program(machine.cuda_aware_mpi);
@@ -52,50 +52,19 @@ Program Solver::build_program(bool cuda_aware_mpi) {
         program.split[axis] = plan.partition.parts()[axis] > 1;
         program.periodic[axis] = plan.setup.grid.periodic[axis] && !program.split[axis];
     }
-    std::vector<std::vector<ranks::Route>> routes;
-    program.stages.push_back(build_update(program, routes.emplace_back()));
-    if (layout.has_auxiliary(phase_field))
-        program.stages.push_back(build_ghosts(Pass::phase, program, routes.emplace_back()));
-    if (layout.has_auxiliary(normal_x))
-        program.stages.push_back(build_ghosts(Pass::normal, program, routes.emplace_back()));
-    program.drives = signals_.columns();
-    halo_ = ranks::make_halo(std::move(routes), cuda_aware_mpi);
+    Stages built = build_stages(plan, layout, walls, rules, inputs_);
+    program.stages = std::move(built.stages);
+    program.values = built.slots;
+    program.inputs = inputs_.columns();
+    halo_ = ranks::make_halo(std::move(built.routes), cuda_aware_mpi);
     program.halo = halo_.get();
-    return program;
-}
-
-Stage Solver::build_update(Program& program, std::vector<ranks::Route>& routes) {
-    LinkBuilder builder(layout, plan.setup.grid, plan.partition, signals_);
+    seals_.responses = built.responses;
+    if (!layout.has_set(flow_set) || !plan.setup.has_bodies()) return program;
     walls.for_each([&](const WallLink& link) {
-        const Expression flow = layout.has_set(flow_set) ? rules.flow(link) : Expression{};
-        std::vector<LinkBuilder::Assignment> both;
-        if (layout.has_set(flow_set)) both.push_back({{flow_set, link.direction, link.cell}, flow});
-        if (layout.has_set(scalar_set))
-            both.push_back({{scalar_set, link.direction, link.cell}, rules.scalar(link, flow)});
-        builder.add(std::move(both));
-        if (!layout.has_set(flow_set)) return;
         rims_.add(*this, link);
-        if (link.body == nullptr) return;
-        double response = 0;
-        for (const auto& [signal, weight] : flow.linear.signals)
-            response += signal == rules.leak_signal(flow_set, link.body->surface) ? weight : 0;
-        seals_.add(*this, link, response);
+        if (link.body != nullptr) seals_.add(*this, link);
     });
-    return builder.finish(Pass::update, program.values, routes);
-}
-
-Stage Solver::build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes) {
-    LinkBuilder builder(layout, plan.setup.grid, plan.partition, signals_);
-    const int dimensions = layout.options.dimensions;
-    const Range arrays = pass == Pass::phase ? Range{phase_field, phase_field + 1}
-                                             : Range{normal_x, normal_x + dimensions};
-    block.grown(1, dimensions).for_each([&](const Index3& cell) {
-        for (auto array = static_cast<int>(arrays.begin); array < arrays.end && !block.holds(cell);
-             ++array) {
-            builder.add({{{Site::auxiliary, array, cell}, rules.ghost(array, cell)}});
-        }
-    });
-    return builder.finish(pass, program.values, routes);
+    return program;
 }
 
 void Solver::add_populations(
@@ -168,7 +137,7 @@ void Solver::advance(std::int64_t steps) {
     const bool sealed = plan.setup.has_bodies() && layout.options.has_flow();
     for (const std::int64_t end = step_ + steps; step_ < end;) {
         std::int64_t count =
-            std::min(end - step_, timed ? 1 : drive_table_limit / (signals_.columns() + 1) + 1);
+            std::min(end - step_, timed ? 1 : input_table_limit / (inputs_.columns() + 1) + 1);
         if (sealed) {
             if (step_ % Seals::interval == 0 && step_ > 0) {
                 seals_.adjust(*this);
@@ -177,10 +146,11 @@ void Solver::advance(std::int64_t steps) {
             count = std::min(count, Seals::interval - step_ % Seals::interval);
         }
         count = std::min(count, filters.run(*backend_, step_) - step_);
-        drives_.clear();
-        for (std::int64_t k = 0; k < count && signals_.columns() > 0; ++k)
-            signals_.append_row(static_cast<double>(step_ + k) * plan.dt, drives_);
-        backend_->advance(parity(), static_cast<int>(count), drives_);
+        backend_->write(layout.values(), seals_.leaks);
+        table_.clear();
+        for (std::int64_t k = 0; k < count && inputs_.columns() > 0; ++k)
+            inputs_.append_row(static_cast<double>(step_ + k) * plan.dt, table_);
+        backend_->advance(parity(), static_cast<int>(count), table_);
         step_ += count;
         if (timed) write_sources(false);
     }
@@ -200,14 +170,15 @@ void Solver::clear() {
 void Solver::restore(std::int64_t step, const std::vector<double>& leaks) {
     step_ = step;
     seals_.leaks = leaks;
-    drives_.clear();
-    signals_.append_row(static_cast<double>(step - 1) * plan.dt, drives_);
-    backend_->complete(1 - parity(), drives_);
+    backend_->write(layout.values(), leaks);
+    table_.clear();
+    inputs_.append_row(static_cast<double>(step - 1) * plan.dt, table_);
+    backend_->complete(1 - parity(), table_);
     write_sources(false);
 }
 
 Solver::Overview Solver::survey(bool compare) const {
-    const Survey own = backend_->survey(parity(), compare);
+    const FieldExtremes own = backend_->survey(parity(), compare);
     Overview all{};
     for (const Overview& part : ranks::gather(Overview{own, worst_cell(own)})) {
         if (part.survey.worst > all.survey.worst) all.worst_cell = part.worst_cell;
@@ -216,7 +187,7 @@ Solver::Overview Solver::survey(bool compare) const {
     return all;
 }
 
-Index3 Solver::worst_cell(const Survey& survey) const {
+Index3 Solver::worst_cell(const FieldExtremes& survey) const {
     const std::int64_t length = backend_->survey_piece();
     const Range piece{survey.worst_piece, std::min(survey.worst_piece + length, layout.cells)};
     std::vector<double> sizes(piece.size(), -1);

@@ -8,7 +8,7 @@
 #include "host/solver/machine.hpp"
 #include "host/solver/rims.hpp"
 #include "host/solver/seals.hpp"
-#include "kernels/binding.hpp"
+#include "kernels/device/binding.hpp"
 
 namespace lbm {
 
@@ -33,7 +33,7 @@ class Solver {
     std::vector<double>& leaks() { return seals_.leaks; }
 
     struct Overview {
-        Survey survey;
+        FieldExtremes survey;
         Index3 worst_cell;
     };
     Overview survey(bool compare) const;
@@ -125,17 +125,15 @@ class Solver {
 
   private:
     Program build_program(bool cuda_aware_mpi);
-    Stage build_update(Program& program, std::vector<ranks::Route>& routes);
-    Stage build_ghosts(Pass pass, Program& program, std::vector<ranks::Route>& routes);
     void write_sources(bool all);
-    Index3 worst_cell(const Survey& survey) const;
+    Index3 worst_cell(const FieldExtremes& survey) const;
 
-    Signals signals_;
+    TimeInputs inputs_;
     Seals seals_;
     Rims rims_;
     std::unique_ptr<Halo> halo_;
     std::unique_ptr<Backend> backend_;
-    std::vector<double> drives_;
+    std::vector<double> table_;
     mutable std::vector<double> buffer_;
     std::int64_t step_ = 0;
 };

@@ -2,7 +2,7 @@
 
 #include "host/base/errors.hpp"
 #include "host/output/console.hpp"
-#include "host/output/report.hpp"
+#include "host/report/report.hpp"
 #include "host/study/study.hpp"
 
 namespace lbm {

@@ -1,6 +1,6 @@
 #include "host/base/resources.hpp"
-#include "host/output/html.hpp"
-#include "host/output/report.hpp"
+#include "host/report/html.hpp"
+#include "host/report/report.hpp"
 #include "host/study/study.hpp"
 
 namespace lbm {

@@ -2,7 +2,7 @@
 // every processor alike, and the kernels need only these few operations.
 #pragma once
 
-#include "kernels/portable.hpp"
+#include "kernels/physics/portable.hpp"
 
 namespace lbm::cpu {
 

@@ -5,9 +5,9 @@
 #include <xmmintrin.h>
 #endif
 
-#include "kernels/binding.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/sweeps.hpp"
+#include "kernels/device/binding.hpp"
 
 namespace lbm::cpu {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 /// Observed at a time, so that their fields stay in the first cache.
 constexpr std::int64_t piece_cells = 512;
 
-/// Signals that die away leave denormals behind, and x86 takes a hundred cycles over each.
+/// TimeInputs that die away leave denormals behind, and x86 takes a hundred cycles over each.
 class FlushDenormals {
 #ifdef __SSE2__
   public:
@@ -45,9 +45,9 @@ class Links {
         for (std::size_t k = 1; k < first_.size(); ++k) first_[k] += first_[k - 1];
     }
 
-    void apply(Range cells, Real* values, const Real* drives, int parity) const {
+    void apply(Range cells, Real* values, const Real* inputs, int parity) const {
         if (cells.empty() || links_.empty()) return;
-        const LinkContext<Real> context{values, rules_.data(), terms_.data(), drives, parity};
+        const LinkContext<Real> context{values, rules_.data(), terms_.data(), inputs, parity};
         const std::uint32_t end = first_[cells.end / line];
         for (std::uint32_t k = first_[cells.begin / line]; k < end; ++k) {
             apply_link(links_[k], context);
@@ -72,7 +72,7 @@ class CpuBackend final : public Backend {
           values_(program.values),
           parameters_(bind(layout_, program.constants, values_.data())),
           fluid_(std::move(program.fluid)),
-          drive_columns_(program.drives),
+          input_columns_(program.inputs),
           halo_(program.halo) {
         for (Stage& stage : program.stages) {
             stages_.push_back({stage.pass, Links<Real>(std::move(stage.links), layout_),
@@ -82,8 +82,8 @@ class CpuBackend final : public Backend {
         touch_first();
     }
 
-    void advance(int parity, int steps, std::span<const double> drives) override {
-        drives_.assign(drives.begin(), drives.end());
+    void advance(int parity, int steps, std::span<const double> inputs) override {
+        inputs_.assign(inputs.begin(), inputs.end());
 #pragma omp parallel num_threads(tiling_.threads())
         {
             [[maybe_unused]] const FlushDenormals flush;
@@ -104,8 +104,8 @@ class CpuBackend final : public Backend {
         finish_step({1 - parity, 0}, 1);
     }
 
-    void complete(int parity, std::span<const double> drives) override {
-        drives_.assign(drives.begin(), drives.end());
+    void complete(int parity, std::span<const double> inputs) override {
+        inputs_.assign(inputs.begin(), inputs.end());
         finish_step({parity, 0}, 0);
     }
 
@@ -136,13 +136,13 @@ class CpuBackend final : public Backend {
         });
     }
 
-    Survey survey(int parity, bool compare) override {
+    FieldExtremes survey(int parity, bool compare) override {
         if (compare && remembered_.data() == nullptr) {
             remembered_ = Pages<Real>(count_fields(layout_.options) * layout_.cells);
         }
         const auto before =
             divide(layout_.options, compare ? remembered_.data() : nullptr, layout_.cells);
-        std::vector<Survey> parts(tiling_.threads());
+        std::vector<FieldExtremes> parts(tiling_.threads());
         observe_pieces(
             parity, {0, layout_.cells}, [&](Range piece, const FieldPointers<Real>& now) {
                 for (int f = 0; f < field_count; ++f) {
@@ -156,7 +156,7 @@ class CpuBackend final : public Backend {
                     if (compare) std::copy_n(now[f], piece.size(), remembered);
                 }
             });
-        for (const Survey& part : parts) parts[0].add(part);
+        for (const FieldExtremes& part : parts) parts[0].add(part);
         return parts[0];
     }
 
@@ -203,7 +203,7 @@ class CpuBackend final : public Backend {
 
     void mend(Clock clock, int n, Range cells) const {
         const Moment now = moment(clock, n);
-        now.stage.links.apply(cells, values_.data(), drives_.data() + now.step * drive_columns_,
+        now.stage.links.apply(cells, values_.data(), inputs_.data() + now.step * input_columns_,
                               now.parity);
     }
 
@@ -305,8 +305,8 @@ class CpuBackend final : public Backend {
     std::array<Parameters<Real>, 2> parameters_;
     std::vector<BoundStage> stages_;
     std::vector<std::uint8_t> fluid_;
-    std::vector<Real> drives_;
-    std::int64_t drive_columns_;
+    std::vector<Real> inputs_;
+    std::int64_t input_columns_;
     Halo* halo_;
 };
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kernels/backend.hpp"
 #include "kernels/cpu/tiling.hpp"
+#include "kernels/device/backend.hpp"
 
 namespace lbm::cpu {
 

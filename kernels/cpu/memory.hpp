@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "kernels/backend.hpp"
+#include "kernels/device/backend.hpp"
 
 namespace lbm::cpu {
 

@@ -5,7 +5,7 @@
 #include <new>
 
 #include "kernels/cpu/batch.hpp"
-#include "kernels/dispatch.hpp"
+#include "kernels/physics/dispatch.hpp"
 
 namespace lbm::cpu {
 namespace {

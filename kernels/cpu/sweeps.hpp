@@ -1,7 +1,7 @@
 // The cell updates as loops over SIMD batches. `sweeps.cpp` is compiled once per instruction set.
 #pragma once
 
-#include "kernels/parameters.hpp"
+#include "kernels/physics/parameters.hpp"
 
 namespace lbm::cpu {
 

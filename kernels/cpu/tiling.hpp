@@ -10,7 +10,7 @@
 
 #include <algorithm>
 
-#include "kernels/backend.hpp"
+#include "kernels/device/backend.hpp"
 
 namespace lbm::cpu {
 

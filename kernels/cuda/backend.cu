@@ -2,10 +2,10 @@
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/transform_reduce.h>
 
-#include "kernels/binding.hpp"
 #include "kernels/cuda/cuda.hpp"
 #include "kernels/cuda/sweeps.cuh"
 #include "kernels/cuda/transfers.cuh"
+#include "kernels/device/binding.hpp"
 
 namespace lbm::cuda {
 namespace {
@@ -37,9 +37,9 @@ struct Links {
           rules(stream.upload(rounded<Real>(list.rules))),
           terms(stream.upload(rounded<Real>(list.terms))) {}
 
-    void apply(const Stream& stream, Real* values, const Real* drives, int parity) const {
+    void apply(const Stream& stream, Real* values, const Real* inputs, int parity) const {
         stream.launch(apply_links<Real>, count, 128, links.get(), count,
-                      {values, rules.get(), terms.get(), drives, parity});
+                      {values, rules.get(), terms.get(), inputs, parity});
     }
 
     std::uint32_t count;
@@ -95,11 +95,11 @@ class CudaBackend final : public Backend {
           values_(allocate<Real>(program.values)),
           scratch_(allocate<Real>(field_count * piece_)),
           slots_(allocate<std::int64_t>(piece_)),
-          drives_(allocate<Real>(std::size_t{batch_steps} * program.drives)),
+          inputs_(allocate<Real>(std::size_t{batch_steps} * program.inputs)),
           fluid_(stream_.upload(program.fluid)),
           parameters_(bind(layout_, program.constants, values_.get())),
           observe_(observer_for<Real>(layout_.options)),
-          drive_columns_(program.drives),
+          input_columns_(program.inputs),
           halo_(program.halo) {
         stream_.clear(values_.get(), program.values);
         for (const Stage& stage : program.stages) {
@@ -109,11 +109,11 @@ class CudaBackend final : public Backend {
         stream_.clear(values_.get(), program.values);
     }
 
-    void advance(int parity, int steps, std::span<const double> drives) override {
+    void advance(int parity, int steps, std::span<const double> inputs) override {
         for (int done = 0; done < steps; done += batch_steps) {
             const int count = std::min(batch_steps, steps - done);
-            transfers_.upload(drives_.get(),
-                              drives.subspan(done * drive_columns_, count * drive_columns_));
+            transfers_.upload(inputs_.get(),
+                              inputs.subspan(done * input_columns_, count * input_columns_));
             const auto take_steps = [&] {
                 for (int step = 0; step < count; ++step)
                     run_stages((parity + step) % 2, step, 0, true);
@@ -135,8 +135,8 @@ class CudaBackend final : public Backend {
 
     void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
 
-    void complete(int parity, std::span<const double> drives) override {
-        transfers_.upload(drives_.get(), drives);
+    void complete(int parity, std::span<const double> inputs) override {
+        transfers_.upload(inputs_.get(), inputs);
         run_stages(parity, 0, 0, false);
     }
 
@@ -173,14 +173,14 @@ class CudaBackend final : public Backend {
         }
     }
 
-    Survey survey(int parity, bool compare) override {
+    FieldExtremes survey(int parity, bool compare) override {
         if (compare && !remembered_) {
             remembered_ = allocate<Real>(count_fields(layout_.options) * layout_.cells);
             stream_.clear(remembered_.get(), count_fields(layout_.options) * layout_.cells);
         }
         const auto before =
             divide(layout_.options, compare ? remembered_.get() : nullptr, layout_.cells);
-        Survey all;
+        FieldExtremes all;
         for (std::int64_t begin = 0; begin < layout_.cells; begin += piece_) {
             const Range piece{begin, std::min(begin + piece_, layout_.cells)};
             const auto now = observe_piece(parity, piece);
@@ -228,7 +228,7 @@ class CudaBackend final : public Backend {
             } else if (sweeps) {
                 sweep(stage, parity, layout_.cells, nullptr);
             }
-            stage.links.apply(stream_, values_.get(), drives_.get() + row * drive_columns_, parity);
+            stage.links.apply(stream_, values_.get(), inputs_.get() + row * input_columns_, parity);
         }
     }
 
@@ -287,14 +287,14 @@ class CudaBackend final : public Backend {
     DeviceArray<Real> values_;
     DeviceArray<Real> scratch_;
     DeviceArray<std::int64_t> slots_;
-    DeviceArray<Real> drives_;
+    DeviceArray<Real> inputs_;
     DeviceArray<Real> remembered_;
     DeviceArray<std::uint8_t> fluid_;
     std::array<Parameters<Real>, 2> parameters_;
     Observe<Real> observe_;
     std::vector<BoundStage<Real>> stages_;
     std::array<Graph, 2> graphs_;
-    std::int64_t drive_columns_;
+    std::int64_t input_columns_;
     Halo* halo_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "kernels/backend.hpp"
+#include "kernels/device/backend.hpp"
 
 namespace lbm::cuda {
 

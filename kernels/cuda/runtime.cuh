@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "kernels/backend.hpp"
+#include "kernels/device/backend.hpp"
 
 namespace lbm::cuda {
 

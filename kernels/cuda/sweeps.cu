@@ -1,6 +1,6 @@
 #include "kernels/cuda/runtime.cuh"
 #include "kernels/cuda/sweeps.cuh"
-#include "kernels/dispatch.hpp"
+#include "kernels/physics/dispatch.hpp"
 
 namespace lbm::cuda {
 

@@ -1,7 +1,7 @@
 // The cell updates as kernels. `sweeps.cu` is compiled once per precision.
 #pragma once
 
-#include "kernels/parameters.hpp"
+#include "kernels/physics/parameters.hpp"
 
 namespace lbm::cuda {
 

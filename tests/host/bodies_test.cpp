@@ -1,6 +1,6 @@
 #include <numbers>
 
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/random_case.hpp"
 
@@ -182,10 +182,10 @@ TEST_CASE("faults in an STL file are named") {
     const auto fault = [&](const std::string& contents, const char* unit = "m") {
         std::string refusals;
         const std::string error = complaint_of([&] {
-            refusals =
-                joined(review(Plan(case_of(periodic_box, {stl_body(sandbox, contents, unit)}), {}))
-                           .refusals,
-                       "\n");
+            refusals = joined(
+                check_plan(Plan(case_of(periodic_box, {stl_body(sandbox, contents, unit)}), {}))
+                    .refusals,
+                "\n");
         });
         return error + refusals;
     };

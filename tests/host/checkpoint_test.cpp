@@ -2,7 +2,7 @@
 
 #include "host/base/checksum.hpp"
 #include "host/base/stopwatch.hpp"
-#include "host/solver/checkpoint.hpp"
+#include "host/output/checkpoint.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/random_case.hpp"
 

@@ -2,7 +2,7 @@
 #include <complex>
 #include <numbers>
 
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
 #include "tests/support/harness.hpp"
 
 namespace lbm::test {
@@ -155,7 +155,7 @@ TEST_CASE("a slanting slit between two pressures carries Poiseuille's flow at an
         }
     }
     const auto warnings = [&](double angle, double gradient) {
-        return joined(review(Plan(case_of(plates, slit(angle, gradient)), {})).warnings, "\n");
+        return joined(check_plan(Plan(case_of(plates, slit(angle, gradient)), {})).warnings, "\n");
     };
     CHECK(contains(warnings(0.3, 480), "walls that slant"));
     CHECK(warnings(0.3, 12).empty());
@@ -195,7 +195,7 @@ TEST_CASE("heat leaves with a flow between two outlets, so that has a steady sta
         R"(heat={"initial_temperature": 300, "source": 4.18e6})",
         R"(boundaries.x_min={"type": "outlet", "pressure": 0.48})",
         R"x(measure={"carried": {"integral": "ux*(T - 300)", "over": "x_max"}})x"};
-    CHECK(review(Plan(case_of(plates, settings), {})).refusals.empty());
+    CHECK(check_plan(Plan(case_of(plates, settings), {})).refusals.empty());
     CHECK(result_of(plates, settings).at("carried") == near(4e-6, 0.02));
 }
 
@@ -204,7 +204,7 @@ TEST_CASE("a temperature outside a named material's table is doubted") {
         const Strings settings{
             heated, R"(material={"name": "water", "at": 300})", "boundaries.x_min.temperature=300",
             R"(boundaries.y_min={"type": "wall", "temperature": ")" + wall + "\"}"};
-        return joined(review(Plan(case_of(plates, settings), {})).warnings, "\n");
+        return joined(check_plan(Plan(case_of(plates, settings), {})).warnings, "\n");
     };
     CHECK(contains(warnings("60"), "y_min.temperature: reaches 60 K"));
     CHECK(contains(warnings("150 degC"), "reaches 423.15 K"));

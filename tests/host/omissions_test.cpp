@@ -1,5 +1,5 @@
 // Nothing that a case states is left out in silence.
-#include "host/plan/review.hpp"
+#include "host/plan/check.hpp"
 #include "tests/support/harness.hpp"
 
 namespace lbm::test {
@@ -22,7 +22,7 @@ Case tank_with(const std::string& bodies, Strings settings = {}, int dimensions 
 }
 
 std::string verdict_on(const Case& setup) {
-    const Review found = review(Plan(setup, {}));
+    const Verdict found = check_plan(Plan(setup, {}));
     std::string said;
     for (const std::string& refusal : found.refusals) said += "refusal: " + refusal;
     for (const std::string& warning : found.warnings) said += "warning: " + warning;
@@ -177,7 +177,7 @@ TEST_CASE("on a grid too large for check, a block finds the thin part") {
                               {"grid.dx=1/26"}),
                     {});
     const Box block = plan.setup.grid.box();
-    const Review found = review_block(plan, plan.bodies.solids(plan.setup.grid, block), block);
+    const Verdict found = check_block(plan, plan.bodies.solids(plan.setup.grid, block), block);
     CHECK(contains(joined(found.refusals, ""), "has a part near"));
 }
 

@@ -2,8 +2,8 @@
 #include <iconv.h>
 
 #include "host/base/resources.hpp"
-#include "host/case/units.hpp"
-#include "host/plan/review.hpp"
+#include "host/formula/units.hpp"
+#include "host/plan/check.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/random_case.hpp"
 
@@ -14,9 +14,9 @@ const std::string heated_channel = shipped("start/heated_channel");
 
 /// All that the reader and `check` say against a case.
 std::string objections(const std::string& text, const Strings& settings = {}) {
-    Review found;
+    Verdict found;
     const std::string error =
-        complaint_of([&] { found = review(Plan(case_of(text, settings), {})); });
+        complaint_of([&] { found = check_plan(Plan(case_of(text, settings), {})); });
     return error + joined(found.refusals, "\n") +
            (found.warnings.empty() ? "" : "warning: " + joined(found.warnings, "\n"));
 }

@@ -1,8 +1,8 @@
 #include <numbers>
 #include <random>
 
-#include "host/measure/series.hpp"
-#include "host/solver/steady.hpp"
+#include "host/measure/time_series.hpp"
+#include "host/steady/steady_test.hpp"
 #include "host/study/gci.hpp"
 #include "tests/support/harness.hpp"
 
@@ -82,7 +82,7 @@ TEST_CASE("the distance to the steady state follows a slow decay, and is large f
 
 TEST_CASE("the distance to the steady state is unknown again once extrapolation ends") {
     Simulation cavity(case_of(shipped("start/heated_cavity")));
-    SteadyWatch watch(cavity.solver, 1e-4, true);
+    SteadyTest watch(cavity.solver, 1e-4, true);
     REQUIRE(watch.extrapolates());
     for (int checks = 0; checks < 1000 && watch.extrapolates(); ++checks) {
         cavity.solver.advance(watch.next_check() - cavity.solver.step());

@@ -1,8 +1,8 @@
 // Units as engineers type them. The values come from the units' definitions.
 #include <numbers>
 
-#include "host/case/unit_list.hpp"
-#include "host/case/units.hpp"
+#include "host/formula/unit_list.hpp"
+#include "host/formula/units.hpp"
 #include "tests/support/harness.hpp"
 
 namespace lbm::test {

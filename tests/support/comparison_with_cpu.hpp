@@ -12,8 +12,8 @@ inline void compare_with_cpu(const Case& setup, std::int64_t steps,
     Simulation cuda(setup, on_cuda(), precision);
     for (Simulation* simulation : {&cpu, &cuda}) simulation->solver.survey(true);
     CHECK(difference(cpu.after(steps), cuda.after(steps), cpu.plan) < tolerance);
-    const Survey expected = cpu.solver.survey(true).survey;
-    const Survey found = cuda.solver.survey(true).survey;
+    const FieldExtremes expected = cpu.solver.survey(true).survey;
+    const FieldExtremes found = cuda.solver.survey(true).survey;
     CHECK(found.worst == near(expected.worst, 100 * tolerance));
     for (int f = 0; f < field_count; ++f)
         CHECK(found.fields[f].change ==

@@ -1,0 +1,40 @@
+#include <nlohmann/json.hpp>
+
+#include "host/base/errors.hpp"
+#include "host/cli/commands.hpp"
+#include "host/output/console.hpp"
+#include "host/plan/check.hpp"
+#include "host/solver/memory_shortage.hpp"
+
+namespace lbm {
+
+int check(const Job& job, bool json, bool foreign) {
+    const Plan plan(job.setup, job.choices);
+    const Grid& grid = plan.setup.grid;
+    Verdict found = check_plan(plan);
+    const bool unsound = !found.refusals.empty();
+    const std::string shortage = foreign ? "" : memory_shortage(plan, job.machine);
+    if (!shortage.empty()) found.refusals.push_back(shortage);
+
+    Json object{{"format", 1},
+                {"title", plan.setup.title},
+                {"sound", found.refusals.empty()},
+                {"cells", std::vector(grid.cells.begin(), grid.cells.begin() + grid.dimensions)}};
+    std::vector<Strings> rows;
+    for (const Figure& figure : figures_of(plan)) {
+        const bool whole = figure.key == "steps" || figure.key == "cell_count" ||
+                           figure.key == "ranks" || figure.key.find("bytes") != std::string::npos;
+        object[figure.key] = std::isnan(figure.value) ? Json(figure.text)
+                             : whole                  ? Json(std::llround(figure.value))
+                                                      : Json(figure.value);
+        rows.push_back({figure.label, figure.text});
+    }
+    object.update({{"warnings", found.warnings}, {"refusals", found.refusals}});
+    print(json ? json_text(object) : plan.setup.title + "\n" + aligned(rows));
+    for (const std::string& warning : found.warnings) warn(warning);
+    for (const std::string& refusal : found.refusals) complain("error: " + refusal);
+    if (unsound && !job.force) return exit_input;
+    return shortage.empty() ? exit_done : exit_machine;
+}
+
+}  // namespace lbm

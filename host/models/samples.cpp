@@ -1,0 +1,129 @@
+#include "host/models/samples.hpp"
+
+#include <numbers>
+
+#include "host/base/errors.hpp"
+
+namespace lbm {
+namespace {
+
+constexpr double coarse_cell_limit = 1 << 20;
+constexpr std::size_t body_sample_limit = 2000;
+
+/// Pairs of Gauss points, so that the mean of a parabolic profile is exact.
+std::vector<Point> gauss_points(const Grid& grid, int face) {
+    const int free = grid.dimensions - (face < 0 ? 0 : 1);
+    const std::int64_t per_axis = std::array{1, 256, 48, 20}[free];
+    Box lattice{{}, {1, 1, 1}};
+    for (int axis = 0; axis < grid.dimensions; ++axis)
+        lattice.end[axis] = face >= 0 && axis == face / 2 ? 1 : per_axis;
+    std::vector<Point> points;
+    lattice.for_each([&](const Index3& k) {
+        Point& p = points.emplace_back();
+        for (int axis = 0; axis < grid.dimensions; ++axis) {
+            const double pair = static_cast<double>(k[axis] - k[axis] % 2 + 1);
+            const double offset = (k[axis] % 2 == 0 ? -1 : 1) * std::numbers::inv_sqrt3;
+            p[axis] = grid.origin[axis] +
+                      grid.size[axis] * (pair + offset) / static_cast<double>(per_axis);
+        }
+        if (face >= 0) p[face / 2] = grid.face_position(face);
+    });
+    return points;
+}
+
+/// Irregular, so that no periodic input is always met at a node, and dense near the start.
+std::vector<double> sample_times(const Case& setup) {
+    if (!setup.varies_in_time()) return {0};
+    double horizon = setup.stop.time;
+    if (setup.stop.steps >= 0)
+        horizon = std::fmin(horizon, static_cast<double>(setup.stop.steps) * setup.dt);
+    if (std::isinf(horizon)) {
+        const Material& fluid = setup.is_two_phase() ? setup.phases.liquid : setup.material;
+        const double spread = std::fmax(fluid.viscosity, fluid.diffusivity());
+        horizon = setup.stop.steps >= 0
+                      ? static_cast<double>(setup.stop.steps) * square(setup.grid.dx) / (6 * spread)
+                      : inner(setup.grid.size, setup.grid.size) / spread;
+    }
+    std::vector<double> times{0, horizon};
+    for (int k = 1; k <= 24; ++k)
+        times.push_back(horizon * std::fmod(square(k) * std::numbers::phi, 1.0));
+    for (int k = 4; k <= 14; ++k) times.push_back(horizon * std::exp(-0.7 * k));
+    std::ranges::sort(times);
+    return times;
+}
+
+Grid coarsened(Grid grid) {
+    const Index3 cells = grid.cells;
+    const double dx = grid.dx;
+    for (std::int64_t stride = 2; static_cast<double>(grid.count()) > coarse_cell_limit;
+         stride += 1 + stride / 8) {
+        grid.dx = dx * static_cast<double>(stride);
+        for (int axis = 0; axis < grid.dimensions; ++axis)
+            grid.cells[axis] = (cells[axis] + stride - 1) / stride;
+    }
+    return grid;
+}
+
+void sample_bodies(const Bodies& bodies, Samples& samples) {
+    const Grid& grid = samples.coarse;
+    samples.solids = bodies.solids(grid, grid.box());
+    double fluid = 0;
+    grid.box().for_each([&](const Index3& cell) {
+        if (samples.solids.solid(cell)) return;
+        fluid += 1;
+        if (!samples.solids.near_surface(cell)) return;
+        for (int face = 0; face < 2 * grid.dimensions; ++face) {
+            const Index3 next = cell + unit_step(face / 2, face % 2 == 0 ? -1 : 1);
+            if (!samples.solids.solid(next)) continue;
+            const Crossing crossing = bodies.cross(grid.centre(cell), grid.centre(next), 20);
+            if (crossing.surface < 0) continue;
+            samples.surfaces[crossing.surface].push_back({crossing.at, crossing.normal});
+            samples.areas[crossing.surface] +=
+                grid.cell_area() * std::fabs(crossing.normal[face / 2]);
+            // The surface lies this far beyond the cell's own.
+            fluid += (crossing.fraction - 0.5) * square(crossing.normal[face / 2]);
+        }
+    });
+    samples.fluid_volume *= fluid / static_cast<double>(grid.count());
+    for (auto& points : std::span(samples.surfaces).subspan(first_body)) {
+        const std::size_t stride = points.size() / body_sample_limit + 1;
+        for (std::size_t k = 0; k * stride < points.size(); ++k) points[k] = points[k * stride];
+        points.resize((points.size() + stride - 1) / stride);
+    }
+}
+
+}  // namespace
+
+Samples::Samples(const Case& setup, const Bodies& bodies)
+    : volume(gauss_points(setup.grid, -1)),
+      surfaces(setup.surfaces.size()),
+      areas(setup.surfaces.size()),
+      times(sample_times(setup)),
+      coarse(coarsened(setup.grid)) {
+    const Grid& grid = setup.grid;
+    std::erase_if(volume, [&](const Point& p) { return bodies.holder(p) >= 0; });
+    for (int face = 0; face < setup.faces(); ++face) {
+        const std::vector<Point> points = gauss_points(grid, face);
+        for (const Point& p : points) {
+            if (bodies.holder(p) < 0)
+                surfaces[face].push_back({p, 1.0 * unit_step(face / 2, face % 2 == 0 ? 1 : -1)});
+        }
+        areas[face] =
+            static_cast<double>(surfaces[face].size()) / static_cast<double>(points.size());
+        for (int axis = 0; axis < grid.dimensions; ++axis)
+            areas[face] *= axis == face / 2 ? 1 : grid.size[axis];
+    }
+    fluid_volume = static_cast<double>(grid.count()) * grid.cell_volume();
+    if (setup.has_bodies()) sample_bodies(bodies, *this);
+    if (!volume.empty()) return;
+    coarse.box().for_each([&](const Index3& cell) {  // the fluid is in narrow passages, if anywhere
+        if (!solids.solid(cell)) volume.push_back(coarse.centre(cell));
+    });
+    if (volume.empty()) {
+        throw InputError(
+            setup.document.where("bodies") +
+            R"(: fill the whole domain. A level set is negative inside; for an STL file, check "unit")");
+    }
+}
+
+}  // namespace lbm

@@ -1,0 +1,19 @@
+// What a run shows of itself, in the terminal and in report.html.
+#pragma once
+
+#include "host/output/checkpoint.hpp"
+#include "host/solver/fields.hpp"
+
+namespace lbm {
+
+/// A row per measurement, under a heading.
+std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values);
+
+/// Pictures of the fields: mid-planes in 3D, and plots in 1D. Collective.
+std::string fields_html(const Fields& fields, double time);
+std::string profile_html(const Profile& profile, const Table& curve, int dimensions);
+std::string history_html(const Table& history);
+/// The figures of `check`, and the case as it ran.
+std::string setup_html(const Plan& plan);
+
+}  // namespace lbm

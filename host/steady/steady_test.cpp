@@ -1,0 +1,136 @@
+#include "host/steady/steady_test.hpp"
+
+#include "host/solver/disturbance.hpp"
+
+namespace lbm {
+namespace {
+
+constexpr std::int64_t checks_per_settling_time = 40;
+/// A multiple of the depths of the CPU's tiles and of a CUDA graph's steps, and even.
+constexpr std::int64_t interval_unit = 24;
+/// Times the tolerance. It must die away again, so an unstable state cannot pass.
+constexpr double disturbance = 30;
+
+std::int64_t interval_of(const Plan& plan) {
+    if (plan.setup.stop.max_change > 0) return plan.setup.stop.every;
+    // Where diffusion is very slow, a few dozen crossings of sound make a long enough block.
+    const std::int64_t wanted =
+        std::min({plan.settling_steps / checks_per_settling_time, plan.steps / 20,
+                  60 * std::ranges::max(plan.setup.grid.cells)});
+    return round_up(std::max(wanted, 2 * interval_unit), interval_unit);
+}
+
+}  // namespace
+
+double distance_left(const std::vector<double>& changes, double least_factor, double round_off) {
+    if (changes.size() >= 2 && changes.back() == 0) return 0;
+    const std::ptrdiff_t half = std::min<std::ptrdiff_t>(std::ssize(changes) / 2, 10);
+    if (half < 2) return infinity;
+    // Peaks over two stretches follow the envelope of a change that oscillates.
+    const double later = *std::max_element(changes.end() - half, changes.end());
+    const double earlier = *std::max_element(changes.end() - 2 * half, changes.end() - half);
+    const double ratio = std::pow(later / earlier, 1 / static_cast<double>(half));
+    if (ratio > 0.995 && later < round_off) return 0;
+    if (!(ratio < 1)) return 1e3 * least_factor * later;
+    double envelope = 0;
+    for (auto change = changes.end() - half; change != changes.end(); ++change)
+        envelope = std::max(envelope * ratio, *change);
+    return envelope * std::clamp(ratio / (1 - ratio), least_factor, 1e3 * least_factor);
+}
+
+SteadyTest::SteadyTest(Solver& solver, double tolerance, bool accelerate)
+    : solver_(solver),
+      plan_(solver.plan),
+      tolerance_(tolerance),
+      interval_(interval_of(plan_)),
+      may_mix_(accelerate && plan_.mixing_window() > 0) {
+    if (may_mix_) {
+        // Mixing must not come between the samples of the flip filter, which start on such steps.
+        next_check_ = round_up(solver.step() + interval_, interval_unit);
+        solver_.survey(true);
+    } else {
+        begin_plain_steps();
+    }
+}
+
+void SteadyTest::begin_plain_steps() {
+    may_mix_ = false;
+    mixer_.reset();
+    changes_.clear();
+    distance_ = infinity;
+    // Across an odd number of steps, a mode that flips its sign in each one cannot hide.
+    if (plan_.setup.stop.max_change == 0) ++interval_;
+    next_check_ = solver_.step() + interval_;
+    const double given = plan_.setup.flow.disturbance;
+    if (plan_.only_steady() && (given > 0 || (std::isnan(given) && may_be_unstable(plan_))))
+        disturb(solver_, given > 0 ? given : std::min(disturbance * tolerance_, 1e-2));
+    solver_.survey(true);
+}
+
+/// A field that is dying away is measured against what drove it, or it would never be steady.
+FieldValues SteadyTest::scales_of(const FieldExtremes& survey) const {
+    const Case& setup = plan_.setup;
+    const auto range = [&](int field) {
+        return setup.options.has(field) ? survey.fields[field].high - survey.fields[field].low : 0;
+    };
+    double speed = std::max(1e-2 * plan_.scales.expected.value, 1e-12 * plan_.lattice_speed());
+    if (setup.is_two_phase() && plan_.scales.expected.value == 0)
+        speed = plan_.mobility / setup.phases.width;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (setup.options.has(axis))
+            speed = std::max({speed, survey.fields[axis].high, -survey.fields[axis].low});
+    }
+    // The pressure of a sound wave with that speed, so that both fields are judged alike.
+    const double acoustic =
+        plan_.constants.flow.density * std::sqrt(plan_.constants.flow.sound_speed_squared) * speed;
+    const double warmth =
+        std::max({range(temperature), 1e-2 * plan_.scales.temperature_span, 1e-12});
+    return {speed, speed, speed, std::max(range(pressure), 0.1 * acoustic), warmth, 1};
+}
+
+/// The paper's test is on absolute changes in SI, of the velocity, temperature and phase.
+bool SteadyTest::passes_papers_test(const FieldExtremes& survey) const {
+    for (int field = 0; field < field_count; ++field) {
+        if (field != pressure && !(survey.fields[field].change < plan_.setup.stop.max_change))
+            return false;
+    }
+    return true;
+}
+
+void SteadyTest::accelerate(const FieldExtremes& survey, double change) {
+    if (!mixer_) {
+        // While the state is still changing fast, the steps are too far from linear to extrapolate.
+        if (change < 0.1) mixer_.emplace(solver_, scales_of(survey));
+        return;
+    }
+    const double moved = mixer_->mix();
+    if ((distance_ < 0.5 * tolerance_ && moved < tolerance_) || mixer_->stalled())
+        return begin_plain_steps();
+    solver_.survey(true);
+}
+
+bool SteadyTest::check(const FieldExtremes& survey, bool more_steps) {
+    next_check_ = solver_.step() + interval_;
+    const bool inputs_rest = solver_.time() >= plan_.scales.inputs_change_until * (1 - 1e-9);
+    if (plan_.setup.stop.max_change > 0) return passes_papers_test(survey);
+
+    const FieldValues scales = scales_of(survey);
+    double change = 0;
+    for (int field = 0; field < field_count; ++field) {
+        if (plan_.setup.options.has(field))
+            change = std::max(change, survey.fields[field].change / scales[field]);
+    }
+    const double least_factor =
+        std::max(1.0, static_cast<double>(plan_.settling_steps) / static_cast<double>(interval_));
+    if (may_mix_) {
+        distance_ = change * least_factor;
+        if (more_steps) accelerate(survey, change);
+        return false;
+    }
+    changes_.push_back(change);
+    const bool single = plan_.setup.options.precision == Precision::single;
+    distance_ = distance_left(changes_, least_factor, single ? 1e-4 : 1e-12);
+    return distance_ <= tolerance_ && inputs_rest;
+}
+
+}  // namespace lbm

@@ -1,0 +1,42 @@
+// Decides when a run is steady, and takes the short way there where that is allowed.
+#pragma once
+
+#include "host/steady/anderson.hpp"
+
+namespace lbm {
+
+/// The relative distance left to the limit of a sequence of changes, one per check. `least_factor`
+/// is the number of checks that the slowest mode is thought to need.
+double distance_left(const std::vector<double>& changes, double least_factor, double round_off);
+
+class SteadyTest {
+  public:
+    /// The solver holds the state to start from.
+    SteadyTest(Solver& solver, double tolerance, bool accelerate);
+
+    std::int64_t next_check() const { return next_check_; }
+    /// Takes the comparing survey of that step, and says whether the state is steady. It may change
+    /// the state, but only if `more_steps` follow.
+    bool check(const FieldExtremes& survey, bool more_steps);
+    double distance() const { return distance_; }
+    double tolerance() const { return tolerance_; }
+    bool extrapolates() const { return may_mix_; }
+
+  private:
+    FieldValues scales_of(const FieldExtremes& survey) const;
+    bool passes_papers_test(const FieldExtremes& survey) const;
+    void accelerate(const FieldExtremes& survey, double change);
+    void begin_plain_steps();
+
+    Solver& solver_;
+    const Plan& plan_;
+    double tolerance_;
+    std::int64_t interval_;
+    std::int64_t next_check_ = 0;
+    bool may_mix_;
+    std::optional<AndersonMixing> mixer_;
+    std::vector<double> changes_;
+    double distance_ = infinity;
+};
+
+}  // namespace lbm

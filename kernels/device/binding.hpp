@@ -1,0 +1,75 @@
+// Turns a program's offsets and double constants into a kernel's pointers and precision.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+
+#include "kernels/device/backend.hpp"
+
+namespace lbm {
+
+template <class Real>
+Constants<Real> rounded(const Constants<double>& constants) {
+    constexpr std::size_t count = sizeof(constants) / sizeof(double);
+    const auto wide = std::bit_cast<std::array<double, count>>(constants);
+    std::array<Real, count> narrow{};
+    std::copy(wide.begin(), wide.end(), narrow.begin());
+    return std::bit_cast<Constants<Real>>(narrow);
+}
+
+template <class Real>
+Parameters<Real> for_filter(Parameters<Real> parameters, const Filtering<double>& filtering) {
+    parameters.filtering = {filtering.sample, static_cast<Real>(filtering.density_share),
+                            static_cast<Real>(filtering.mean_share)};
+    return parameters;
+}
+
+/// The parameters for a step of each parity.
+template <class Real>
+std::array<Parameters<Real>, 2> bind(const Layout& layout, const Constants<double>& constants,
+                                     Real* values) {
+    std::array<Parameters<Real>, 2> both{};
+    for (int parity = 0; parity < 2; ++parity) {
+        Parameters<Real>& parameters = both[parity];
+        parameters.options = layout.options;
+        parameters.constants = rounded<Real>(constants);
+        for (int i = 0; i < layout.stencil.size; ++i) {
+            for (int set = 0; set < 2; ++set) {
+                parameters.populations[set][i] = values + layout.arriving(set, i, parity);
+            }
+            if (i % 2 == 0) continue;
+            parameters.neighbour[i / 2] =
+                static_cast<std::int32_t>(layout.offset(layout.stencil.direction[i]));
+        }
+        for (int which = 0; which < auxiliary_count; ++which) {
+            if (layout.has_auxiliary(which))
+                parameters.auxiliary[which] = values + layout.auxiliary(which);
+        }
+    }
+    return both;
+}
+
+inline int count_fields(const Options& options) {
+    int count = 0;
+    for (int field = 0; field < field_count; ++field) count += options.has(field) ? 1 : 0;
+    return count;
+}
+
+/// Divides a buffer among the fields that the model has.
+template <class Real>
+FieldPointers<Real> divide(const Options& options, Real* buffer, std::int64_t cells) {
+    FieldPointers<Real> fields{};
+    for (int field = 0; field < field_count && buffer != nullptr; ++field) {
+        if (!options.has(field)) continue;
+        fields[field] = buffer;
+        buffer += cells;
+    }
+    return fields;
+}
+
+/// Only the update streams, so the later passes of a step read the next step's slots.
+inline int parity_of(Pass pass, int step_parity) {
+    return pass == Pass::update ? step_parity : 1 - step_parity;
+}
+
+}  // namespace lbm

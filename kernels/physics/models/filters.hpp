@@ -1,0 +1,91 @@
+// Two small passes that now and then take out of the flow what no incompressible fluid has. Neither
+// changes a steady state, and where heat rides on the flow, neither changes the temperature.
+#pragma once
+
+#include "kernels/physics/parameters.hpp"
+#include "kernels/physics/populations.hpp"
+
+namespace lbm {
+
+template <class Lattice, class Cell, class Slots>
+LBM_INLINE auto sum_of_set(const Cell& cell, const Slots& slots) {
+    return cell.load(slots[0]) + total(pull<Lattice>(cell, slots).even);
+}
+
+/// Calls `take(slots, amount)` on the flow, and on the heat that so much of it carries.
+template <class Lattice, class Cell, class Real, class Value, class Take>
+LBM_INLINE void take_with_heat(const Cell& cell, const Parameters<Real>& parameters,
+                               const Value& amount, Take take) {
+    const auto& sets = parameters.populations;
+    if (parameters.options.carries_heat()) {
+        const Value density =
+            Value(parameters.constants.flow.density) + sum_of_set<Lattice>(cell, sets[0]);
+        take(sets[1], amount * sum_of_set<Lattice>(cell, sets[1]) / density);
+    }
+    take(sets[0], amount);
+}
+
+/// Momentum that changes sign from cell to cell and from step to step solves streaming, collision
+/// and bounce-back exactly. A sudden start leaves some behind, and nothing else would remove it.
+///
+/// Over four steps this sums d = (j_3 - 3 j_2 + 3 j_1 - j_0)/8 in each cell, and then takes d from
+/// j. That is all of such a mode, and only the third time derivative of a smooth flow.
+template <class Lattice>
+struct FlipFilter {
+    template <class Cell, class Real>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        unroll<Lattice::dimensions>([&]<int A>() {
+            if (parameters.filtering.sample / flip_samples == A) sample<A>(cell, parameters);
+        });
+    }
+
+  private:
+    template <int Axis, class Cell, class Real, class Value = typename Cell::Value>
+    static LBM_INLINE void sample(const Cell& cell, const Parameters<Real>& parameters) {
+        const int index = parameters.filtering.sample % flip_samples;
+        const Real share = index == 0 ? -1 : index == 1 ? 3 : index == 2 ? -3 : 1;
+        const auto f = pull<Lattice>(cell, parameters.populations[0]);
+        Value sum = Value(share / 8) * first_moment<Lattice>(f.odd)[Axis];
+        if (index > 0) sum += cell.load(parameters.auxiliary[flip_sum]);
+        if (index + 1 < flip_samples) return cell.store(parameters.auxiliary[flip_sum], sum);
+
+        take_with_heat<Lattice>(cell, parameters, sum, [&](const auto& slots, const Value& amount) {
+            unroll<Lattice::pairs>([&]<int P>() {
+                if constexpr (component<Lattice, P, Axis> != 0) {
+                    const Value part =
+                        number<Value>(3 * weight<Lattice, P> * component<Lattice, P, Axis>) *
+                        amount;
+                    cell.store(slots[2 * P + 1], cell.load(slots[2 * P + 1]) - part);
+                    cell.store(slots[2 * P + 2], cell.load(slots[2 * P + 2]) + part);
+                }
+            });
+        });
+    }
+};
+
+/// Draws the density towards its own running mean. Sound loses its energy, and the slow part of the
+/// pressure, which is all that an incompressible flow has, stays.
+template <class Lattice>
+struct SoundFilter {
+    template <class Cell, class Real, class Value = typename Cell::Value>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        const Filtering<Real>& filtering = parameters.filtering;
+        Real* means = parameters.auxiliary[mean_density];
+        const Value density = sum_of_set<Lattice>(cell, parameters.populations[0]);
+        if (filtering.sample == 0) return cell.store(means, density);
+        const Value mean = cell.load(means);
+        cell.store(means, mean + Value(filtering.mean_share) * (density - mean));
+        const Value taken = Value(filtering.density_share) * (density - mean);
+        take_with_heat<Lattice>(
+            cell, parameters, taken, [&](const auto& slots, const Value& amount) {
+                cell.store(slots[0],
+                           cell.load(slots[0]) - number<Value>(rest_weight<Lattice>) * amount);
+                unroll<2 * Lattice::pairs>([&]<int I>() {
+                    const Value part = number<Value>(weight<Lattice, I / 2>) * amount;
+                    cell.store(slots[I + 1], cell.load(slots[I + 1]) - part);
+                });
+            });
+    }
+};
+
+}  // namespace lbm

@@ -1,0 +1,110 @@
+// A single-phase fluid. Populations are f_i - w_i rho_0, in kg/m^3.
+#pragma once
+
+#include "kernels/physics/collisions/collide.hpp"
+
+namespace lbm {
+
+template <class Value>
+using Observation = std::array<Value, field_count>;
+
+template <class Lattice, class Value>
+struct FluidState {
+    Pairs<Lattice, Value> f;
+    Value excess;                 ///< rho - rho_0, kg/m^3
+    Drift<Lattice, Value> drift;  ///< rho u/c and 1/rho, with rho_0 for He and Luo (1997)
+};
+
+/// dt F/c of the prescribed force, kg/m^3.
+template <class Lattice, class Cell, class Real>
+LBM_INLINE auto body_impulse(const Cell& cell, const Parameters<Real>& parameters) {
+    const FlowConstants<Real>& fluid = parameters.constants.flow;
+    return scaled(input_vector<Lattice>(cell, parameters, force_x, fluid.force),
+                  typename Cell::Value(fluid.impulse));
+}
+
+template <class Lattice, class Value, class Cell, class Real>
+LBM_INLINE void pull_fluid(const Cell& cell, const Parameters<Real>& parameters,
+                           FluidState<Lattice, Value>& state) {
+    state.f = pull<Lattice>(cell, parameters.populations[0]);
+    state.excess = cell.load(parameters.populations[0][0]) + total(state.f.even);
+}
+
+/// rho u = sum of c_i f_i + dt F/2
+template <bool Forced, class Lattice, class Value, class Real>
+LBM_INLINE void find_drift(const Parameters<Real>& parameters,
+                           const Vector<Lattice, Value>& impulse,
+                           FluidState<Lattice, Value>& state) {
+    const FlowConstants<Real>& fluid = parameters.constants.flow;
+    state.drift.scale = Value(fluid.inverse_density);
+    if (parameters.options.compressible)
+        state.drift.scale = number<Value>(1) / (Value(fluid.density) + state.excess);
+    auto momentum = first_moment<Lattice>(state.f.odd);
+    if constexpr (Forced) add_scaled(momentum, number<Value>(0.5), impulse);
+    state.drift.vector = copied(momentum);
+}
+
+template <class Lattice, bool Forced, class Cell, class Real, class Value = typename Cell::Value>
+LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
+                                                  const Parameters<Real>& parameters,
+                                                  const Vector<Lattice, Value>& impulse) {
+    FluidState<Lattice, Value> state;
+    pull_fluid(cell, parameters, state);
+    find_drift<Forced>(parameters, impulse, state);
+    return state;
+}
+
+/// Guo, Zheng and Shi (2002): dt w_i [(c_i - u)/cs^2 + (c_i.u) c_i/cs^4] . F
+template <class Lattice, bool Forced, class Value>
+LBM_INLINE auto guo_source(const Vector<Lattice, Value>& impulse) {
+    if constexpr (Forced) {
+        return ForceSource<Lattice, Value>{copied(impulse), scaled(impulse, number<Value>(2))};
+    } else {
+        return NoSource{};
+    }
+}
+
+/// Returns the halves that it stored.
+template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Real>
+LBM_INLINE auto advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
+                              const FluidState<Lattice, Value>& state,
+                              const Vector<Lattice, Value>& impulse) {
+    auto halves = Collision::collide(state.f, broadcast<Value>(parameters.constants.flow.rates),
+                                     equilibrium(state.excess, state.drift.vector, state.drift),
+                                     guo_source<Lattice, Forced>(impulse));
+    push_conserving(cell, parameters.populations[0], halves, state.excess);
+    return halves;
+}
+
+template <class Lattice, class Value, class Real>
+LBM_INLINE Observation<Value> observe_fluid(const Drift<Lattice, Value>& drift, const Value& excess,
+                                            const Constants<Real>& constants) {
+    Observation<Value> seen{};
+    const auto velocity = drift.times(Value(constants.speed));
+    unroll<Lattice::dimensions>([&]<int A>() { seen[ux + A] = velocity[A]; });
+    seen[pressure] = Value(constants.flow.sound_speed_squared) * excess;
+    return seen;
+}
+
+template <class Lattice, class Collision, bool Forced>
+struct FlowUpdate {
+    template <class Cell, class Real>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+        Vector<Lattice, typename Cell::Value> impulse{};
+        if constexpr (Forced) impulse = body_impulse<Lattice>(cell, parameters);
+        const auto state = fluid_state<Lattice, Forced>(cell, parameters, impulse);
+        advance_fluid<Collision, Forced>(cell, parameters, state, impulse);
+    }
+};
+
+template <class Lattice>
+struct FlowObserver {
+    template <class Cell, class Real>
+    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Real>& parameters) {
+        const auto impulse = body_impulse<Lattice>(cell, parameters);
+        const auto state = fluid_state<Lattice, true>(cell, parameters, impulse);
+        return observe_fluid<Lattice>(state.drift, state.excess, parameters.constants);
+    }
+};
+
+}  // namespace lbm

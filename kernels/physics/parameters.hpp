@@ -1,0 +1,161 @@
+// Everything a cell update is told: which model, its constants, and where the arrays are.
+#pragma once
+
+#include "kernels/physics/lattice.hpp"
+
+namespace lbm {
+
+enum class Model : std::uint8_t { flow, heat, thermal, two_phase };
+/// A case may ask for the first three. The plan turns `automatic` into one of the others.
+enum class Collision : std::uint8_t { automatic, mrt, bgk, trt, cumulant, carried };
+enum class Scheme : std::uint8_t { consistent, liang };
+enum class Precision : std::uint8_t { double_, single };
+
+/// The sweeps of a time step. Only two-phase flow has `phase` and `normal`, and only a few steps
+/// start with the filters `flips` and `sound`.
+enum class Pass : std::uint8_t { update, phase, normal, flips, sound };
+inline constexpr int pass_count = 5;
+
+/// The steps that the flip filter takes over each axis.
+inline constexpr int flip_samples = 4;
+
+/// The macroscopic fields. Pressure and temperature are deviations from their origins.
+enum Field : std::uint8_t { ux, uy, uz, pressure, temperature, phase, field_count };
+
+/// Per-cell arrays beside the populations. A case allocates only those it needs.
+enum Auxiliary : std::uint8_t {
+    force_x,
+    carrier_x = force_x + 3,  ///< the prescribed velocity of heat without flow
+    heating = carrier_x + 3,
+    phase_field,
+    normal_x,
+    phase_flux_x = normal_x + 3,  ///< phi u of the step before
+    flip_sum = phase_flux_x + 3,
+    mean_density,
+    auxiliary_count
+};
+
+struct Options {
+    Model model = Model::flow;
+    int dimensions = 2;
+    Precision precision = Precision::double_;
+    Collision flow_collision = Collision::automatic;
+    Collision heat_collision = Collision::automatic;
+    Scheme scheme = Scheme::consistent;
+    bool forced = false;
+    bool compressible = false;
+    bool quadratic_heat = false;
+    bool kinematic_mixing = false;  ///< of the two phases' viscosities
+    bool tied_flux_rate = false;    ///< two-phase omega_q follows the local omega_nu
+
+    LBM_INLINE bool carries_heat() const { return heat_collision == Collision::carried; }
+    bool has_flow() const { return model != Model::heat; }
+    bool has_heat() const { return model == Model::heat || model == Model::thermal; }
+    bool has(int field) const {
+        if (field <= uz) return has_flow() && field < dimensions;
+        if (field == pressure) return has_flow();
+        return field == temperature ? has_heat() : model == Model::two_phase;
+    }
+    int population_sets() const { return model == Model::flow || model == Model::heat ? 1 : 2; }
+    int bytes_per_value() const { return precision == Precision::single ? 4 : 8; }
+};
+
+/// Relaxation rates times dt.
+template <class Value>
+struct Rates {
+    Value transport;  ///< dt/tau: sets the viscosity, diffusivity or mobility
+    Value energy;
+    Value energy_square;
+    Value energy_flux;
+};
+
+template <class Real>
+struct FlowConstants {
+    Rates<Real> rates;
+    Real density;                  ///< kg/m^3
+    Real inverse_density;          ///< m^3/kg
+    Real sound_speed_squared;      ///< m^2/s^2
+    Real impulse;                  ///< dt/c (s^2/m), which makes a force a population
+    std::array<Real, 3> force;     ///< N/m^3
+    std::array<Real, 3> buoyancy;  ///< N/m^3 per kelvin of the evolved temperature
+};
+
+template <class Real>
+struct HeatConstants {
+    Rates<Real> rates;
+    Real heating;                 ///< K per step
+    Real loss;                    ///< share of the temperature lost per step
+    Real implicit_loss;           ///< 1/(1 + loss/2)
+    std::array<Real, 3> carrier;  ///< m/s
+};
+
+template <class Real>
+struct PhaseConstants {
+    Rates<Real> rates;
+    Real gas_density;             ///< kg/m^3
+    Real density_jump;            ///< liquid minus gas, kg/m^3
+    Real gas_viscosity;           ///< viscosity/(cs^2 dt), dynamic or kinematic as it is mixed
+    Real viscosity_jump;          ///< liquid minus gas, likewise
+    Real sharpening;              ///< 4 dx/(3 W)
+    Real well;                    ///< 4 beta/dx, N/m^3
+    Real stiffness;               ///< kappa/dx^3, N/m^3
+    Real tension;                 ///< sigma/dx^2, N/m^3
+    std::array<Real, 3> gravity;  ///< m/s^2
+};
+
+/// Holds nothing but `Real`s, so that it can be rounded to single precision as an array.
+template <class Real>
+struct Constants {
+    Real slowness;  ///< 1/c, s/m
+    Real speed;     ///< c, m/s
+    FlowConstants<Real> flow;
+    HeatConstants<Real> heat;
+    PhaseConstants<Real> phase;
+};
+
+/// What one pass of a filter is told.
+template <class Real>
+struct Filtering {
+    std::int32_t sample = 0;  ///< counts its passes; those of `flips` take one axis after another
+    Real density_share = 0;   ///< of the gap between the density and its mean, that each closes
+    Real mean_share = 0;
+};
+
+template <class Real>
+struct Parameters {
+    Options options;
+    Constants<Real> constants;
+    /// Where the population of each direction arrives in this step. Flow comes first, and heat or
+    /// the phase last.
+    std::array<std::array<Real*, max_directions>, 2> populations;
+    std::array<Real*, auxiliary_count> auxiliary;      ///< null where a constant serves
+    std::array<std::int32_t, D3Q19::pairs> neighbour;  ///< index offset along each pair
+    Filtering<Real> filtering;
+};
+
+/// Where an observer leaves the fields of a range of cells, starting at the range's first cell.
+template <class Real>
+using FieldPointers = std::array<Real*, field_count>;
+
+/// A value that is either one constant or an array.
+template <class Cell, class Real>
+LBM_INLINE typename Cell::Value input(const Cell& cell, const Real* array, Real constant) {
+    return array != nullptr ? cell.load(array) : typename Cell::Value(constant);
+}
+
+template <class Lattice, class Cell, class Real>
+LBM_INLINE auto input_vector(const Cell& cell, const Parameters<Real>& parameters, int first,
+                             const std::array<Real, 3>& constant) {
+    std::array<typename Cell::Value, Lattice::dimensions> v;
+    unroll<Lattice::dimensions>(
+        [&]<int A>() { v[A] = input(cell, parameters.auxiliary[first + A], constant[A]); });
+    return v;
+}
+
+template <class Value, class Real>
+LBM_INLINE Rates<Value> broadcast(const Rates<Real>& rates) {
+    return {Value(rates.transport), Value(rates.energy), Value(rates.energy_square),
+            Value(rates.energy_flux)};
+}
+
+}  // namespace lbm
