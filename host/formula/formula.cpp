@@ -1,142 +1,91 @@
 #include "host/formula/formula.hpp"
 
-#include <muParser.h>
-
-#include <deque>
-#include <mutex>
-#include <numbers>
-
 #include "host/base/errors.hpp"
-#include "host/base/parallel.hpp"
 
 namespace lbm {
-
-/// A compiled formula with its own copies of the variables, for one thread.
-struct Evaluator {
-    struct Binding {
-        int variable;
-        double value;
-    };
-
-    mu::Parser parser;
-    std::deque<Binding> bindings;  ///< the parser holds their addresses
-
-    explicit Evaluator(const std::string& text) {
-        parser.ClearConst();
-        parser.DefineConst("pi", std::numbers::pi);
-        parser.DefineFun(
-            "log", +[](double x) { return std::log(x); });
-        parser.DefineFun(
-            "erf", +[](double x) { return std::erf(x); });
-        parser.DefineFun(
-            "erfc", +[](double x) { return std::erfc(x); });
-        parser.DefineFun(
-            "floor", +[](double x) { return std::floor(x); });
-        parser.DefineFun(
-            "ceil", +[](double x) { return std::ceil(x); });
-        parser.DefineFun(
-            "pow", +[](double x, double y) { return std::pow(x, y); });
-        parser.DefineFun(
-            "hypot", +[](double x, double y) { return std::hypot(x, y); });
-        parser.DefineFun(
-            "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
-        parser.SetExpr(text);
-    }
-
-    /// Compiles, and gives the value with every variable at zero.
-    double bind(const std::map<std::string, Formula::Meaning>& meanings) {
-        for (const auto& [name, meaning] : meanings) {
-            if (meaning.variable < 0) {
-                parser.DefineConst(name, meaning.constant);
-            } else {
-                bindings.push_back({meaning.variable, 0});
-                parser.DefineVar(name, &bindings.back().value);
-            }
-        }
-        return parser.Eval();
-    }
-};
-
 namespace {
 
-/// muParser would take "x = 1" as an assignment.
-bool assigns(std::string text) {
-    for (const char* comparison : {"==", "<=", ">=", "!="}) text = replaced(text, comparison, "");
-    return text.find('=') != std::string::npos;
+Postfix parse_within_limit(const std::string& text, const Resolver& resolve) {
+    if (text.size() > Formula::length_limit) {
+        throw InputError(fmt::format(
+            "the formula is longer than the limit of {} characters. Move parts into constants",
+            Formula::length_limit));
+    }
+    return parse_formula(text, resolve);
 }
 
 }  // namespace
 
-struct Formula::Program {
-    std::string text;
-    std::string origin;
-    std::map<std::string, Meaning> meanings;
-    std::array<std::unique_ptr<Evaluator>, host_thread_limit> evaluators;
-
-    Evaluator& for_this_thread() {
-        auto& evaluator = evaluators[omp_get_thread_num()];
-        if (evaluator) return *evaluator;
-        static std::mutex compiling;  // muParser's parsers share a locale
-        const std::scoped_lock lock(compiling);
-        evaluator = std::make_unique<Evaluator>(text);
-        evaluator->bind(meanings);
-        return *evaluator;
+Formula::Formula(Postfix postfix, std::string origin) {
+    if (postfix.size() == 1 && postfix[0].op == Op::constant) {
+        constant_ = postfix[0].constant;
+        return;
     }
-};
-
-Formula::Formula(const std::string& text, const Resolver& resolve, std::string origin)
-    : program_(std::make_shared<Program>()) {
-    if (text.size() > length_limit) {
-        throw InputError(fmt::format(
-            "the formula is longer than the limit of {} characters. Move parts into constants",
-            length_limit));
-    }
-    if (assigns(text)) throw InputError("a formula cannot assign. Compare with ==");
-    program_->origin = std::move(origin);
-    program_->text = replaced(replaced(replaced(text, "**", "^"), "−", "-"), "π", "pi");
-    std::unique_ptr<Evaluator>& first = program_->evaluators[0];
-    try {
-        first = std::make_unique<Evaluator>(program_->text);
-        const mu::varmap_type names = first->parser.GetUsedVar();
-        for (const auto& [name, unbound] : names) program_->meanings[name] = resolve(name);
-        constant_ = first->bind(program_->meanings);
-    } catch (const mu::ParserError& error) {
-        throw InputError(
-            fmt::format("\"{}\" is neither a number with a unit nor a formula ({}). Formulas are "
-                        "in SI and hold "
-                        "no units: put values with units in \"constants\"",
-                        text, trimmed(decode_text(error.GetMsg(), "the formula"))));
-    }
-    if (first->parser.GetNumResults() != 1) {
-        throw InputError(
-            fmt::format("\"{}\" has a stray comma. Write decimals with a point", text));
-    }
-    if (!first->bindings.empty()) return;
-    program_.reset();
-    if (!std::isfinite(constant_)) {
-        throw InputError(
-            fmt::format("\"{}\" is not a finite number. Look for a division by zero "
-                        "or the root of a negative number",
-                        text));
-    }
+    Code code = compile(postfix);
+    program_ = std::make_shared<const Program>(
+        Program{std::move(postfix), std::move(code), std::move(origin)});
 }
 
-bool Formula::is_reserved(const std::string& name) {
-    static const Evaluator blank("0");
-    return name == "pi" || blank.parser.GetFunDef().contains(name);
+Formula::Formula(const std::string& text, const Resolver& resolve, std::string origin)
+    : Formula(parse_within_limit(text, resolve), std::move(origin)) {
+    if (std::isfinite(constant_)) return;
+    throw InputError(
+        fmt::format("\"{}\" is not a finite number. Look for a division by zero or the root of a "
+                    "negative number",
+                    text));
+}
+
+Formula Formula::of(Op op, std::initializer_list<Formula> operands) {
+    Postfix all;
+    std::string origin;
+    for (const Formula& operand : operands) {
+        std::ranges::copy(operand.postfix(), std::back_inserter(all));
+        if (origin.empty() && operand.program_) origin = operand.program_->origin;
+    }
+    append(all, op);
+    return {std::move(all), origin};
+}
+
+Formula Formula::substituted(const std::function<Formula(int)>& meaning) const {
+    if (is_constant()) return *this;
+    Postfix all;
+    for (const Token& token : program_->postfix) {
+        if (token.op == Op::variable) {
+            std::ranges::copy(meaning(token.variable).postfix(), std::back_inserter(all));
+        } else if (token.op == Op::constant) {
+            all.push_back(token);
+        } else {
+            append(all, token.op);
+        }
+    }
+    return {std::move(all), program_->origin};
 }
 
 bool Formula::uses(int variable) const {
-    return program_ &&
-           std::ranges::any_of(program_->evaluators[0]->bindings,
-                               [&](const auto& binding) { return binding.variable == variable; });
+    return program_ && std::ranges::any_of(program_->postfix, [&](const Token& token) {
+               return token.op == Op::variable && token.variable == variable;
+           });
 }
 
 double Formula::operator()(std::span<const double> variables) const {
-    if (is_constant()) return constant_;
-    Evaluator& evaluator = program_->for_this_thread();
-    for (auto& binding : evaluator.bindings) binding.value = variables[binding.variable];
-    return evaluator.parser.Eval();
+    return is_constant() ? constant_ : program_->view().at(variables.data());
+}
+
+void Formula::evaluate(std::span<const Point> points, double time, std::span<double> values) const {
+    if (is_constant()) return void(std::ranges::fill(values, constant_));
+    constexpr int lanes = 64;
+    Registers<lanes> registers;
+    for (std::size_t first = 0; first < points.size(); first += lanes) {
+        const auto count = static_cast<int>(std::min<std::size_t>(lanes, points.size() - first));
+        program_->view().run<lanes>(registers, count, [&](int variable, double* loaded) {
+            for (int i = 0; i < count; ++i)
+                loaded[i] = variable == time_variable ? time : points[first + i][variable];
+        });
+        for (int i = 0; i < count; ++i) {
+            const double value = registers[0][i];
+            values[first + i] = std::isfinite(value) ? value : checked(points[first + i], time);
+        }
+    }
 }
 
 double Formula::checked(const Point& p, double time) const {

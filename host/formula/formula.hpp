@@ -1,40 +1,31 @@
 #pragma once
 
-#include <functional>
+#include <algorithm>
 #include <memory>
-#include <span>
 
 #include "host/base/text.hpp"
+#include "host/formula/parser.hpp"
 
 namespace lbm {
 
-/// What a formula of place, time and fields may use. The fields are in the order of `Field`.
 inline const Strings variable_names{"x", "y", "z", "t", "ux", "uy", "uz", "p", "T", "phi", "rho"};
-enum Variable : std::uint8_t {
-    time_variable = 3,
-    first_field,
-    density_variable = 10,
-    variable_count
-};
 using Variables = std::array<double, variable_count>;
 
-/// A value in SI that may depend on variables. The threads of `in_parallel` may share one.
+/// A value in SI that may depend on variables. It never changes, so threads may share one.
 class Formula {
   public:
     static constexpr std::size_t length_limit = 4000;
 
-    /// Says what a name stands for: a number, or a position among the values of a call.
-    struct Meaning {
-        double constant = 0;
-        int variable = -1;
-    };
-    using Resolver = std::function<Meaning(const std::string& name)>;
+    using Meaning = lbm::Meaning;
+    using Resolver = lbm::Resolver;
 
     Formula(double constant = 0) : constant_(constant) {}
     /// `origin` names the file and the key in the errors of later calls.
     Formula(const std::string& text, const Resolver& resolve, std::string origin);
 
-    static bool is_reserved(const std::string& name);
+    static Formula variable(int index) { return {Postfix{{Op::variable, index}}, ""}; }
+    static Formula of(Op op, std::initializer_list<Formula> operands);
+    static bool is_reserved(const std::string& name) { return name == "pi" || is_function(name); }
 
     bool is_constant() const { return !program_; }
     bool is_zero() const { return is_constant() && constant_ == 0; }
@@ -48,13 +39,49 @@ class Formula {
     double at(const Point& p, double time = 0) const {
         return is_constant() ? constant_ : checked(p, time);
     }
+    /// The same at many points, which is quicker.
+    void evaluate(std::span<const Point> points, double time, std::span<double> values) const;
+
+    /// With `meaning(k)` in the place of each variable k.
+    Formula substituted(const std::function<Formula(int)>& meaning) const;
+
+    Code code() const { return compile(postfix()); }
+    /// The variables from `first_line` on are the `given` lines.
+    CellFormula for_cells(int dimensions, std::vector<Line> given = {}) const {
+        return compile_for_cells(postfix(), dimensions, std::move(given));
+    }
+
+    friend Formula operator+(const Formula& a, const Formula& b) {
+        return a.is_zero() ? b : b.is_zero() ? a : of(Op::add, {a, b});
+    }
+    friend Formula operator-(const Formula& a, const Formula& b) {
+        return b.is_zero() ? a : of(Op::subtract, {a, b});
+    }
+    friend Formula operator*(const Formula& a, const Formula& b) {
+        if (a.is_zero() || b.is_zero()) return 0;
+        return a.is_one() ? b : b.is_one() ? a : of(Op::multiply, {a, b});
+    }
+    friend Formula operator/(const Formula& a, const Formula& b) { return of(Op::divide, {a, b}); }
 
   private:
+    struct Program {
+        Postfix postfix;
+        Code code;
+        std::string origin;
+
+        CodeView view() const { return {code.data(), code.data() + code.size()}; }
+    };
+
+    Formula(Postfix postfix, std::string origin);
+
+    bool is_one() const { return is_constant() && constant_ == 1; }
+    Postfix postfix() const {
+        return program_ ? program_->postfix : Postfix{{Op::constant, 0, constant_}};
+    }
     double checked(const Point& p, double time) const;
 
-    struct Program;
     double constant_ = 0;
-    std::shared_ptr<Program> program_;
+    std::shared_ptr<const Program> program_;
 };
 
 struct VectorFormula {

@@ -64,7 +64,7 @@ std::string stl_body(const Sandbox& sandbox, const std::string& contents, const 
 }
 
 std::vector<bool> solid_cells(const Case& setup) {
-    const Solids solids = Bodies(setup).solids(setup.grid, setup.grid.box());
+    const Solids solids = setup.bodies().solids(setup.grid, setup.grid.box());
     std::vector<bool> cells;
     setup.grid.box().for_each([&](const Index3& cell) { cells.push_back(solids.solid(cell)); });
     return cells;

@@ -93,7 +93,7 @@ TEST_CASE("the distance to the steady state is unknown again once extrapolation 
 }
 
 TEST_CASE("peak, mean and frequency of a sampled wave") {
-    Series wave;
+    TimeSeries wave;
     for (int k = 0; k <= 200; ++k)
         wave.push_back({k / 50.0, 2 + std::sin(2 * std::numbers::pi * 1.5 * k / 50 + 0.3)});
     CHECK(peak_of(wave) == near(3, 1e-4));
