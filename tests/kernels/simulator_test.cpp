@@ -42,6 +42,8 @@ const std::string column_of_water = R"({
   "flow": {}, "boundaries": {"x_min": {"type": "inlet", "velocity": [0.005]}, "x_max": "outlet"},
   "stop": {"steady": 1e-6}})";
 
+const std::string probe = LBM_BUILD_FOLDER "/ptxrun-probe";
+
 const std::string small_case =
     " " + shipped("benchmarks/lid_cavity") +
     R"( --set grid.dx=1/16 --set 'stop={"steps": 20}' --set measure={} --force --quiet --out o)";
@@ -50,12 +52,21 @@ const std::string small_case =
 
 TEST_SUITE_BEGIN("simulator");
 
-TEST_CASE("the simulator gives known answers, and names each kind of fault") {
+TEST_CASE("the simulator gives the host's answers") {
     const Sandbox sandbox;
-    const std::string probe = LBM_BUILD_FOLDER "/ptxrun-probe";
-    CHECK(sandbox.shell(probe).code == 0);
-    for (const std::string fault : {"out of bounds", "misaligned", "uninitialised read", "race",
-                                    "no live allocation", "unknown"}) {
+    for (const char* check : {"warps", "streams", "calls", "tables", "parameters", "functions",
+                              "conversions", "divisions", "reductions"}) {
+        const Reply reply = sandbox.shell(fmt::format("{} {}", probe, check));
+        CHECK_MESSAGE((reply.code == 0 && reply.out == "right\n"), std::string(check),
+                      reply.errors);
+    }
+}
+
+TEST_CASE("the simulator names each kind of fault, and what it cannot run") {
+    const Sandbox sandbox;
+    for (const std::string fault :
+         {"out of bounds", "misaligned", "uninitialised read", "race", "no live allocation",
+          "aborts", "unknown", "recursion", "call through a pointer", "unknown function vprintf"}) {
         const Reply reply = sandbox.shell(fmt::format("{} '{}'", probe, fault));
         CHECK_MESSAGE((reply.code == 70 && reply.says(fault)), fault, reply.errors);
     }

@@ -20,6 +20,7 @@ if(MPI_CXX_FOUND)
   target_link_libraries(lbm-gpu-ptx PRIVATE MPI::MPI_CXX)
 endif()
 
-add_executable(ptxrun-probe probe.cu)
+file(GLOB probes CONFIGURE_DEPENDS probe*.cu)
+add_executable(ptxrun-probe ${probes})
 target_compile_options(ptxrun-probe PRIVATE -fmad=false)
 target_link_libraries(ptxrun-probe PRIVATE cuda_options ptxrun)

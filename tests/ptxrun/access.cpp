@@ -11,7 +11,7 @@ namespace {
 enum class Use : std::uint8_t { load, cached_load, store, atomic };
 
 void fault_at(const char* what, u64 offset) {
-    complain(what + (": " + running.instruction->text) + " in " + running.kernel->name,
+    complain(what + running.where(),
              ", first at byte " + std::to_string(offset) + " of its allocation");
 }
 
@@ -59,27 +59,28 @@ std::uint8_t* checked(u64 address, u64 size, u64 thread, Use use) {
 /// A step that calls `move(registers, lane, bytes)` for each lane's address.
 template <class Move>
 Step access_step(Syntax& s, Use use, int address, u64 size, Move move) {
-    const std::string space = s.take_any({"param", "shared", "local", "global"});
+    const std::string space = s.take_any({"param", "shared", "local", "global", "const"});
     const u64 window = space == "param"    ? address_of(parameter_space)
                        : space == "shared" ? address_of(shared_space)
                        : space == "local"  ? address_of(local_space)
                                            : 0;
-    return [=, offset = s.offset](Warp& warp, u32 mask) {
-        Lanes addresses = warp.registers[address];
-        for (u64& at : addresses)
-            at = window != 0 ? window + static_cast<u32>(at + offset) : at + offset;
-        if (window == address_of(parameter_space) &&
-            std::ranges::count(addresses, addresses[0]) == warp_size) {
-            std::uint8_t* bytes = checked(addresses[0], size, 0, use);
-            return for_lanes(mask, [&](int lane) { move(warp.registers, lane, bytes); });
-        }
-        for_lanes(mask, [&](int lane) {
-            move(warp.registers, lane,
-                 checked(addresses[lane], size, warp.first_thread + lane, use));
-        });
-        if (running.traffic && window == 0)
-            running.traffic->add(addresses, mask, size, use >= Use::store);
-    };
+    return
+        [=, offset = s.offset, is_counted = window == 0 && space != "const"](Warp& warp, u32 mask) {
+            Lanes addresses = warp.registers[address];
+            for (u64& at : addresses)
+                at = window != 0 ? window + static_cast<u32>(at + offset) : at + offset;
+            if (window == address_of(parameter_space) &&
+                std::ranges::count(addresses, addresses[0]) == warp_size) {
+                std::uint8_t* bytes = checked(addresses[0], size, 0, use);
+                return for_lanes(mask, [&](int lane) { move(warp.registers, lane, bytes); });
+            }
+            for_lanes(mask, [&](int lane) {
+                move(warp.registers, lane,
+                     checked(addresses[lane], size, warp.first_thread + lane, use));
+            });
+            if (running.traffic && is_counted)
+                running.traffic->add(addresses, mask, size, use >= Use::store);
+        };
 }
 
 template <class T>
@@ -131,6 +132,23 @@ Step transfer_of(Syntax& s, bool is_signed) {
 }
 
 }  // namespace
+
+Step pass(const std::vector<Kernel::Place>& from, const std::vector<Kernel::Place>& to) {
+    if (!std::ranges::equal(from, to, {}, &Kernel::Place::size, &Kernel::Place::size))
+        throw Error("the call does not match the function");
+    return [=](Warp& warp, u32 mask) {
+        u64 start = address_of(local_space);
+        Memory& memory = locate(start, 0);
+        for_lanes(mask, [&](int lane) {
+            const u64 own = (warp.first_thread + lane) * running.kernel->local_bytes;
+            for (std::size_t k = 0; k < to.size(); ++k) {
+                std::memcpy(&memory.bytes[own + to[k].offset], &memory.bytes[own + from[k].offset],
+                            to[k].size);
+                std::memset(&memory.defined[own + to[k].offset], 1, to[k].size);  // padding too
+            }
+        });
+    };
+}
 
 Step decode_access(Syntax& s) {
     if (s.name != "ld" && s.name != "st" && s.name != "atom" && s.name != "red") return {};

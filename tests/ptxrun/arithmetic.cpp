@@ -1,5 +1,6 @@
 // The instructions that touch only registers.
 #include <algorithm>
+#include <cfenv>
 #include <cmath>
 #include <limits>
 
@@ -80,22 +81,53 @@ Step compare(Syntax& s) {
     return {};
 }
 
+/// A hardware estimate, which libdevice then refines. One of a double uses only the upper words.
+template <class T>
+Step approximate(Syntax& s) {
+    const bool flushes = s.take("ftz");
+    const auto coarse = [flushes](T x) {
+        if (!flushes || std::isnan(x)) return x;
+        if (std::fpclassify(x) == FP_SUBNORMAL) return std::copysign(T{0}, x);
+        return sizeof(T) == 8 ? as<T>(bits_of(x) >> 32 << 32) : x;
+    };
+    const auto estimate = [&](T (*f)(T)) {
+        return lanewise<T>(s, [=](T a) { return coarse(f(coarse(a))); });
+    };
+    if (s.name == "rcp") return estimate([](T a) { return 1 / a; });
+    if (s.name == "sqrt") return estimate([](T a) { return std::sqrt(a); });
+    if (s.name == "rsqrt") return estimate([](T a) { return 1 / std::sqrt(a); });
+    if (s.name == "ex2") return estimate([](T a) { return std::exp2(a); });
+    if (s.name == "lg2") return estimate([](T a) { return std::log2(a); });
+    return {};
+}
+
+/// Unlike `<`, it puts -0 before 0.
+template <class T>
+bool precedes(T a, T b) {
+    return a < b || (a == b && bits_of(a) > bits_of(b));
+}
+
 template <class T>
 Step real(Syntax& s) {
     const std::string& op = s.name;
-    s.take("rn");
     if (op == "add") return lanewise<T>(s, [](T a, T b) { return a + b; });
     if (op == "sub") return lanewise<T>(s, [](T a, T b) { return a - b; });
     if (op == "mul") return lanewise<T>(s, [](T a, T b) { return a * b; });
     if (op == "div") return lanewise<T>(s, [](T a, T b) { return a / b; });
     if (op == "fma") return lanewise<T>(s, [](T a, T b, T c) { return std::fma(a, b, c); });
-    if (op == "min") return lanewise<T>(s, [](T a, T b) { return std::fmin(a, b); });
-    if (op == "max") return lanewise<T>(s, [](T a, T b) { return std::fmax(a, b); });
+    if (op == "min")
+        return lanewise<T>(s, [](T a, T b) { return b != b || precedes(a, b) ? a : b; });
+    if (op == "max")
+        return lanewise<T>(s, [](T a, T b) { return b != b || precedes(b, a) ? a : b; });
     if (op == "copysign") return lanewise<T>(s, [](T a, T b) { return std::copysign(b, a); });
     if (op == "neg") return lanewise<T>(s, [](T a) { return -a; });
     if (op == "abs") return lanewise<T>(s, [](T a) { return std::fabs(a); });
     if (op == "rcp") return lanewise<T>(s, [](T a) { return 1 / a; });
     if (op == "sqrt") return lanewise<T>(s, [](T a) { return std::sqrt(a); });
+    if (op != "testp") return {};
+    if (s.take("finite")) return lanewise<T>(s, [](T a) { return std::isfinite(a); });
+    if (s.take("infinite")) return lanewise<T>(s, [](T a) { return std::isinf(a); });
+    if (s.take("notanumber")) return lanewise<T>(s, [](T a) { return std::isnan(a); });
     return {};
 }
 
@@ -111,8 +143,11 @@ Step integer(Syntax& s, bool predicate) {
         return lanewise<T, T, u64>(s, [](u64 a, u64 b, u64 c) { return a * b + c; });
     if (op == "mulhi")
         return lanewise<T>(s, [](T a, T b) { return T(__uint128_t(a) * __uint128_t(b) >> width); });
-    if (op == "div") return lanewise<T>(s, [](T a, T b) { return b == 0 ? T(-1) : T(a / b); });
-    if (op == "rem") return lanewise<T>(s, [](T a, T b) { return b == 0 ? T(-1) : T(a % b); });
+    // Wide, as the host traps where the lowest number is divided by -1.
+    if (op == "div")
+        return lanewise<T>(s, [](T a, T b) { return b == 0 ? T(-1) : T(__int128_t{a} / b); });
+    if (op == "rem")
+        return lanewise<T>(s, [](T a, T b) { return b == 0 ? T(-1) : T(__int128_t{a} % b); });
     if (op == "min") return lanewise<T>(s, [](T a, T b) { return std::min(a, b); });
     if (op == "max") return lanewise<T>(s, [](T a, T b) { return std::max(a, b); });
     if (op == "neg") return lanewise<T>(s, [](u64 a) { return -a; });
@@ -138,14 +173,15 @@ Step convert(Syntax& s) {
         if (mode == 'n' || mode == 'z') return mode == 'n' ? std::nearbyint(a) : std::trunc(a);
         return mode == 'm' ? std::floor(a) : mode == 'p' ? std::ceil(a) : a;
     };
-    s.take("rn");
     if constexpr (is_integral_v<From>) {
         return lanewise<From>(s, [](From a) { return static_cast<To>(a); });
     } else if constexpr (is_integral_v<To>) {
         using Limits = std::numeric_limits<To>;
+        constexpr bool is_wide = sizeof(From) == 8 || sizeof(To) == 8;
+        constexpr auto from_nan = static_cast<To>(is_wide ? u64{1} << (8 * sizeof(To) - 1) : 0);
         return lanewise<From>(s, [round](From a) {
             const auto x = std::clamp<long double>(round(a), Limits::min(), Limits::max());
-            return std::isnan(x) ? To{} : static_cast<To>(x);
+            return std::isnan(x) ? from_nan : static_cast<To>(x);
         });
     } else {
         if (s.take("sat"))
@@ -154,17 +190,15 @@ Step convert(Syntax& s) {
     }
 }
 
-/// A move between one register and the list of its parts, from the lowest.
-Step regroup(const Syntax& s, int width) {
-    return [to = s.operands[0], from = s.operands[1], width](Warp& warp, u32 mask) {
-        const auto part = width / from.size();
-        for_lanes(mask, [&](int lane) {
-            u64 whole = 0;
-            for (std::size_t k = 0; k < from.size(); ++k)
-                whole |= (warp.registers[from[k]][lane] & ~0ULL >> (64 - part)) << k * part;
-            for (std::size_t k = 0; k < to.size(); ++k)
-                warp.registers[to[k]][lane] = whole >> k * width / to.size();
-        });
+/// Runs the step in the rounding mode that the instruction names.
+Step rounded(Syntax& s, Step step) {
+    const std::string name = s.take_any({"rn", "rz", "rm", "rp"});
+    if (!step || name.empty() || name == "rn") return step;
+    const int mode = name == "rz" ? FE_TOWARDZERO : name == "rm" ? FE_DOWNWARD : FE_UPWARD;
+    return [mode, step = std::move(step)](Warp& warp, u32 mask) {
+        std::fesetround(mode);
+        step(warp, mask);
+        std::fesetround(FE_TONEAREST);
     };
 }
 
@@ -172,16 +206,15 @@ Step regroup(const Syntax& s, int width) {
 
 Step decode_arithmetic(Syntax& s) {
     const std::string type = s.take_type();
-    if (s.name == "mov" && s.operands.at(0).size() + s.operands.at(1).size() > 2)
-        return regroup(s, 8 * bytes_of(type));
     if (s.name == "mov") return lanewise<u64>(s, [](u64 a) { return a; });
     if (s.name == "selp")
         return lanewise<u64>(s, [](u64 a, u64 b, u64 p) { return p & 1 ? a : b; });
     if (s.name == "cvta") {
         const u64 base = s.take("shared")  ? address_of(shared_space)
                          : s.take("local") ? address_of(local_space)
+                         : s.take("param") ? address_of(parameter_space)
                                            : 0;
-        s.take("global");
+        s.take_any({"global", "const"});
         return lanewise<u64>(s, [shift = s.take("to") ? -base : base](u64 a) { return a + shift; });
     }
     if (s.name == "cvt") {
@@ -194,7 +227,8 @@ Step decode_arithmetic(Syntax& s) {
             return with_type(name, f);
         };
         return with_any(type, [&]<class To>(To) {
-            return with_any(s.take_type(), [&]<class From>(From) { return convert<To, From>(s); });
+            return with_any(s.take_type(),
+                            [&]<class From>(From) { return rounded(s, convert<To, From>(s)); });
         });
     }
     return with_type(type, [&]<class T>(T) {
@@ -202,7 +236,7 @@ Step decode_arithmetic(Syntax& s) {
         if constexpr (is_integral_v<T>) {
             return integer<T>(s, type == "pred");
         } else {
-            return real<T>(s);
+            return s.take("approx") ? approximate<T>(s) : rounded(s, real<T>(s));
         }
     });
 }

@@ -27,7 +27,16 @@ void for_lanes(u32 mask, Visitor visit) {
 }
 
 /// The first registers of every kernel. Each of the last four has x, y and z.
-enum Special : std::uint8_t { sink, laneid, tid, ntid = 5, ctaid = 8, nctaid = 11, specials = 14 };
+enum Special : std::uint8_t {
+    sink,
+    carry,
+    laneid,
+    tid,
+    ntid = 6,
+    ctaid = 9,
+    nctaid = 12,
+    specials = 15
+};
 
 struct Warp {
     Lanes* registers;
@@ -54,7 +63,7 @@ struct Syntax {
     std::int64_t offset = 0;                 ///< of the address
 
     int operator[](std::size_t k) const { return k < operands.size() ? operands[k].at(0) : sink; }
-    bool take(const std::string& modifier) { return std::erase(modifiers, modifier) > 0; }
+    bool take(std::string_view modifier) { return std::erase(modifiers, modifier) > 0; }
     std::string take_any(std::initializer_list<const char*> choices);
     /// The first type that is left among the modifiers.
     std::string take_type();
@@ -62,11 +71,12 @@ struct Syntax {
 
 struct Instruction {
     enum Flow : std::uint8_t { plain, collective, branch, barrier, exit } flow = plain;
-    Step step;
-    int guard = sink;
     bool negated = false;
-    int target = 0;  ///< of a branch; of a collective, the register that names its lanes
-    std::string text;
+    int guard = sink;
+    int selector = sink;  ///< the register that picks a branch's target, or a collective's lanes
+    Step step{};
+    std::vector<u32> targets{};
+    std::string_view text;
 };
 
 struct Kernel {
@@ -77,7 +87,7 @@ struct Kernel {
 
     std::string name;
     std::vector<Instruction> code;
-    std::vector<Lanes> registers;  ///< as a warp starts
+    std::vector<u64> registers;  ///< as each lane starts
     std::vector<Place> parameters;
     u64 parameter_bytes = 0;
     u64 shared_bytes = 0;
@@ -86,12 +96,15 @@ struct Kernel {
     bool has_barrier = false;
 };
 
-Kernel parse(std::string_view ptx, const std::string& name);
 int bytes_of(const std::string& type);
 
 // Each of these gives no step for an instruction of another kind.
 Step decode_arithmetic(Syntax& syntax);
 Step decode_collective(Syntax& syntax);
 Step decode_access(Syntax& syntax);
+Step decode_bits(Syntax& syntax);
+
+/// Copies the arguments or the results of a call, within each thread's local memory.
+Step pass(const std::vector<Kernel::Place>& from, const std::vector<Kernel::Place>& to);
 
 }  // namespace ptxrun

@@ -2,6 +2,7 @@
 #include "tests/ptxrun/launch.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace ptxrun {
 namespace {
@@ -24,6 +25,13 @@ Group hindmost(const Warp& warp, u32 awake, u32 parked) {
     return group;
 }
 
+u32 target_of(const Instruction& branch, const Warp& warp, int lane) {
+    if (branch.selector == sink) return branch.targets[0];
+    const auto choice = static_cast<u32>(warp.registers[branch.selector][lane]);
+    if (choice >= branch.targets.size()) throw Error("out of the jump table");
+    return branch.targets[choice];
+}
+
 /// Runs a group up to a branch, a barrier, its end or the lanes ahead. Lanes are `parked` at a
 /// collective instruction that others have yet to reach.
 void advance(Warp& warp, Group group, u32& parked) {
@@ -34,7 +42,7 @@ void advance(Warp& warp, Group group, u32& parked) {
         if (in.guard != sink) on &= warp.lanes_where(in.guard) ^ (in.negated ? all_lanes : 0);
         if (on == 0) continue;
         if (in.flow == Instruction::collective &&
-            (warp.registers[in.target][std::countr_zero(on)] & warp.live & ~group.lanes) != 0) {
+            (warp.registers[in.selector][std::countr_zero(on)] & warp.live & ~group.lanes) != 0) {
             parked |= group.lanes;
             --group.pc;
             break;
@@ -48,7 +56,7 @@ void advance(Warp& warp, Group group, u32& parked) {
             warp.live &= ~on;
             parked = 0;
         } else {
-            for_lanes(on, [&](int lane) { warp.pc[lane] = in.target; });
+            for_lanes(on, [&](int lane) { warp.pc[lane] = target_of(in, warp, lane); });
             group.lanes &= ~on;
         }
     }
@@ -81,7 +89,7 @@ void set_special_registers(Lanes* registers, const Launch& launch, Index3 index,
     }
 }
 
-void run_block(const Launch& launch, Index3 index, std::vector<std::vector<Lanes>>& files) {
+void run_block(const Launch& launch, Index3 index, std::span<std::vector<Lanes>> files) {
     const auto threads = static_cast<u32>(launch.threads());
     renew(shared_space, launch.kernel.shared_bytes + launch.dynamic_shared_bytes);
     renew(local_space, launch.kernel.local_bytes * threads);
@@ -115,17 +123,23 @@ std::string execute(const Launch& launch, bool count) {
     std::ranges::fill(parameters.defined, 1);
     // Without a barrier each warp ends before the next begins, and they can share their registers.
     const u64 warps = (launch.threads() + warp_size - 1) / warp_size;
-    std::vector files(kernel.has_barrier ? warps : 1, kernel.registers);
+    static auto& files = *new std::vector<std::vector<Lanes>>;  // kept, as they can take megabytes
+    files.resize(std::max<u64>(files.size(), warps));
+    const std::span used(files.data(), kernel.has_barrier ? warps : 1);
+    for (std::vector<Lanes>& file : used) {
+        file.resize(std::max(file.size(), kernel.registers.size()));
+        for (std::size_t k = 0; k < kernel.registers.size(); ++k) file[k].fill(kernel.registers[k]);
+    }
     try {
         Index3 index{};
         for (index[2] = 0; index[2] < launch.grid[2]; ++index[2]) {
             for (index[1] = 0; index[1] < launch.grid[1]; ++index[1]) {
                 for (index[0] = 0; index[0] < launch.grid[0]; ++index[0])
-                    run_block(launch, index, files);
+                    run_block(launch, index, used);
             }
         }
     } catch (const Error& error) {
-        throw Error(error.what() + (": " + running.instruction->text) + " in " + kernel.name);
+        throw Error(error.what() + running.where());
     }
     if (!count) return "";
     return "\tinstructions=" + std::to_string(running.instructions) + running.traffic->finish();

@@ -31,6 +31,11 @@ struct Running {
     u64 block_serial = 0;
     u64 serial = 1;
     std::optional<Traffic> traffic;
+
+    /// The end of a fault's message.
+    std::string where() const {
+        return ": " + std::string(instruction->text) + " in " + kernel->name;
+    }
 };
 inline Running running;
 

@@ -56,7 +56,7 @@ Module::Module(const void* wrapper) {
         at += image.header_bytes;
         if (image.kind == 2) machine_architectures.push_back(static_cast<int>(image.architecture));
         if (image.kind == 1 && image.compressed_bytes == 0 && ptx.empty()) {
-            ptx = {at, strnlen(at, image.bytes)};
+            ptx = {at, image.bytes};
             ptx_architecture = static_cast<int>(image.architecture);
         }
         at += image.bytes;
@@ -74,7 +74,8 @@ const Kernel& Entry::kernel() {
     if (module->ptx.empty())
         stop("the build has no plain PTX. Leave -real out of CMAKE_CUDA_ARCHITECTURES");
     try {
-        if (!decoded) decoded = parse(module->ptx, name);
+        if (!module->source) module->source.emplace(module->ptx);
+        if (!decoded) decoded = parse(*module->source, name);
     } catch (const std::exception& error) {
         stop(error.what() + (" in " + name));
     }

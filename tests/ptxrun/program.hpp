@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "tests/ptxrun/kernel.hpp"
+#include "tests/ptxrun/source.hpp"
 
 namespace ptxrun {
 
@@ -17,10 +17,11 @@ struct Module {
     std::string_view ptx;
     int ptx_architecture = 0;  ///< 80 for sm_80
     std::vector<int> machine_architectures;
+    std::optional<Source> source;  ///< from the first launch on
 };
 
 struct Entry {
-    const Module* module = nullptr;
+    Module* module = nullptr;
     std::string name;
     bool launched = false;
     std::optional<Kernel> decoded{};

@@ -90,7 +90,7 @@ cudaError_t __cudaPopCallConfiguration(dim3* grid, dim3* block, size_t* shared,
 Module* __cudaRegisterFatBinary(const void* wrapper) {
     return new Module(wrapper);
 }
-void __cudaRegisterFunction(const Module* module, const char* stub, char* /*device_name*/,
+void __cudaRegisterFunction(Module* module, const char* stub, char* /*device_name*/,
                             const char* name) {
     entry_of(stub) = {module, name};
 }
