@@ -1,5 +1,6 @@
 // What only the simulator can show: that it sees faults, and how the program meets odd GPUs.
 #include "kernels/cuda/cuda.hpp"
+#include "tests/ptxrun/counts.hpp"
 #include "tests/ptxrun/program.hpp"
 #include "tests/support/comparison_with_cpu.hpp"
 #include "tests/support/random_case.hpp"
@@ -55,7 +56,7 @@ TEST_SUITE_BEGIN("simulator");
 TEST_CASE("the simulator gives the host's answers") {
     const Sandbox sandbox;
     for (const char* check : {"warps", "streams", "calls", "tables", "parameters", "functions",
-                              "conversions", "divisions", "reductions"}) {
+                              "conversions", "divisions", "reductions", "graphs", "counts"}) {
         const Reply reply = sandbox.shell(fmt::format("{} {}", probe, check));
         CHECK_MESSAGE((reply.code == 0 && reply.out == "right\n"), std::string(check),
                       reply.errors);
@@ -66,10 +67,23 @@ TEST_CASE("the simulator names each kind of fault, and what it cannot run") {
     const Sandbox sandbox;
     for (const std::string fault :
          {"out of bounds", "misaligned", "uninitialised read", "race", "no live allocation",
-          "aborts", "unknown", "recursion", "call through a pointer", "unknown function vprintf"}) {
+          "race in shared memory", "unjoined", "aborts", "unknown", "recursion",
+          "call through a pointer", "unknown function vprintf"}) {
         const Reply reply = sandbox.shell(fmt::format("{} '{}'", probe, fault));
         CHECK_MESSAGE((reply.code == 70 && reply.says(fault)), fault, reply.errors);
     }
+}
+
+TEST_CASE("a trace gives the counts of a whole run, or of a span of it") {
+    const Sandbox sandbox;
+    REQUIRE(sandbox.shell("PTXRUN_TRACE=trace " + probe + " counts").code == 0);
+    const std::string trace = sandbox.path / "trace";
+    const ptxrun::Counts all = ptxrun::counts_in_trace(trace);
+    CHECK((all.bytes_to_device == 8 + 3 * 5600 && all.pageable_copies == 1 && all.waits == 2));
+    CHECK((all.launches == 3 && all.device_allocations == 3 && all.pinned_allocations == 1));
+    const ptxrun::Counts span = ptxrun::counts_in_trace(trace, "graph_launch", "graph_node");
+    CHECK((span.launches == 2 && span.bytes_to_host == 5600 && span.waits == 0));
+    CHECK_THROWS(ptxrun::counts_in_trace(trace, "no such caller"));
 }
 
 TEST_CASE("every kernel's PTX agrees with the CPU") {

@@ -15,12 +15,18 @@ void fault_at(const char* what, u64 offset) {
              ", first at byte " + std::to_string(offset) + " of its allocation");
 }
 
+/// Makes the record of visits fine enough for accesses of this size.
+void refine_visits(Memory& memory, u64 size) {
+    std::vector<Memory::Visit> finer(memory.bytes.size() / size);
+    const u64 parts = memory.grain / size;
+    for (u64 k = 0; k < memory.visits.size() * parts; ++k) finer[k] = memory.visits[k / parts];
+    memory.visits = std::move(finer);
+    memory.grain = size;
+}
+
 /// Two threads race if they meet at one place, one writes, and no barrier is between them.
-void check_races(Memory& memory, u64 offset, u64 size, u64 thread, Use use) {
-    if (size < memory.grain) {
-        memory.visits.assign(memory.bytes.size() / size, {});
-        memory.grain = size;
-    }
+void check_races(Memory& memory, u64 offset, u64 size, u64 thread, Use use, const char* fault) {
+    if (size < memory.grain) refine_visits(memory, size);
     const auto clashes = [&](u64 other) {
         return other >= running.launch_serial && other != thread &&
                (other < running.block_serial || other >= running.serial);
@@ -28,7 +34,7 @@ void check_races(Memory& memory, u64 offset, u64 size, u64 thread, Use use) {
     for (u64 at = offset; at < offset + size; at += memory.grain) {
         Memory::Visit& visit = memory.visits[at >> std::countr_zero(memory.grain)];
         if (clashes(visit.writer) || (use == Use::store && clashes(visit.reader)))
-            fault_at("race", at);
+            fault_at(fault, at);
         if (use == Use::cached_load && visit.writer >= running.launch_serial)
             fault_at("stale read", at);
         if (use == Use::store) visit.writer = thread;
@@ -51,8 +57,14 @@ std::uint8_t* checked(u64 address, u64 size, u64 thread, Use use) {
         if (use != Use::store) fault_at("uninitialised read", at);
         if (use >= Use::store) std::memset(defined, 1, size);
     }
-    if (address >= address_of(global_space) && use != Use::atomic)
-        check_races(memory, at, size, running.serial + thread, use);
+    if (use == Use::atomic) return &memory.bytes[at];
+    if (address >= address_of(global_space)) {
+        check_races(memory, at, size, running.serial + thread, use, "race");
+    } else if (address >> offset_bits == address_of(shared_space) >> offset_bits) {
+        // A warp counts as one thread here, as its lanes may take turns with __syncwarp.
+        check_races(memory, at, size, running.serial + thread / warp_size, use,
+                    "race in shared memory");
+    }
     return &memory.bytes[at];
 }
 

@@ -30,7 +30,7 @@ struct Memory {
     std::vector<std::uint8_t> bytes;
     std::vector<std::uint8_t> defined;
     std::vector<Visit> visits;  ///< one for each `grain` bytes
-    u64 grain = 32;             ///< the smallest access so far
+    u64 grain = 64;             ///< the smallest access so far
     std::vector<Sector> sectors;
 };
 

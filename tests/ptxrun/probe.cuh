@@ -19,6 +19,9 @@ bool reductions_are_right();
 bool graphs_are_right();
 bool counts_are_right();
 
+void leave_stream_unjoined();
+void reduce_without_barrier();
+
 /// With an int of shared memory for each thread.
 template <class... Parameter>
 void launch(void (*kernel)(Parameter...), int grid, int block,

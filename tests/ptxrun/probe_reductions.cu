@@ -46,7 +46,7 @@ __host__ __device__ int valid_threads(int round) {
     return round + 1 < rounds ? block_threads : 77;
 }
 
-__global__ void summarise(int count, Summary* summaries, unsigned long long* least) {
+__global__ void summarise(int count, bool waits, Summary* summaries, unsigned long long* least) {
     using Reduce = cub::BlockReduce<Summary, block_threads>;
     __shared__ Reduce::TempStorage storage;
     for (int round = 0; round < count; ++round) {
@@ -56,7 +56,7 @@ __global__ void summarise(int count, Summary* summaries, unsigned long long* lea
         const Summary all = valid == block_threads ? Reduce(storage).Reduce(own, Merge{})
                                                    : Reduce(storage).Reduce(own, Merge{}, valid);
         if (threadIdx.x == 0) summaries[row] = all;
-        __syncthreads();
+        if (waits) __syncthreads();
     }
     atomicMin(least, key_of(blockIdx.x * block_threads + threadIdx.x));
 }
@@ -67,7 +67,7 @@ bool reductions_are_right() {
     auto* summaries = on_card<Summary>(reduced_blocks * rounds);
     unsigned long long lowest = ~0ULL;
     auto* least = upload(std::vector{lowest});
-    launch(summarise, reduced_blocks, block_threads, rounds, summaries, least);
+    launch(summarise, reduced_blocks, block_threads, rounds, true, summaries, least);
     bool right = true;
     for (int row = 0; const Summary& found : download(summaries, reduced_blocks * rounds)) {
         Summary expected = summary_of(row * block_threads);
@@ -78,6 +78,11 @@ bool reductions_are_right() {
     }
     for (int k = 0; k < reduced_blocks * block_threads; ++k) lowest = std::min(lowest, key_of(k));
     return right && download(least, 1)[0] == lowest;
+}
+
+void reduce_without_barrier() {
+    launch(summarise, 1, block_threads, rounds, false, on_card<Summary>(rounds),
+           upload(std::vector{0ULL}));
 }
 
 }  // namespace probe

@@ -1,6 +1,7 @@
 // The runtime's launches, and the calls that nvcc's generated code makes.
 #include <cstring>
 
+#include "tests/ptxrun/counts.hpp"
 #include "tests/ptxrun/launch.hpp"
 #include "tests/ptxrun/program.hpp"
 #include "tests/ptxrun/report.hpp"
@@ -41,10 +42,8 @@ cudaError_t cudaLaunchKernel(const void* func, dim3 gridDim, dim3 blockDim, void
     return submit(stream, [launch, call, &entry](const std::string& from) {
         const std::string counts = execute(launch, is_tracing());
         entry.launched = true;
-        if (is_tracing()) {
-            trace(call, launch.threads() * launch.blocks(), from,
-                  demangled(entry.name.c_str()) + counts);
-        }
+        record(call, launch.threads() * launch.blocks(), from,
+               is_tracing() ? demangled(entry.name.c_str()) + counts : "");
     });
 }
 

@@ -1,8 +1,11 @@
 // The runtime's streams, events and graphs.
 #include <chrono>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "tests/ptxrun/capture.hpp"
+#include "tests/ptxrun/counts.hpp"
 #include "tests/ptxrun/report.hpp"
 #include "tests/ptxrun/runtime.hpp"
 
@@ -24,14 +27,16 @@ struct CUevent_st {
     std::shared_ptr<Queue> queue = std::make_shared<Queue>();
     std::size_t position = 0;
     std::shared_ptr<Clock::time_point> time;
+    /// Likewise, if that was within a capture.
+    std::optional<Capture::Tips> tips{};
+    std::weak_ptr<Capture> capture{};
 };
 
 namespace ptxrun {
 namespace {
 
-/// A graph is captured from one stream, and one at a time.
-cudaStream_t capturing_stream = nullptr;
-cudaGraph_t captured_graph = nullptr;
+/// Graphs are captured one at a time.
+auto& capture = *new std::shared_ptr<Capture>;
 
 const std::shared_ptr<Queue>& queue_of(cudaStream_t stream) {
     static auto& default_stream = *new CUstream_st;
@@ -47,12 +52,12 @@ void finish(cudaStream_t stream) {
 }  // namespace
 
 bool is_captured(cudaStream_t stream) {
-    return captured_graph != nullptr && stream == capturing_stream;
+    return capture && capture->includes(stream);
 }
 
 cudaError_t submit(cudaStream_t stream, Work work) {
     if (is_captured(stream)) {
-        captured_graph->work.push_back(std::move(work));
+        capture->add(stream, std::move(work));
     } else {
         queue_of(stream)->add(std::move(work), callers());
     }
@@ -60,8 +65,8 @@ cudaError_t submit(cudaStream_t stream, Work work) {
 }
 
 cudaError_t blocking(const char* call, std::uint64_t amount) {
-    if (captured_graph != nullptr) return refuse(cudaErrorStreamCaptureUnsupported);
-    trace(call, amount, callers());
+    if (capture) return refuse(cudaErrorStreamCaptureUnsupported);
+    record(call, amount, callers());
     return cudaSuccess;
 }
 
@@ -81,7 +86,7 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* pStream, unsigned /*flags*/)
     return cudaStreamCreate(pStream);
 }
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-    if (is_captured(stream)) delete std::exchange(captured_graph, nullptr);
+    if (is_captured(stream)) capture.reset();
     finish(stream);
     delete stream;
     return cudaSuccess;
@@ -91,7 +96,13 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     return blocking("sync");
 }
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
-    if (is_captured(stream)) stop("a graph of several streams is not simulated");
+    if (event->tips) {
+        if (event->capture.expired()) stop("a stream follows an event of a finished capture");
+        capture->follow(stream, *event->tips);
+        return cudaSuccess;
+    }
+    if (!event->time) return cudaSuccess;
+    if (is_captured(stream)) stop("a capture follows an event that was recorded outside it");
     return submit(stream, [recorded = *event](const std::string&) {
         recorded.queue->run_until(recorded.position);
     });
@@ -108,12 +119,15 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
     return cudaSuccess;
 }
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
-    if (is_captured(stream)) stop("an event in a graph is not simulated");
+    if (is_captured(stream))
+        return give(event,
+                    CUevent_st{.time = nullptr, .tips = capture->tips(stream), .capture = capture});
     const auto time = std::make_shared<CUevent_st::Clock::time_point>();
     submit(stream, [time](const std::string&) { *time = CUevent_st::Clock::now(); });
     return give(event, CUevent_st{queue_of(stream), queue_of(stream)->end(), time});
 }
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+    if (event->tips) stop("the host waits for an event that was recorded in a capture");
     event->queue->run_until(event->position);
     return blocking("sync");
 }
@@ -126,13 +140,13 @@ cudaError_t cudaEventElapsedTime(float* ms, cudaEvent_t start, cudaEvent_t end) 
 }
 
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
-    if (stream == nullptr || captured_graph != nullptr) return refuse(cudaErrorIllegalState);
-    capturing_stream = stream;
-    return give(&captured_graph, new CUgraph_st);
+    if (stream == nullptr || capture) return refuse(cudaErrorIllegalState);
+    capture = std::make_shared<Capture>(stream);
+    return cudaSuccess;
 }
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* pGraph) {
-    if (!is_captured(stream)) return refuse(cudaErrorIllegalState);
-    return give(pGraph, std::exchange(captured_graph, nullptr));
+    if (!capture || capture->origin() != stream) return refuse(cudaErrorIllegalState);
+    return give(pGraph, new CUgraph_st{std::exchange(capture, nullptr)->in_order()});
 }
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* pGraphExec, cudaGraph_t graph,
                                           unsigned long long /*flags*/) {
@@ -141,7 +155,7 @@ cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* pGraphExec, cudaGraph
 }
 cudaError_t cudaGraphLaunch(cudaGraphExec_t graphExec, cudaStream_t stream) {
     return submit(stream, [nodes = graphExec->work](const std::string& from) {
-        trace("graph_launch", nodes.size(), from);
+        record("graph_launch", nodes.size(), from);
         for (const Work& node : nodes) node(from);
     });
 }

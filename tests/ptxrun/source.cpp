@@ -63,6 +63,7 @@ const Source::Function& Source::function(const std::string& name) const {
 }
 
 Declaration Source::variable(const std::string& name) const {
+    if (functions_.contains(name)) throw Error("a call through a pointer is not simulated");
     const auto found = variables_.find(name);
     if (found == variables_.end()) throw Error("unknown symbol " + name);
     return Declaration(found->second);
