@@ -1,74 +1,14 @@
-// Loads, stores and atomics, with the checks on bounds, uninitialised reads and races.
+// Loads, stores and atomics.
 #include <algorithm>
 #include <cstring>
 
+#include "tests/ptxrun/checks.hpp"
 #include "tests/ptxrun/launch.hpp"
-#include "tests/ptxrun/report.hpp"
 
 namespace ptxrun {
 namespace {
 
-enum class Use : std::uint8_t { load, cached_load, store, atomic };
-
-void fault_at(const char* what, u64 offset) {
-    complain(what + running.where(),
-             ", first at byte " + std::to_string(offset) + " of its allocation");
-}
-
-/// Makes the record of visits fine enough for accesses of this size.
-void refine_visits(Memory& memory, u64 size) {
-    std::vector<Memory::Visit> finer(memory.bytes.size() / size);
-    const u64 parts = memory.grain / size;
-    for (u64 k = 0; k < memory.visits.size() * parts; ++k) finer[k] = memory.visits[k / parts];
-    memory.visits = std::move(finer);
-    memory.grain = size;
-}
-
-/// Two threads race if they meet at one place, one writes, and no barrier is between them.
-void check_races(Memory& memory, u64 offset, u64 size, u64 thread, Use use, const char* fault) {
-    if (size < memory.grain) refine_visits(memory, size);
-    const auto clashes = [&](u64 other) {
-        return other >= running.launch_serial && other != thread &&
-               (other < running.block_serial || other >= running.serial);
-    };
-    for (u64 at = offset; at < offset + size; at += memory.grain) {
-        Memory::Visit& visit = memory.visits[at >> std::countr_zero(memory.grain)];
-        if (clashes(visit.writer) || (use == Use::store && clashes(visit.reader)))
-            fault_at(fault, at);
-        if (use == Use::cached_load && visit.writer >= running.launch_serial)
-            fault_at("stale read", at);
-        if (use == Use::store) visit.writer = thread;
-        if (use != Use::store && !clashes(visit.reader)) visit.reader = thread;
-    }
-}
-
-/// The bytes at an address, once this thread's use of them has been checked.
-std::uint8_t* checked(u64 address, u64 size, u64 thread, Use use) {
-    if ((address & (size - 1)) != 0) throw Error("misaligned access");
-    u64 at = address;
-    if (at >> offset_bits == address_of(local_space) >> offset_bits) {
-        const u64 own = running.kernel->local_bytes;
-        if (static_cast<u32>(at) + size > own) throw Error("out of local memory");
-        at += thread * own;
-    }
-    Memory& memory = locate(at, size);
-    std::uint8_t* defined = &memory.defined[at];
-    if (std::memchr(defined, 0, size) != nullptr) {
-        if (use != Use::store) fault_at("uninitialised read", at);
-        if (use >= Use::store) std::memset(defined, 1, size);
-    }
-    if (use == Use::atomic) return &memory.bytes[at];
-    if (address >= address_of(global_space)) {
-        check_races(memory, at, size, running.serial + thread, use, "race");
-    } else if (address >> offset_bits == address_of(shared_space) >> offset_bits) {
-        // A warp counts as one thread here, as its lanes may take turns with __syncwarp.
-        check_races(memory, at, size, running.serial + thread / warp_size, use,
-                    "race in shared memory");
-    }
-    return &memory.bytes[at];
-}
-
-/// A step that calls `move(registers, lane, bytes)` for each lane's address.
+/// A step that calls `move(registers, mask, places)`.
 template <class Move>
 Step access_step(Syntax& s, Use use, int address, u64 size, Move move) {
     const std::string space = s.take_any({"param", "shared", "local", "global", "const"});
@@ -78,18 +18,11 @@ Step access_step(Syntax& s, Use use, int address, u64 size, Move move) {
                                            : 0;
     return
         [=, offset = s.offset, is_counted = window == 0 && space != "const"](Warp& warp, u32 mask) {
-            Lanes addresses = warp.registers[address];
-            for (u64& at : addresses)
-                at = window != 0 ? window + static_cast<u32>(at + offset) : at + offset;
-            if (window == address_of(parameter_space) &&
-                std::ranges::count(addresses, addresses[0]) == warp_size) {
-                std::uint8_t* bytes = checked(addresses[0], size, 0, use);
-                return for_lanes(mask, [&](int lane) { move(warp.registers, lane, bytes); });
-            }
-            for_lanes(mask, [&](int lane) {
-                move(warp.registers, lane,
-                     checked(addresses[lane], size, warp.first_thread + lane, use));
-            });
+            Lanes addresses;
+            const u64 kept = window != 0 ? ~u32{0} : ~u64{0};
+            for (int lane = 0; lane < warp_size; ++lane)
+                addresses[lane] = window + ((warp.registers[address][lane] + offset) & kept);
+            move(warp.registers, mask, checked(addresses, mask, size, warp.first_thread, use));
             if (running.traffic && is_counted)
                 running.traffic->add(addresses, mask, size, use >= Use::store);
         };
@@ -100,17 +33,19 @@ Step transfer(Syntax& s) {
     const bool stores = s.name == "st";
     const std::vector<int> values = s.operands.at(stores ? 1 : 0);
     const Use use = stores ? Use::store : s.take("nc") ? Use::cached_load : Use::load;
-    const auto move = [=](Lanes* registers, int lane, std::uint8_t* bytes) {
-        for (const int index : values) {
-            u64& held = registers[index][lane];
-            T value = static_cast<T>(held);
-            if (stores) {
-                std::memcpy(bytes, &value, sizeof value);
-            } else {
-                std::memcpy(&value, bytes, sizeof value);
-                held = static_cast<u64>(static_cast<std::int64_t>(value));
-            }
-            bytes += sizeof value;
+    const auto move = [=](Lanes* registers, u32 mask, const Places& places) {
+        for (std::size_t k = 0; k < values.size(); ++k) {
+            Lanes& held = registers[values[k]];
+            const auto store = [&](int lane) {
+                const auto value = static_cast<T>(held[lane]);
+                std::memcpy(places[lane] + k * sizeof value, &value, sizeof value);
+            };
+            const auto load = [&](int lane) {
+                T value{};
+                std::memcpy(&value, places[lane] + k * sizeof value, sizeof value);
+                held[lane] = static_cast<u64>(static_cast<std::int64_t>(value));
+            };
+            stores ? for_lanes(mask, store) : for_lanes(mask, load);
         }
     };
     return access_step(s, use, s[stores ? 0 : 1], values.size() * sizeof(T), move);
@@ -120,7 +55,7 @@ template <class T>
 Step modify(Syntax& s) {
     const std::string op = s.take_any({"add", "min", "max", "exch", "cas"});
     const int address = s.name == "atom" ? 1 : 0;  // `red` has no result
-    const auto move = [=](Lanes* registers, int lane, std::uint8_t* bytes) {
+    const auto change = [=](Lanes* registers, int lane, std::uint8_t* bytes) {
         T old{};
         T b{};
         T c{};
@@ -134,6 +69,9 @@ Step modify(Syntax& s) {
                          : op == "max" ? std::max(old, b)
                                        : b;
         std::memcpy(bytes, &result, sizeof(T));
+    };
+    const auto move = [=](Lanes* registers, u32 mask, const Places& places) {
+        for_lanes(mask, [&](int lane) { change(registers, lane, places[lane]); });
     };
     return access_step(s, Use::atomic, s[address], sizeof(T), move);
 }

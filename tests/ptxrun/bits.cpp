@@ -91,16 +91,22 @@ Step with_carry(Syntax& s, bool sets) {
 /// A move between one register and the list of its parts, from the lowest.
 Step regroup(Syntax& s) {
     const int width = 8 * bytes_of(s.take_type());
-    return [to = s.operands[0], from = s.operands[1], width](Warp& warp, u32 mask) {
+    const std::vector<int>& to = s.operands[0];
+    const std::vector<int>& from = s.operands[1];
+    const u64 part = width / (to.size() * from.size());
+    const u64 kept = low_bits(width / from.size());
+    return [=](Warp& warp, u32 mask) {
         Lanes* r = warp.registers;
-        const u64 part = width / (to.size() * from.size());
-        const u64 kept = low_bits(width / from.size());
-        for_lanes(mask, [&](int lane) {
-            u64 whole = 0;
-            for (std::size_t k = 0; k < from.size(); ++k)
-                whole |= (r[from[k]][lane] & kept) << k * part;
-            for (std::size_t k = 0; k < to.size(); ++k) r[to[k]][lane] = whole >> k * part;
-        });
+        Lanes whole{};
+        for (std::size_t k = 0; k < from.size(); ++k) {
+            const Lanes& piece = r[from[k]];
+            for_lanes(all_lanes,
+                      [&](int lane) { whole[lane] |= (piece[lane] & kept) << k * part; });
+        }
+        for (std::size_t k = 0; k < to.size(); ++k) {
+            Lanes& piece = r[to[k]];
+            for_lanes(mask, [&](int lane) { piece[lane] = whole[lane] >> k * part; });
+        }
     };
 }
 

@@ -23,7 +23,11 @@ using Lanes = std::array<u64, warp_size>;
 
 template <class Visitor>
 void for_lanes(u32 mask, Visitor visit) {
-    for (; mask != 0; mask &= mask - 1) visit(std::countr_zero(mask));
+    if (mask == all_lanes) {  // a loop that the compiler can vectorise
+        for (int lane = 0; lane < warp_size; ++lane) visit(lane);
+    } else {
+        for (; mask != 0; mask &= mask - 1) visit(std::countr_zero(mask));
+    }
 }
 
 /// The first registers of every kernel. Each of the last four has x, y and z.
