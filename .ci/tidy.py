@@ -11,6 +11,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # Files that define the same names as others, and so cannot share a unit with them.
 APART = ("ranks_single.cpp", "absent.cpp", "cli/main.cpp", "fuzzers.cpp")
+# Headers that only nvcc can read. cuda_as_cpp.hpp declares what we use of them.
+HIDDEN = ("cub/block/block_reduce.cuh", "cub/cub.cuh")
+STAND_INS = ROOT / "build/tidy-include"
 
 
 def unit_of(file: str) -> str:
@@ -31,12 +34,19 @@ def flags() -> list[str]:
     found -= {"-DLBM_REAL=float"}
     # CUDA 13 keeps Thrust in a folder of its own.
     found |= {f"{flag}/cccl" for flag in found if flag.startswith("-isystem")}
-    return ["-std=c++20", "-fopenmp", *sorted(found)]
+    return ["-std=c++20", "-fopenmp", f"-I{STAND_INS}", *sorted(found)]
+
+
+def hide_headers() -> None:
+    for header in HIDDEN:
+        (STAND_INS / header).parent.mkdir(parents=True, exist_ok=True)
+        (STAND_INS / header).touch()
 
 
 def tidy(name: str, files: list[str]) -> bool:
     unit = ROOT / "build" / f"tidy-{name}.cpp"
     if name == "cuda":
+        hide_headers()
         files = [".ci/cuda_as_cpp.hpp", *files]
     unit.write_text("".join(f'#include "{ROOT / file}"  // NOLINT\n' for file in files))
     command = ["clang-tidy", "--quiet", f"--header-filter=^{ROOT}/(kernels|host|tests)/", str(unit)]

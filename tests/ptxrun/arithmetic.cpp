@@ -116,9 +116,9 @@ Step real(Syntax& s) {
     if (op == "div") return lanewise<T>(s, [](T a, T b) { return a / b; });
     if (op == "fma") return lanewise<T>(s, [](T a, T b, T c) { return std::fma(a, b, c); });
     if (op == "min")
-        return lanewise<T>(s, [](T a, T b) { return b != b || precedes(a, b) ? a : b; });
+        return lanewise<T>(s, [](T a, T b) { return std::isnan(b) || precedes(a, b) ? a : b; });
     if (op == "max")
-        return lanewise<T>(s, [](T a, T b) { return b != b || precedes(b, a) ? a : b; });
+        return lanewise<T>(s, [](T a, T b) { return std::isnan(b) || precedes(b, a) ? a : b; });
     if (op == "copysign") return lanewise<T>(s, [](T a, T b) { return std::copysign(b, a); });
     if (op == "neg") return lanewise<T>(s, [](T a) { return -a; });
     if (op == "abs") return lanewise<T>(s, [](T a) { return std::fabs(a); });
