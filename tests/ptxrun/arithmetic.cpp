@@ -93,6 +93,8 @@ Step approximate(Syntax& s) {
     const auto estimate = [&](T (*f)(T)) {
         return lanewise<T>(s, [=](T a) { return coarse(f(coarse(a))); });
     };
+    if (s.name == "div")
+        return lanewise<T>(s, [=](T a, T b) { return coarse(coarse(a) / coarse(b)); });
     if (s.name == "rcp") return estimate([](T a) { return 1 / a; });
     if (s.name == "sqrt") return estimate([](T a) { return std::sqrt(a); });
     if (s.name == "rsqrt") return estimate([](T a) { return 1 / std::sqrt(a); });
@@ -236,7 +238,7 @@ Step decode_arithmetic(Syntax& s) {
         if constexpr (is_integral_v<T>) {
             return integer<T>(s, type == "pred");
         } else {
-            return s.take("approx") ? approximate<T>(s) : rounded(s, real<T>(s));
+            return s.take("approx") || s.take("full") ? approximate<T>(s) : rounded(s, real<T>(s));
         }
     });
 }
