@@ -80,24 +80,17 @@ bool graphs_are_right() {
 
 bool counts_are_right() {
     cudaFree(upload(std::vector{1.0}));
-    const bool first_span = ptxrun::take_counts() == ptxrun::Counts{.bytes_to_device = 8,
-                                                                    .copies = 1,
-                                                                    .pageable_copies = 1,
-                                                                    .waits = 1,
-                                                                    .device_allocations = 1,
-                                                                    .frees = 1};
-    return first_span && graphs_are_right() &&
-           ptxrun::take_counts() == ptxrun::Counts{.bytes_to_device = 3 * item_bytes,
-                                                   .bytes_to_host = 3 * item_bytes,
-                                                   .bytes_set = 3 * item_bytes,
-                                                   .copies = 6,
-                                                   .launches = 3,
-                                                   .launches_in_graphs = 2,
-                                                   .graph_launches = 2,
-                                                   .graph_builds = 1,
-                                                   .waits = 1,
-                                                   .device_allocations = 2,
-                                                   .pinned_allocations = 1};
+    // Not by designators: nvcc 12.0 drops those that follow a skipped field.
+    ptxrun::Counts first;
+    first.bytes_to_device = sizeof(double);
+    first.copies = first.pageable_copies = first.waits = first.device_allocations = first.frees = 1;
+    ptxrun::Counts second;
+    second.bytes_to_device = second.bytes_to_host = second.bytes_set = 3 * item_bytes;
+    second.copies = 6;
+    second.launches = 3;
+    second.launches_in_graphs = second.graph_launches = second.device_allocations = 2;
+    second.graph_builds = second.waits = second.pinned_allocations = 1;
+    return ptxrun::take_counts() == first && graphs_are_right() && ptxrun::take_counts() == second;
 }
 
 void leave_stream_unjoined() {

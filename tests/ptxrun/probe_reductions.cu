@@ -64,7 +64,8 @@ __global__ void summarise(int count, bool waits, Summary* summaries, unsigned lo
 }  // namespace
 
 bool reductions_are_right() {
-    auto* summaries = on_card<Summary>(reduced_blocks * rounds);
+    // Written first, as the kernel may leave the padding uninitialised.
+    auto* summaries = upload(std::vector<Summary>(reduced_blocks * rounds));
     unsigned long long lowest = ~0ULL;
     auto* least = upload(std::vector{lowest});
     launch(summarise, reduced_blocks, block_threads, rounds, true, summaries, least);
