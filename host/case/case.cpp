@@ -206,6 +206,17 @@ int Case::stream_axis(int wall) const {
     return periodic_axis;
 }
 
+Spread viscosities(const Case& setup) {
+    Spread range;
+    if (setup.is_two_phase()) {
+        range.add(setup.phases.liquid.viscosity);
+        range.add(setup.phases.gas.viscosity);
+    } else if (setup.options.has_flow()) {
+        range.add(setup.material.viscosity);
+    }
+    return range;
+}
+
 Case read_case(const Document& document) {
     Case setup(document);
     Reading reading(document);

@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "host/base/spread.hpp"
 #include "host/case/document.hpp"
 #include "host/formula/formula.hpp"
 #include "host/formula/table.hpp"
@@ -69,6 +70,8 @@ struct TwoPhase {
     double phase_at(const Point& p) const {
         return 0.5 + 0.5 * std::tanh(2 * interface.at(p) / width);
     }
+    double density_sum() const { return liquid.density + gas.density; }
+    double least_density() const { return std::min(gas.density, liquid.density); }
     double density(double phi) const {
         return gas.density + (liquid.density - gas.density) * std::clamp(phi, 0.0, 1.0);
     }
@@ -220,6 +223,10 @@ struct Case {
     bool varies_in_time() const {
         return sources_vary_in_time() || std::ranges::any_of(surfaces, &Surface::varies_in_time);
     }
+    /// The velocity that is prescribed on a surface: its own, or without flow the one of the heat.
+    const VectorFormula& velocity_on(int surface) const {
+        return options.has_flow() ? surfaces[surface].velocity : heat.velocity;
+    }
     /// Valid for as long as this case or a copy of it.
     Bodies bodies() const;
     /// The names of the VTK arrays that this case has.
@@ -227,6 +234,9 @@ struct Case {
     /// The axis that a duct with this wall runs along, or -1.
     int stream_axis(int wall) const;
 };
+
+/// The range of the kinematic viscosities of the fluids that flow, in m^2/s.
+Spread viscosities(const Case& setup);
 
 /// Throws `InputError` with all that is wrong.
 Case read_case(const Document& document);

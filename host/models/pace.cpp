@@ -8,8 +8,8 @@ namespace {
 using std::numbers::pi;
 
 struct Pace {
-    double rate = 0;  ///< 1/s
-    bool rough = false;
+    double rate = 0;     ///< 1/s
+    bool rough = false;  ///< whether the input has kinks or jumps
 };
 
 /// The angular frequency of the sine that changes as fast as this input does while it changes. A
@@ -50,7 +50,7 @@ Pace pace_at(const Formula& input, const Point& p, double horizon) {
             jumps > 0 || kinked || typical > most};
 }
 
-/// At the few places where the input swings most.
+/// The fastest pace among the few places where the input swings most.
 template <class Places, class Position>
 Pace pace_of(const Formula& input, const Samples& samples, const Places& places,
              Position position) {
@@ -72,27 +72,6 @@ Pace pace_of(const Formula& input, const Samples& samples, const Places& places,
     return pace;
 }
 
-/// Whether an open face or a body asks for something other than the state that the fluid starts in.
-bool starts_suddenly(const Case& setup, const Samples& samples, const Scales& scales) {
-    for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
-        const Surface& surface = setup.surfaces[index];
-        for (const SurfaceSample& s : samples.surfaces[index]) {
-            const Point jump = surface.velocity.at(s.at) - setup.flow.initial_velocity.at(s.at);
-            // A faceted body's normals are only near those of the shape it stands for.
-            const double slack = (surface.shape ? 0.25 : 1e-2) * scales.expected.value;
-            if (surface.sets_velocity() && std::fabs(inner(jump, s.normal)) > slack) return true;
-            const double reference =
-                scales.pressure_origin + inner(scales.hydrostatic, s.at - setup.grid.middle());
-            const auto& initial = setup.flow.initial_pressure;
-            if (surface.is_outlet() && scales.pressure_span > 0 &&
-                std::fabs(surface.pressure.at(s.at) - (initial ? initial->at(s.at) : reference)) >
-                    1e-2 * scales.pressure_span)
-                return true;
-        }
-    }
-    return false;
-}
-
 }  // namespace
 
 void find_pace(const Case& setup, const Samples& samples, Scales& scales) {
@@ -106,18 +85,19 @@ void find_pace(const Case& setup, const Samples& samples, Scales& scales) {
         scales.input_rate = std::max(scales.input_rate, pace.rate);
         return pace;
     };
-    const auto sounds = [&](double rate) { scales.sound_rate = std::max(scales.sound_rate, rate); };
-    const auto drives = [&](const Pace& pace) {
-        sounds(pace.rate);
+    const auto pressure_follows = [&](double rate) {
+        scales.sound_rate = std::max(scales.sound_rate, rate);
+    };
+    const auto add_open_face = [&](const Pace& pace) {
+        pressure_follows(pace.rate);
         scales.rough_inputs |= pace.rough;
     };
     const Grid& grid = setup.grid;
-    bool open = false;
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         const Formula& force = setup.flow.body_force.component[axis];
         const double rate = in_volume(force);
         // Along a periodic axis with nothing in the way, a force meets no pressure.
-        if (!grid.periodic[axis] || setup.has_bodies() || force.uses(axis)) sounds(rate);
+        if (!grid.periodic[axis] || setup.has_bodies() || force.uses(axis)) pressure_follows(rate);
         in_volume(setup.heat.velocity.component[axis]);
     }
     in_volume(setup.heat.source);
@@ -126,21 +106,14 @@ void find_pace(const Case& setup, const Samples& samples, Scales& scales) {
         const Surface& s = setup.surfaces[index];
         for (const Formula* input : {&s.temperature, &s.heat_flux, &s.backflow_temperature})
             on(index, *input);
-        drives(on(index, s.pressure));
-        open |= s.is_open();
+        add_open_face(on(index, s.pressure));
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             const Pace pace = on(index, s.velocity.component[axis]);
             // A sliding wall moves no volume, and meets a pressure only where it ends.
-            if (s.type == FaceType::inlet) drives(pace);
-            if (!grid.periodic[axis] && s.type == FaceType::wall) sounds(pace.rate / 4);
+            if (s.type == FaceType::inlet) add_open_face(pace);
+            if (!grid.periodic[axis] && s.type == FaceType::wall) pressure_follows(pace.rate / 4);
         }
     }
-    if (!setup.options.has_flow() || setup.is_two_phase()) return;
-    scales.sound_path = std::ranges::max(grid.size);
-    // The ringing of the start must die away well before the end.
-    const bool sudden = starts_suddenly(setup, samples, scales);
-    if (sudden) sounds(4 / setup.stop.time);
-    scales.rings = open || sudden || scales.pressure_span > 0 || scales.rayleigh > 0;
 }
 
 }  // namespace lbm

@@ -1,11 +1,11 @@
-// How fast a case's inputs change, and whether they make sound.
+// How fast a case's inputs change.
 #pragma once
 
-#include "host/plan/scales.hpp"
+#include "host/models/scales.hpp"
 
 namespace lbm {
 
-/// Fills in the scales from `input_rate` to `rough_inputs`. The others must be known.
+/// Raises `input_rate`, `sound_rate` and `rough_inputs` to what the inputs ask for.
 void find_pace(const Case& setup, const Samples& samples, Scales& scales);
 
 }  // namespace lbm

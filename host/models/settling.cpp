@@ -2,46 +2,20 @@
 
 #include <numbers>
 
-#include "host/plan/scales.hpp"
-
 namespace lbm {
-namespace {
 
-/// The slowest decay by diffusion, 1/s. `grip(face)` is the rate at which a face would drain
-/// a well-mixed domain, and is infinite for one that fixes the value.
-template <class Grip>
-double decay_rate(const Grid& grid, double diffusivity, double drain, Grip grip) {
-    double slowest_shape = infinity;
+double slowest_decay_time(const Grid& grid, double diffusivity, double loss_rate,
+                          const std::function<double(int)>& drain) {
+    double rate = loss_rate;
+    double slowest_mode = infinity;
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         const double mode = diffusivity * square(std::numbers::pi / grid.size[axis]);
-        const double both = std::min(grip(2 * axis), grip(2 * axis + 1)) > mode ? 1 : 0.25;
-        drain += std::min(grip(2 * axis) + grip(2 * axis + 1), both * mode);
-        slowest_shape = std::min(slowest_shape, grid.periodic[axis] ? 4 * mode : mode);
+        // Half a wave fits between two faces that hold the value, and a quarter beside only one.
+        const double share = std::min(drain(2 * axis), drain(2 * axis + 1)) > mode ? 1 : 0.25;
+        rate += std::min(drain(2 * axis) + drain(2 * axis + 1), share * mode);
+        slowest_mode = std::min(slowest_mode, grid.periodic[axis] ? 4 * mode : mode);
     }
-    return drain > 0 ? drain : slowest_shape;
-}
-
-}  // namespace
-
-double settling_time(const Case& setup, const Samples& samples, double flush_rate) {
-    double rate = infinity;
-    if (setup.options.has_flow()) {
-        rate = decay_rate(setup.grid, viscosities(setup).low, flush_rate, [&](int face) {
-            return setup.surfaces[face].sets_velocity() ? infinity : 0;
-        });
-    }
-    if (setup.options.has_heat()) {
-        const double capacity = setup.material.heat_capacity();
-        rate = std::min(
-            rate, decay_rate(setup.grid, setup.material.diffusivity(),
-                             flush_rate + setup.heat.loss_coefficient / capacity, [&](int face) {
-                                 if (setup.surfaces[face].thermal == Thermal::temperature)
-                                     return infinity;
-                                 return samples.on(face, setup.surfaces[face].coefficient).mean() /
-                                        (capacity * setup.grid.size[face / 2]);
-                             }));
-    }
-    return 1 / rate;
+    return 1 / (rate > 0 ? rate : slowest_mode);
 }
 
 double last_change(const Case& setup, const Samples& samples) {

@@ -27,7 +27,7 @@ class Collider {
                               (3 * along + 4.5 * square(along) - 1.5 * inner(u, u)));
             for (const int set : {0, 1}) parameters_.populations[set][i] = values[set][i].data();
         }
-        collide();  // to the collision's own equilibrium
+        collide();  // this brings the populations to the collision's own equilibrium
     }
 
     void collide() {
@@ -45,7 +45,7 @@ class Collider {
     Parameters<double> parameters_{};
 };
 
-/// By central differences.
+/// The derivative of a set's populations after collision by those before, by central differences.
 Eigen::MatrixXd jacobian(const Plan& plan, int set, const Point& velocity) {
     Collider collider(plan, velocity);
     const int size = collider.stencil.size;

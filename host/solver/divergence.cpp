@@ -3,27 +3,21 @@
 namespace lbm {
 namespace {
 
-/// A survey costs a few steps.
+/// The most steps between two checks. A check costs as much as a few steps.
 constexpr std::int64_t longest_interval = 480;
 
+/// The largest velocity component. Without flow, `worst` is a temperature.
 double speed_of(const Plan& plan, const FieldExtremes& survey) {
     return plan.setup.options.has_flow() ? survey.worst : 0;
 }
 
 const char* symptom(const Solver& solver, const FieldExtremes& survey) {
-    const Plan& plan = solver.plan;
     if (std::isinf(survey.worst)) return "the fields are no longer finite";
-    if (speed_of(plan, survey) > 0.9 * plan.lattice_speed()) return "the speed has reached dx/dt";
-    const double plausible =
-        100 * (plan.scales.temperature_span + 1) + plan.scales.heating_rate * solver.time();
-    if (plan.setup.options.has_heat() &&
-        std::max(survey.fields[temperature].high, -survey.fields[temperature].low) > plausible) {
-        return "the temperature has run far beyond what its sources can explain";
+    for (const PhysicalModel* model : solver.plan.models) {
+        if (const char* found = model->divergence_symptom(solver.plan, survey, solver.time()))
+            return found;
     }
-    return plan.setup.is_two_phase() &&
-                   (survey.fields[phase].low < -1 || survey.fields[phase].high > 2)
-               ? "the phase has left its range"
-               : nullptr;
+    return nullptr;
 }
 
 }  // namespace

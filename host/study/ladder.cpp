@@ -76,20 +76,10 @@ Strings Ladder::notes() {
     if (power < 1.5 && (coarse.setup.options.has_flow() || coarse.scales.expected.value > 0)) {
         notes.emplace_back(
             "dt does not follow dx squared, so the lattice Mach number does not vanish. It leaves "
-            "an error that no grid "
-            "removes, and that the error bars do not hold. --scaling diffusive has none.");
+            "an error that no grid removes, and that the error bars do not hold. --scaling "
+            "diffusive has none.");
     }
-    if (coarse.setup.is_two_phase()) {
-        const double width = coarse.setup.phases.width;
-        notes.push_back(
-            fine.setup.phases.width == width
-                ? fmt::format(
-                      "The interface keeps its width of {:.4g} m, so the levels approach the "
-                      "diffuse-interface model at that width, and not a sharp interface.",
-                      width)
-                : "The interface width follows dx, so the levels approach the sharp-interface "
-                  "limit. The cells across it stay as many, so expect an order below 2.");
-    }
+    for (const PhysicalModel* model : coarse.models) model->add_study_notes(coarse, fine, notes);
     if (coarse.setup.stop.max_change > 0) {
         notes.emplace_back(
             "The paper's steady test cannot tell how much of the transient is left, and the error "

@@ -1,4 +1,4 @@
-#include "host/models/reference.hpp"
+#include "host/models/passages.hpp"
 
 namespace lbm {
 namespace {
@@ -7,7 +7,7 @@ bool is_type(const Case& setup, int face, FaceType type) {
     return setup.surfaces[face].type == type;
 }
 
-/// The width of what spans `along` on an axis, with its image in a symmetry face that it reaches.
+/// The width of a range along an axis, with its mirror image if it reaches a symmetry face.
 double mirrored_width(const Case& setup, int axis, Spread along, double slack) {
     for (const int face : {2 * axis, 2 * axis + 1}) {
         const double position = setup.grid.face_position(face);
@@ -18,8 +18,9 @@ double mirrored_width(const Case& setup, int axis, Spread along, double slack) {
     return along.width();
 }
 
-/// Along each axis; infinite where it runs from face to face.
-Point extent_of(const Case& setup, const Samples& samples, int body) {
+}  // namespace
+
+Point body_extent(const Case& setup, const Samples& samples, int body) {
     const Grid& grid = setup.grid;
     const Bounds& bounds = setup.surfaces[body].shape->bounds;
     Point extent{infinity, infinity, infinity};
@@ -39,24 +40,6 @@ Point extent_of(const Case& setup, const Samples& samples, int body) {
     }
     return extent;
 }
-
-bool is_duct(const Case& setup, const Samples& samples, int body, int axis) {
-    return axis >= 0 && std::isinf(extent_of(setup, samples, body)[axis]);
-}
-
-/// The larger side of what faces the flow; for a rod that crosses the domain, its thickness.
-double frontal_width(const Case& setup, const Samples& samples, int body, int axis) {
-    const Point extent = extent_of(setup, samples, body);
-    Spread across;
-    for (int other = 0; other < setup.grid.dimensions; ++other) {
-        if (other != axis && std::isfinite(extent[other]) && extent[other] > 0)
-            across.add(extent[other]);
-    }
-    if (across.count == 0) return infinity;
-    return across.high > 3 * across.low ? across.low : across.high;
-}
-
-}  // namespace
 
 Opening opening_of(const Case& setup, const Samples& samples, int face) {
     const std::vector<SurfaceSample>& points = samples.surfaces[face];
@@ -101,59 +84,18 @@ double wetted_ratio(const Case& setup, const Samples& samples, int axis) {
     return area / samples.fluid_volume;
 }
 
-FlowLength flow_length(const Case& setup, const Samples& samples, int axis) {
-    FlowLength length{FlowLength::body};
-    bool lined = false;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
-        if (is_duct(setup, samples, body, axis)) {
-            lined = true;
-        } else {
-            length.value = std::min(length.value, frontal_width(setup, samples, body, axis));
-        }
-    }
-    if (std::isfinite(length.value)) return length;
-    for (int face = 0; face < setup.faces(); ++face) {
-        if (!is_type(setup, face, FaceType::inlet)) continue;
-        const Opening opening = opening_of(setup, samples, face);
-        if (opening.share < 0.9) length.value = std::min(length.value, opening.width);
-    }
-    if (std::isfinite(length.value)) return {FlowLength::jet, length.value};
-
-    int walled = 0;
+double peak_over_mean(const Case& setup, int axis) {
+    double ratio = 1;
     for (int other = 0; other < setup.grid.dimensions; ++other) {
-        if (other == axis || std::isinf(gap_across(setup, other))) continue;
-        length.value = std::min(length.value, gap_across(setup, other));
-        ++walled;
+        if (other != axis && (std::isfinite(gap_across(setup, other)) || setup.has_bodies()))
+            ratio = ratio == 1 ? 1.5 : 2.1;
     }
-    if (lined || (axis >= 0 && walled == 2))
-        length.value = 2 * (setup.grid.dimensions - 1) / wetted_ratio(setup, samples, axis);
-    const bool found = std::isfinite(length.value) && length.value > 0;
-    return {FlowLength::passage, found ? length.value : std::ranges::max(setup.grid.size)};
+    return ratio;
 }
 
-double buoyant_length(const Case& setup, const Samples& samples) {
-    const Grid& grid = setup.grid;
-    const auto is_heated = [&](int index) {
-        const Surface& surface = setup.surfaces[index];
-        return surface.type == FaceType::wall && !samples.surfaces[index].empty() &&
-               (surface.thermal != Thermal::flux || !surface.heat_flux.is_zero());
-    };
-    const auto height_of = [&](const Point& extent) {
-        double height = 0;
-        for (int axis = 0; axis < grid.dimensions; ++axis) {
-            height += std::fabs(setup.flow.gravity[axis]) / norm(setup.flow.gravity) *
-                      std::min(extent[axis], 2 * grid.size[axis]);
-        }
-        return height;
-    };
-    double length = infinity;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
-        if (is_heated(body)) length = std::min(length, height_of(extent_of(setup, samples, body)));
-    }
-    for (int axis = 0; axis < grid.dimensions && std::isinf(length); ++axis) {
-        if (is_heated(2 * axis) && is_heated(2 * axis + 1)) length = grid.size[axis];
-    }
-    return std::isfinite(length) && length > 0 ? length : height_of(grid.size);
+double wall_friction_rate(const Case& setup, const Samples& samples, int axis) {
+    return (peak_over_mean(setup, axis) > 2 ? 2 : 3) * viscosities(setup).low *
+           square(wetted_ratio(setup, samples, axis));
 }
 
 }  // namespace lbm

@@ -1,9 +1,10 @@
-#include "host/plan/bounds.hpp"
+// The temperatures that the maximum principle allows.
+#include "host/models/heat/heat.hpp"
 
 namespace lbm {
 namespace {
 
-/// Over these places, and over times from a nanosecond to a year.
+/// The range of an input over these places, and over times from a nanosecond to a year.
 Spread range_of(const Formula& input, const std::vector<Point>& places) {
     Spread range;
     const auto add = [&](const Point& p, double time) {
@@ -19,7 +20,8 @@ Spread range_of(const Formula& input, const std::vector<Point>& places) {
     return range;
 }
 
-/// The samples, and where the input varies in space the nodes of a fine lattice too.
+/// Where to try an input on a surface, or in the volume if `surface` is negative: at the samples,
+/// and if it varies in space at the nodes of a fine lattice too.
 std::vector<Point> places_for(const Formula& input, const Case& setup, const Samples& samples,
                               int surface) {
     std::vector<Point> places = surface < 0 ? samples.volume : std::vector<Point>{};
@@ -46,13 +48,14 @@ Spread temperature_bounds(const Case& setup, const Samples& samples) {
     const auto allow = [&](const Formula& kelvin, int surface) {
         const Spread found = range(kelvin, surface);
         if (found.count == 0) return;
-        const double margin = kelvin.is_constant() ? 0 : 0.01 * found.width();  // between samples
+        // The true extremes may lie between the samples.
+        const double margin = kelvin.is_constant() ? 0 : 0.01 * found.width();
         bounds.add(found.low - margin);
         bounds.add(found.high + margin);
     };
     const auto push = [&](const Formula& gain, int surface) {
         const Spread found = range(gain, surface);
-        // One that varies and is zero at every sample may be anything between them.
+        // A source that varies and is zero at every sample may be anything between them.
         const bool unseen = !gain.is_constant() && found.largest() == 0;
         if (found.low < 0 || unseen) bounds.add(-infinity);
         if (found.high > 0 || unseen) bounds.add(infinity);

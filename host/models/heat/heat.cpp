@@ -1,0 +1,91 @@
+// The time step that heat needs, its collision, and what its kernel is told.
+#include "host/models/heat/heat.hpp"
+
+#include "host/models/flow/flow.hpp"
+#include "kernels/device/extremes.hpp"
+#include "kernels/physics/collisions/mrt.hpp"
+
+namespace lbm {
+namespace {
+
+Collision automatic_heat_collision(const Problem& problem) {
+    if (problem.tuning.first_release) return Collision::mrt;
+    if (!problem.setup.options.has_flow()) return Collision::trt;
+    return problem.setup.heat.names_equilibrium ? Collision::bgk : Collision::carried;
+}
+
+/// One rate for all moments carries a profile furthest unharmed. Above tau = dt it would displace
+/// walls, so there the product of the even and the odd lag stays at 1/4.
+Rates<double> heat_rates(const Problem& problem) {
+    const double lag = problem.relaxation(problem.setup.material.diffusivity()) - 0.5;
+    const double least = problem.setup.options.carries_heat() ? problem.tuning.least_heat_lag : 0;
+    return {.transport = rate_for_lag(lag),
+            .energy = rate_for_lag(std::max(least, std::min(lag, 0.25 / lag))),
+            .energy_square = 1,
+            .energy_flux = rate_for_lag(std::max(least, lag))};
+}
+
+}  // namespace
+
+std::vector<Diffusion> HeatModel::diffusions(const Problem& problem) const {
+    return {{"heat", "heat", problem.setup.material.diffusivity()}};
+}
+
+double HeatModel::largest_dt(const Problem& problem) const {
+    const Case& setup = problem.setup;
+    const double for_loss = 0.1 * setup.material.heat_capacity() / setup.heat.loss_coefficient;
+    // A pressure changes the mass of a cell, and with it the heat that it holds. So cs^2 must be
+    // well above the pressure over the density that friction or buoyancy builds up.
+    const double drop = std::max(problem.scales.friction_drop, problem.scales.buoyant_drop / 2);
+    const double sound_speed = std::sqrt((tolerates_high_mach(setup) ? 3 : 30) * drop);
+    return std::min(for_loss, problem.dt_for_sound_speed(sound_speed));
+}
+
+void HeatModel::choose_kernel(Problem& problem) const {
+    Options& options = problem.setup.options;
+    const Heat& heat = problem.setup.heat;
+    if (options.heat_collision == Collision::automatic)
+        options.heat_collision = automatic_heat_collision(problem);
+    for (int axis = 0; axis < options.dimensions; ++axis)
+        problem.auxiliary[carrier_x + axis] = heat.velocity.component[axis].varies_in_space();
+    problem.auxiliary[heating] =
+        heat.source.varies_in_space() || heat.loss_ambient.varies_in_space();
+}
+
+void HeatModel::set_constants(const Problem& problem, double time, Constants<double>& k) const {
+    const Case& setup = problem.setup;
+    // An input that varies in space is read from its array instead, so any point in the fluid
+    // serves.
+    const Point p = problem.samples.volume[0];
+    const double loss = setup.heat.loss_coefficient * problem.dt / setup.material.heat_capacity();
+    k.heat = {.rates = heat_rates(problem),
+              .heating = problem.heating(p, time),
+              .loss = loss,
+              .implicit_loss = 1 / (1 + loss / 2),
+              .carrier = setup.heat.velocity.at(p, time)};
+    k.flow.buoyancy = buoyancy_per_kelvin(setup);
+}
+
+const char* HeatModel::divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
+                                          double time) const {
+    const Scales& scales = problem.scales;
+    const double plausible = 100 * (scales.temperature_span + 1) + scales.heating_rate * time;
+    return extremes.fields[temperature].size() > plausible
+               ? "the temperature has run far beyond what its sources can explain"
+               : nullptr;
+}
+
+double Problem::heat_lag(double weight) const {
+    const double tau = 1 / constants.heat.rates.transport;
+    if (setup.options.heat_collision != Collision::mrt) return weight * tau;
+    return weight + (tau - 1) / (3 * HeatMrt::flux_norm(setup.grid.dimensions));
+}
+
+double Problem::heating(const Point& p, double time) const {
+    const Heat& heat = setup.heat;
+    const double excess = heat.loss_ambient.at(p, time) - scales.temperature_origin;
+    return (heat.source.at(p, time) + heat.loss_coefficient * excess) * dt /
+           setup.material.heat_capacity();
+}
+
+}  // namespace lbm

@@ -1,0 +1,77 @@
+// What the planner asks of a physical model. Each folder beside this file holds one model.
+#pragma once
+
+#include "host/models/findings.hpp"
+#include "host/models/problem.hpp"
+
+namespace lbm {
+
+struct FieldExtremes;
+
+/// A quantity that diffuses, and so has a relaxation time.
+struct Diffusion {
+    const char* key;     ///< `check --json` prints the relaxation time as "tau_" and this
+    const char* name;    ///< for the user
+    double diffusivity;  ///< m^2/s
+};
+
+/// The Reynolds or Péclet number of one cell: how far advection outweighs diffusion across it.
+struct CellNumber {
+    const char* key;   ///< in `check --json`
+    const char* name;  ///< for the user
+    double value;
+    double limit;  ///< the largest that has been seen to give a sound result
+    /// Whether `check` should test the collision for growing waves. The automatic ones need no
+    /// test.
+    bool needs_stability_test;
+    bool of_heat;  ///< whether that collision is the heat's or the flow's
+};
+
+/// A model holds no state. The planner calls its functions in the order below, each for all of the
+/// case's models before the next. A model overrides only those that it needs.
+class PhysicalModel {
+  public:
+    virtual ~PhysicalModel() = default;
+
+    /// Adds to `problem.scales` what this model's own inputs imply.
+    virtual void estimate_scales(Problem&) const {}
+    /// Adds the scales that depend on other models, and whatever else dt depends on.
+    virtual void complete_scales(Problem&) const {}
+
+    virtual std::vector<Diffusion> diffusions(const Problem&) const { return {}; }
+    /// The largest accurate time step in s, apart from the limit that the diffusions set.
+    virtual double largest_dt(const Problem&) const { return infinity; }
+
+    /// Sets `problem.tuning`. It is not called where a checkpoint or a study supplies one.
+    virtual void tune(Problem&) const {}
+    /// Chooses the kernel's collision and options, and asks for auxiliary arrays.
+    virtual void choose_kernel(Problem&) const {}
+    /// Sets this model's part of the kernel's constants, for a time in s.
+    virtual void set_constants(const Problem&, double /*time*/, Constants<double>&) const {}
+
+    virtual std::optional<CellNumber> cell_number(const Problem&) const { return {}; }
+    /// Judges the conditions on one face or body.
+    virtual void check_surface(const Problem&, int /*surface*/, Objections&) const {}
+    /// Judges the inputs as a whole: whether they balance, and suit the material.
+    virtual void check_inputs(const Problem&, Objections&) const {}
+    /// Judges dx and dt. `advice` is the sentence that tells the user how to mend them.
+    virtual void check_resolution(const Problem&, const std::string& /*advice*/,
+                                  Objections&) const {}
+    /// Adds the arguments of --set that undo the user's risky choices.
+    virtual void add_remedies(const Problem&, Strings& /*settings*/) const {}
+    virtual void add_figures(const Problem&, ModelFigures&) const {}
+
+    /// What shows that a run has diverged by this time, or null if nothing does.
+    virtual const char* divergence_symptom(const Problem&, const FieldExtremes&,
+                                           double /*time*/) const {
+        return nullptr;
+    }
+    /// Adds what the user should know of the limit that a study of these grids approaches.
+    virtual void add_study_notes(const Problem& /*coarse*/, const Problem& /*fine*/,
+                                 Strings& /*notes*/) const {}
+};
+
+/// The models that a case uses, with the flow first. They live as long as the program.
+std::vector<const PhysicalModel*> models_of(const Case& setup);
+
+}  // namespace lbm

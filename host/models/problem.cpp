@@ -1,0 +1,26 @@
+#include "host/models/problem.hpp"
+
+#include "host/models/model.hpp"
+#include "host/models/pace.hpp"
+#include "host/models/settling.hpp"
+
+namespace lbm {
+
+Problem::Problem(Case case_read)
+    : setup(std::move(case_read)),
+      models(models_of(setup)),
+      bodies(setup.bodies()),
+      samples(setup, bodies),
+      scales(stated_scales(setup, samples)) {
+    for (const PhysicalModel* model : models) model->estimate_scales(*this);
+    for (const PhysicalModel* model : models) model->complete_scales(*this);
+    find_pace(setup, samples, scales);
+    scales.inputs_change_until = last_change(setup, samples);
+}
+
+bool Problem::only_steady() const {
+    return setup.stop.steady > 0 && setup.output.every == 0 && setup.output.history_every == 0 &&
+           !setup.varies_in_time() && std::ranges::none_of(setup.measures, &Measure::reads_history);
+}
+
+}  // namespace lbm

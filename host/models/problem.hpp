@@ -1,0 +1,79 @@
+// The part of a plan that the physical models read and fill in.
+#pragma once
+
+#include <numbers>
+
+#include "host/models/scales.hpp"
+#include "host/models/tuning.hpp"
+
+namespace lbm {
+
+class PhysicalModel;
+
+struct Problem {
+    /// Samples the case and estimates its scales. `Plan` chooses dt and all that follows from it.
+    explicit Problem(Case case_read);
+
+    Case setup;
+    std::vector<const PhysicalModel*> models;
+    Bodies bodies;
+    Samples samples;
+    Scales scales;
+    double mobility = 0;  ///< m^2/s, of a two-phase interface
+    double dt = 0;        ///< s
+    Tuning tuning;
+    std::array<bool, auxiliary_count> auxiliary{};  ///< which arrays the kernel needs
+    Constants<double> constants{};                  ///< at time zero
+
+    double lattice_speed() const { return setup.grid.dx / dt; }
+    double mach_number() const {
+        return std::numbers::sqrt3 * scales.expected.value / lattice_speed();
+    }
+    /// The relaxation time tau/dt for a viscosity, a diffusivity or a mobility in m^2/s.
+    double relaxation(double diffusivity) const {
+        return 0.5 + 3 * diffusivity * dt / square(setup.grid.dx);
+    }
+    /// The time step at which the lattice has this speed of sound in m/s.
+    double dt_for_sound_speed(double speed) const {
+        return setup.grid.dx / (std::numbers::sqrt3 * speed);
+    }
+    /// Whether the user wants only the steady state, and not the way there.
+    bool only_steady() const;
+
+    // What boundaries and the solver ask of the flow. The definitions are in flow/.
+
+    /// Whether the flow's collision is BGK or MRT, the two that the paper uses.
+    bool has_papers_flow() const { return setup.options.flow_collision <= Collision::bgk; }
+    /// A wall corrects for the velocity's curvature by this factor times the odd non-equilibrium
+    /// part of the populations after collision.
+    double curvature_gain() const;
+    /// How much of a curved wall's rule is linear interpolation. The rest is multi-reflection.
+    /// A `narrow` link crosses a gap of two or three cells.
+    double linear_wall_share(bool narrow) const;
+    /// The longest acoustic period of the domain in s, that of a pipe closed at one end.
+    double sound_period() const { return 4 * std::sqrt(3) * scales.sound_path / lattice_speed(); }
+    /// The pressure in Pa from which the populations hold the deviation.
+    double reference_pressure(const Point& p) const {
+        return scales.pressure_origin + inner(scales.hydrostatic, p - setup.grid.middle());
+    }
+    /// The body force with the part of gravity that does not vary, in N/m^3.
+    Point force(const Point& p, double time) const;
+
+    // What they ask of heat. The definitions are in heat/.
+
+    /// How far a heat population of this weight trails its equilibrium, per kelvin that the
+    /// temperature rises along its link.
+    double heat_lag(double weight) const;
+    /// How much 1 W/m^2 through a cell's face warms the cell in a step, in K.
+    double kelvin_per_flux() const { return dt / (setup.material.heat_capacity() * setup.grid.dx); }
+    /// How much sources and losses warm a cell at the temperature origin, in K per step.
+    double heating(const Point& p, double time) const;
+};
+
+/// The Reynolds number of the reference speed and length.
+double reynolds_number(const Problem& problem);
+/// These two are NaN for a case without flow or without heat, respectively.
+double cell_reynolds(const Problem& problem);
+double cell_peclet(const Problem& problem);
+
+}  // namespace lbm

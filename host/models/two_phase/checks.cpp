@@ -1,0 +1,106 @@
+// What `check` and `refine` say of two-phase flow.
+#include "host/models/two_phase/two_phase.hpp"
+
+namespace lbm {
+namespace {
+
+/// The formula of the interface must be a signed distance, so its slope there must be near 1.
+void check_signed_distance(const Problem& problem, Objections& objections) {
+    const TwoPhase& phases = problem.setup.phases;
+    const double dx = problem.setup.grid.dx;
+    Spread slope;
+    for (const Point& p : problem.samples.volume) {
+        Point gradient{};
+        for (int axis = 0; axis < problem.setup.grid.dimensions; ++axis) {
+            const Point step = 1e-3 * dx * unit_step(axis);
+            gradient[axis] =
+                (phases.interface.at(p + step) - phases.interface.at(p - step)) / (2e-3 * dx);
+        }
+        if (std::fabs(phases.interface.at(p)) <
+            norm(gradient) * std::max(phases.width, 0.03 * problem.scales.length))
+            slope.add(norm(gradient));
+    }
+    if (slope.count > 0 && (slope.mean() < 0.5 || slope.mean() > 2)) {
+        objections.refuse(
+            "two_phase.interface",
+            fmt::format("has a slope of {:.3g} at the interface, so it is no distance "
+                        "in m. Write a circle as sqrt(x^2 + y^2) - R",
+                        slope.mean()));
+    }
+}
+
+}  // namespace
+
+std::optional<CellNumber> TwoPhaseModel::cell_number(const Problem& problem) const {
+    std::optional<CellNumber> number = FlowModel::cell_number(problem);
+    if (number) number->needs_stability_test = false;  // that test covers only one fluid
+    return number;
+}
+
+void TwoPhaseModel::check_inputs(const Problem& problem, Objections& objections) const {
+    check_mass_balance(problem, objections);
+}
+
+void TwoPhaseModel::check_resolution(const Problem& problem, const std::string& advice,
+                                     Objections& objections) const {
+    const Case& setup = problem.setup;
+    const TwoPhase& phases = setup.phases;
+    if (const double cells = phases.width / setup.grid.dx; cells < 3.5) {
+        objections.report(
+            cells < 2, "two_phase.interface_width",
+            fmt::format("spans {:.3g} cells, too few to hold the profile. Widen it to "
+                        "\"5*dx\", or set grid.dx to {:.12g}",
+                        cells, finer_dx(setup.grid, phases.width / 5)));
+    }
+    if (const double capillary = capillary_time(setup); problem.dt > 0.3 * capillary) {
+        objections.report(problem.dt > capillary, "grid.dt",
+                          fmt::format("is {:.2g} of the time that a capillary wave takes across a "
+                                      "cell, and must be well below it. {}",
+                                      problem.dt / capillary, advice));
+    }
+    const double bulk_modulus = phases.least_density() * square(problem.lattice_speed()) / 3;
+    if (norm(setup.flow.gravity) > 0 && problem.scales.pressure_span > 0.1 * bulk_modulus) {
+        objections.warn("grid.dt",
+                        fmt::format("leaves the gas soft: its rho cs^2 is {:.3g} Pa against "
+                                    "pressures of {:.3g} Pa, so it will ring and be squeezed. {}",
+                                    bulk_modulus, problem.scales.pressure_span, advice));
+    }
+    check_signed_distance(problem, objections);
+    if (setup.options.precision == Precision::single) {
+        objections.warn("two_phase",
+                        "in single precision the phase drifts by round-off, and speeds below about "
+                        "1e-5 of dx/dt are noise. Use --precision double for final figures");
+    }
+}
+
+void TwoPhaseModel::add_remedies(const Problem& problem, Strings& settings) const {
+    const Case& setup = problem.setup;
+    if (setup.flow.names_rates()) settings.emplace_back("flow.rates=null");
+    if (setup.options.flow_collision == Collision::bgk && !problem.tuning.first_release)
+        settings.emplace_back("flow.collision=auto");
+}
+
+void TwoPhaseModel::add_figures(const Problem& problem, ModelFigures& figures) const {
+    const TwoPhase& phases = problem.setup.phases;
+    FlowModel::add_figures(problem, figures);
+    figures.parameters.add("interface_cells", "cells across the interface",
+                           phases.width / problem.setup.grid.dx);
+    figures.parameters.add("mobility", "mobility", problem.mobility, "m^2/s");
+    figures.parameters.add("surface_tension", "surface tension", phases.surface_tension, "N/m");
+    figures.materials.add_material("liquid_", phases.liquid);
+    figures.materials.add_material("gas_", phases.gas);
+}
+
+void TwoPhaseModel::add_study_notes(const Problem& coarse, const Problem& fine,
+                                    Strings& notes) const {
+    const double width = coarse.setup.phases.width;
+    notes.push_back(
+        fine.setup.phases.width == width
+            ? fmt::format("The interface keeps its width of {:.4g} m, so the levels approach the "
+                          "diffuse-interface model at that width, and not a sharp interface.",
+                          width)
+            : "The interface width follows dx, so the levels approach the sharp-interface "
+              "limit. The cells across it stay as many, so expect an order below 2.");
+}
+
+}  // namespace lbm

@@ -1,0 +1,80 @@
+// The time step of two-phase flow, and what its kernel is told.
+#include "host/models/two_phase/two_phase.hpp"
+
+#include "kernels/device/extremes.hpp"
+
+namespace lbm {
+namespace {
+
+PhaseConstants<double> phase_constants(const Problem& problem) {
+    const TwoPhase& phases = problem.setup.phases;
+    const double dx = problem.setup.grid.dx;
+    const double sigma = phases.surface_tension;
+    const auto viscosity = [&](const Material& fluid) {
+        return (problem.relaxation(fluid.viscosity) - 0.5) *
+               (problem.setup.options.kinematic_mixing ? 1 : fluid.density);
+    };
+    return {.rates = {1 / problem.relaxation(problem.mobility), 1, 1, 1},
+            .gas_density = phases.gas.density,
+            .density_jump = phases.liquid.density - phases.gas.density,
+            .gas_viscosity = viscosity(phases.gas),
+            .viscosity_jump = viscosity(phases.liquid) - viscosity(phases.gas),
+            .sharpening = 4 * dx / (3 * phases.width),
+            .well = 48 * sigma / (phases.width * dx),
+            .stiffness = 1.5 * sigma * phases.width / (dx * dx * dx),
+            .tension = sigma / (dx * dx),
+            .gravity = problem.setup.flow.gravity};
+}
+
+}  // namespace
+
+double capillary_time(const Case& setup) {
+    const double dx = setup.grid.dx;
+    return std::sqrt(setup.phases.density_sum() * dx * dx * dx / setup.phases.surface_tension);
+}
+
+std::vector<Diffusion> TwoPhaseModel::diffusions(const Problem& problem) const {
+    const TwoPhase& phases = problem.setup.phases;
+    return {{"liquid", "liquid", phases.liquid.viscosity},
+            {"gas", "gas", phases.gas.viscosity},
+            {"phase", "interface", problem.mobility}};
+}
+
+double TwoPhaseModel::largest_dt(const Problem& problem) const {
+    const Case& setup = problem.setup;
+    const double speed = problem.scales.expected.value;
+    // The lighter fluid is the softer: its rho cs^2 must dwarf the pressures that it meets.
+    const double pressure =
+        std::max(problem.scales.pressure_span, 0.1 * setup.phases.density_sum() * square(speed));
+    const double sound_speed = std::sqrt(100 * pressure / setup.phases.least_density());
+    return std::min({accurate_cells_per_step * setup.grid.dx / speed, 0.1 * capillary_time(setup),
+                     problem.dt_for_sound_speed(sound_speed)});
+}
+
+void TwoPhaseModel::choose_kernel(Problem& problem) const {
+    Options& options = problem.setup.options;
+    if (options.flow_collision == Collision::automatic) options.flow_collision = Collision::mrt;
+    FlowModel::choose_kernel(problem);
+    problem.auxiliary[phase_field] = true;
+    for (int axis = 0; axis < options.dimensions; ++axis) {
+        problem.auxiliary[phase_flux_x + axis] = true;
+        problem.auxiliary[normal_x + axis] = options.scheme == Scheme::consistent;
+    }
+}
+
+void TwoPhaseModel::set_constants(const Problem& problem, double time, Constants<double>& k) const {
+    const Case& setup = problem.setup;
+    const double omega = rate_for_lag(problem.relaxation(viscosities(setup).low) - 0.5);
+    k.flow = flow_constants(problem, time, setup.phases.liquid.density, {omega, 1, 1, 1});
+    k.phase = phase_constants(problem);
+}
+
+const char* TwoPhaseModel::divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
+                                              double time) const {
+    if (const char* symptom = FlowModel::divergence_symptom(problem, extremes, time))
+        return symptom;
+    const bool out_of_range = extremes.fields[phase].low < -1 || extremes.fields[phase].high > 2;
+    return out_of_range ? "the phase has left its range" : nullptr;
+}
+
+}  // namespace lbm

@@ -1,0 +1,81 @@
+// The table that `check` prints.
+#include "host/plan/check.hpp"
+
+namespace lbm {
+namespace {
+
+std::string model_text(const Options& options) {
+    const auto name = [](Collision collision) {
+        return std::array{
+            "auto", "MRT", "BGK", "TRT", "cumulant", "TRT on the flow's links"}[static_cast<int>(
+            collision)];
+    };
+    Strings parts{lattice_name(options.dimensions)};
+    if (options.model == Model::two_phase)
+        parts.emplace_back(options.scheme == Scheme::liang ? "two-phase liang"
+                                                           : "two-phase consistent");
+    if (options.has_flow()) parts.push_back(fmt::format("flow {}", name(options.flow_collision)));
+    if (options.has_heat()) parts.push_back(fmt::format("heat {}", name(options.heat_collision)));
+    parts.emplace_back(options.precision == Precision::single ? "single" : "double");
+    return joined(parts, ", ");
+}
+
+/// The size of the job: its cells, steps, memory and ranks.
+void add_job_size(FigureList& figures, const Plan& plan) {
+    const Grid& grid = plan.setup.grid;
+    const auto steps = static_cast<double>(plan.steps);
+    figures.rows.push_back({"model", "model", undefined, model_text(plan.setup.options)});
+    figures.rows.push_back({"cell_count", "cells", static_cast<double>(grid.count()),
+                            cells_text(grid.cells, grid.dimensions)});
+    figures.add("dx", "dx", grid.dx, "m");
+    figures.add("dt", "dt", plan.dt, std::isnan(plan.setup.dt) ? "s (auto)" : "s");
+    figures.rows.push_back({"steps", "steps", steps,
+                            (plan.setup.stop.wants_steady() ? "until steady, at most " : "") +
+                                std::to_string(plan.steps)});
+    const double bytes = plan.device_bytes() + plan.host_bytes();
+    const int ranks = plan.choices.ranks;
+    figures.rows.push_back({"memory_bytes", "memory", bytes * ranks, bytes_text(bytes * ranks)});
+    if (ranks == 1) return;
+    figures.rows.push_back(
+        {"ranks", "ranks", static_cast<double>(ranks),
+         fmt::format("{} ({})", ranks, cells_text(plan.partition.parts(), grid.dimensions))});
+    figures.rows.push_back({"memory_bytes_per_rank", "memory per rank", bytes,
+                            fmt::format("{}, of which {} on the device", bytes_text(bytes),
+                                        bytes_text(plan.device_bytes()))});
+    const Layout block = plan.layout(plan.partition.largest_block());
+    const double share = plan.halo_bytes() / (static_cast<double>(block.values()) *
+                                              plan.setup.options.bytes_per_value());
+    figures.rows.push_back(
+        {"halo_bytes", "halo per rank and step", plan.halo_bytes(), bytes_text(plan.halo_bytes())});
+    figures.rows.push_back(
+        {"halo_share", "halo's share of a block", share, fmt::format("{:.3g} %", 100 * share)});
+}
+
+}  // namespace
+
+std::vector<Figure> figures_of(const Plan& plan) {
+    ModelFigures of_models;
+    for (const PhysicalModel* model : plan.models) model->add_figures(plan, of_models);
+
+    FigureList figures;
+    add_job_size(figures, plan);
+    for (const Diffusion& diffusion : plan.diffusions()) {
+        figures.add(fmt::format("tau_{}", diffusion.key), fmt::format("tau/dt, {}", diffusion.name),
+                    plan.relaxation(diffusion.diffusivity));
+    }
+    figures.append(of_models.parameters);
+    figures.add("speed", "largest speed to expect", plan.scales.expected.value, "m/s");
+    figures.add("mach", "Mach number", plan.mach_number());
+    for (const CellNumber& number : plan.cell_numbers())
+        figures.add(number.key, fmt::format("cell {} number", number.name), number.value);
+    figures.append(of_models.numbers);
+    if (plan.start_disturbance() > 0) {
+        figures.add("disturbance", "disturbance at the start", plan.start_disturbance(),
+                    fmt::format("(seed {})", plan.setup.flow.seed));
+    }
+    figures.add_material("", plan.setup.material);
+    figures.append(of_models.materials);
+    return figures.rows;
+}
+
+}  // namespace lbm

@@ -1,0 +1,63 @@
+// How much memory a plan needs, and how much its ranks exchange.
+#include "host/plan/plan.hpp"
+#include "kernels/device/binding.hpp"
+
+namespace lbm {
+namespace {
+
+constexpr double mixing_budget = 384 << 20;  ///< bytes, over all ranks
+
+double cells_in(const Index3& block) {
+    return static_cast<double>(Box{{}, block}.count());
+}
+
+}  // namespace
+
+int Plan::mixing_window() const {
+    if (!takes_shortcuts()) return 0;
+    const Layout whole = layout(setup.grid.cells);
+    const double state =
+        8 * static_cast<double>(whole.cells) * (whole.arrays + count_fields(setup.options));
+    const int window = static_cast<int>(std::min(mixing_budget / state, 24.0));
+    return window < 4 ? 0 : window;
+}
+
+double Plan::halo_bytes() const {
+    const Index3 block = partition.largest_block();
+    const int dimensions = setup.grid.dimensions;
+    // Of each set of populations, this many cross a face. The phase and its normal cross it too.
+    int values = std::array{1, 3, 5}[dimensions - 1] * setup.options.population_sets();
+    for (int array = phase_field; array < phase_flux_x; ++array) values += auxiliary[array] ? 1 : 0;
+    double cells = 0;
+    for (int axis = 0; axis < dimensions; ++axis) {
+        const std::int64_t parts = partition.parts()[axis];
+        const double sides = parts == 1 ? 0 : parts == 2 && !setup.grid.periodic[axis] ? 1 : 2;
+        cells += sides * cells_in(block) / static_cast<double>(block[axis]);
+    }
+    return cells * values * setup.options.bytes_per_value();
+}
+
+double Plan::device_bytes() const {
+    const Index3 size = partition.largest_block();
+    const Layout block = layout(size);
+    double face_cells = 0;
+    for (int axis = 0; axis < setup.grid.dimensions; ++axis)
+        face_cells += 2 * cells_in(size) / static_cast<double>(size[axis]);
+    // About three in ten of the populations of a cell on a face need a link.
+    const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
+    const int arrays = block.arrays + (setup.stop.wants_steady() ? count_fields(setup.options) : 0);
+    return static_cast<double>(block.cells) * (arrays * setup.options.bytes_per_value() + 1) +
+           links + 2 * halo_bytes();
+}
+
+double Plan::host_bytes() const {
+    const Layout block = layout(partition.largest_block());
+    const int fields = count_fields(setup.options);
+    const double output =
+        (fields + 2) * setup.options.bytes_per_value() + (setup.has_bodies() ? 2 : 0);
+    const double mixing =
+        mixing_window() == 0 ? 0 : 8.0 * (mixing_window() + 1) * (block.arrays + fields);
+    return static_cast<double>(block.cells) * (output + mixing);
+}
+
+}  // namespace lbm
