@@ -14,7 +14,7 @@ namespace lbm {
 inline const Strings face_names{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
 inline const Strings axis_names{"x", "y", "z"};
 
-/// NaN for a property that was not given.
+/// A property that was not given is NaN.
 struct Material {
     std::string name;
     double density = undefined;          ///< kg/m^3
@@ -41,7 +41,7 @@ struct Flow {
     VectorFormula initial_velocity;
     std::optional<Formula> initial_pressure;
     double disturbance = undefined;  ///< relative size; NaN to choose
-    std::int64_t seed = 0;           ///< of its shape
+    std::int64_t seed = 0;           ///< picks the disturbance's shape
 
     bool names_rates() const {
         return !std::isnan(energy_rate) || !std::isnan(energy_square_rate) ||
@@ -56,7 +56,7 @@ struct Heat {
     double loss_coefficient = 0;               ///< W/(m^3 K)
     Formula loss_ambient;                      ///< K
     VectorFormula velocity;
-    bool names_equilibrium = false;  ///< one of the paper's
+    bool names_equilibrium = false;  ///< whether the case chooses one of the paper's equilibria
 };
 
 struct TwoPhase {
@@ -113,7 +113,7 @@ struct Stop {
     double time = infinity;  ///< s
     std::int64_t steps = -1;
     double steady = 0;      ///< relative distance; 0 if not asked for
-    double max_change = 0;  ///< the paper's test
+    double max_change = 0;  ///< the bound of the paper's steady test; 0 if not asked for
     std::int64_t every = 1000;
 
     bool wants_steady() const { return steady > 0 || max_change > 0; }
@@ -223,11 +223,11 @@ struct Case {
     bool varies_in_time() const {
         return sources_vary_in_time() || std::ranges::any_of(surfaces, &Surface::varies_in_time);
     }
-    /// The velocity that is prescribed on a surface: its own, or without flow the one of the heat.
+    /// The velocity that is prescribed on a surface: its own, or heat.velocity without flow.
     const VectorFormula& velocity_on(int surface) const {
         return options.has_flow() ? surfaces[surface].velocity : heat.velocity;
     }
-    /// Valid for as long as this case or a copy of it.
+    /// The result points to the shapes, so this case or a copy of it must outlive it.
     Bodies bodies() const;
     /// The names of the VTK arrays that this case has.
     Strings field_names() const;

@@ -24,7 +24,7 @@ class Document {
 
     const Json& root() const { return *root_; }
     const Path& file() const { return file_; }
-    /// "case.json:12: grid.dx". A key that is absent gets the line of its parent.
+    /// A key's place, as in "case.json:12: grid.dx". An absent key gets the line of its parent.
     std::string where(const std::string& path) const;
     const Strings& repeated_keys() const { return repeated_; }
 

@@ -12,7 +12,7 @@ namespace lbm {
 
 class Node;
 
-/// What all the nodes of one pass share.
+/// The state of one pass over a document, which all its nodes share.
 class Reading {
   public:
     explicit Reading(const Document& document)
@@ -62,7 +62,7 @@ class Node {
     void fail(const std::string& message) const;
     /// Fails if the key is there.
     void forbid(const std::string& why) const;
-    /// Fails if it is not.
+    /// Fails if the key is absent.
     const Node& required(const std::string& example) const;
 
     /// `variables` has an empty name for each that this key may not use.

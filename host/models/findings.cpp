@@ -27,6 +27,11 @@ void FigureList::append(const FigureList& other) {
     rows.insert(rows.end(), other.rows.begin(), other.rows.end());
 }
 
+std::string collision_name(Collision collision) {
+    constexpr std::array names{"auto", "MRT", "BGK", "TRT", "cumulant", "TRT on the flow's links"};
+    return names[static_cast<int>(collision)];
+}
+
 double finer_dx(const Grid& grid, double most) {
     return grid.dx / std::ceil(grid.dx / most * (1 - 1e-9));
 }

@@ -25,10 +25,13 @@ struct FigureList {
 
 /// The models' figures, by the part of the table that shows them.
 struct ModelFigures {
+    Strings methods;        ///< parts of the row "model", such as "flow TRT"
     FigureList parameters;  ///< these follow the relaxation times
     FigureList numbers;     ///< dimensionless, such as Re and Ra
     FigureList materials;
 };
+
+std::string collision_name(Collision collision);
 
 struct Verdict {
     Strings warnings;

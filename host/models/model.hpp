@@ -27,8 +27,8 @@ struct CellNumber {
     bool of_heat;  ///< whether that collision is the heat's or the flow's
 };
 
-/// A model holds no state. The planner calls its functions in the order below, each for all of the
-/// case's models before the next. A model overrides only those that it needs.
+/// A model holds no state, and overrides only the functions that it needs. A plan is made by those
+/// up to `set_constants`, in this order, each called for all of the case's models before the next.
 class PhysicalModel {
   public:
     virtual ~PhysicalModel() = default;

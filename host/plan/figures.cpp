@@ -4,18 +4,9 @@
 namespace lbm {
 namespace {
 
-std::string model_text(const Options& options) {
-    const auto name = [](Collision collision) {
-        return std::array{
-            "auto", "MRT", "BGK", "TRT", "cumulant", "TRT on the flow's links"}[static_cast<int>(
-            collision)];
-    };
-    Strings parts{lattice_name(options.dimensions)};
-    if (options.model == Model::two_phase)
-        parts.emplace_back(options.scheme == Scheme::liang ? "two-phase liang"
-                                                           : "two-phase consistent");
-    if (options.has_flow()) parts.push_back(fmt::format("flow {}", name(options.flow_collision)));
-    if (options.has_heat()) parts.push_back(fmt::format("heat {}", name(options.heat_collision)));
+/// For example "D2Q9, flow TRT, double".
+std::string model_text(const Options& options, Strings parts) {
+    parts.insert(parts.begin(), lattice_name(options.dimensions));
     parts.emplace_back(options.precision == Precision::single ? "single" : "double");
     return joined(parts, ", ");
 }
@@ -24,7 +15,6 @@ std::string model_text(const Options& options) {
 void add_job_size(FigureList& figures, const Plan& plan) {
     const Grid& grid = plan.setup.grid;
     const auto steps = static_cast<double>(plan.steps);
-    figures.rows.push_back({"model", "model", undefined, model_text(plan.setup.options)});
     figures.rows.push_back({"cell_count", "cells", static_cast<double>(grid.count()),
                             cells_text(grid.cells, grid.dimensions)});
     figures.add("dx", "dx", grid.dx, "m");
@@ -58,6 +48,8 @@ std::vector<Figure> figures_of(const Plan& plan) {
     for (const PhysicalModel* model : plan.models) model->add_figures(plan, of_models);
 
     FigureList figures;
+    figures.rows.push_back(
+        {"model", "model", undefined, model_text(plan.setup.options, of_models.methods)});
     add_job_size(figures, plan);
     for (const Diffusion& diffusion : plan.diffusions()) {
         figures.add(fmt::format("tau_{}", diffusion.key), fmt::format("tau/dt, {}", diffusion.name),

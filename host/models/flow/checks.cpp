@@ -98,6 +98,7 @@ void FlowModel::add_remedies(const Problem& problem, Strings& settings) const {
 
 void FlowModel::add_figures(const Problem& problem, ModelFigures& figures) const {
     const Scales& scales = problem.scales;
+    figures.methods.push_back("flow " + collision_name(problem.setup.options.flow_collision));
     figures.numbers.add("reynolds", "Re", reynolds_number(problem),
                         fmt::format("({:.3g} m/s, {:.3g} m)", scales.reference_speed,
                                     scales.reference_length.value));

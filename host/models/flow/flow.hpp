@@ -29,7 +29,7 @@ class FlowModel : public PhysicalModel {
     void add_figures(const Problem& problem, ModelFigures& figures) const override;
 };
 
-// The parts that the two-phase and heat models share with this one.
+// The parts of this model. The two-phase and heat models use some of them too.
 
 /// The properties by which to estimate how a fluid, or a mixture of two, yields to a force.
 struct BulkProperties {

@@ -126,6 +126,7 @@ void HeatModel::add_remedies(const Problem& problem, Strings& settings) const {
 void HeatModel::add_figures(const Problem& problem, ModelFigures& figures) const {
     const Case& setup = problem.setup;
     const Material& fluid = setup.material;
+    figures.methods.push_back("heat " + collision_name(setup.options.heat_collision));
     if (setup.options.has_flow())
         figures.numbers.add("prandtl", "Pr", fluid.viscosity / fluid.diffusivity());
     if (!(problem.scales.rayleigh > 0)) return;

@@ -82,6 +82,8 @@ void TwoPhaseModel::add_remedies(const Problem& problem, Strings& settings) cons
 
 void TwoPhaseModel::add_figures(const Problem& problem, ModelFigures& figures) const {
     const TwoPhase& phases = problem.setup.phases;
+    const bool liang = problem.setup.options.scheme == Scheme::liang;
+    figures.methods.emplace_back(liang ? "two-phase liang" : "two-phase consistent");
     FlowModel::add_figures(problem, figures);
     figures.parameters.add("interface_cells", "cells across the interface",
                            phases.width / problem.setup.grid.dx);
