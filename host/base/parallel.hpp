@@ -4,6 +4,7 @@
 #include <omp.h>
 
 #include <exception>
+#include <vector>
 
 #include "host/base/grid.hpp"
 
@@ -12,43 +13,119 @@ namespace lbm {
 /// These loops are short and bound by memory, so more threads would gain nothing.
 inline constexpr int host_thread_limit = 64;
 
-/// Calls `task(k)` for each k below `count`. Of several errors it throws the one that a plain loop
-/// would have met first.
-template <class Task>
-void in_parallel(std::int64_t count, Task task) {
-    const auto threads =
-        std::clamp<std::int64_t>(count, 1, std::min(omp_get_max_threads(), host_thread_limit));
-    std::exception_ptr error;
-    std::int64_t failed = count;
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-    for (std::int64_t k = 0; k < count; ++k) {
+inline int threads_for(std::int64_t tasks) {
+    return static_cast<int>(
+        std::clamp<std::int64_t>(tasks, 1, std::min(omp_get_max_threads(), host_thread_limit)));
+}
+
+/// Carries an error out of a parallel loop: the one that a plain loop would have met first.
+class FirstError {
+  public:
+    template <class Call>
+    void guard(std::int64_t task, Call call) {
         try {
-            task(k);
+            call();
         } catch (...) {
 #pragma omp critical(first_error)
-            if (k < failed) {
-                failed = k;
-                error = std::current_exception();
+            if (!error_ || task < task_) {
+                task_ = task;
+                error_ = std::current_exception();
             }
         }
     }
-    if (error) std::rethrow_exception(error);
+    void rethrow() const {
+        if (error_) std::rethrow_exception(error_);
+    }
+
+  private:
+    std::exception_ptr error_;
+    std::int64_t task_ = 0;
+};
+
+/// Calls `task(k)` for each k below `count`.
+template <class Task>
+void in_parallel(std::int64_t count, Task task) {
+    if (count == 1) {
+        task(0);
+        return;
+    }
+    FirstError error;
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for(count))
+    for (std::int64_t k = 0; k < count; ++k) error.guard(k, [&] { task(k); });
+    error.rethrow();
+}
+
+/// Calls `take(make(k))` for each k below `count`: `make` on all threads, and `take` in order.
+template <class Make, class Take>
+void in_order(std::int64_t count, Make make, Take take) {
+    FirstError error;
+    bool broken = false;
+#pragma omp parallel for ordered schedule(dynamic) num_threads(threads_for(count))
+    for (std::int64_t k = 0; k < count; ++k) {
+        std::optional<decltype(make(k))> made;
+        error.guard(k, [&] { made.emplace(make(k)); });
+#pragma omp ordered
+        if (!broken) {
+            broken = true;
+            error.guard(k, [&] {
+                if (!made) return;
+                take(std::move(*made));
+                broken = false;
+            });
+        }
+    }
+    error.rethrow();
+}
+
+/// Cuts a box into pieces of whole rows, which follow each other as in `Box::for_each`.
+inline std::vector<Box> pieces_of(const Box& box) {
+    std::vector<Box> pieces;
+    if (box.count() == 0) return pieces;
+    const Index3 size = box.size();
+    const std::int64_t rows = 4096 / size[0] + 1;
+    const std::int64_t layers = std::max<std::int64_t>(rows / size[1], 1);
+    for (std::int64_t z = box.begin[2]; z < box.end[2]; z += layers) {
+        for (std::int64_t y = box.begin[1]; y < box.end[1]; y += rows)
+            pieces.push_back(
+                box.overlap({{box.begin[0], y, z}, {box.end[0], y + rows, z + layers}}));
+    }
+    return pieces;
+}
+
+/// Calls `visit(first)` with the first cell of each row along x.
+template <class Visitor>
+void for_each_row(const Box& box, Visitor visit) {
+    Box{box.begin, {std::min(box.end[0], box.begin[0] + 1), box.end[1], box.end[2]}}.for_each(
+        visit);
+}
+
+/// Calls `task(piece)` for each of the box's pieces.
+template <class Task>
+void in_pieces(const Box& box, Task task) {
+    const std::vector<Box> pieces = pieces_of(box);
+    in_parallel(std::ssize(pieces), [&](std::int64_t k) { task(pieces[k]); });
+}
+
+/// `in_order` over the box's pieces.
+template <class Make, class Take>
+void in_order(const Box& box, Make make, Take take) {
+    const std::vector<Box> pieces = pieces_of(box);
+    in_order(
+        std::ssize(pieces), [&](std::int64_t k) { return make(pieces[k]); }, take);
+}
+
+/// Joins the vectors that `find(piece)` returns for the box's pieces.
+template <class Find>
+auto collect_in_parallel(const Box& box, Find find) {
+    decltype(find(box)) all;
+    in_order(box, find, [&](const auto& part) { all.insert(all.end(), part.begin(), part.end()); });
+    return all;
 }
 
 /// `Box::for_each`, with whole rows shared among the threads.
 template <class Visitor>
 void in_parallel(const Box& box, Visitor visit) {
-    if (box.count() == 0) return;
-    const Index3 size = box.size();
-    const std::int64_t rows = size[1] * size[2];
-    const std::int64_t rows_per_task = 4096 / size[0] + 1;
-    in_parallel((rows + rows_per_task - 1) / rows_per_task, [&](std::int64_t task) {
-        const std::int64_t end = std::min(rows, (task + 1) * rows_per_task);
-        for (std::int64_t row = task * rows_per_task; row < end; ++row) {
-            const Index3 first = box.begin + Index3{0, row % size[1], row / size[1]};
-            Box{first, first + Index3{size[0], 1, 1}}.for_each(visit);
-        }
-    });
+    in_pieces(box, [&](const Box& piece) { piece.for_each(visit); });
 }
 
 }  // namespace lbm

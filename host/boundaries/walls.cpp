@@ -1,5 +1,6 @@
 #include "host/boundaries/walls.hpp"
 
+#include "host/base/parallel.hpp"
 #include "host/base/ranks.hpp"
 
 namespace lbm {
@@ -10,30 +11,37 @@ Walls::Walls(const Plan& plan, const Solids& solids, const Box& block)
       solids_(solids),
       block_(block),
       reach_(block.grown(1, setup_.grid.dimensions)),
+      interior_(setup_.grid.box().grown(-1, setup_.grid.dimensions)),
       area_factor_(setup_.surfaces.size(), 1) {
     if (!setup_.has_bodies()) return;
-    const Grid& grid = setup_.grid;
-    reach_.for_each([&](const Index3& cell) {
-        if (!solids.near_surface(cell) || solids.solid(cell) || !grid.box().holds(grid.wrap(cell)))
-            return;
-        for (int direction = 1; direction < stencil.size; ++direction)
-            find_crossing(link(cell, direction), plan);
+    rows_.resize(reach_.size()[1] * reach_.size()[2]);
+    in_pieces(reach_, [&](const Box& piece) {
+        for_each_row(piece, [&](const Index3& first) { find_crossings(first, plan); });
     });
     match_areas(plan.bodies);
 }
 
-WallLink Walls::link(const Index3& cell, int direction) const {
+WallLink Walls::link_to_faces(const Index3& cell, int direction) const {
     const Grid& grid = setup_.grid;
     WallLink link{cell, direction};
+    if (interior_.holds(cell)) return link;
     const Index3 from = cell - stencil.direction[direction];
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         if (grid.periodic[axis] || (from[axis] >= 0 && from[axis] < grid.cells[axis])) continue;
         link.face_list[link.face_count++] = 2 * axis + (from[axis] < 0 ? 0 : 1);
     }
-    if (solids_.near_surface(cell)) {
-        if (const auto found = crossings_.find(key(cell, direction)); found != crossings_.end())
-            link.body = &found->second;
-    }
+    return link;
+}
+
+WallLink Walls::link(const Index3& cell, int direction) const {
+    WallLink link = link_to_faces(cell, direction);
+    if (!solids_.near_surface(cell) || !reach_.holds(cell) ||
+        (link.face_count == 0 && !solids_.solid(cell - stencil.direction[direction])))
+        return link;
+    const Row& row = rows_[row_of(cell)];
+    const auto found = std::ranges::lower_bound(row.keys, key(cell, direction));
+    if (found != row.keys.end() && *found == key(cell, direction))
+        link.body = &row.crossings[found - row.keys.begin()];
     return link;
 }
 
@@ -56,32 +64,74 @@ double Walls::area(const WallLink& link) const {
 }
 
 void Walls::for_each(const std::function<void(const WallLink&)>& visit) const {
-    const Box core = block_.grown(-1, setup_.grid.dimensions);
-    block_.for_each([&](const Index3& cell) {
-        if ((core.holds(cell) && !solids_.near_surface(cell)) || solids_.solid(cell)) return;
+    for_each(block_, visit);
+}
+
+void Walls::for_each(const Box& cells, const std::function<void(const WallLink&)>& visit) const {
+    const auto visit_all = [&](const Index3& cell) {
+        if (solids_.solid(cell)) return;
         for (int direction = 1; direction < stencil.size; ++direction) {
             const Index3 from = cell - stencil.direction[direction];
             if (!block_.holds(from) || solids_.solid(from)) visit(link(cell, direction));
         }
+    };
+    // Within the block's outer layer of cells, the links are those that cross a body.
+    const Box core = block_.grown(-1, setup_.grid.dimensions).overlap(cells);
+    for_each_row(cells, [&](const Index3& first) {
+        const auto cell_at = [&](std::int64_t x) { return Index3{x, first[1], first[2]}; };
+        if (!core.holds(cell_at(core.begin[0]))) {
+            for (std::int64_t x = first[0]; x < cells.end[0]; ++x) visit_all(cell_at(x));
+            return;
+        }
+        if (first[0] < core.begin[0]) visit_all(first);
+        if (!rows_.empty()) {
+            const Row& row = rows_[row_of(first)];
+            for (std::size_t k = 0; k < row.keys.size(); ++k) {
+                const Index3 cell = cell_at(row.keys[k] / max_directions);
+                const auto direction = static_cast<int>(row.keys[k] % max_directions);
+                if (core.holds(cell)) visit({cell, direction, {}, 0, &row.crossings[k]});
+            }
+        }
+        if (core.end[0] < cells.end[0]) visit_all(cell_at(core.end[0]));
     });
 }
 
 /// A body goes on past a symmetry face and past an outlet, as the flow does.
-void Walls::find_crossing(const WallLink& link, const Plan& plan) {
-    const Bodies& bodies = plan.bodies;
-    const Direction& e = stencil.direction[link.direction];
-    const bool ends_at_face = std::ranges::any_of(link.faces(), [&](int face) {
+void Walls::find_crossings(const Index3& first, const Plan& plan) {
+    const Grid& grid = setup_.grid;
+    const auto ends_links = [&](int face) {
         const Surface& surface = setup_.surfaces[face];
         return surface.is_outlet() ? plan.tuning.first_release : surface.type != FaceType::symmetry;
+    };
+    Row& row = rows_[row_of(first)];
+    std::vector<Segment> segments;
+    std::vector<double> lengths;
+    const Box cells{first, {reach_.end[0], first[1] + 1, first[2] + 1}};
+    solids_.for_each_near_surface(cells, [&](const Index3& cell) {
+        if (solids_.solid(cell) || !grid.box().holds(grid.wrap(cell))) return;
+        const Point start = grid.centre(grid.wrap(cell));
+        const bool interior = interior_.holds(cell);
+        for (int direction = 1; direction < stencil.size; ++direction) {
+            const Direction& e = stencil.direction[direction];
+            const bool ends_at_face =
+                !interior &&
+                std::ranges::any_of(link_to_faces(cell, direction).faces(), ends_links);
+            if (!ends_at_face && !solids_.solid(cell - e)) continue;
+            const double length = ends_at_face ? 0.5 : 1;
+            const Point end = start - length * grid.dx * e;
+            if (ends_at_face && plan.bodies.toucher(end) < 0) continue;
+            row.keys.push_back(key(cell, direction));
+            segments.push_back({start, end});
+            lengths.push_back(length);
+        }
     });
-    const double length = ends_at_face ? 0.5 : 1;
-    const Point start = setup_.grid.centre(setup_.grid.wrap(link.cell));
-    const Point end = start - length * setup_.grid.dx * e;
-    if (ends_at_face ? bodies.toucher(end) < 0 : !solids_.solid(link.cell - e)) return;
-    Crossing crossing = bodies.cross(start, end);
-    crossing.fraction *= length;
-    crossing.surface = std::max(crossing.surface, first_body);
-    crossings_.emplace(key(link.cell, link.direction), crossing);
+    row.keys.shrink_to_fit();
+    row.crossings.resize(segments.size());
+    plan.bodies.cross(segments, row.crossings);
+    for (std::size_t k = 0; k < segments.size(); ++k) {
+        row.crossings[k].fraction *= lengths[k];
+        row.crossings[k].surface = std::max(row.crossings[k].surface, first_body);
+    }
 }
 
 /// The links' areas are right only on average, so scale them to the body's own.
@@ -93,10 +143,17 @@ void Walls::match_areas(const Bodies& bodies) {
     if (std::ranges::none_of(setup_.surfaces, needs_area)) return;
     std::vector<ExactSum> wetted(setup_.surfaces.size());
     std::vector<ExactSum> linked(setup_.surfaces.size());
-    block_.for_each([&](const Index3& cell) {
-        if (!solids_.near_surface(cell)) return;
-        bodies.measure_area(setup_.grid.centre(cell),
-                            [&](int surface, double share) { wetted[surface].add(share); });
+    const auto measure = [&](const Box& piece) {
+        std::vector<std::pair<int, double>> shares;
+        solids_.for_each_near_surface(piece, [&](const Index3& cell) {
+            bodies.measure_area(setup_.grid.centre(cell), [&](int surface, double share) {
+                shares.emplace_back(surface, share);
+            });
+        });
+        return shares;
+    };
+    in_order(block_, measure, [&](const auto& shares) {
+        for (const auto& [surface, share] : shares) wetted[surface].add(share);
     });
     for_each([&](const WallLink& link) {
         if (link.body != nullptr) linked[link.body->surface].add(area(link));

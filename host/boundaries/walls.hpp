@@ -1,8 +1,6 @@
 // What each link of a block runs into: nothing, one face, two at an edge, or a body.
 #pragma once
 
-#include <unordered_map>
-
 #include "host/plan/plan.hpp"
 
 namespace lbm {
@@ -39,21 +37,34 @@ class Walls {
 
     /// Calls `visit(link)` for every link that does not come from a fluid cell of this block.
     void for_each(const std::function<void(const WallLink&)>& visit) const;
+    /// The same for the links to some of the block's cells.
+    void for_each(const Box& cells, const std::function<void(const WallLink&)>& visit) const;
 
     const Stencil stencil;
 
   private:
-    void find_crossing(const WallLink& link, const Plan& plan);
+    /// The crossings of the links to a row of cells along x.
+    struct Row {
+        std::vector<std::int64_t> keys;  ///< rising
+        std::vector<Crossing> crossings;
+    };
+
+    WallLink link_to_faces(const Index3& cell, int direction) const;
+    void find_crossings(const Index3& first, const Plan& plan);
     void match_areas(const Bodies& bodies);
-    std::int64_t key(const Index3& cell, int direction) const {
-        return reach_.index(cell) * max_directions + direction;
+    std::int64_t row_of(const Index3& cell) const {
+        return (cell[2] - reach_.begin[2]) * reach_.size()[1] + cell[1] - reach_.begin[1];
+    }
+    static std::int64_t key(const Index3& cell, int direction) {
+        return cell[0] * max_directions + direction;
     }
 
     const Case& setup_;
     const Solids& solids_;
     Box block_;
-    Box reach_;  ///< the block and the cells next to it
-    std::unordered_map<std::int64_t, Crossing> crossings_;
+    Box reach_;     ///< the block and the cells next to it
+    Box interior_;  ///< the cells whose links cross no face
+    std::vector<Row> rows_;
     std::vector<double> area_factor_;  ///< per surface
 };
 

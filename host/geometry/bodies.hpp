@@ -1,9 +1,14 @@
 // All of a case's bodies as one solid, continued across periodic and symmetry faces and outlets.
 #pragma once
 
-#include "host/geometry/shape.hpp"
+#include "host/geometry/bins.hpp"
 
 namespace lbm {
+
+struct Segment {
+    Point outside;  ///< in the fluid
+    Point inside;   ///< in a body or on it
+};
 
 /// Where a segment enters a body.
 struct Crossing {
@@ -31,6 +36,19 @@ class Solids {
     bool near_surface(const Index3& cell) const {
         return !flags_.empty() && (flags_[box_.index(cell)] & is_near) != 0;
     }
+    /// Calls `visit(cell)` for each such cell of a box, in the order of `Box::for_each`.
+    template <class Visitor>
+    void for_each_near_surface(const Box& cells, Visitor visit) const {
+        if (flags_.empty()) return;
+        for (std::int64_t z = cells.begin[2]; z < cells.end[2]; ++z) {
+            for (std::int64_t y = cells.begin[1]; y < cells.end[1]; ++y) {
+                const std::int64_t row = box_.index({0, y, z});
+                for (std::int64_t x = cells.begin[0]; x < cells.end[0]; ++x) {
+                    if ((flags_[row + x] & is_near) != 0) visit(Index3{x, y, z});
+                }
+            }
+        }
+    }
 
     std::vector<double> cells_of;  ///< per surface; overlaps count for each
 
@@ -38,7 +56,6 @@ class Solids {
     friend class Bodies;
     static constexpr std::uint8_t is_solid = 1;
     static constexpr std::uint8_t is_near = 2;
-    static constexpr std::uint8_t is_new = 4;  ///< to the body being added
     void mark_near(int dimensions);
 
     Box box_;
@@ -55,12 +72,16 @@ class Bodies {
 
     /// The surface whose body holds the point, or -1.
     int holder(const Point& p) const;
+    void holders(std::span<const Point> points, std::span<int> surfaces) const;
     /// The same, but a point on a surface counts as inside whichever way it was rounded.
     int toucher(const Point& p) const;
     /// Whether the point is more than a quarter of a cell within a body.
     bool buries(const Point& p) const;
-    /// `outside` is in the fluid, and `inside` in a body or on it.
+    /// `outside` is in the fluid, and `inside` in a body or on it. The fraction is as good as from
+    /// that many bisections.
     Crossing cross(const Point& outside, const Point& inside, int halvings = 32) const;
+    void cross(std::span<const Segment> segments, std::span<Crossing> crossings,
+               int halvings = 32) const;
 
     /// The cells of `box` and three more all round, on this case's grid or a coarser one.
     Solids solids(const Grid& grid, const Box& box) const;
@@ -69,20 +90,64 @@ class Bodies {
     void measure_area(const Point& centre, const std::function<void(int, double)>& add) const;
 
   private:
+    /// In cells. Wider than the rounding of STL's single precision, and too thin to matter.
+    static constexpr double skin = 1e-4;
+    /// The most points or segments that a private function takes at once.
+    static constexpr std::size_t batch = 128;
+    static constexpr int none = std::numeric_limits<int>::max();
+
+    /// A body, or its copy across periodic faces.
     struct Image {
         const Shape* shape;
         Point shift;
         int surface;
     };
+    /// The first image that holds a point, and its level there. In the fluid, the level is NaN
+    /// unless there is only one image.
+    struct Probe {
+        int image;
+        double level;
+    };
+    /// The search along `start + fraction * step` for the way into an image.
+    struct Entry {
+        Point start;
+        Point step;
+        double start_level;  ///< NaN if it is not known
+        Probe end;
+        double fraction;
 
-    Point folded(Point p, Point* mirror = nullptr) const;
-    const Image* image_at(const Point& p) const;
+        Point at(double share) const { return start + share * step; }
+    };
+
+    Point folded(const Point& p) const { return unfolded_.holds(p) ? p : fold(p, nullptr); }
+    Point fold(Point p, Point* mirror) const;
+    std::span<const Point> corners() const { return {corners_.data(), 1U << grid_.dimensions}; }
+    int surface_of(int image) const { return image == none ? -1 : images_[image].surface; }
+    Probe probe_bounded(const Point& within) const;
+    int image_at(const Point& p) const;
+    int image_touching(const Point& p) const;
+    void probe(std::span<const Point> points, std::span<Probe> probes) const;
+
     template <class Visitor>
-    void for_each_line(const Point& centre, int axis, const Region& region, Visitor visit) const;
+    void for_each_run(std::span<const int> images, Visitor visit) const;
+    void find_entries(std::span<Entry> entries, int halvings) const;
+    void check_overlaps(Entry& entry, int halvings) const;
+    void describe(std::span<const Entry> entries, std::span<Crossing> crossings) const;
+
+    void mark_inside(Solids& solids, const Grid& grid, const Box& counted) const;
+    void mark_touching(Solids& solids, const Grid& grid) const;
+
+    struct Bundle;
+    Bundle bundle(const Point& centre, int axis, const Region& region, double offset) const;
 
     Grid grid_;
     std::array<FaceType, first_body> faces_{};
+    Bounds unfolded_;                 ///< the points that folding leaves where they are
+    std::array<Point, 8> corners_{};  ///< of a square or cube from -1 to 1
     std::vector<Image> images_;
+    std::vector<int> level_sets_;  ///< the images without bounds
+    std::vector<int> bounded_;     ///< the others, as `bins_` numbers them
+    Bins bins_;
 };
 
 }  // namespace lbm

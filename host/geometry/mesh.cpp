@@ -109,16 +109,24 @@ bool Mesh::shadows(const Triangle& triangle, const Point& p) const {
 }
 
 bool Mesh::inside(const Point& p) const {
-    if (!bounds.holds(p)) return false;
+    return bounds.holds(p) && level(p) < 0;
+}
+
+double Mesh::level(const Point& p) const {
+    double distance = bounds.high[0] - bounds.low[0];
+    if (!bounds.holds({bounds.low[0], p[1], p[2]})) return distance;
     bool odd = false;
     for (const Triangle& triangle : triangles_near(p)) {
         if (!shadows(triangle, p)) continue;
         const Point n = normal_of(triangle);
         const Bounds extent = bounds_of(triangle);
         const double x = p[0] + inner(n, vertices_[triangle[0]] - p) / n[0];
-        odd ^= std::fmin(std::fmax(x, extent.low[0]), extent.high[0]) > p[0];
+        // A triangle seen edge on gives no number.
+        const double hit = x > extent.low[0] ? std::min(x, extent.high[0]) : extent.low[0];
+        odd ^= hit > p[0];
+        distance = std::min(distance, std::fabs(hit - p[0]));
     }
-    return odd;
+    return odd ? -std::max(distance, std::numeric_limits<double>::min()) : distance;
 }
 
 Point Mesh::normal(const Point& p) const {

@@ -12,6 +12,8 @@ class Mesh final : public Shape {
     Mesh(std::vector<Point> vertices, std::vector<Triangle> triangles);
 
     bool inside(const Point& p) const override;
+    /// The signed distance to the surface along x.
+    double level(const Point& p) const override;
     Point normal(const Point& p) const override;
 
   private:

@@ -23,8 +23,16 @@ class Shape {
     virtual ~Shape() = default;
 
     virtual bool inside(const Point& p) const = 0;
+    /// Negative inside and only there. The smoother it is, the sooner a crossing is found.
+    virtual double level(const Point& p) const = 0;
     /// At a point on the surface, of any length and either sign.
     virtual Point normal(const Point& p) const = 0;
+
+    /// The same for many points, which costs a formula less.
+    virtual void levels(std::span<const Point> points, std::span<double> values) const;
+    virtual void normals(std::span<const Point> points, std::span<Point> values) const;
+
+    bool is_level_set() const { return std::isinf(bounds.low[0]); }
 
     Bounds bounds;
     double thickness = infinity;  ///< m, where it is known

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "host/base/errors.hpp"
+#include "host/base/parallel.hpp"
 
 namespace lbm {
 namespace {
@@ -64,24 +65,47 @@ Grid coarsened(Grid grid) {
     return grid;
 }
 
+/// The fluid nodes of some cells, and the crossings on their way to solid neighbours along the
+/// axes.
+struct AxisCrossings {
+    AxisCrossings(const Bodies& bodies, const Grid& grid, const Solids& solids, const Box& cells) {
+        cells.for_each([&](const Index3& cell) { fluid_nodes += solids.solid(cell) ? 0 : 1; });
+        std::vector<Segment> segments;
+        solids.for_each_near_surface(cells, [&](const Index3& cell) {
+            for (int face = 0; face < 2 * grid.dimensions && !solids.solid(cell); ++face) {
+                const Index3 next = cell - inward(face);
+                if (!solids.solid(next)) continue;
+                segments.push_back({grid.centre(cell), grid.centre(next)});
+                axes.push_back(face / 2);
+            }
+        });
+        crossings.resize(segments.size());
+        bodies.cross(segments, crossings, 20);
+    }
+
+    std::int64_t fluid_nodes = 0;
+    std::vector<Crossing> crossings;
+    std::vector<int> axes;
+};
+
 void sample_bodies(const Bodies& bodies, Samples& samples) {
     const Grid& grid = samples.coarse;
     samples.solids = bodies.solids(grid, grid.box());
     double fluid = 0;
-    grid.box().for_each([&](const Index3& cell) {
-        if (samples.solids.solid(cell)) return;
-        fluid += 1;
-        if (!samples.solids.near_surface(cell)) return;
-        for (int face = 0; face < 2 * grid.dimensions; ++face) {
-            const Index3 next = cell + unit_step(face / 2, face % 2 == 0 ? -1 : 1);
-            if (!samples.solids.solid(next)) continue;
-            const Crossing crossing = bodies.cross(grid.centre(cell), grid.centre(next), 20);
+    const auto find = [&](const Box& piece) {
+        return AxisCrossings(bodies, grid, samples.solids, piece);
+    };
+    const double cell_area = grid.cell_area();
+    in_order(grid.box(), find, [&](const AxisCrossings& found) {
+        fluid += static_cast<double>(found.fluid_nodes);
+        for (std::size_t k = 0; k < found.crossings.size(); ++k) {
+            const Crossing& crossing = found.crossings[k];
             if (crossing.surface < 0) continue;
+            const double facing = std::fabs(crossing.normal[found.axes[k]]);
             samples.surfaces[crossing.surface].push_back({crossing.at, crossing.normal});
-            samples.areas[crossing.surface] +=
-                grid.cell_area() * std::fabs(crossing.normal[face / 2]);
+            samples.areas[crossing.surface] += cell_area * facing;
             // The surface lies this far beyond the cell's own.
-            fluid += (crossing.fraction - 0.5) * square(crossing.normal[face / 2]);
+            fluid += (crossing.fraction - 0.5) * square(facing);
         }
     });
     samples.fluid_volume *= fluid / static_cast<double>(grid.count());
