@@ -45,14 +45,22 @@ class FirstError {
 /// Calls `task(k)` for each k below `count`.
 template <class Task>
 void in_parallel(std::int64_t count, Task task) {
-    if (count == 1) {
-        task(0);
+    if (count <= 1) {
+        if (count == 1) task(0);
         return;
     }
     FirstError error;
 #pragma omp parallel for schedule(dynamic) num_threads(threads_for(count))
     for (std::int64_t k = 0; k < count; ++k) error.guard(k, [&] { task(k); });
     error.rethrow();
+}
+
+/// The same for light tasks, of which a thread takes `share` at a time.
+template <class Task>
+void in_shares(std::size_t count, std::size_t share, Task task) {
+    in_parallel(static_cast<std::int64_t>((count + share - 1) / share), [&](std::size_t part) {
+        for (std::size_t k = part * share; k < std::min(count, (part + 1) * share); ++k) task(k);
+    });
 }
 
 /// Calls `take(make(k))` for each k below `count`: `make` on all threads, and `take` in order.

@@ -3,9 +3,10 @@
 
 #include <functional>
 #include <map>
+#include <mutex>
 #include <vector>
 
-#include "host/base/grid.hpp"
+#include "host/base/parallel.hpp"
 
 namespace lbm {
 
@@ -44,7 +45,10 @@ struct LinearForm {
     bool is_constant() const { return sources.empty() && inputs.empty() && corrections.empty(); }
 
     void add(const Site& site, double weight) {
-        if (weight != 0) sources.emplace_back(site, weight);
+        if (weight == 0) return;
+        if (sources.size() == sources.capacity())
+            sources.reserve(sources.size() * 2 + usual_sources);
+        sources.emplace_back(site, weight);
     }
     void add(const LinearForm& other, double factor) {
         for (const auto& [site, weight] : other.sources) add(site, factor * weight);
@@ -62,19 +66,31 @@ struct LinearForm {
     }
 
   private:
+    static constexpr std::size_t usual_sources = 22;  ///< room for a curved wall's rule
+
+    /// Keys with different bits differ, which spares most of them a search.
+    static std::uint64_t bit_of(int key) { return std::uint64_t{1} << (key & 63); }
+    static std::uint64_t bit_of(const Site& site) { return bit_of(site.set * 32 + site.entry); }
+
     template <class Key>
     static void merge(std::vector<std::pair<Key, double>>& terms) {
-        std::vector<std::pair<Key, double>> merged;
+        auto end = terms.begin();
+        std::uint64_t seen = 0;
         for (const auto& term : terms) {
-            const auto same = std::ranges::find(merged, term.first, &std::pair<Key, double>::first);
-            if (same == merged.end()) {
-                merged.push_back(term);
+            const auto same = (seen & bit_of(term.first)) == 0
+                                  ? end
+                                  : std::ranges::find(terms.begin(), end, term.first,
+                                                      &std::pair<Key, double>::first);
+            seen |= bit_of(term.first);
+            if (same == end) {
+                *end++ = term;
             } else if (std::fabs(same->second += term.second) < 1e-15 * std::fabs(term.second)) {
                 same->second = 0;
             }
         }
-        std::erase_if(merged, [](const auto& term) { return term.second == 0; });
-        terms = std::move(merged);
+        terms.erase(
+            std::remove_if(terms.begin(), end, [](const auto& term) { return term.second == 0; }),
+            terms.end());
     }
 };
 
@@ -83,8 +99,10 @@ class TimeInputs {
   public:
     using Key = std::array<std::int64_t, 8>;
 
+    /// Threads may share this call. Their timing sets the indices, but not the columns.
     template <class Function>
     int index(const Key& key, Function function) {
+        const std::scoped_lock lock(adding_);
         const auto [entry, fresh] = known_.try_emplace(key, static_cast<int>(functions_.size()));
         if (fresh) functions_.emplace_back(std::move(function));
         return entry->second;
@@ -102,16 +120,18 @@ class TimeInputs {
 
     /// Adds the row for the step that starts at `time`.
     void append_row(double time, std::vector<double>& table) const {
-        values_.clear();
-        for (const auto& function : functions_) values_.push_back(function(time));
-        for (const InputWeights& column : columns_) {
-            double sum = 0;
-            for (const auto& [input, weight] : column) sum += weight * values_[input];
-            table.push_back(sum);
-        }
+        values_.resize(functions_.size());
+        in_shares(functions_.size(), 256, [&](std::size_t k) { values_[k] = functions_[k](time); });
+        const std::size_t first = table.size();
+        table.resize(first + columns_.size());
+        in_shares(columns_.size(), 4096, [&](std::size_t k) {
+            for (const auto& [input, weight] : columns_[k])
+                table[first + k] += weight * values_[input];
+        });
     }
 
   private:
+    std::mutex adding_;
     std::map<Key, int> known_;
     std::vector<std::function<double(double)>> functions_;
     std::map<InputWeights, int> known_columns_;

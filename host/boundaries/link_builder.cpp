@@ -13,43 +13,7 @@ SlotOffset shifted(SlotOffset slots, std::int64_t by) {
     return {slots[0] + by, slots[1] + by};
 }
 
-template <class T>
-void append_bytes(std::string& key, const T& value) {
-    key.append(reinterpret_cast<const char*>(&value), sizeof value);
-}
-
 }  // namespace
-
-void LinkBuilder::Collector::add(std::int64_t cell, std::span<PlacedRule> chain) {
-    key_.clear();
-    for (auto& [rule, terms] : chain) {
-        rule.target = shifted(rule.target, -cell);
-        append_bytes(key_, rule.target);
-        append_bytes(key_, std::array{rule.constant, rule.input_weight});
-        append_bytes(key_, std::array{rule.input, static_cast<int>(rule.use),
-                                      static_cast<int>(terms.size())});
-        for (Term<double>& term : std::span(terms).first(terms.size() - rule.shared))
-            term.source = shifted(term.source, -cell);
-        for (const Term<double>& term : terms) append_bytes(key_, term);
-    }
-    const auto [entry, fresh] =
-        known_.try_emplace(key_, static_cast<std::uint32_t>(list_.rules.size()));
-    list_.links.push_back({static_cast<std::uint32_t>(cell), entry->second});
-    if (!fresh) return;
-    for (auto& [rule, terms] : chain) {
-        rule.first = terms[0];
-        rule.more_begin = static_cast<std::uint32_t>(list_.terms.size());
-        list_.terms.insert(list_.terms.end(), terms.begin() + 1, terms.end());
-        rule.more_end = static_cast<std::uint32_t>(list_.terms.size() - rule.shared);
-        list_.rules.push_back(rule);
-    }
-}
-
-LinkList LinkBuilder::Collector::sorted() {
-    std::ranges::stable_sort(list_.links, {}, &Link::cell);
-    list_.links.shrink_to_fit();
-    return std::move(list_);
-}
 
 LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition,
                          TimeInputs& inputs)
@@ -58,73 +22,88 @@ LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition
       partition_(partition),
       inputs_(inputs),
       block_(partition.block(ranks::rank())),
-      wanted_(ranks::count()) {}
-
-Site LinkBuilder::home(Site site) const {
-    site.cell = grid_.wrap(site.cell);
-    return site;
+      wanted_(ranks::count()) {
+    const std::int64_t origin = layout.cell(Index3{} - block_.begin);
+    for (const Set set : {flow_set, scalar_set}) {
+        for (int i = 0; i < layout.stencil.size; ++i)
+            leaving_[set][i] =
+                shifted({layout.leaving(set, i, 0), layout.leaving(set, i, 1)}, origin);
+    }
+    static_assert(int{auxiliary_count} <= max_directions);
+    for (int array = 0; array < auxiliary_count; ++array)
+        leaving_[Site::auxiliary][array] = shifted({origin, origin}, layout.auxiliary(array));
 }
 
-SlotOffset LinkBuilder::leaving(const Site& site) const {
-    const std::int64_t cell = layout_.cell(site.cell - block_.begin);
-    if (site.set == Site::auxiliary) return shifted({cell, cell}, layout_.auxiliary(site.entry));
-    return shifted(
-        {layout_.leaving(site.set, site.entry, 0), layout_.leaving(site.set, site.entry, 1)}, cell);
+inline SlotOffset LinkBuilder::leaving(const Site& site) const {
+    const Index3& stride = layout_.stride;
+    return shifted(leaving_[site.set][site.entry],
+                   site.cell[0] * stride[0] + site.cell[1] * stride[1] + site.cell[2] * stride[2]);
 }
 
 void LinkBuilder::add(std::vector<Assignment>&& assignments) {
-    Chain chain;
-    for (auto& [target, value] : assignments) {
-        Chain own;
-        for (Product& product : value.products) {
-            for (Factor& factor : product) own.push_back({std::move(factor), target});
-        }
-        value.linear.simplify();
-        own.push_back({{Use::store_and_end, std::move(value.linear)}, target});
-        const bool follows = std::ranges::any_of(own, [](const Step& step) {
-            return std::ranges::any_of(step.factor.sum.sources, [](const auto& source) {
-                return source.first.set == Site::arrived;
-            });
-        });
-        if (follows) {
-            chain.back().factor.use = Use::store;
-        } else if (!chain.empty()) {
-            submit(std::exchange(chain, {}));
-        }
-        std::ranges::move(own, std::back_inserter(chain));
-    }
-    submit(std::move(chain));
+    add(std::span(assignments));
 }
 
-void LinkBuilder::submit(Chain chain) {
+void LinkBuilder::add(std::span<Assignment> assignments) {
+    const auto reads_arrived = [](const Step& step) {
+        return std::ranges::any_of(step.factor.sum.sources, [](const auto& source) {
+            return source.first.set == Site::arrived;
+        });
+    };
+    chain_.clear();
+    std::size_t first = 0;  // of the steps not yet submitted
+    for (auto& [target, value] : assignments) {
+        const std::size_t own = chain_.size();
+        for (Product& product : value.products) {
+            for (Factor& factor : product) chain_.push_back({std::move(factor), target});
+        }
+        value.linear.simplify();
+        chain_.push_back({{Use::store_and_end, std::move(value.linear)}, target});
+        if (own == 0) continue;
+        if (std::ranges::any_of(std::span(chain_).subspan(own), reads_arrived)) {
+            chain_[own - 1].factor.use = Use::store;
+        } else {
+            submit(std::span(chain_).first(own).subspan(first));
+            first = own;
+        }
+    }
+    submit(std::span(chain_).subspan(first));
+}
+
+void LinkBuilder::append(LinkBuilder&& part) {
+    links_.add(std::move(part.draft_), inputs_);
+    reach_ = std::max(reach_, part.reach_);
+    std::ranges::move(part.waiting_, std::back_inserter(waiting_));
+    for (std::size_t rank = 0; rank < wanted_.size(); ++rank)
+        std::ranges::copy(part.wanted_[rank], std::back_inserter(wanted_[rank]));
+}
+
+void LinkBuilder::submit(std::span<Step> chain) {
     bool local = true;
     for (const Step& step : chain) {
         for (const auto& [source, weight] : step.factor.sum.sources) {
-            const Site site = home(source);
-            if (block_.holds(site.cell)) continue;
-            wanted_[partition_.owner(site.cell)].push_back(site);
+            if (block_.holds(source.cell)) continue;
+            const Index3 home = grid_.wrap(source.cell);
+            if (block_.holds(home)) continue;
+            wanted_[partition_.owner(home)].push_back({source.set, source.entry, home});
             local = false;
         }
     }
-    local ? place(chain) : waiting_.push_back(std::move(chain));
+    if (local) return place(chain);
+    waiting_.emplace_back(chain.begin(), chain.end());
 }
 
-Term<double> LinkBuilder::term_of(const Site& source, double weight) const {
-    if (source.set == Site::arrived) {
-        const Index3 sender = source.cell - layout_.stencil.direction[source.entry];
-        return {leaving({flow_set, source.entry, sender}), weight};
-    }
-    const Site site = home(source);
-    if (block_.holds(site.cell)) return {leaving(site), weight};
+/// The place of another rank's value in the receive buffer.
+SlotOffset LinkBuilder::received(const Site& site) const {
     const int owner = partition_.owner(site.cell);
     const auto position =
         std::ranges::lower_bound(wanted_[owner], site, in_buffer_order) - wanted_[owner].begin();
-    return {shifted({position, position}, first_slot_[owner]), weight};
+    return shifted({position, position}, first_slot_[owner]);
 }
 
 /// A link runs once the cells that write its slots have been swept, and before those that read
 /// them are swept again. So it is filed under the highest writer, and reaches the lowest reader.
-void LinkBuilder::place(const Chain& chain) {
+void LinkBuilder::place(std::span<const Step> chain) {
     const auto travel = [&](const Site& site) {
         return site.set == Site::auxiliary ? Direction{} : layout_.stencil.direction[site.entry];
     };
@@ -133,46 +112,45 @@ void LinkBuilder::place(const Chain& chain) {
     Index3 anchor = sender;
     Index3 highest_writer = sender;
     Index3 lowest_reader = first.cell;
-    placed_.resize(std::max(placed_.size(), chain.size()));
-    auto next = placed_.begin();
+    const auto raise = [](Index3& corner, const Index3& cell) {
+        corner = {std::max(corner[0], cell[0]), std::max(corner[1], cell[1]),
+                  std::max(corner[2], cell[2])};
+    };
+    const auto lower = [](Index3& corner, const Index3& cell) {
+        corner = {std::min(corner[0], cell[0]), std::min(corner[1], cell[1]),
+                  std::min(corner[2], cell[2])};
+    };
     for (const auto& [factor, target] : chain) {
-        auto& [rule, terms] = *next++;
         const LinearForm& sum = factor.sum;
-        terms.clear();
+        draft_.add_rule(leaving({target.set, target.entry, sender}), factor.use, sum);
         for (const auto& [source, weight] : sum.sources) {
-            terms.push_back(term_of(source, weight));
-            const Index3 cell = grid_.wrap(source.cell);
-            for (int axis = 0; axis < 3 && source.set != Site::arrived; ++axis) {
-                if (block_.holds(cell)) anchor[axis] = std::max(anchor[axis], cell[axis]);
-                highest_writer[axis] = std::max(highest_writer[axis], source.cell[axis]);
-                lowest_reader[axis] =
-                    std::min(lowest_reader[axis], source.cell[axis] + travel(source)[axis]);
+            if (source.set == Site::arrived) {
+                draft_.add_term(leaving({flow_set, source.entry, source.cell - travel(source)}),
+                                weight);
+                continue;
             }
-        }
-        if (terms.empty()) {  // a rule has at least one, so it takes none of the resting population
-            terms.push_back({leaving({target.set, 0, target.cell}), 0});
-            for (int axis = 0; axis < 3; ++axis) {
-                anchor[axis] = std::max(anchor[axis], target.cell[axis]);
-                highest_writer[axis] = std::max(highest_writer[axis], target.cell[axis]);
+            raise(highest_writer, source.cell);
+            lower(lowest_reader, source.cell + travel(source));
+            if (block_.holds(source.cell)) {
+                raise(anchor, source.cell);
+                draft_.add_term(leaving(source), weight);
+                continue;
             }
+            const Site home{source.set, source.entry, grid_.wrap(source.cell)};
+            if (block_.holds(home.cell)) raise(anchor, home.cell);
+            draft_.add_term(block_.holds(home.cell) ? leaving(home) : received(home), weight);
         }
-        rule = {leaving({target.set, target.entry, sender}),
-                {},
-                sum.constant,
-                0,
-                -1,
-                0,
-                0,
-                static_cast<std::uint16_t>(sum.corrections.size()),
-                factor.use};
+        if (sum.sources
+                .empty()) {  // a rule needs a term, so it takes none of the resting population
+            draft_.add_term(leaving({target.set, 0, target.cell}), 0);
+            raise(anchor, target.cell);
+            raise(highest_writer, target.cell);
+        }
         for (const auto& [index, weight] : sum.corrections)
-            terms.push_back({shifted({index, index}, layout_.values()), weight});
-        if (sum.inputs.empty()) continue;
-        rule.input = inputs_.column(sum.inputs);
-        rule.input_weight = sum.inputs[0].second;
+            draft_.add_shared_term(layout_.values() + index, weight);
     }
     reach_ = std::max(reach_, static_cast<int>(std::ranges::max(highest_writer - lowest_reader)));
-    links_.add(layout_.cell(anchor - block_.begin), std::span(placed_).first(chain.size()));
+    draft_.close_link(layout_.cell(anchor - block_.begin));
 }
 
 Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks::Route>& routes) {
@@ -187,8 +165,9 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
     }
     stage.receive.end = stage.send.begin = free_slot;
     for (const Chain& chain : waiting_) place(chain);
+    links_.add(std::move(draft_), inputs_);
 
-    Collector pack;
+    LinkDraft copies;
     const auto asked = ranks::exchange(wanted_);
     const auto bytes = [&](std::int64_t first, std::size_t count) {
         const std::int64_t size = layout_.options.bytes_per_value();
@@ -199,14 +178,16 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
         routes.push_back({rank, bytes(free_slot - stage.send.begin, asked[rank].size()),
                           bytes(first_slot_[rank] - stage.receive.begin, wanted_[rank].size())});
         for (const Site& site : asked[rank]) {
-            PlacedRule copy{{{free_slot, free_slot}, {}, 0, 0, -1, 0, 0, 0, Use::store_and_end},
-                            {{leaving(site), 1}}};
-            pack.add(layout_.cell(site.cell - block_.begin), {&copy, 1});
+            copies.add_rule({free_slot, free_slot}, Use::store_and_end, {});
+            copies.add_term(leaving(site), 1);
+            copies.close_link(layout_.cell(site.cell - block_.begin));
             ++free_slot;
         }
     }
     stage.send.end = free_slot;
     stage.links = links_.sorted();
+    LinkCollector pack;
+    pack.add(std::move(copies), inputs_);
     stage.pack = pack.sorted();
     stage.reach = reach_;
     return stage;

@@ -1,10 +1,9 @@
 // Turns linear forms into the links of one stage: slots, shared rules, and traffic between ranks.
 #pragma once
 
-#include <unordered_map>
-
 #include "host/base/ranks.hpp"
 #include "host/boundaries/expression.hpp"
+#include "host/boundaries/link_collector.hpp"
 #include "host/geometry/partition.hpp"
 
 namespace lbm {
@@ -21,6 +20,10 @@ class LinkBuilder {
     };
     /// They are made in this order, so that a later one may read what the first has set.
     void add(std::vector<Assignment>&& assignments);
+    /// The same, which takes their values.
+    void add(std::span<Assignment> assignments);
+    /// Takes over the links of another builder, which a thread has filled.
+    void append(LinkBuilder&& part);
 
     /// Collective. The stage's buffers take the slots from `free_slot` on, and move it up.
     Stage finish(Pass pass, std::int64_t& free_slot, std::vector<ranks::Route>& routes);
@@ -32,28 +35,11 @@ class LinkBuilder {
         Site target;
     };
     using Chain = std::vector<Step>;
-    struct PlacedRule {
-        Rule<double> rule;
-        std::vector<Term<double>> terms;
-    };
 
-    /// Links with their rules, each distinct chain stored once.
-    class Collector {
-      public:
-        void add(std::int64_t cell, std::span<PlacedRule> chain);
-        LinkList sorted();
-
-      private:
-        LinkList list_;
-        std::unordered_map<std::string, std::uint32_t> known_;
-        std::string key_;
-    };
-
-    Site home(Site site) const;
     SlotOffset leaving(const Site& site) const;
-    void submit(Chain chain);
-    Term<double> term_of(const Site& source, double weight) const;
-    void place(const Chain& chain);
+    void submit(std::span<Step> chain);
+    SlotOffset received(const Site& site) const;
+    void place(std::span<const Step> chain);
 
     const Layout& layout_;
     const Grid& grid_;
@@ -61,8 +47,11 @@ class LinkBuilder {
     TimeInputs& inputs_;
     Box block_;
     int reach_ = 1;
-    Collector links_;
-    std::vector<PlacedRule> placed_;
+    /// Per set, with the auxiliary arrays as the third: the slots of the block's first cell.
+    std::array<std::array<SlotOffset, max_directions>, 3> leaving_{};
+    LinkDraft draft_;
+    LinkCollector links_;
+    Chain chain_;
     /// Links that wait for the places of their remote sources in the receive buffer.
     std::vector<Chain> waiting_;
     std::vector<std::vector<Site>> wanted_;  ///< per rank

@@ -1,45 +1,69 @@
 #include "host/boundaries/stages.hpp"
 
+#include "host/base/parallel.hpp"
 #include "host/boundaries/link_builder.hpp"
 
 namespace lbm {
+namespace {
+
+/// What a thread makes of a piece of the block.
+struct BuiltPiece {
+    LinkBuilder links;
+    std::vector<std::pair<int, double>> responses;  ///< a body, and one link's share
+};
+
+void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const WallLink& link) {
+    const bool flows = layout.has_set(flow_set);
+    const bool carries = layout.has_set(scalar_set);
+    std::array<LinkBuilder::Assignment, 2> both{
+        {{{flow_set, link.direction, link.cell}, flows ? rules.flow(link) : Expression{}},
+         {{scalar_set, link.direction, link.cell}, {}}}};
+    const Expression& flow = both[flow_set].value;
+    if (carries) both[scalar_set].value = rules.scalar(link, flow);
+    for (const auto& [index, weight] : flow.linear.corrections) {
+        if (link.body != nullptr && index == rules.correction(flow_set, link.body->surface))
+            piece.responses.emplace_back(link.body->surface, weight);
+    }
+    piece.links.add(std::span(both).first(carries ? 2 : 1).subspan(flows ? 0 : 1));
+}
+
+}  // namespace
 
 Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, const Rules& rules,
                     TimeInputs& inputs) {
     const Grid& grid = plan.setup.grid;
     Stages built;
     built.slots = layout.values() + count_corrections(plan.setup);
-    const auto add_stage = [&](Pass pass, auto add_links) {
+    std::vector<ExactSum> responses(plan.setup.surfaces.size());
+    const auto add_stage = [&](Pass pass, const Box& cells, auto add_links) {
+        const auto make = [&](const Box& own) {
+            BuiltPiece piece{{layout, grid, plan.partition, inputs}, {}};
+            add_links(piece, own);
+            return piece;
+        };
         LinkBuilder builder(layout, grid, plan.partition, inputs);
-        add_links(builder);
+        in_order(cells, make, [&](BuiltPiece&& piece) {
+            builder.append(std::move(piece.links));
+            for (const auto& [body, weight] : piece.responses) responses[body].add(weight);
+        });
         built.stages.push_back(builder.finish(pass, built.slots, built.routes.emplace_back()));
     };
 
-    std::vector<ExactSum> responses(plan.setup.surfaces.size());
-    add_stage(Pass::update, [&](LinkBuilder& builder) {
-        walls.for_each([&](const WallLink& link) {
-            const Expression flow = layout.has_set(flow_set) ? rules.flow(link) : Expression{};
-            std::vector<LinkBuilder::Assignment> both;
-            if (layout.has_set(flow_set))
-                both.push_back({{flow_set, link.direction, link.cell}, flow});
-            if (layout.has_set(scalar_set))
-                both.push_back({{scalar_set, link.direction, link.cell}, rules.scalar(link, flow)});
-            builder.add(std::move(both));
-            for (const auto& [index, weight] : flow.linear.corrections) {
-                if (link.body != nullptr && index == rules.correction(flow_set, link.body->surface))
-                    responses[link.body->surface].add(weight);
-            }
-        });
+    const Box block = plan.partition.block(ranks::rank());
+    add_stage(Pass::update, block, [&](BuiltPiece& piece, const Box& cells) {
+        walls.for_each(cells, [&](const WallLink& link) { add_link(piece, layout, rules, link); });
     });
     built.responses = ranks::totals(responses);
 
-    const Box block = plan.partition.block(ranks::rank());
     const auto add_ghosts = [&](Pass pass, int first, int count) {
         if (!layout.has_auxiliary(first)) return;
-        add_stage(pass, [&](LinkBuilder& builder) {
-            block.grown(1, grid.dimensions).for_each([&](const Index3& cell) {
-                for (int array = first; array < first + count && !block.holds(cell); ++array)
-                    builder.add({{{Site::auxiliary, array, cell}, rules.ghost(array, cell)}});
+        add_stage(pass, block.grown(1, grid.dimensions), [&](BuiltPiece& piece, const Box& cells) {
+            cells.for_each([&](const Index3& cell) {
+                for (int array = first; array < first + count && !block.holds(cell); ++array) {
+                    LinkBuilder::Assignment ghost{{Site::auxiliary, array, cell},
+                                                  rules.ghost(array, cell)};
+                    piece.links.add(std::span(&ghost, 1));
+                }
             });
         });
     };

@@ -1,0 +1,63 @@
+// Gathers links into one list, in which those that look alike share their rules.
+#pragma once
+
+#include <span>
+
+#include "host/boundaries/linear_form.hpp"
+#include "kernels/device/links.hpp"
+
+namespace lbm {
+
+/// Links that each have rules of their own. A thread can write one by itself.
+class LinkDraft {
+  public:
+    /// Adds a sum to the open link. Its slots count from the block's first, and its terms follow.
+    void add_rule(const SlotOffset& target, Use use, const LinearForm& sum);
+    void add_term(const SlotOffset& source, double weight) {
+        Term<double>& term = list_.terms.emplace_back();
+        term.source = source;
+        term.weight = weight;
+        ++list_.rules.back().more_end;
+    }
+    /// One whose slot is the same for every cell. These come last.
+    void add_shared_term(std::int64_t slot, double weight) {
+        list_.terms.push_back({{slot, slot}, weight});
+        ++list_.rules.back().shared;
+    }
+    /// Makes the link's slots count from its cell.
+    void close_link(std::int64_t cell);
+
+  private:
+    friend class LinkCollector;
+
+    /// A rule's first term is still in `terms`, and its `input` is a place in `inputs_`.
+    LinkList list_;
+    std::vector<std::uint64_t> hashes_;  ///< per link
+    std::vector<InputWeights> inputs_;
+    std::uint32_t open_rule_ = 0;
+};
+
+class LinkCollector {
+  public:
+    void add(LinkDraft&& draft, TimeInputs& inputs);
+    LinkList sorted();
+
+  private:
+    /// Of a hash table with linear probing, as a curved wall brings a new rule with every link.
+    struct Bucket {
+        std::uint32_t hash = 0;
+        std::uint32_t rule = unused;
+    };
+    static constexpr std::uint32_t unused = std::numeric_limits<std::uint32_t>::max();
+
+    void reserve_buckets(std::size_t chains);
+    bool matches(std::uint32_t own, std::span<const Rule<double>> chain,
+                 std::span<const Term<double>> terms) const;
+    void store(std::span<const Rule<double>> chain, std::span<const Term<double>> terms);
+
+    LinkList list_;
+    std::vector<Bucket> buckets_;
+    std::size_t chains_ = 0;
+};
+
+}  // namespace lbm
