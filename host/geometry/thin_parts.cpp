@@ -2,7 +2,6 @@
 // body thickens from there as a tip does. Lengths are in cells.
 #include "host/geometry/thin_parts.hpp"
 
-#include <mutex>
 #include <utility>
 
 #include "host/base/checksum.hpp"
@@ -34,6 +33,11 @@ class Scatter {
     int dimensions_;
 };
 
+struct Missed {
+    Index3 cell;
+    Point at;
+};
+
 class ThinSearch {
   public:
     ThinSearch(const Bodies& bodies, const Solids& solids, const Shape& shape, const Box& cells)
@@ -41,26 +45,31 @@ class ThinSearch {
         const Box reached = cells_reached(shape_, grid_);
         size_ = static_cast<double>(std::ranges::max(reached.size()));
         // A level set also has its gradient to go by, and so needs fewer.
-        const std::int64_t points = is_level_set() ? 1 << 19 : 1 << 22;
-        tries_ =
-            std::clamp<std::int64_t>(points / (reached.count() + 1), 1, is_level_set() ? 16 : 256);
+        const std::int64_t points = shape.is_level_set() ? 1 << 19 : 1 << 22;
+        tries_ = std::clamp<std::int64_t>(points / (reached.count() + 1), 1,
+                                          shape.is_level_set() ? 16 : 256);
         around({}, 1, grid_.dimensions).for_each([&](const Index3& e) {
             if (e > Index3{}) directions_.push_back((1 / std::sqrt(inner(e, e))) * e);
         });
     }
 
-    /// A point of the body, in or near this cell, that the grid misses.
-    std::optional<Point> missed_point(const Index3& cell) const {
-        if (is_stout(cell)) return std::nullopt;
-        Scatter scatter(grid_, cell);
-        for (std::int64_t k = 0; k < tries_; ++k) {
-            const Point p = grid_.centre(cell) + 0.5 * grid_.dx * scatter.next();
-            if (is_level_set() ? !shape_.inside(p) : bodies_.holder(p) < 0) continue;
-            if (is_missed(p)) return p;
-            break;
-        }
-        const auto floor = is_level_set() ? valley_floor(cell) : std::nullopt;
-        return floor && is_missed(*floor) ? floor : std::nullopt;
+    /// Points of the body that the grid misses, at most one in or near each cell.
+    std::vector<Missed> missed_points(const Box& cells) const {
+        std::vector<Index3> sampled;
+        std::vector<Index3> even;
+        cells.for_each([&](const Index3& cell) {
+            const bool near = solids_.near_surface(cell);
+            if (solids_.solid(cell) && (!near || is_stout(cell))) return;
+            if (!near || !is_beside_bulk(cell)) sampled.push_back(cell);
+            if (((cell[0] | cell[1] | cell[2]) & 1) == 0) even.push_back(cell);
+        });
+        std::vector<Missed> missed = sample(sampled);
+        if (!shape_.is_level_set()) return missed;
+        std::vector<bool> taken(cells.count());
+        for (const Missed& point : missed) taken[cells.index(point.cell)] = true;
+        std::erase_if(even, [&](const Index3& cell) { return taken[cells.index(cell)]; });
+        add_valley_floors(even, missed);
+        return missed;
     }
 
     /// Walks to ever thicker places. A tip gets a cell thick bit by bit, but a fin stays thin or
@@ -91,59 +100,140 @@ class ThinSearch {
         double thickness;
     };
 
-    bool is_level_set() const { return std::isinf(shape_.bounds.low[0]); }
     bool in_solid(const Point& p) const { return bodies_.holder(p) >= 0; }
 
     /// Whether a square or cube of solid nodes starts at this one.
     bool is_stout(const Index3& cell) const {
-        if (!solids_.solid(cell)) return false;
-        bool stout = true;
-        from_corner(cell).for_each([&](const Index3& node) { stout &= solids_.solid(node); });
-        return stout;
+        for (int k = 0; k < 1 << grid_.dimensions; ++k) {
+            if (!solids_.solid(cell + corner(k))) return false;
+        }
+        return true;
+    }
+    static Direction corner(int k) { return {k & 1, k >> 1 & 1, k >> 2}; }
+    /// Whether the node is part of such a square or cube.
+    bool is_bulk(const Index3& cell) const {
+        for (int k = 0; k < 1 << grid_.dimensions && solids_.solid(cell); ++k) {
+            if (is_stout(cell - corner(k))) return true;
+        }
+        return false;
+    }
+    /// If so, all of the cell is within a stub's length of the bulk.
+    bool is_beside_bulk(const Index3& cell) const {
+        for (int i = 0; i < stencil_.size; ++i) {
+            if (solids_.solid(cell + stencil_.direction[i]) &&
+                is_bulk(cell + stencil_.direction[i]))
+                return true;
+        }
+        return false;
     }
     Box from_corner(const Index3& cell) const {
         return {cell, around(cell, 1, grid_.dimensions).end};
     }
 
-    /// A level set has a valley along a thin part, however thin. This looks for one between every
-    /// second node and the next, and follows the gradient down until it is within the body.
-    std::optional<Point> valley_floor(const Index3& cell) const {
-        if (cell[0] % 2 != 0 || cell[1] % 2 != 0 || cell[2] % 2 != 0) return std::nullopt;
-        const auto within = [&](Point p) {
-            for (int axis = 0; axis < grid_.dimensions; ++axis) {
-                p[axis] = std::clamp(p[axis], grid_.node(axis, 0),
-                                     grid_.node(axis, grid_.cells[axis] - 1));
+    /// Tries points in each cell until one is in the body.
+    std::vector<Missed> sample(const std::vector<Index3>& cells) const {
+        std::vector<Missed> missed;
+        std::vector<std::pair<Index3, Scatter>> open;
+        open.reserve(cells.size());
+        for (const Index3& cell : cells) open.emplace_back(cell, Scatter(grid_, cell));
+        std::vector<Point> points;
+        std::vector<double> levels(cells.size());
+        std::vector<int> holders(cells.size());
+        for (std::int64_t round = 0; round < tries_; ++round) {
+            points.clear();
+            for (auto& [cell, scatter] : open)
+                points.push_back(grid_.centre(cell) + 0.5 * grid_.dx * scatter.next());
+            if (shape_.is_level_set()) {
+                shape_.levels(points, std::span(levels).first(points.size()));
+            } else {
+                bodies_.holders(points, holders);
             }
-            return p;
-        };
-        const auto uphill = [&](const Point& p) {
-            const Point gradient = shape_.normal(p);
-            return norm(gradient) > 0 ? (1 / norm(gradient)) * gradient : gradient;
-        };
-        try {
-            const Point node = grid_.centre(cell);
-            const Point here = uphill(node);
-            for (int axis = 0; axis < grid_.dimensions; ++axis) {
-                const Point step = grid_.dx * unit_step(axis);
-                if (here[axis] > 0 || uphill(within(node + 2 * step))[axis] - here[axis] < 0.8)
-                    continue;
-                Point p = within(node + step);
-                for (int k = 0; k < 24; ++k) {
-                    if (shape_.inside(p)) return p;
-                    p = within(p - std::pow(0.7, k) * grid_.dx * uphill(p));
+            std::size_t left = 0;
+            for (std::size_t k = 0; k < points.size(); ++k) {
+                if (shape_.is_level_set() ? levels[k] >= 0 : holders[k] < 0) {
+                    open[left++] = open[k];
+                } else if (is_missed(points[k])) {
+                    missed.push_back({open[k].first, points[k]});
                 }
             }
+            open.erase(open.begin() + static_cast<std::ptrdiff_t>(left), open.end());
+        }
+        return missed;
+    }
+
+    /// The nearest point that lies among the nodes.
+    Point within(Point p) const {
+        for (int axis = 0; axis < grid_.dimensions; ++axis)
+            p[axis] =
+                std::clamp(p[axis], grid_.node(axis, 0), grid_.node(axis, grid_.cells[axis] - 1));
+        return p;
+    }
+
+    static Point unit(const Point& v) { return norm(v) > 0 ? (1 / norm(v)) * v : v; }
+
+    /// Unit gradients. A formula may be singular where no node or link needs it, which gives NaN.
+    std::vector<Point> uphill(const std::vector<Point>& points) const {
+        std::vector<Point> gradients(points.size());
+        try {
+            shape_.normals(points, gradients);
         } catch (const InputError&) {
-            return std::nullopt;  // a formula may be singular where no node or link needs it
+            for (std::size_t k = 0; k < points.size(); ++k) {
+                try {
+                    gradients[k] = shape_.normal(points[k]);
+                } catch (const InputError&) {
+                    gradients[k].fill(undefined);
+                }
+            }
+        }
+        std::ranges::transform(gradients, gradients.begin(), unit);
+        return gradients;
+    }
+
+    /// Follows the gradient down until it is within the body.
+    std::optional<Point> descend(Point p) const {
+        try {
+            for (int k = 0; k < 24; ++k) {
+                if (shape_.inside(p)) return p;
+                p = within(p - std::pow(0.7, k) * grid_.dx * unit(shape_.normal(p)));
+            }
+        } catch (const InputError&) {
+            return std::nullopt;
         }
         return std::nullopt;
+    }
+
+    /// A level set has a valley along a thin part, however thin. This looks for one between each of
+    /// these nodes and the next but one.
+    void add_valley_floors(const std::vector<Index3>& cells, std::vector<Missed>& missed) const {
+        std::vector<Point> nodes(cells.size());
+        for (std::size_t k = 0; k < cells.size(); ++k) nodes[k] = grid_.centre(cells[k]);
+        const std::vector<Point> here = uphill(nodes);
+        std::vector<std::pair<std::size_t, int>> falls;  // a node, and an axis
+        std::vector<Point> ahead;
+        for (std::size_t k = 0; k < cells.size(); ++k) {
+            for (int axis = 0; axis < grid_.dimensions; ++axis) {
+                if (!(here[k][axis] <= 0)) continue;
+                falls.emplace_back(k, axis);
+                ahead.push_back(within(nodes[k] + 2 * grid_.dx * unit_step(axis)));
+            }
+        }
+        const std::vector<Point> there = uphill(ahead);
+        std::size_t done = cells.size();
+        for (std::size_t fall = 0; fall < falls.size(); ++fall) {
+            const auto [k, axis] = falls[fall];
+            if (k == done || !(there[fall][axis] - here[k][axis] >= 0.8)) continue;
+            const auto floor = descend(within(nodes[k] + grid_.dx * unit_step(axis)));
+            if (!floor) continue;
+            done = k;
+            if (is_missed(*floor)) missed.push_back({cells[k], *floor});
+        }
     }
 
     /// Whether the point is far from the body's bulk, and has either no solid node near it or
     /// a hole in those around it.
     bool is_missed(const Point& p) const {
         const Index3 nearest = grid_.nearest(p);
-        if (!cells_.holds(nearest)) return false;
+        if (!cells_.holds(nearest) || is_beside_bulk(nearest)) return false;
         double gap = infinity;
         bool stub = false;
         Point sum{};
@@ -155,8 +245,7 @@ class ThinSearch {
             gap = std::min(gap, norm(offset));
             sum = sum + offset;
             ++count;
-            Box{around(cell, 1, grid_.dimensions).begin, cell + Index3{1, 1, 1}}.for_each(
-                [&](const Index3& corner) { stub = stub || is_stout(corner); });
+            stub = is_bulk(cell);
         });
         if (stub) return false;
         // Links also clip the rim of a plate that is seen, but there the nodes lie to one side.
@@ -165,12 +254,12 @@ class ThinSearch {
 
     /// Whether a link between two of the fluid nodes around the point passes through solid.
     bool is_pierced(const Point& p) const {
-        Index3 corner{};
+        Index3 low{};
         for (int axis = 0; axis < grid_.dimensions; ++axis)
-            corner[axis] = std::llround(std::floor(grid_.coordinate(axis, p[axis])));
+            low[axis] = std::llround(std::floor(grid_.coordinate(axis, p[axis])));
         bool pierced = false;
-        from_corner(corner).for_each([&](const Index3& a) {
-            from_corner(corner).for_each([&](const Index3& b) {
+        from_corner(low).for_each([&](const Index3& a) {
+            from_corner(low).for_each([&](const Index3& b) {
                 if (a >= b || inner(b - a, b - a) > 2 || solids_.solid(a) || solids_.solid(b))
                     return;
                 for (int k = 1; k < 24 && !pierced; ++k)
@@ -225,6 +314,7 @@ class ThinSearch {
     const Solids& solids_;
     const Shape& shape_;
     Box cells_;
+    Stencil stencil_{grid_.dimensions};
     double size_ = 0;
     std::int64_t tries_ = 1;  ///< per cell
     std::vector<Point> directions_;
@@ -254,13 +344,13 @@ ThinPart find_thin_part(const Bodies& bodies, const Solids& solids, const Shape&
     if (!may_have_thin_parts(shape)) return {};
     const ThinSearch search(bodies, solids, shape, cells);
     std::vector<std::pair<std::uint64_t, Point>> missed;
-    std::mutex adding;
-    in_parallel(cells.overlap(cells_reached(shape, bodies.grid())), [&](const Index3& cell) {
-        const auto point = search.missed_point(cell);
-        if (!point) return;
-        const std::scoped_lock lock(adding);
-        missed.emplace_back(mixed(bodies.grid().box().index(cell)), *point);
-    });
+    in_order(
+        cells.overlap(cells_reached(shape, bodies.grid())),
+        [&](const Box& piece) { return search.missed_points(piece); },
+        [&](const std::vector<Missed>& found) {
+            for (const auto& [cell, at] : found)
+                missed.emplace_back(mixed(bodies.grid().box().index(cell)), at);
+        });
     // Shuffled, so that the first few are from all over the body.
     std::ranges::sort(missed);
     ThinPart worst;
