@@ -70,6 +70,12 @@ Rules::Partial Rules::curved_wall(const WallLink& link) const {
     return rule;
 }
 
+/// Adds what arrives along a link that meets no body.
+void Rules::add_arriving(LinearForm& form, const WallLink& link, double factor) const {
+    if (link.face_count == 0) return form.add(upstream(flow_set, link), factor);
+    form.add(flow_partial(link).known, factor);
+}
+
 /// MR1 of Ginzburg and d'Humieres (2003), which is exact for a parabolic flow past any wall.
 LinearForm Rules::multi_reflection(const WallLink& link) const {
     const int in = link.direction;
@@ -77,9 +83,10 @@ LinearForm Rules::multi_reflection(const WallLink& link) const {
     const auto add_wall = [&](LinearForm& form, const WallLink& at, double weight, bool quadratic) {
         form.add(wall_momentum(at), weight / 2);
         form.corrections.emplace_back(correction(flow_set, at.body->surface), weight * w(at) / 2);
-        if (quadratic) form.add(curvature(at), weight);
+        if (quadratic) add_curvature(form, at, weight);
     };
-    LinearForm form = LinearForm::of(outgoing(flow_set, link));
+    LinearForm form;
+    form.add(outgoing(flow_set, link), 1);
     const WallLink first = walls_.link(link.cell, out);
     if (first.body != nullptr) {  // a gap of one cell has no profile to interpolate
         add_wall(form, link, 2, false);
@@ -90,15 +97,14 @@ LinearForm Rules::multi_reflection(const WallLink& link) const {
     const auto is_outlet = [&](int face) { return setup_.surfaces[face].is_outlet(); };
     const bool quadratic = std::ranges::all_of(first.faces(), is_outlet);
     const Reflection own(link.body->fraction, quadratic);
-    const LinearForm from_behind = flow_partial(first).known;
-    form.add(from_behind, own.near);
+    add_arriving(form, first, own.near);
     form.add({flow_set, in, link.cell}, -own.near);
     add_wall(form, link, own.wall, quadratic);
     if (!quadratic) return form;
 
     const WallLink second = walls_.link(behind, out);
     if (second.body == nullptr) {
-        form.add(flow_partial(second).known, own.far);
+        add_arriving(form, second, own.far);
         form.add({flow_set, in, behind}, -own.far);
         return form;
     }
@@ -106,7 +112,7 @@ LinearForm Rules::multi_reflection(const WallLink& link) const {
     const Reflection other(second.body->fraction, true);
     LinearForm returned;  // from the far wall, less what went to it
     returned.add({flow_set, in, link.cell}, other.near);
-    returned.add(from_behind, -other.near);
+    add_arriving(returned, first, -other.near);
     returned.add(outgoing(flow_set, link), -other.far);
     add_wall(returned, second, other.wall, true);
     form.add(returned, own.far);

@@ -55,13 +55,20 @@ LinearForm Rules::bounce_back(const WallLink& link) const {
 
 /// What the velocity's curvature along a link adds to a reflection. It follows from the odd
 /// departure from equilibrium, of which the collision leaves a known share.
+void Rules::add_curvature(LinearForm& form, const WallLink& link, double factor) const {
+    const double gain = plan_.curvature_gain();
+    if (gain == 0) return;
+    const double per_momentum = -3 * w(link) * gain;
+    for (int i = 1; i < stencil_.size; ++i)
+        form.add({flow_set, i, link.cell},
+                 factor * (per_momentum * inner(stencil_.direction[i], e(link))));
+    form.add(outgoing(flow_set, link), -factor * gain / 2);
+    form.add({flow_set, link.direction, link.cell}, factor * gain / 2);
+}
+
 LinearForm Rules::curvature(const WallLink& link) const {
     LinearForm form;
-    const double gain = plan_.curvature_gain();
-    if (gain == 0) return form;
-    form.add(momentum(link.cell, -1.0 * e(link)), 3 * w(link) * gain);
-    form.add(outgoing(flow_set, link), -gain / 2);
-    form.add({flow_set, link.direction, link.cell}, gain / 2);
+    add_curvature(form, link, 1);
     return form;
 }
 

@@ -44,11 +44,10 @@ struct LinearForm {
     static LinearForm of(double constant) { return {{}, constant, {}}; }
     bool is_constant() const { return sources.empty() && inputs.empty() && corrections.empty(); }
 
-    void add(const Site& site, double weight) {
+    [[gnu::flatten]] void add(const Site& site, double weight) {
         if (weight == 0) return;
-        if (sources.size() == sources.capacity())
-            sources.reserve(sources.size() * 2 + usual_sources);
-        sources.emplace_back(site, weight);
+        if (sources.size() == sources.capacity()) grow();
+        sources.push_back({site, weight});
     }
     void add(const LinearForm& other, double factor) {
         for (const auto& [site, weight] : other.sources) add(site, factor * weight);
@@ -66,7 +65,8 @@ struct LinearForm {
     }
 
   private:
-    static constexpr std::size_t usual_sources = 22;  ///< room for a curved wall's rule
+    /// The first step makes room for a curved wall's whole rule.
+    [[gnu::noinline]] void grow() { sources.reserve(2 * sources.size() + 22); }
 
     /// Keys with different bits differ, which spares most of them a search.
     static std::uint64_t bit_of(int key) { return std::uint64_t{1} << (key & 63); }
@@ -83,7 +83,8 @@ struct LinearForm {
                                                       &std::pair<Key, double>::first);
             seen |= bit_of(term.first);
             if (same == end) {
-                *end++ = term;
+                if (&*end != &term) *end = term;
+                ++end;
             } else if (std::fabs(same->second += term.second) < 1e-15 * std::fabs(term.second)) {
                 same->second = 0;
             }

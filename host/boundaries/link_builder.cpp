@@ -122,32 +122,32 @@ void LinkBuilder::place(std::span<const Step> chain) {
     };
     for (const auto& [factor, target] : chain) {
         const LinearForm& sum = factor.sum;
-        draft_.add_rule(leaving({target.set, target.entry, sender}), factor.use, sum);
+        auto term =
+            draft_.add_rule(leaving({target.set, target.entry, sender}), factor.use, sum).begin();
         for (const auto& [source, weight] : sum.sources) {
             if (source.set == Site::arrived) {
-                draft_.add_term(leaving({flow_set, source.entry, source.cell - travel(source)}),
-                                weight);
+                *term++ = {leaving({flow_set, source.entry, source.cell - travel(source)}), weight};
                 continue;
             }
             raise(highest_writer, source.cell);
             lower(lowest_reader, source.cell + travel(source));
             if (block_.holds(source.cell)) {
                 raise(anchor, source.cell);
-                draft_.add_term(leaving(source), weight);
+                *term++ = {leaving(source), weight};
                 continue;
             }
             const Site home{source.set, source.entry, grid_.wrap(source.cell)};
             if (block_.holds(home.cell)) raise(anchor, home.cell);
-            draft_.add_term(block_.holds(home.cell) ? leaving(home) : received(home), weight);
+            *term++ = {block_.holds(home.cell) ? leaving(home) : received(home), weight};
         }
         if (sum.sources
                 .empty()) {  // a rule needs a term, so it takes none of the resting population
-            draft_.add_term(leaving({target.set, 0, target.cell}), 0);
+            *term++ = {leaving({target.set, 0, target.cell}), 0};
             raise(anchor, target.cell);
             raise(highest_writer, target.cell);
         }
         for (const auto& [index, weight] : sum.corrections)
-            draft_.add_shared_term(layout_.values() + index, weight);
+            *term++ = {shifted({index, index}, layout_.values()), weight};
     }
     reach_ = std::max(reach_, static_cast<int>(std::ranges::max(highest_writer - lowest_reader)));
     draft_.close_link(layout_.cell(anchor - block_.begin));
@@ -178,8 +178,7 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
         routes.push_back({rank, bytes(free_slot - stage.send.begin, asked[rank].size()),
                           bytes(first_slot_[rank] - stage.receive.begin, wanted_[rank].size())});
         for (const Site& site : asked[rank]) {
-            copies.add_rule({free_slot, free_slot}, Use::store_and_end, {});
-            copies.add_term(leaving(site), 1);
+            copies.add_rule({free_slot, free_slot}, Use::store_and_end, {})[0] = {leaving(site), 1};
             copies.close_link(layout_.cell(site.cell - block_.begin));
             ++free_slot;
         }

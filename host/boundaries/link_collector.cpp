@@ -20,13 +20,23 @@ std::uint64_t hashed(std::uint64_t hash, const SlotOffset& slots, double weight)
 
 }  // namespace
 
-void LinkDraft::add_rule(const SlotOffset& target, Use use, const LinearForm& sum) {
-    const auto first = static_cast<std::uint32_t>(list_.terms.size());
-    list_.rules.push_back({target, {}, sum.constant, 0, -1, first, first, 0, use});
-    if (sum.inputs.empty()) return;
-    list_.rules.back().input = static_cast<int>(inputs_.size());
-    list_.rules.back().input_weight = sum.inputs[0].second;
-    inputs_.push_back(sum.inputs);
+std::span<Term<double>> LinkDraft::add_rule(const SlotOffset& target, Use use,
+                                            const LinearForm& sum) {
+    Rule<double>& rule = list_.rules.emplace_back();
+    rule.target = target;
+    rule.constant = sum.constant;
+    rule.input = -1;
+    rule.more_begin = static_cast<std::uint32_t>(list_.terms.size());
+    rule.more_end = rule.more_begin + std::max<std::uint32_t>(sum.sources.size(), 1);
+    rule.shared = static_cast<std::uint16_t>(sum.corrections.size());
+    rule.use = use;
+    if (!sum.inputs.empty()) {
+        rule.input = static_cast<int>(inputs_.size());
+        rule.input_weight = sum.inputs[0].second;
+        inputs_.push_back(sum.inputs);
+    }
+    list_.terms.resize(rule.more_end + rule.shared);
+    return std::span(list_.terms).subspan(rule.more_begin);
 }
 
 void LinkDraft::close_link(std::int64_t cell) {

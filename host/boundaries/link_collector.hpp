@@ -11,19 +11,9 @@ namespace lbm {
 /// Links that each have rules of their own. A thread can write one by itself.
 class LinkDraft {
   public:
-    /// Adds a sum to the open link. Its slots count from the block's first, and its terms follow.
-    void add_rule(const SlotOffset& target, Use use, const LinearForm& sum);
-    void add_term(const SlotOffset& source, double weight) {
-        Term<double>& term = list_.terms.emplace_back();
-        term.source = source;
-        term.weight = weight;
-        ++list_.rules.back().more_end;
-    }
-    /// One whose slot is the same for every cell. These come last.
-    void add_shared_term(std::int64_t slot, double weight) {
-        list_.terms.push_back({{slot, slot}, weight});
-        ++list_.rules.back().shared;
-    }
+    /// Adds a sum to the open link, and returns the terms to fill: one for each source but at least
+    /// one, and then the corrections. Slots count from the block's first.
+    std::span<Term<double>> add_rule(const SlotOffset& target, Use use, const LinearForm& sum);
     /// Makes the link's slots count from its cell.
     void close_link(std::int64_t cell);
 

@@ -44,6 +44,7 @@ LinearForm Rules::value(Value kind, const WallLink& link,
 Site Rules::upstream(Set set, const WallLink& link) const {
     Direction direction = e(link);
     Index3 cell = link.cell - direction;
+    if (link.face_count == 0) return {set, link.direction, walls_.solid(cell) ? link.cell : cell};
     bool mirrored = false;
     for (const int face : link.faces()) {
         const Surface& surface = setup_.surfaces[face];
@@ -76,8 +77,9 @@ Point Rules::velocity(const WallLink& link, double time) const {
     for (const int face : link.faces()) {
         const Surface& surface = setup_.surfaces[face];
         if (surface.is_outlet()) continue;
-        u[face / 2] =
-            openings_.factor(face, link.cell) * surface.velocity.component[face / 2].at(p, time);
+        const bool known = link.face_count == 1 && surface.sets_velocity();
+        if (!known) u[face / 2] = surface.velocity.component[face / 2].at(p, time);
+        u[face / 2] *= openings_.factor(face, link.cell);
     }
     return slowness * u;
 }

@@ -120,6 +120,8 @@ class Rules {
     LinearForm wall_momentum(const WallLink& link) const;
     LinearForm bounce_back(const WallLink& link) const;
     LinearForm curvature(const WallLink& link) const;
+    void add_curvature(LinearForm& form, const WallLink& link, double factor) const;
+    void add_arriving(LinearForm& form, const WallLink& link, double factor) const;
     LinearForm body(const WallLink& link) const;
     std::vector<WallLink> outlet_group(const WallLink& link) const;
     Partial curved_wall(const WallLink& link) const;

@@ -97,9 +97,14 @@ void Bodies::probe(std::span<const Point> points, std::span<Probe> probes) const
     const std::size_t count = points.size();
     std::array<Point, batch> within;
     std::array<double, batch> levels;
-    for (std::size_t k = 0; k < count; ++k) within[k] = folded(points[k]);
+    const bool folds =
+        std::ranges::any_of(points, [&](const Point& p) { return needs_folding(p); });
+    if (folds || images_.size() > 1) {
+        for (std::size_t k = 0; k < count; ++k) within[k] = folded(points[k]);
+    }
     if (images_.size() == 1) {
-        images_[0].shape->levels({within.data(), count}, {levels.data(), count});
+        images_[0].shape->levels({folds ? within.data() : points.data(), count},
+                                 {levels.data(), count});
         for (std::size_t k = 0; k < count; ++k) probes[k] = {levels[k] < 0 ? 0 : none, levels[k]};
         return;
     }

@@ -1,6 +1,9 @@
 // All of a case's bodies as one solid, continued across periodic and symmetry faces and outlets.
 #pragma once
 
+#include <bit>
+#include <cstring>
+
 #include "host/geometry/bins.hpp"
 
 namespace lbm {
@@ -32,6 +35,14 @@ class Solids {
     bool solid(const Index3& cell) const {
         return !flags_.empty() && (flags_[box_.index(cell)] & is_solid) != 0;
     }
+    /// Bit k says whether the cell k further along x is solid, for the eight from this one.
+    unsigned solid_bits(const Index3& first) const {
+        if (flags_.empty()) return 0;
+        static_assert(std::endian::native == std::endian::little);
+        std::uint64_t bytes = 0;
+        std::memcpy(&bytes, &flags_[box_.index(first)], sizeof bytes);
+        return (bytes & 0x0101010101010101) * 0x0102040810204080 >> 56;
+    }
     /// Whether fluid and solid cells meet within one cell of this one.
     bool near_surface(const Index3& cell) const {
         return !flags_.empty() && (flags_[box_.index(cell)] & is_near) != 0;
@@ -59,7 +70,7 @@ class Solids {
     void mark_near(int dimensions);
 
     Box box_;
-    std::vector<std::uint8_t> flags_;
+    std::vector<std::uint8_t> flags_;  ///< with seven to spare, for `solid_bits`
 };
 
 class Bodies {
@@ -119,7 +130,12 @@ class Bodies {
         Point at(double share) const { return start + share * step; }
     };
 
-    Point folded(const Point& p) const { return unfolded_.holds(p) ? p : fold(p, nullptr); }
+    bool needs_folding(const Point& p) const {
+        const auto& [low, high] = unfolded_;
+        return p[0] < low[0] || p[0] > high[0] || p[1] < low[1] || p[1] > high[1] ||
+               p[2] < low[2] || p[2] > high[2];
+    }
+    Point folded(const Point& p) const { return needs_folding(p) ? fold(p, nullptr) : p; }
     Point fold(Point p, Point* mirror) const;
     std::span<const Point> corners() const { return {corners_.data(), 1U << grid_.dimensions}; }
     int surface_of(int image) const { return image == none ? -1 : images_[image].surface; }

@@ -27,7 +27,10 @@ void Bodies::find_entries(std::span<Entry> entries, int halvings) const {
         for (std::size_t k = 0; k < count; ++k) {
             const Entry& entry = entries[open[k]];
             images[k] = entry.end.image;
-            points[k] = folded(entry.at(fraction_of(open[k]))) - images_[images[k]].shift;
+            const Point p = entry.at(fraction_of(open[k]));
+            const Point& shift = images_[images[k]].shift;
+            points[k] = p - shift;
+            if (needs_folding(p)) points[k] = fold(entry.at(fraction_of(open[k])), nullptr) - shift;
         }
         for_each_run({images.data(), count}, [&](const Shape& shape, auto first, auto size) {
             shape.levels({&points[first], size}, {&levels[first], size});

@@ -1,5 +1,7 @@
 #include "host/geometry/fit.hpp"
 
+#include <bit>
+
 namespace lbm {
 namespace {
 
@@ -24,13 +26,17 @@ constexpr std::array<double, 3> ridge{0, 1e-9, 1e-5};
 using Moments = std::array<std::array<std::array<double, 5>, 5>, 5>;
 using Quadratic = std::array<double, term_count>;
 
+template <class Visitor>
+void for_each_bit(unsigned bits, Visitor visit) {
+    for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
+}
+
 /// The nodes that a fit uses, with offsets from its point in cells.
 class Neighbourhood {
   public:
     Neighbourhood(const Bodies& bodies, const Solids& solids, const Point& p) {
         const Grid& grid = bodies.grid();
         Box box = around(grid.nearest(p), fit_width / 2, grid.dimensions);
-        std::array<std::array<double, fit_width>, 3> halfway{};
         for (int axis = 0; axis < 3; ++axis) {
             if (!grid.periodic[axis]) {
                 box.begin[axis] = std::max<std::int64_t>(box.begin[axis], 0);
@@ -40,41 +46,12 @@ class Neighbourhood {
                 const double node =
                     axis < grid.dimensions ? grid.node(axis, box.begin[axis] + k) : 0;
                 offsets_[axis][k] = (1 / grid.dx) * (node - p[axis]);
-                halfway[axis][k] = p[axis] + 0.5 * grid.dx * offsets_[axis][k];
+                squares_[axis][k] = square(offsets_[axis][k]);
             }
         }
         origin_ = box.begin;
-        const Index3 size = box.size();
-
-        // A node is out of sight if the point halfway to it is in a body.
-        std::array<Point, most> tests;
-        std::array<int, most> tested;
-        std::size_t test_count = 0;
-        int count = 0;
-        for (int z = 0; z < size[2]; ++z) {
-            for (int y = 0; y < size[1]; ++y) {
-                const double across = square(offsets_[1][y]) + square(offsets_[2][z]);
-                if (across >= square(fit_radius)) continue;
-                const int first = count;
-                for (int x = 0; x < size[0]; ++x) {
-                    const double distance = square(offsets_[0][x]) + across;
-                    const double closeness = 1 - distance * (1 / square(fit_radius));
-                    const int used = static_cast<int>(closeness > 0) &
-                                     static_cast<int>(!solids.solid(origin_ + Index3{x, y, z}));
-                    nodes_[count] = {x, square(closeness)};
-                    tests[test_count] = {halfway[0][x], halfway[1][y], halfway[2][z]};
-                    tested[test_count] = count;
-                    test_count += used & static_cast<int>(distance > 1);
-                    count += used;
-                }
-                if (count > first) rows_[row_count_++] = {y, z, first, count};
-            }
-        }
-        std::array<int, most> holders;
-        bodies.holders({tests.data(), test_count}, holders);
-        for (std::size_t k = 0; k < test_count; ++k) {
-            if (holders[k] >= 0) nodes_[tested[k]].weight = 0;
-        }
+        find_rows(solids, box.size());
+        drop_hidden(bodies, p);
     }
 
     /// Summed along x, then y, then z, which leaves five products to a node.
@@ -82,12 +59,13 @@ class Neighbourhood {
         std::array<std::array<std::array<double, 5>, 5>, fit_width> layers{};
         for (const Row& row : rows()) {
             std::array<double, 5> sums{};
-            for (const Node& node : nodes(row)) {
-                const double x = offsets_[0][node.x];
-                const double wxx = node.weight * x * x;
-                sums = {sums[0] + node.weight, sums[1] + node.weight * x, sums[2] + wxx,
-                        sums[3] + wxx * x, sums[4] + wxx * (x * x)};
-            }
+            for_each_bit(row.nodes, [&](int k) {
+                const double x = offsets_[0][k];
+                const double w = weight(row, k);
+                const double wxx = w * squares_[0][k];
+                sums = {sums[0] + w, sums[1] + w * x, sums[2] + wxx, sums[3] + wxx * x,
+                        sums[4] + wxx * squares_[0][k]};
+            });
             double power = 1;
 #pragma GCC unroll 5
             for (int j = 0; j < 5; ++j, power *= offsets_[1][row.y]) {
@@ -112,46 +90,92 @@ class Neighbourhood {
 
     /// A node's share is its weight times the quadratic there.
     void append(const Quadratic& q, std::vector<NodeShare>& shares) const {
+        shares.resize(shares.size() + count_);
+        NodeShare* share = shares.data() + (shares.size() - count_);
         for (const Row& row : rows()) {
             const double y = offsets_[1][row.y];
             const double z = offsets_[2][row.z];
             const double constant = q[9] + y * (q[7] + q[1] * y + q[5] * z) + z * (q[8] + q[2] * z);
             const double slope = q[6] + q[3] * y + q[4] * z;
-            for (const Node& node : nodes(row)) {
-                if (node.weight == 0) continue;
-                const double x = offsets_[0][node.x];
-                NodeShare& share = shares.emplace_back();
-                share.cell = origin_ + Index3{node.x, row.y, row.z};
-                share.weight = node.weight * (constant + x * (slope + q[0] * x));
-            }
+            for_each_bit(row.nodes, [&](int k) {
+                const double x = offsets_[0][k];
+                *share++ = {origin_ + Direction{k, row.y, row.z},
+                            weight(row, k) * (constant + x * (slope + q[0] * x))};
+            });
         }
     }
 
   private:
-    static constexpr int most = fit_width * fit_width * fit_width;
-    struct Node {
-        int x;
-        double weight;
-    };
+    /// The nodes along x at one y and z.
     struct Row {
         int y;
         int z;
-        int begin;
-        int end;
+        unsigned nodes;  ///< a bit for each that is used
+        double across;   ///< the square of the row's distance
     };
 
     std::span<const Row> rows() const {
         return {rows_.data(), row_count_};
     }
-    std::span<const Node> nodes(const Row& row) const {
-        return {nodes_.data() + row.begin, nodes_.data() + row.end};
+    double weight(const Row& row, int x) const {
+        return square(1 - (row.across + squares_[0][x]) * (1 / square(fit_radius)));
+    }
+
+    void find_rows(const Solids& solids, const Index3& size) {
+        for (int z = 0; z < size[2]; ++z) {
+            for (int y = 0; y < size[1]; ++y) {
+                const double across = squares_[1][y] + squares_[2][z];
+                if (across >= square(fit_radius)) continue;
+                const unsigned fluid =
+                    ~solids.solid_bits(origin_ + Direction{0, y, z}) & ((1U << size[0]) - 1);
+                if (fluid == 0) continue;
+                // Nodes that are too far lie at the ends.
+                const double room = square(fit_radius) - across;
+                int first = 0;
+                auto end = static_cast<int>(size[0]);
+                while (first < end && squares_[0][first] >= room) ++first;
+                while (first < end && squares_[0][end - 1] >= room) --end;
+                const unsigned nodes = fluid & ((1U << end) - (1U << first));
+                if (nodes != 0) rows_[row_count_++] = {y, z, nodes, across};
+            }
+        }
+    }
+
+    /// A node more than a cell away is out of sight if the point halfway to it is in a body.
+    void drop_hidden(const Bodies& bodies, const Point& p) {
+        constexpr int most = fit_width * fit_width * fit_width;
+        const double half = 0.5 * bodies.grid().dx;
+        std::array<Point, most> halfway;
+        std::array<int, most> tested;  // row * 8 + x
+        std::size_t count = 0;
+        for (int k = 0; k < static_cast<int>(row_count_); ++k) {
+            const Row& row = rows_[k];
+            const double y = p[1] + half * offsets_[1][row.y];
+            const double z = p[2] + half * offsets_[2][row.z];
+            for_each_bit(row.nodes, [&](int x) {
+                halfway[count] = {p[0] + half * offsets_[0][x], y, z};
+                tested[count++] = 8 * k + x;
+            });
+        }
+        std::array<int, most> holders;
+        bodies.holders({halfway.data(), count}, holders);
+        count_ = count;
+        for (std::size_t k = 0; k < count; ++k) {
+            if (holders[k] < 0) continue;
+            Row& row = rows_[tested[k] / 8];
+            const int x = tested[k] % 8;
+            if (row.across + squares_[0][x] <= 1) continue;
+            row.nodes &= ~(1U << x);
+            --count_;
+        }
     }
 
     Index3 origin_{};
     std::array<std::array<double, fit_width>, 3> offsets_{};
-    std::array<Node, most> nodes_;
+    std::array<std::array<double, fit_width>, 3> squares_{};
     std::array<Row, fit_width * fit_width> rows_;
     std::size_t row_count_ = 0;
+    std::size_t count_ = 0;  ///< of nodes
 };
 
 /// The row of the inverse normal matrix that gives the constant term, by an LDL^T factorisation.

@@ -111,7 +111,7 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
     Solids solids;
     if (images_.empty()) return solids;
     solids.box_ = box.grown(4, grid.dimensions);
-    solids.flags_.assign(solids.box_.count(), 0);
+    solids.flags_.assign(solids.box_.count() + 7, 0);
     solids.cells_of.assign(images_.back().surface + 1, 0);
     mark_inside(solids, grid, box);
     solids.mark_near(grid.dimensions);
