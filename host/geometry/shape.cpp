@@ -59,7 +59,7 @@ class LevelSet final : public Shape {
     }
 
     void levels(std::span<const Point> points, std::span<double> values) const override {
-        for (std::size_t k = 0; k < points.size(); ++k) values[k] = level_.at(points[k]);
+        level_.evaluate(points, 0, values);
     }
 
     /// Central differences.
