@@ -1,5 +1,7 @@
 #include "host/geometry/shape.hpp"
 
+#include "host/geometry/cached_formula.hpp"
+
 namespace lbm {
 namespace {
 
@@ -59,7 +61,7 @@ class LevelSet final : public Shape {
     }
 
     void levels(std::span<const Point> points, std::span<double> values) const override {
-        level_.evaluate(points, 0, values);
+        level_.evaluate(points, values);
     }
 
     /// Central differences.
@@ -81,7 +83,7 @@ class LevelSet final : public Shape {
     }
 
   private:
-    Formula level_;
+    CachedFormula level_;
     double step_;
 };
 
