@@ -44,7 +44,7 @@ struct LinearForm {
     static LinearForm of(double constant) { return {{}, constant, {}}; }
     bool is_constant() const { return sources.empty() && inputs.empty() && corrections.empty(); }
 
-    [[gnu::flatten]] void add(const Site& site, double weight) {
+    void add(const Site& site, double weight) {
         if (weight == 0) return;
         if (sources.size() == sources.capacity()) grow();
         sources.push_back({site, weight});
@@ -66,7 +66,7 @@ struct LinearForm {
 
   private:
     /// The first step makes room for a curved wall's whole rule.
-    [[gnu::noinline]] void grow() { sources.reserve(2 * sources.size() + 22); }
+    void grow() { sources.reserve(2 * sources.size() + 22); }
 
     /// Keys with different bits differ, which spares most of them a search.
     static std::uint64_t bit_of(int key) { return std::uint64_t{1} << (key & 63); }

@@ -22,6 +22,8 @@ class LinkBuilder {
     void add(std::vector<Assignment>&& assignments);
     /// The same, which takes their values.
     void add(std::span<Assignment> assignments);
+    /// A hint: about this many links will each have a rule of their own.
+    void expect(std::size_t links) { links_.expect(links); }
     /// Takes over the links of another builder, which a thread has filled.
     void append(LinkBuilder&& part);
 

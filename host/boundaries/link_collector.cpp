@@ -18,6 +18,12 @@ std::uint64_t hashed(std::uint64_t hash, const SlotOffset& slots, double weight)
            (place + std::bit_cast<std::uint64_t>(weight)) * 0x9e3779b97f4a7c15;
 }
 
+template <class T>
+void make_room(std::vector<T>& items, std::size_t more, double growth) {
+    if (items.size() + more <= items.capacity()) return;
+    items.reserve(more + static_cast<std::size_t>(growth * static_cast<double>(items.size())));
+}
+
 }  // namespace
 
 std::span<Term<double>> LinkDraft::add_rule(const SlotOffset& target, Use use,
@@ -58,8 +64,13 @@ void LinkDraft::close_link(std::int64_t cell) {
 void LinkCollector::add(LinkDraft&& draft, TimeInputs& inputs) {
     auto& [links, rules, terms] = draft.list_;
     reserve_buckets(chains_ + links.size());
+    const double growth = std::clamp(
+        1.1 * static_cast<double>(expected_) / static_cast<double>(chains_ + 1), 1.5, 32.0);
+    make_room(list_.rules, rules.size(), growth);
+    make_room(list_.terms, terms.size(), growth);
     const std::size_t mask = buckets_.size() - 1;
     for (std::size_t k = 0; k < links.size(); ++k) {
+        if (k + 4 < links.size()) __builtin_prefetch(&buckets_[mixed(draft.hashes_[k + 4]) & mask]);
         const std::size_t end = k + 1 < links.size() ? links[k + 1].rule : rules.size();
         const auto chain = std::span(rules).first(end).subspan(links[k].rule);
         std::uint64_t sum = draft.hashes_[k];
@@ -97,8 +108,8 @@ void LinkCollector::reserve_buckets(std::size_t chains) {
 bool LinkCollector::matches(std::uint32_t own, std::span<const Rule<double>> chain,
                             std::span<const Term<double>> terms) const {
     const auto settings = [](const Rule<double>& rule) {
-        return std::tie(rule.use, rule.target, rule.constant, rule.input, rule.input_weight,
-                        rule.shared);
+        return std::tie(rule.use, rule.target[0], rule.target[1], rule.constant, rule.input,
+                        rule.input_weight, rule.shared);
     };
     const auto terms_of = [](const Rule<double>& rule, std::span<const Term<double>> all) {
         return all.subspan(rule.more_begin, rule.more_end + rule.shared - rule.more_begin);

@@ -29,6 +29,8 @@ class LinkDraft {
 
 class LinkCollector {
   public:
+    /// About this many links will have rules of their own, so the list need seldom be moved.
+    void expect(std::size_t links) { expected_ = links; }
     void add(LinkDraft&& draft, TimeInputs& inputs);
     LinkList sorted();
 
@@ -48,6 +50,7 @@ class LinkCollector {
     LinkList list_;
     std::vector<Bucket> buckets_;
     std::size_t chains_ = 0;
+    std::size_t expected_ = 0;
 };
 
 }  // namespace lbm

@@ -42,6 +42,7 @@ Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, 
             return piece;
         };
         LinkBuilder builder(layout, grid, plan.partition, inputs);
+        builder.expect(walls.count_crossings());
         in_order(cells, make, [&](BuiltPiece&& piece) {
             builder.append(std::move(piece.links));
             for (const auto& [body, weight] : piece.responses) responses[body].add(weight);

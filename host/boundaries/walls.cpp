@@ -63,6 +63,12 @@ double Walls::area(const WallLink& link) const {
            std::fabs(inner(stencil.direction[link.direction], link.body->normal));
 }
 
+std::size_t Walls::count_crossings() const {
+    std::size_t count = 0;
+    for (const Row& row : rows_) count += row.keys.size();
+    return count;
+}
+
 void Walls::for_each(const std::function<void(const WallLink&)>& visit) const {
     for_each(block_, visit);
 }

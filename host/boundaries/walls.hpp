@@ -32,6 +32,8 @@ class Walls {
     Point midpoint(const WallLink& link) const;
     /// The part of a heated body's area that a link stands for, in cell faces.
     double area(const WallLink& link) const;
+    /// Of the links that meet a body, in the block or next to it.
+    std::size_t count_crossings() const;
     bool solid(const Index3& cell) const { return solids_.solid(cell); }
     bool near_surface(const Index3& cell) const { return solids_.near_surface(cell); }
 
