@@ -30,7 +30,7 @@ Expression Rules::momentum_change(const WallLink& link, int axis) const {
     }
     const FlowConstants<double>& constants = plan_.constants.flow;
     const auto force = [this, axis, p = setup_.grid.centre(link.cell)](double t) {
-        return plan_.force(p, t - plan_.dt / 2)[axis];
+        return plan_.force.component[axis].at(p, t - plan_.dt / 2);
     };
     change.linear.add(value(Value::force, {link.cell, axis}, force), constants.impulse);
     for (int i = 0; i < stencil_.size; ++i)

@@ -61,23 +61,16 @@ double Rules::flux_share(int direction) const {
            (1 / plan_.constants.heat.rates.transport - 0.5);
 }
 
-double Rules::flux_gain(const WallLink& link, int surface, double time) const {
+GivenValue Rules::flux_gain(const WallLink& link, int surface) const {
     Point p = link.body != nullptr ? link.body->at : setup_.grid.centre(link.cell);
     if (link.body == nullptr) p[surface / 2] = setup_.grid.face_position(surface);
     const double share = link.body != nullptr ? walls_.area(link) : flux_share(link.direction);
-    return share * plan_.kelvin_per_flux() * setup_.surfaces[surface].heat_flux.at(p, time);
+    return {&setup_.surfaces[surface].heat_flux, p, share * plan_.kelvin_per_flux()};
 }
 
 double Rules::convection_rate(const WallLink& link, int surface) const {
     const double share = link.body != nullptr ? walls_.area(link) / (2 * w(link)) : 3;
     return share * plan_.kelvin_per_flux() * setup_.surfaces[surface].coefficient.at(place(link));
-}
-
-double Rules::prescribed_heat(const WallLink& link, int surface, double time, double warmth,
-                              double excess) const {
-    const double difference = temperature(link, surface, time) - warmth / (2 * w(link) + excess);
-    return flux_gain(link, surface, time) +
-           convection_rate(link, surface) * 2 * w(link) * difference;
 }
 
 Site Rules::image(const WallLink& link) const {
@@ -96,7 +89,7 @@ LinearForm Rules::conducting(const WallLink& link, const Site& source) const {
     const auto gain = [this, link](double t) {
         double sum = 0;
         for (const int surface : surfaces_of(link)) {
-            sum += flux_gain(link, surface, t) +
+            sum += flux_gain(link, surface).at(t) +
                    2 * w(link) * convection_rate(link, surface) * temperature(link, surface, t);
         }
         return sum;
@@ -112,7 +105,7 @@ LinearForm Rules::wet_end(const WallLink& link) const {
     LinearForm form = value(Value::equilibrium, link, [this, link](double t) {
         const double then = t + plan_.dt / 2;
         return temperature(link, link.face_list[0], then) / plan_.constants.heat.implicit_loss -
-               plan_.heating(place(link), then) / 2;
+               plan_.heating.at(place(link), then) / 2;
     });
     form.add({scalar_set, 0, link.cell}, -1);
     form.add({scalar_set, opposite(link.direction), link.cell + e(link)}, -1);
@@ -187,7 +180,7 @@ Expression Rules::through_inlet(const WallLink& link, int face, const LinearForm
     mix_in(Value::inflow_share, 1, [&] {
         LinearForm entering = value(Value::inflow, link, [this, link](double t) {
             double gain = 0;
-            for (const int surface : link.faces()) gain += flux_gain(link, surface, t);
+            for (const int surface : link.faces()) gain += flux_gain(link, surface).at(t);
             if (setup_.options.carries_heat()) return gain;
             return gain + 6 * w(link) * speed_along(link, t) * fixed_temperature(link, t);
         });

@@ -28,13 +28,9 @@ class Rules {
     LinearForm ghost(int array, const Index3& cell) const;
 
     /// What a heat flux adds to this link in a step, K.
-    double flux_gain(const WallLink& link, int surface, double time) const;
+    GivenValue flux_gain(const WallLink& link, int surface) const;
     /// beta in: in - out = beta (2 w T_ambient - in - out).
     double convection_rate(const WallLink& link, int surface) const;
-    /// What a flux and convection add to a link in a step, K. `warmth` is the sum of its two heat
-    /// populations, and `excess` that of the flow's over the density, if heat rides on those.
-    double prescribed_heat(const WallLink& link, int surface, double time, double warmth,
-                           double excess) const;
     /// The surface's temperature, or its ambient one.
     double temperature(const WallLink& link, int surface, double time) const;
     /// The mean of the fixed temperatures that a link meets.
@@ -42,6 +38,10 @@ class Rules {
     /// e . u/c of the prescribed velocity: the walls', or that of heat without flow.
     double speed_along(const WallLink& link, double time) const {
         return inner(e(link), velocity(link, time));
+    }
+    /// Where a link meets its surface.
+    Point place(const WallLink& link) const {
+        return link.body != nullptr ? link.body->at : walls_.midpoint(link);
     }
     /// The share of a wall's normal heat flux that links of this direction carry.
     double flux_share(int direction) const;
@@ -81,9 +81,6 @@ class Rules {
         return {set, opposite(link.direction), link.cell};
     }
     Site upstream(Set set, const WallLink& link) const;
-    Point place(const WallLink& link) const {
-        return link.body != nullptr ? link.body->at : walls_.midpoint(link);
-    }
     Point velocity(const WallLink& link, double time) const;
     /// The prescribed speed into the domain, at the middle of this cell's part of a face.
     double inward_speed(const Index3& cell, int face, double time) const;
@@ -103,7 +100,7 @@ class Rules {
     static WallLink through(const WallLink& link, int face) {
         return {link.cell, link.direction, {face, -1}, 1};
     }
-    /// A constant, or a input. The function's time is that of the middle of a step.
+    /// A constant, or an input. The function's time is that of the middle of a step.
     LinearForm value(Value kind, const WallLink& link,
                      std::function<double(double)> function) const;
     /// The share of a rule that convection takes over from diffusion: 1 - 2/P above a cell Péclet

@@ -109,7 +109,7 @@ Json time_variant(const Variant& variant, const Machine& machine, double seconds
     std::array<double, rounds> rates{};
     for (double& rate : rates) rate = mlups_over(steps);
     std::ranges::sort(rates);
-    if (std::isinf(solver.survey(false).survey.worst))
+    if (std::isinf(solver.survey(false).worst))
         throw MachineError("the benchmark's fields are not finite, so its timing means nothing");
     const double median = rates[rounds / 2];
     const int bytes = bytes_per_update(solver.layout);

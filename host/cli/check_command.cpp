@@ -1,9 +1,11 @@
 #include <nlohmann/json.hpp>
 
 #include "host/base/errors.hpp"
+#include "host/base/ranks.hpp"
 #include "host/cli/commands.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/check.hpp"
+#include "host/solver/forecast.hpp"
 #include "host/solver/memory_shortage.hpp"
 
 namespace lbm {
@@ -28,6 +30,14 @@ int check(const Job& job, bool json, bool foreign) {
                              : whole                  ? Json(std::llround(figure.value))
                                                       : Json(figure.value);
         rows.push_back({figure.label, figure.text});
+    }
+    if (!foreign && shortage.empty()) {
+        const double seconds = ranks::maximum(forecast_seconds(plan, job.machine));
+        object["estimated_seconds"] = seconds;
+        rows.push_back(
+            {"run time",
+             fmt::format("{} {} on {}", plan.setup.stop.wants_steady() ? "very roughly" : "about",
+                         duration_text(seconds), job.machine.description)});
     }
     object.update({{"warnings", found.warnings}, {"refusals", found.refusals}});
     print(json ? json_text(object) : plan.setup.title + "\n" + aligned(rows));

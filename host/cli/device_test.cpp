@@ -32,11 +32,11 @@ double gpu_difference(const Plan& plan, const Machine& gpu) {
         start(solver);
         solver.advance(plan.steps);
         State state = state_of(solver);
-        const FieldExtremes survey = solver.survey(false).survey;
-        for (const auto end : {&Extremes<double>::low, &Extremes<double>::high}) {
+        const FieldExtremes survey = solver.survey(false).fields;
+        for (const auto end : {&Extremes::low, &Extremes::high}) {
             FieldValues& values = state.emplace_back();
             for (int f = 0; f < field_count; ++f)
-                values[f] = plan.setup.options.has(f) ? survey.fields[f].*end : 0;
+                values[f] = plan.setup.options.has(f) ? survey[f].*end : 0;
         }
         return state;
     };

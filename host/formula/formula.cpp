@@ -35,7 +35,7 @@ Formula::Formula(const std::string& text, const Resolver& resolve, std::string o
                     text));
 }
 
-Formula Formula::of(Op op, std::initializer_list<Formula> operands) {
+Formula Formula::of(Op op, const std::vector<Formula>& operands) {
     Postfix all;
     std::string origin;
     for (const Formula& operand : operands) {
@@ -59,6 +59,51 @@ Formula Formula::substituted(const std::function<Formula(int)>& meaning) const {
         }
     }
     return {std::move(all), program_->origin};
+}
+
+std::optional<std::array<Formula, field_count + 1>> Formula::linear_parts() const {
+    using Parts = std::array<Formula, field_count + 1>;
+    const auto has_fields = [](const Parts& parts) {
+        return !std::all_of(parts.begin(), parts.end() - 1, std::mem_fn(&Formula::is_zero));
+    };
+    std::vector<Parts> stack;
+    for (const Token& token : postfix()) {
+        const std::vector<Parts> in(stack.end() - count_operands(token.op), stack.end());
+        stack.resize(stack.size() - in.size());
+        Parts& out = stack.emplace_back();
+        const auto each = [&](auto part) {
+            for (std::size_t k = 0; k < out.size(); ++k) out[k] = part(k);
+        };
+        if (token.op == Op::constant) {
+            out.back() = token.constant;
+        } else if (token.op == Op::variable) {
+            if (token.variable == time_variable) return std::nullopt;
+            const bool is_field =
+                token.variable >= first_field && token.variable < density_variable;
+            out[is_field ? token.variable - first_field : field_count] =
+                is_field ? 1 : variable(token.variable);
+        } else if (std::ranges::none_of(in, has_fields)) {
+            std::vector<Formula> operands(in.size());
+            std::ranges::transform(in, operands.begin(),
+                                   [](const Parts& parts) { return parts.back(); });
+            out.back() = of(token.op, operands);
+        } else if (token.op == Op::add || token.op == Op::subtract) {
+            each([&](std::size_t k) {
+                return token.op == Op::add ? in[0][k] + in[1][k] : in[0][k] - in[1][k];
+            });
+        } else if (token.op == Op::negate) {
+            each([&](std::size_t k) { return -1 * in[0][k]; });
+        } else if (token.op == Op::multiply && !has_fields(in[0])) {
+            each([&](std::size_t k) { return in[0].back() * in[1][k]; });
+        } else if ((token.op == Op::multiply || token.op == Op::divide) && !has_fields(in[1])) {
+            each([&](std::size_t k) {
+                return in[0][k].is_zero() ? 0 : of(token.op, {in[0][k], in[1].back()});
+            });
+        } else {
+            return std::nullopt;
+        }
+    }
+    return stack.back();
 }
 
 bool Formula::uses(int variable) const {

@@ -5,6 +5,7 @@
 
 #include "host/base/text.hpp"
 #include "host/formula/parser.hpp"
+#include "kernels/physics/parameters.hpp"
 
 namespace lbm {
 
@@ -24,7 +25,7 @@ class Formula {
     Formula(const std::string& text, const Resolver& resolve, std::string origin);
 
     static Formula variable(int index) { return {Postfix{{Op::variable, index}}, ""}; }
-    static Formula of(Op op, std::initializer_list<Formula> operands);
+    static Formula of(Op op, const std::vector<Formula>& operands);
     static bool is_reserved(const std::string& name) { return name == "pi" || is_function(name); }
 
     bool is_constant() const { return !program_; }
@@ -45,6 +46,10 @@ class Formula {
     /// With `meaning(k)` in the place of each variable k.
     Formula substituted(const std::function<Formula(int)>& meaning) const;
 
+    /// Its factor for each field, and last the rest, if it is linear in the fields and has no time.
+    std::optional<std::array<Formula, field_count + 1>> linear_parts() const;
+    /// The same for all copies of a formula that is no constant.
+    const void* identity() const { return program_.get(); }
     Code code() const { return compile(postfix()); }
     /// The variables from `first_line` on are the `given` lines.
     CellFormula for_cells(int dimensions, std::vector<Line> given = {}) const {
@@ -82,6 +87,15 @@ class Formula {
 
     double constant_ = 0;
     std::shared_ptr<const Program> program_;
+};
+
+/// A multiple of what a case prescribes at a point.
+struct GivenValue {
+    const Formula* formula;
+    Point point;
+    double factor = 1;
+
+    double at(double time) const { return factor * formula->at(point, time); }
 };
 
 struct VectorFormula {

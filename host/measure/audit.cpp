@@ -2,77 +2,87 @@
 
 #include <numbers>
 
+#include "host/solver/traffic.hpp"
+
 namespace lbm {
 namespace {
 
 /// What enters in a step, in cell volumes and in kelvin times those.
-struct Traffic {
-    std::vector<double> volumes;    ///< per surface
-    std::vector<double> conducted;  ///< per surface
-    double passing = 0;             ///< the volume that goes in and out, cell by cell
-    double carried = 0;             ///< through inlets and outlets
-    double leaked = 0;              ///< carried through the surfaces of bodies
-};
+template <class Value>
+struct Entering {
+    explicit Entering(std::size_t surfaces) : volumes(surfaces), conducted(surfaces) {}
 
-Traffic traffic_of(const Solver& solver) {
-    const Case& setup = solver.plan.setup;
-    std::vector<WallLink> links;
-    std::vector<std::int64_t> slots;
+    /// In a fixed order.
+    std::vector<Value*> all() {
+        std::vector<Value*> values{&passing, &carried, &leaked, &gained, &lost};
+        for (std::size_t k = 0; k < volumes.size(); ++k)
+            values.insert(values.end(), {&volumes[k], &conducted[k]});
+        return values;
+    }
+
+    std::vector<Value> volumes;    ///< per surface
+    std::vector<Value> conducted;  ///< per surface
+    Value passing = 0;             ///< the volume that goes in and out, cell by cell
+    Value carried = 0;             ///< through inlets and outlets
+    Value leaked = 0;              ///< carried through the surfaces of bodies
+    Value gained = 0;              ///< where the source outweighs the loss
+    Value lost = 0;                ///< elsewhere
+};
+using Flows = Entering<double>;
+
+void add_heat(GaugeBuilder& gauge, const WallLink& link, int index, const Traffic& flow,
+              const Signal& volume, Entering<Signal>& sums) {
+    const Case& setup = gauge.solver.plan.setup;
+    const Surface& surface = setup.surfaces[index];
+    const Traffic heat = traffic_of(gauge, scalar_set, link);
+    Signal carried;
+    if (link.body != nullptr && surface.is_isothermal()) {
+        carried = gauge.times(volume, fixed_temperature(gauge, link));
+    } else if (link.body != nullptr && setup.options.carries_heat()) {
+        carried = heat.net() - prescribed_heat(gauge, link, index, heat, flow);
+    } else if (surface.is_open()) {
+        carried = gauge.times(volume, temperature_along(gauge, link, heat, flow));
+    }
+    (link.body != nullptr ? sums.leaked : sums.carried) += carried;
+    sums.conducted[index] += heat.net() - carried;
+}
+
+Flows flows_of(const Solver& solver) {
+    const Plan& plan = solver.plan;
+    const Case& setup = plan.setup;
+    GaugeBuilder gauge(solver);
+    Entering<Signal> sums(setup.surfaces.size());
+    Index3 cell{};
+    Signal cell_volume;
+    const auto end_cell = [&] {
+        if (!cell_volume.is_constant())
+            sums.passing += gauge.size_of(std::exchange(cell_volume, {}));
+    };
     solver.walls.for_each([&](const WallLink& link) {
         if (surfaces_of(link).empty()) return;
-        links.push_back(link);
-        for (const Set set : {flow_set, scalar_set}) {
-            const Set present = set == scalar_set && setup.options.has_heat() ? set
-                                : setup.options.has_flow()                    ? flow_set
-                                                                              : scalar_set;
-            std::ranges::copy(solver.link_slots(present, link.cell, link.direction),
-                              std::back_inserter(slots));
-        }
-    });
-    std::vector<double> values(slots.size());
-    solver.backend().gather(slots, values);
-
-    Traffic sums{std::vector<double>(setup.surfaces.size()),
-                 std::vector<double>(setup.surfaces.size())};
-    const double per_mass = setup.options.has_flow() ? 1 / setup.material.density : 0;
-    double cell_volume = 0;
-    for (std::size_t k = 0; k < links.size(); ++k) {
-        const WallLink& link = links[k];
-        const double flow_in = values[4 * k];
-        const double flow_out = values[4 * k + 1];
-        const double heat_in = values[4 * k + 2];
-        const double heat_out = values[4 * k + 3];
+        if (link.cell != std::exchange(cell, link.cell)) end_cell();
         // At an edge, only an open face lets anything through.
         const int index = *std::ranges::max_element(
             surfaces_of(link), {}, [&](int surface) { return setup.surfaces[surface].is_open(); });
-        const Surface& surface = setup.surfaces[index];
-        const double volume = per_mass * (flow_in - flow_out);
+        const Traffic flow = traffic_of(gauge, flow_set, link);
+        const Signal volume =
+            (setup.options.has_flow() ? 1 / setup.material.density : 0) * flow.net();
         sums.volumes[index] += volume;
-        cell_volume += surface.is_open() ? volume : 0;
-        if (k + 1 == links.size() || links[k + 1].cell != link.cell)
-            sums.passing += std::fabs(std::exchange(cell_volume, 0));
-        const bool rides = setup.options.carries_heat();
-        const double excess = rides ? per_mass * (flow_in + flow_out) : 0;
-        const double time = solver.time() - solver.plan.dt / 2;
-        double carried = 0;
-        if (link.body != nullptr && surface.is_isothermal()) {
-            carried = volume * solver.rules.fixed_temperature(link, time);
-        } else if (link.body != nullptr && rides) {
-            carried = heat_in - heat_out -
-                      solver.rules.prescribed_heat(link, index, time, heat_in + heat_out, excess);
-        } else if (surface.is_open()) {
-            carried = volume * (heat_in + heat_out) /
-                      (2 * solver.layout.stencil.weight[link.direction] + excess);
-        }
-        (link.body != nullptr ? sums.leaked : sums.carried) += carried;
-        sums.conducted[index] += heat_in - heat_out - carried;
-    }
-    ranks::sum(sums.volumes);
-    ranks::sum(sums.conducted);
-    sums.passing = ranks::sum(sums.passing);
-    sums.carried = ranks::sum(sums.carried);
-    sums.leaked = ranks::sum(sums.leaked);
-    return sums;
+        if (setup.surfaces[index].is_open()) cell_volume += volume;
+        if (setup.options.has_heat()) add_heat(gauge, link, index, flow, volume, sums);
+    });
+    end_cell();
+    const Formula gain =
+        plan.heating - plan.constants.heat.loss * Formula::variable(first_field + int{temperature});
+    sums.gained = gauge.sum_over_cells(Formula::of(Op::max, {gain, 0}));
+    sums.lost = gauge.sum_over_cells(Formula::of(Op::min, {gain, 0}));
+
+    for (Signal* sum : sums.all()) gauge.report(std::exchange(*sum, {}));
+    const std::vector<double> reading = solver.read(gauge.finish());
+    Flows flows(setup.surfaces.size());
+    auto next = reading.begin();
+    for (double* value : flows.all()) *value = *next++;
+    return flows;
 }
 
 /// The net of some flows, and the sum of their sizes.
@@ -94,10 +104,10 @@ double typical_flow(const Plan& plan) {
            2;
 }
 
-double mass_imbalance(const Plan& plan, const Traffic& traffic) {
+double mass_imbalance(const Plan& plan, const Flows& flows) {
     Balance balance;
-    for (const double volume : traffic.volumes) balance.add(volume);
-    double scale = std::max(traffic.passing / 2, typical_flow(plan));
+    for (const double volume : flows.volumes) balance.add(volume);
+    double scale = std::max(flows.passing / 2, typical_flow(plan));
     // A run may end just as its inflow turns round.
     const Case& setup = plan.setup;
     for (int face = 0; face < setup.faces(); ++face) {
@@ -110,29 +120,18 @@ double mass_imbalance(const Plan& plan, const Traffic& traffic) {
 }
 
 /// In a transient the fluid stores what is left over, so there only the leak can be judged.
-double heat_imbalance(const Solver& solver, const Fields& fields, const Traffic& traffic,
-                      bool steady, double span) {
-    const Plan& plan = solver.plan;
+double heat_imbalance(const Plan& plan, const Flows& flows, bool steady, double span) {
     const Grid& grid = plan.setup.grid;
     Balance balance;
-    for (const double heat : traffic.conducted) balance.add(heat);
-    balance.add(traffic.carried);
-    std::array<double, 2> made{};  // by the source and by the loss
-    if (!plan.setup.heat.source.is_zero() || plan.setup.heat.loss_coefficient > 0) {
-        solver.block.for_each([&](const Index3& cell) {
-            if (solver.solids.solid(cell)) return;
-            const double gain = plan.heating(grid.centre(cell), solver.time()) -
-                                plan.constants.heat.loss * fields.deviation(temperature, cell);
-            made[gain > 0 ? 0 : 1] += gain;
-        });
-    }
-    ranks::sum(made);
-    for (const double heat : made) balance.add(heat);
+    for (const double heat : flows.conducted) balance.add(heat);
+    balance.add(flows.carried);
+    balance.add(flows.gained);
+    balance.add(flows.lost);
     const double conduction = (plan.relaxation(plan.setup.material.diffusivity()) - 0.5) / 3 *
                               std::pow(plan.scales.length / grid.dx, grid.dimensions - 2);
     const double scale =
         std::max(balance.gross / 2, span * (conduction + 0.05 * typical_flow(plan)));
-    return scale > 0 ? std::fabs(steady ? balance.net : traffic.leaked) / scale : 0;
+    return scale > 0 ? std::fabs(steady ? balance.net : flows.leaked) / scale : 0;
 }
 
 /// Whether a prescribed velocity might squeeze heat together.
@@ -145,7 +144,7 @@ bool may_converge(const Case& setup) {
 
 }  // namespace
 
-Audit audit(const Solver& solver, const Fields& fields, bool steady, double fastest) {
+Audit audit(Solver& solver, bool steady, double fastest) {
     const Plan& plan = solver.plan;
     const Case& setup = plan.setup;
     Audit found;
@@ -160,16 +159,16 @@ Audit audit(const Solver& solver, const Fields& fields, bool steady, double fast
               fmt::format("the flow reached a lattice Mach number of {:.2g}", found.mach));
     }
     if (setup.is_two_phase() || solver.step() == 0) return found;
-    const Traffic traffic = traffic_of(solver);
+    const Flows flows = flows_of(solver);
     if (setup.options.has_flow()) {
-        found.mass_imbalance = mass_imbalance(plan, traffic);
+        found.mass_imbalance = mass_imbalance(plan, flows);
         judge(found.mass_imbalance, steady ? 0.01 : 0.05, steady,
               fmt::format("the flow in and the flow out differ by {:.2g} %",
                           100 * found.mass_imbalance));
     }
     if (!setup.options.has_heat()) return found;
 
-    const Extremes<double> reached = solver.survey(false).survey.fields[temperature];
+    const Extremes reached = solver.survey(false).fields[temperature];
     const double low = reached.low + plan.scales.temperature_origin;
     const double high = reached.high + plan.scales.temperature_origin;
     const Spread& allowed = plan.scales.temperature_bounds;
@@ -182,7 +181,7 @@ Audit audit(const Solver& solver, const Fields& fields, bool steady, double fast
           fmt::format("the temperature reaches {:.6g} K, {:.3g} K beyond what its causes allow",
                       high - allowed.high == excess ? high : low, excess));
     if (setup.grid.wet) return found;
-    found.heat_imbalance = heat_imbalance(solver, fields, traffic, steady, span);
+    found.heat_imbalance = heat_imbalance(plan, flows, steady, span);
     judge(found.heat_imbalance, 0.05, steady,
           fmt::format("the heat flows miss their balance by {:.2g} %", 100 * found.heat_imbalance));
     return found;

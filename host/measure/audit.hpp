@@ -1,7 +1,7 @@
 // What must hold at the end of any run, whatever it measures. docs/method.md defines each figure.
 #pragma once
 
-#include "host/solver/fields.hpp"
+#include "host/solver/solver.hpp"
 
 namespace lbm {
 
@@ -17,6 +17,6 @@ struct Audit {
 };
 
 /// `fastest` is the largest speed that the run has reached, in m/s. Collective.
-Audit audit(const Solver& solver, const Fields& fields, bool steady, double fastest);
+Audit audit(Solver& solver, bool steady, double fastest);
 
 }  // namespace lbm

@@ -198,8 +198,9 @@ class BoundedField {
 
 }  // namespace
 
-FieldValues interpolate_bounded(const Fields& fields, const Point& p, double time,
+FieldValues interpolate_bounded(const Solver& solver, const Fields& fields, const Point& p,
                                 const Region& region) {
+    const double time = solver.time();
     FieldValues values{};
     std::optional<FieldValues> fitted;
     std::vector<Contact> contacts;
@@ -208,7 +209,7 @@ FieldValues interpolate_bounded(const Fields& fields, const Point& p, double tim
         values[field] = bounded.in_open(p, region);
         if (!std::isnan(values[field])) continue;
         if (!fitted) {
-            fitted = interpolate(fields, p, time);
+            fitted = Interpolation(solver, p).values(fields, time);
             contacts = contacts_of(fields.plan(), p);
         }
         values[field] = bounded.beside_body(p, (*fitted)[field], contacts);

@@ -1,5 +1,5 @@
 // The fields between nodes for `min` and `max`, which would seek out any overshoot of
-// `interpolate`.
+// `Interpolation`.
 #pragma once
 
 #include "host/solver/fields.hpp"
@@ -8,7 +8,7 @@ namespace lbm {
 
 /// Deviations at a point within a cell of the block. On an edge of the domain, the face that
 /// `region` lies in counts before the other.
-FieldValues interpolate_bounded(const Fields& fields, const Point& p, double time,
+FieldValues interpolate_bounded(const Solver& solver, const Fields& fields, const Point& p,
                                 const Region& region);
 
 }  // namespace lbm

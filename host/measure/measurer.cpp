@@ -2,18 +2,15 @@
 
 #include <numeric>
 
-#include "host/measure/curves.hpp"
+#include "host/measure/region_sums.hpp"
+#include "host/measure/surface_loads.hpp"
 #include "host/measure/time_series.hpp"
-#include "host/solver/interpolation.hpp"
+#include "host/solver/variables.hpp"
 
 namespace lbm {
 namespace {
 
 constexpr int first_value = 2;  ///< in a row, after the time and the step
-
-double sum_of(const std::vector<double>& values) {
-    return std::accumulate(values.begin(), values.end(), 0.0);
-}
 
 /// The samples in a measurement's window, with its ends interpolated.
 TimeSeries window(const std::vector<std::vector<double>>& history, const Measure& measure) {
@@ -36,54 +33,183 @@ TimeSeries window(const std::vector<std::vector<double>>& history, const Measure
 
 }  // namespace
 
-Measurer::Measurer(const Solver& solver) : solver_(solver), setup_(solver.plan.setup) {
-    for (int k = 0; k < std::ssize(setup_.measures); ++k) {
-        const Measure& measure = setup_.measures[k];
-        if (measure.kind <= Measure::error) {
-            reductions_.try_emplace(k, solver, measure);
-        } else if (measure.kind <= Measure::nusselt) {
-            tallies_.try_emplace(measure.subject, solver, measure.subject);
+/// Finds each surface's links and each region's cut cells once, for all measurements.
+class Measurer::Builder {
+  public:
+    explicit Builder(Measurer& result)
+        : result_(result),
+          solver_(result.solver_),
+          setup_(result.setup_),
+          grid_(setup_.grid),
+          gauge_(solver_) {
+        for (const Measure& measure : setup_.measures) {
+            if (measure.kind >= Measure::force && measure.kind <= Measure::nusselt)
+                links_[measure.subject];
         }
-        reads_fields_ |=
-            measure.kind <= Measure::error || measure.kind == Measure::nusselt || setup_.grid.wet;
+        if (links_.empty()) return;
+        solver_.walls.for_each([&](const WallLink& link) {
+            for (const int surface : surfaces_of(link)) {
+                if (links_.contains(surface)) links_[surface].push_back(link);
+            }
+        });
     }
-}
 
-double Measurer::heat_flow(int face, const Fields* fields) const {
-    const Grid& grid = setup_.grid;
-    if (!grid.wet) return ranks::sum(sum_of(tallies_.at(face).heat_flows()));
-    // A wet node has no link across the face, so take the gradient there.
-    const Point end{grid.face_position(face), 0, 0};
-    const Point inward = grid.dx * unit_step(0, face == 0 ? 1 : -1);
-    const auto nodes = sample(*fields, {end, end + inward, end + 2 * inward}, solver_.time());
-    constexpr int t = first_field + int{temperature};
-    return setup_.material.conductivity * (3 * nodes[0][t] - 4 * nodes[1][t] + nodes[2][t]) /
-           (2 * grid.dx);
-}
+    Gauge build() {
+        std::map<Region, std::vector<int>> integrals;
+        for (int k = 0; k < std::ssize(setup_.measures); ++k) {
+            const Measure& measure = setup_.measures[k];
+            if (measure.kind == Measure::mean || measure.kind == Measure::integral) {
+                integrals[measure.over].push_back(k);
+            } else {
+                add(k, measure);
+            }
+        }
+        for (const auto& [region, measures] : integrals) add_integrals(region, measures);
+        return gauge_.finish(true);
+    }
 
-Table Measurer::nusselt(int measure, const Fields& fields) const {
-    const Measure& wanted = setup_.measures[measure];
-    return nusselt_curve(solver_, fields, wanted, tallies_.at(wanted.subject));
-}
+  private:
+    Formula meaning(const Formula& formula) const { return of_deviations(solver_.plan, formula); }
 
-std::vector<double> Measurer::row() const {
+    void report(int k, const Signal& value) { result_.quotients_[k] = {gauge_.report(value)}; }
+    void report(int k, const Signal& numerator, const Signal& denominator) {
+        result_.quotients_[k] = {gauge_.report(numerator), gauge_.report(denominator)};
+    }
+
+    const std::vector<CutCell>& cut(const Region& region) {
+        const auto [entry, fresh] = cut_.try_emplace(region);
+        if (fresh && setup_.has_bodies())
+            entry->second =
+                cut_cells(solver_.plan.bodies, solver_.solids, cells_of(solver_, region), region);
+        return entry->second;
+    }
+
+    void add(int k, const Measure& measure) {
+        const int surface = measure.subject;
+        if (measure.kind == Measure::value) {
+            report(k, value_at(gauge_, meaning(measure.of), {point_of(grid_, measure.over, {})}));
+        } else if (measure.kind == Measure::max || measure.kind == Measure::min) {
+            result_.extremes_.try_emplace(k, solver_, measure);
+        } else if (measure.kind == Measure::error) {
+            add_error(k, measure);
+        } else if (measure.kind == Measure::force) {
+            const bool displaces =
+                surface >= first_body && !solver_.plan.force.component[measure.axis].is_zero();
+            report(k, force_on(gauge_, surface, measure.axis, links_[surface],
+                               displaces ? std::span(cut({})) : std::span<const CutCell>()));
+        } else if (measure.kind == Measure::heat_flow) {
+            report(k, heat_flow(surface));
+        } else if (measure.kind == Measure::nusselt) {
+            result_.nusselts_.try_emplace(k, gauge_, measure, links_[surface]);
+        }
+    }
+
+    void add_integrals(const Region& region, const std::vector<int>& measures) {
+        std::vector<Formula> formulas;
+        for (const int k : measures) {
+            const Measure& measure = setup_.measures[k];
+            formulas.push_back(meaning(measure.weight * measure.of));
+            if (measure.kind == Measure::mean) formulas.push_back(meaning(measure.weight));
+        }
+        const std::vector<Signal> sums = integrate(gauge_, region, cut(region), formulas);
+        const auto free_axes =
+            std::count(region.begin(), region.begin() + grid_.dimensions, std::nullopt);
+        auto next = sums.begin();
+        for (const int k : measures) {
+            const Signal& sum = *next++;
+            if (setup_.measures[k].kind == Measure::mean) {
+                report(k, sum, *next++);
+            } else {
+                report(k, std::pow(grid_.dx, static_cast<double>(free_axes)) * sum);
+            }
+        }
+    }
+
+    /// Whether a table has more points than the solution, and so is the one to interpolate.
+    bool is_dense(const Reference& reference) const {
+        const int axis = reference.axes[0];
+        const std::vector<double>& positions = reference.table.columns[0];
+        return reference.axes.size() == 1 && std::ssize(positions) > grid_.cells[axis] &&
+               std::ranges::adjacent_find(positions, std::greater_equal{}) == positions.end() &&
+               positions.front() <= grid_.node(axis, 0) &&
+               positions.back() >= grid_.node(axis, grid_.cells[axis] - 1);
+    }
+
+    /// E2 = sqrt(sum of (F - exact)^2 / sum of exact^2) over the nodes, or a table's points.
+    void add_error(int k, const Measure& measure) {
+        const std::optional<Reference>& reference = measure.reference;
+        const Formula exact = reference ? Formula::variable(first_line) : meaning(measure.exact);
+        const std::array squares{Formula::of(Op::pow, {meaning(measure.of) - exact, 2}),
+                                 Formula::of(Op::pow, {exact, 2})};
+        std::vector<Signal> sums(2);
+        if (!reference) {
+            sums = sum_over_nodes(gauge_, measure.over, squares);
+        } else if (is_dense(*reference)) {
+            sums =
+                sum_over_nodes(gauge_, measure.over, squares, reference->axes[0],
+                               [&](double at) { return reference->table.interpolate(0, at, 1); });
+        } else {
+            Point base = grid_.middle();
+            for (int axis = 0; axis < 3; ++axis)
+                base[axis] = measure.over[axis].value_or(base[axis]);
+            auto given = reference->table.columns.back().begin();
+            for (const Point& p : reference->points(base)) {
+                sums[0] += value_at(gauge_, squares[0], {p, 1, *given});
+                sums[1] += ranks::first() ? square(*given) : 0;
+                ++given;
+            }
+        }
+        report(k, sums[0], sums[1]);
+    }
+
+    Signal heat_flow(int surface) {
+        Signal sum;
+        if (!grid_.wet) {
+            for (const WallLink& link : links_[surface])
+                sum += heat_flow_along(gauge_, surface, link);
+            return sum;
+        }
+        // A wet node has no link across the face, so take the gradient there.
+        const Formula warmth = Formula::variable(first_field + int{temperature});
+        Point p{grid_.face_position(surface), 0, 0};
+        for (const double weight : {1.5, -2.0, 0.5}) {
+            sum += value_at(gauge_, warmth, {p, weight * setup_.material.conductivity / grid_.dx});
+            p = p + grid_.dx * inward(surface);
+        }
+        return sum;
+    }
+
+    Measurer& result_;
+    const Solver& solver_;
+    const Case& setup_;
+    const Grid& grid_;
+    GaugeBuilder gauge_;
+    std::map<int, std::vector<WallLink>> links_;  ///< by surface
+    std::map<Region, std::vector<CutCell>> cut_;
+};
+
+Measurer::Measurer(const Solver& solver)
+    : solver_(solver), setup_(solver.plan.setup), gauge_(Builder(*this).build()) {}
+
+std::vector<double> Measurer::row(std::int64_t step, std::span<const double> reading) const {
     std::vector<double> row(first_value + setup_.measures.size(), undefined);
-    row[0] = solver_.time();
-    row[1] = static_cast<double>(solver_.step());
+    row[0] = static_cast<double>(step) * solver_.plan.dt;
+    row[1] = static_cast<double>(step);
     const std::span values = std::span(row).subspan(first_value);
-    const auto fields = reads_fields_ ? std::make_unique<Fields>(solver_) : nullptr;
+    for (const auto& [k, places] : quotients_) {
+        values[k] =
+            reading[places.numerator] / (places.denominator ? reading[*places.denominator] : 1);
+        if (setup_.measures[k].kind == Measure::error) values[k] = std::sqrt(values[k]);
+    }
+    for (const auto& [k, nusselt] : nusselts_) {
+        const Table curve = nusselt.curve(reading);
+        if (curve.rows() == 0) continue;
+        values[k] = std::accumulate(curve.columns[1].begin(), curve.columns[1].end(), 0.0) /
+                    static_cast<double>(curve.rows());
+    }
+    for (const auto& [k, extreme] : extremes_) values[k] = extreme();
     for (const int k : setup_.measure_order) {
-        const Measure& measure = setup_.measures[k];
-        if (measure.kind <= Measure::error) values[k] = reductions_.at(k)(*fields);
-        if (measure.kind == Measure::force)
-            values[k] = tallies_.at(measure.subject).force()[measure.axis];
-        if (measure.kind == Measure::heat_flow)
-            values[k] = heat_flow(measure.subject, fields.get());
-        if (measure.kind == Measure::formula) values[k] = measure.of(values);
-        if (measure.kind != Measure::nusselt) continue;
-        const Table curve = nusselt(k, *fields);
-        if (curve.rows() > 0)
-            values[k] = sum_of(curve.columns[1]) / static_cast<double>(curve.rows());
+        if (setup_.measures[k].kind == Measure::formula) values[k] = setup_.measures[k].of(values);
     }
     return row;
 }

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "host/models/findings.hpp"
+#include "host/models/initial_state.hpp"
 #include "host/models/problem.hpp"
+#include "kernels/device/extremes.hpp"
 
 namespace lbm {
-
-struct FieldExtremes;
 
 /// A quantity that diffuses, and so has a relaxation time.
 struct Diffusion {
@@ -44,10 +44,13 @@ class PhysicalModel {
 
     /// Sets `problem.tuning`. It is not called where a checkpoint or a study supplies one.
     virtual void tune(Problem&) const {}
-    /// Chooses the kernel's collision and options, and asks for auxiliary arrays.
+    /// Chooses the kernel's collision and options, and asks for auxiliary arrays and sources.
     virtual void choose_kernel(Problem&) const {}
-    /// Sets this model's part of the kernel's constants, for a time in s.
-    virtual void set_constants(const Problem&, double /*time*/, Constants<double>&) const {}
+    /// Sets this model's part of the kernel's constants.
+    virtual void set_constants(const Problem&, Constants<double>&) const {}
+
+    /// Sets this model's fields at time zero.
+    virtual void describe_start(const Problem&, InitialState&) const {}
 
     virtual std::optional<CellNumber> cell_number(const Problem&) const { return {}; }
     /// Judges the conditions on one face or body.

@@ -22,8 +22,15 @@ struct Problem {
     double mobility = 0;  ///< m^2/s, of a two-phase interface
     double dt = 0;        ///< s
     Tuning tuning;
-    std::array<bool, auxiliary_count> auxiliary{};  ///< which arrays the kernel needs
-    Constants<double> constants{};                  ///< at time zero
+    std::array<bool, auxiliary_count> auxiliary{};       ///< which arrays the kernel needs
+    std::vector<std::pair<Auxiliary, Formula>> sources;  ///< of the arrays that formulas fill
+    Constants<double> constants{};
+
+    /// Gives an input of the kernel an array, unless a constant serves.
+    void add_source(int array, const Formula& formula) {
+        auxiliary[array] = !formula.is_constant();
+        if (auxiliary[array]) sources.emplace_back(static_cast<Auxiliary>(array), formula);
+    }
 
     double lattice_speed() const { return setup.grid.dx / dt; }
     double mach_number() const {
@@ -56,8 +63,9 @@ struct Problem {
     double reference_pressure(const Point& p) const {
         return scales.pressure_origin + inner(scales.hydrostatic, p - setup.grid.middle());
     }
-    /// The body force with the part of gravity that does not vary, in N/m^3.
-    Point force(const Point& p, double time) const;
+    /// The same as a formula.
+    Formula reference_pressure() const;
+    VectorFormula force;  ///< the body force with the part of gravity that does not vary, in N/m^3
 
     // What they ask of heat. The definitions are in heat/.
 
@@ -66,8 +74,7 @@ struct Problem {
     double heat_lag(double weight) const;
     /// How much 1 W/m^2 through a cell's face warms the cell in a step, in K.
     double kelvin_per_flux() const { return dt / (setup.material.heat_capacity() * setup.grid.dx); }
-    /// How much sources and losses warm a cell at the temperature origin, in K per step.
-    double heating(const Point& p, double time) const;
+    Formula heating;  ///< by sources and losses, of a cell at the temperature origin, in K per step
 };
 
 /// The Reynolds number of the reference speed and length.

@@ -1,5 +1,6 @@
 #include "host/output/checkpoint.hpp"
 
+#include <atomic>
 #include <nlohmann/json.hpp>
 
 #include "host/base/checksum.hpp"
@@ -36,69 +37,78 @@ std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
     return slots;
 }
 
-/// Some of a block's layers across the last axis.
-struct Slab {
-    Box cells;
-    Range flat;  ///< with their ghosts
-};
-
-/// Slabs of about a million cells. Every rank has as many, so a smaller block's last may be empty.
-std::vector<Slab> slabs_of(const Solver& solver) {
+/// Some of a block's layers across the last axis, about a million cells at a time. Every rank has
+/// as many, so a smaller block's last may be empty.
+std::vector<Box> slabs_of(const Solver& solver) {
     const int axis = solver.layout.options.dimensions - 1;
     const Index3 largest = solver.plan.partition.largest_block();
     const std::int64_t layer = Box{{}, largest}.count() / largest[axis];
     const std::int64_t thickness = std::max<std::int64_t>(1, (1 << 20) / layer);
-    const std::int64_t own = solver.layout.size[axis];
-    const auto flat_start = [&](std::int64_t k) {
-        return k == 0 ? 0 : k >= own ? solver.layout.cells : (k + 1) * solver.layout.stride[axis];
-    };
-    std::vector<Slab> slabs;
+    std::vector<Box> slabs;
     for (std::int64_t k = 0; k < largest[axis]; k += thickness) {
-        Box cells = solver.block;
+        Box& cells = slabs.emplace_back(solver.block);
         cells.begin[axis] += k;
         cells.end[axis] = std::min(cells.end[axis], cells.begin[axis] + thickness);
-        slabs.push_back({cells, {flat_start(k), flat_start(k + thickness)}});
     }
     return slabs;
 }
 
-/// Moves the values between the device and the file, and returns a checksum that does not depend
-/// on which rank took which cells.
+/// It does not depend on which rank took which cells. `before` values precede the slab's array.
 template <class Real>
-std::uint64_t transfer(Solver& solver, const std::vector<std::int64_t>& arrays, const Path& path,
-                       File::Mode mode) {
+std::uint64_t checksum_of(const std::vector<Real>& values, const Box& slab, const Box& whole,
+                          std::uint64_t before) {
     using Bits = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
+    std::atomic<std::uint64_t> total = 0;
+    in_pieces(slab, [&](const Box& piece) {
+        std::uint64_t sum = 0;
+        const std::int64_t length = piece.size()[0];
+        for_each_row(piece, [&](const Index3& first) {
+            const Real* row = &values[slab.index(first)];
+            const std::uint64_t position = before + whole.index(first);
+            for (std::int64_t k = 0; k < length; ++k)
+                sum += mixed(std::bit_cast<Bits>(row[k]) + (position + k) * 0x9E3779B97F4A7C15U);
+        });
+        total += sum;
+    });
+    return total;
+}
+
+/// A file may have been written in the other precision.
+template <class Real>
+void write_slab(const Solver& solver, std::int64_t array, const Box& slab,
+                const std::vector<Real>& stored) {
+    RealArray converted;
+    if (solver.layout.options.bytes_per_value() != sizeof(Real)) {
+        converted = RealArray(solver.layout.options.precision, stored.size(), 0);
+        for (std::size_t k = 0; k < stored.size(); ++k) converted.set(k, stored[k]);
+    }
+    solver.backend().write(array, slab.begin - solver.block.begin, slab.end - solver.block.begin,
+                           converted.size() > 0 ? converted.data() : stored.data());
+}
+
+/// Moves the values between the device and the file, and returns their checksum.
+template <class Real>
+std::uint64_t transfer(const Solver& solver, const std::vector<std::int64_t>& arrays,
+                       const Path& path, File::Mode mode) {
     const bool saving = mode == File::writing;
     const Box whole = solver.plan.setup.grid.box();
     const auto file = open_grid_file(path, mode, {whole, sizeof(Real)});
-    const std::vector<Slab> slabs = slabs_of(solver);
+    const std::vector<Box> slabs = slabs_of(solver);
     std::uint64_t sum = 0;
-    std::vector<double> values;
     std::vector<Real> stored;
     for (std::size_t array = 0; array < arrays.size(); ++array) {
-        for (const Slab& slab : slabs) {
+        for (const Box& slab : slabs) {
             const std::uint64_t before = array * whole.count();
-            const auto move_slab = [&] {
-                file->transfer(sizeof(Preamble) + before * sizeof(Real), slab.cells,
-                               reinterpret_cast<char*>(stored.data()));
-            };
-            const std::int64_t slot = arrays[array] + slab.flat.begin;
-            values.assign(slab.flat.size(), 0);
-            stored.resize(slab.cells.count());
-            saving ? solver.backend().read(slot, values) : move_slab();
-            Real* next = stored.data();
-            solver.for_each_row(
-                slab.flat, [&](Index3 cell, std::int64_t first, std::int64_t count) {
-                    std::uint64_t position = before + whole.index(cell);
-                    for (std::int64_t k = first; k < first + count;
-                         ++k, ++cell[0], ++next, ++position) {
-                        if (saving)
-                            *next = solver.solids.solid(cell) ? 0 : static_cast<Real>(values[k]);
-                        values[k] = *next;
-                        sum += mixed(std::bit_cast<Bits>(*next) + position * 0x9E3779B97F4A7C15U);
-                    }
-                });
-            saving ? move_slab() : solver.backend().write(slot, values);
+            stored.resize(slab.count());
+            if (saving && !stored.empty()) {
+                solver.backend().read(arrays[array], slab.begin - solver.block.begin,
+                                      slab.end - solver.block.begin, stored.data());
+                solver.wait();
+            }
+            file->transfer(sizeof(Preamble) + before * sizeof(Real), slab,
+                           reinterpret_cast<char*>(stored.data()));
+            sum += checksum_of(stored, slab, whole, before);
+            if (!saving && !stored.empty()) write_slab(solver, arrays[array], slab, stored);
         }
     }
     file->close();
@@ -223,7 +233,7 @@ void Checkpoint::load(Solver& solver) const {
                                           : header_->at("filtered_from").get<std::int64_t>());
     const auto arrays = stored_arrays(solver.layout, step, solver.filters.arrays_in_use(step));
     if (payload_bytes_ != arrays.size() * solver.plan.setup.grid.count() * bytes ||
-        leaks.size() != solver.leaks().size())
+        std::ssize(leaks) != count_corrections(solver.plan.setup))
         damaged("it does not fit its own case");
     const auto read = bytes == 4 ? transfer<float> : transfer<double>;
     if (read(solver, arrays, file_, File::reading) != payload_checksum_)
@@ -252,7 +262,7 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
                           {"tuning", json_of(plan.tuning)},
                           {"filtered_from", solver.filters.waits_from()},
                           {"step", solver.step()},
-                          {"leaks", solver.leaks()},
+                          {"leaks", solver.corrections()},
                           {"cell_updates", record.cell_updates},
                           {"seconds", record.seconds},
                           {"history", record.history},

@@ -9,7 +9,7 @@
 #include <vtkXMLImageDataWriter.h>
 
 #include "host/base/file.hpp"
-#include "host/solver/fields.hpp"
+#include "host/solver/variables.hpp"
 
 namespace lbm {
 namespace {
@@ -45,9 +45,22 @@ std::string piece_name(const std::string& stem, int rank) {
     return ranks::count() == 1 ? stem + ".vti" : fmt::format("{}-piece-{}.vti", stem, rank);
 }
 
-/// Solid cells hold no velocity, and the origins of pressure and temperature.
-template <class Real>
-vtkSmartPointer<vtkImageData> image_of(const Solver& solver) {
+/// Solid cells hold no velocity, and the origins of pressure and temperature. A prescribed velocity
+/// may have no value there, so it takes one from the fluid.
+CellFormula shown(const Plan& plan, int variable) {
+    const Case& setup = plan.setup;
+    Formula formula = of_deviations(plan, variable);
+    if (setup.has_bodies()) {
+        const Formula in_solid = formula.substituted([&](int k) -> Formula {
+            if (k < time_variable && !setup.options.has_flow()) return plan.samples.volume.at(0)[k];
+            return k < first_field ? Formula::variable(k) : 0;
+        });
+        formula = Formula::of(Op::select, {Formula::variable(fluid_variable), formula, in_solid});
+    }
+    return formula.for_cells(setup.grid.dimensions);
+}
+
+vtkSmartPointer<vtkImageData> image_of(const Solver& solver, const FieldArrays& arrays) {
     const Plan& plan = solver.plan;
     const Grid& grid = plan.setup.grid;
     auto image = vtkSmartPointer<vtkImageData>::New();
@@ -59,40 +72,24 @@ vtkSmartPointer<vtkImageData> image_of(const Solver& solver) {
     time->InsertNextValue(solver.time());
     image->GetFieldData()->AddArray(time);
 
-    std::vector<std::pair<ArrayKind, Real*>> targets;
-    unsigned char* solid = nullptr;
+    const bool single = plan.setup.options.precision == Precision::single;
     for (const std::string& name : plan.setup.output.fields) {
         const ArrayKind kind = kind_of(name);
-        const int type = kind.variable < 0   ? VTK_UNSIGNED_CHAR
-                         : sizeof(Real) == 4 ? VTK_FLOAT
-                                             : VTK_DOUBLE;
+        const int type = kind.variable < 0 ? VTK_UNSIGNED_CHAR : single ? VTK_FLOAT : VTK_DOUBLE;
         const auto array = vtk::TakeSmartPointer(vtkDataArray::CreateDataArray(type));
         array->SetName(name.c_str());
         array->SetNumberOfComponents(kind.components);
         array->SetNumberOfTuples(solver.block.count());
         image->GetCellData()->AddArray(array);
-        if (kind.variable < 0) {
-            solid = static_cast<unsigned char*>(array->GetVoidPointer(0));
-        } else {
-            targets.emplace_back(kind, static_cast<Real*>(array->GetVoidPointer(0)));
+        if (kind.variable >= 0) {
+            arrays.queue(name, array->GetVoidPointer(0));
+            continue;
         }
+        std::ranges::transform(solver.fluid_in(solver.block),
+                               static_cast<unsigned char*>(array->GetVoidPointer(0)),
+                               std::logical_not{});
     }
-    const auto put = [&](const Index3& cell, const Point& p, const FieldValues& values) {
-        const Variables variables = variables_at(plan, p, solver.time(), values);
-        const std::int64_t index = solver.block.index(cell);
-        for (const auto& [kind, data] : targets)
-            std::copy_n(&variables[kind.variable], kind.components, data + index * kind.components);
-    };
-    solver.observe([&](const Index3& cell, const FieldValues& values) {
-        put(cell, grid.centre(cell), values);
-    });
-    if (!plan.setup.has_bodies()) return image;
-    solver.block.for_each([&](const Index3& cell) {
-        if (solid != nullptr) solid[solver.block.index(cell)] = solver.solids.solid(cell) ? 1 : 0;
-        if (solver.solids.solid(cell))
-            put(cell, plan.setup.options.has_flow() ? grid.centre(cell) : plan.samples.volume.at(0),
-                {});
-    });
+    solver.wait();
     return image;
 }
 
@@ -145,16 +142,31 @@ std::string index_of_pieces(const Plan& plan, const std::string& stem, double ti
 
 }  // namespace
 
-FieldFile::FieldFile(const Solver& solver, const Folder& folder, std::string stem)
-    : plan_(solver.plan), folder_(folder), stem_(std::move(stem)), time_(solver.time()) {
+FieldArrays::FieldArrays(const Solver& solver) : solver(solver) {
+    for (const std::string& name : solver.plan.setup.output.fields) {
+        const ArrayKind kind = kind_of(name);
+        for (int k = 0; k < kind.components && kind.variable >= 0; ++k)
+            formulas_[name].push_back(solver.backend().load(shown(solver.plan, kind.variable + k)));
+    }
+}
+
+void FieldArrays::queue(const std::string& name, void* values) const {
+    std::vector<const Loaded*> components;
+    for (const auto& formula : formulas_.at(name)) components.push_back(formula.get());
+    solver.backend().evaluate(solver.moment(), components, values);
+}
+
+FieldFile::FieldFile(const FieldArrays& arrays, const Folder& folder, std::string stem)
+    : plan_(arrays.solver.plan),
+      folder_(folder),
+      stem_(std::move(stem)),
+      time_(arrays.solver.time()) {
     vtkObject::GlobalWarningDisplayOff();
     for (int rank = 1; rank < ranks::count() && ranks::first(); ++rank)
         folder_.stage(piece_name(stem_, rank));
     const Path path = folder_.stage(piece_name(stem_, ranks::rank()));
     ranks::barrier();
-    const auto image = plan_.setup.options.precision == Precision::single
-                           ? image_of<float>(solver)
-                           : image_of<double>(solver);
+    const auto image = image_of(arrays.solver, arrays);
     writing_ = std::async(std::launch::async, [image, path] {
         write_image(image, path);
         image->ReleaseData();

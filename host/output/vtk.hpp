@@ -7,10 +7,24 @@
 
 namespace lbm {
 
+/// The formulas of a field file's arrays, ready on the device.
+class FieldArrays {
+  public:
+    explicit FieldArrays(const Solver& solver);
+
+    /// The block's values of one array are there after the solver's next wait.
+    void queue(const std::string& name, void* values) const;
+
+    const Solver& solver;
+
+  private:
+    std::map<std::string, std::vector<std::unique_ptr<Loaded>>> formulas_;
+};
+
 /// A copy of the fields on its way to disk, while the solver goes on. Both calls are collective.
 class FieldFile {
   public:
-    FieldFile(const Solver& solver, const Folder& folder, std::string stem);
+    FieldFile(const FieldArrays& arrays, const Folder& folder, std::string stem);
     /// Waits for it, and gives it its name.
     void finish();
 

@@ -22,6 +22,14 @@ int Plan::mixing_window() const {
     return window < 4 ? 0 : window;
 }
 
+double Plan::mixing_bytes() const {
+    const Layout block = layout(partition.largest_block());
+    const int window = mixing_window();
+    const int arrays =
+        window == 0 ? 0 : window * block.arrays + (window + 1) * count_fields(setup.options);
+    return static_cast<double>(block.cells) * arrays * setup.options.bytes_per_value();
+}
+
 double Plan::halo_bytes() const {
     const Index3 block = partition.largest_block();
     const int dimensions = setup.grid.dimensions;
@@ -47,7 +55,7 @@ double Plan::device_bytes() const {
     const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
     const int arrays = block.arrays + (setup.stop.wants_steady() ? count_fields(setup.options) : 0);
     return static_cast<double>(block.cells) * (arrays * setup.options.bytes_per_value() + 1) +
-           links + 2 * halo_bytes();
+           links + 2 * halo_bytes() + mixing_bytes();
 }
 
 double Plan::host_bytes() const {
@@ -55,9 +63,7 @@ double Plan::host_bytes() const {
     const int fields = count_fields(setup.options);
     const double output =
         (fields + 2) * setup.options.bytes_per_value() + (setup.has_bodies() ? 2 : 0);
-    const double mixing =
-        mixing_window() == 0 ? 0 : 8.0 * (mixing_window() + 1) * (block.arrays + fields);
-    return static_cast<double>(block.cells) * (output + mixing);
+    return static_cast<double>(block.cells) * output;
 }
 
 }  // namespace lbm

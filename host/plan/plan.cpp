@@ -54,7 +54,8 @@ Plan::Plan(Case case_read, const Choices& choices)
         for (const PhysicalModel* model : models) model->tune(*this);
     }
     for (const PhysicalModel* model : models) model->choose_kernel(*this);
-    constants = constants_at(0);
+    constants = {1 / lattice_speed(), lattice_speed(), {}, {}, {}};
+    for (const PhysicalModel* model : models) model->set_constants(*this, constants);
 }
 
 std::vector<Diffusion> Plan::diffusions() const {
@@ -73,11 +74,10 @@ std::vector<CellNumber> Plan::cell_numbers() const {
     return all;
 }
 
-Constants<double> Plan::constants_at(double time) const {
-    const double c = lattice_speed();
-    Constants<double> k{1 / c, c, {}, {}, {}};
-    for (const PhysicalModel* model : models) model->set_constants(*this, time, k);
-    return k;
+InitialState Plan::initial_state() const {
+    InitialState state;
+    for (const PhysicalModel* model : models) model->describe_start(*this, state);
+    return state;
 }
 
 double Plan::start_disturbance() const {

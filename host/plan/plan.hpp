@@ -33,7 +33,7 @@ struct Plan : Problem {
     /// These three gather the answers of all the models.
     std::vector<Diffusion> diffusions() const;
     std::vector<CellNumber> cell_numbers() const;
-    Constants<double> constants_at(double time) const;
+    InitialState initial_state() const;
     /// The relative size of the disturbance that a run starts with.
     double start_disturbance() const;
     /// Whether the run may start from a coarser grid, and use Anderson mixing.
@@ -47,6 +47,8 @@ struct Plan : Problem {
     /// What the largest rank needs on its device, and on its host.
     double device_bytes() const;
     double host_bytes() const;
+    /// The part on the device that a run can do without.
+    double mixing_bytes() const;
     /// What the rank with the largest halo sends in a step.
     double halo_bytes() const;
 };

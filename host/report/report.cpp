@@ -2,10 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "host/measure/curves.hpp"
 #include "host/measure/measurer.hpp"
+#include "host/measure/profile.hpp"
 #include "host/plan/check.hpp"
 #include "host/report/html.hpp"
+#include "host/solver/variables.hpp"
 
 namespace lbm {
 namespace {
@@ -19,8 +20,8 @@ std::string with_unit(const std::string& name) {
 }
 
 /// The nodes nearest to a picture's pixels, in the mid-plane across `normal`.
-std::string plane_html(const Fields& fields, int normal, double time) {
-    const Plan& plan = fields.plan();
+std::string plane_html(const Solver& solver, int normal) {
+    const Plan& plan = solver.plan;
     const Grid& grid = plan.setup.grid;
     const std::array axes{normal == 0 ? 2 : 0, normal == 1 ? 2 : 1};
     html::Picture picture;
@@ -34,25 +35,29 @@ std::string plane_html(const Fields& fields, int normal, double time) {
                                                          {temperature, "Temperature (K)"},
                                                          {ux, "Speed (m/s)"},
                                                          {pressure, "Pressure (Pa)"}};
-    const Box block = plan.partition.block(ranks::rank());
+    Box layer = grid.box();
+    layer.begin[normal] = grid.cells[normal] / 2;
+    layer.end[normal] = layer.begin[normal] + 1;
+    const Box block = solver.block.overlap(layer);
+    const Fields fields(solver, block);
     std::string text;
     for (const auto& entry : shown) {
         const int field = entry.first;
         if (!plan.setup.options.has(field)) continue;
         picture.values.clear();
-        Index3 cell{};
-        cell[normal] = grid.cells[normal] / 2;
+        const Formula meaning = of_deviations(plan, first_field + field);
+        Index3 cell = layer.begin;
         Box{{}, {picture.pixels[0], picture.pixels[1], 1}}.for_each([&](const Index3& pixel) {
             for (const int k : {0, 1})
                 cell[axes[k]] = (2 * pixel[k] + 1) * grid.cells[axes[k]] /
                                 (std::int64_t{2} * picture.pixels[k]);
             double& value = picture.values.emplace_back(
-                block.holds(cell) && fields.solid(cell) ? undefined : 0);
-            if (!block.holds(cell) || fields.solid(cell)) return;
+                block.holds(cell) && solver.solids.solid(cell) ? undefined : 0);
+            if (!block.holds(cell) || solver.solids.solid(cell)) return;
             const FieldValues deviations = fields.deviations(cell);
-            const Variables all = variables_at(plan, grid.centre(cell), time, deviations);
-            value = field == ux ? norm({deviations[ux], deviations[uy], deviations[uz]})
-                                : all[first_field + field];
+            value = field == ux
+                        ? norm({deviations[ux], deviations[uy], deviations[uz]})
+                        : meaning(variables_of(grid.centre(cell), solver.time(), deviations));
         });
         ranks::sum(picture.values);
         picture.caption = entry.second + (grid.dimensions == 3
@@ -105,15 +110,15 @@ std::vector<Strings> measurement_rows(const Case& setup, const std::vector<doubl
     return rows;
 }
 
-std::string fields_html(const Fields& fields, double time) {
-    const Grid& grid = fields.plan().setup.grid;
+std::string fields_html(const Solver& solver) {
+    const Grid& grid = solver.plan.setup.grid;
     if (grid.dimensions == 1) {
         const Profile whole{"Along the domain", grid.origin, grid.origin + grid.size, {}, {}, {}};
-        return profile_html(whole, profile_curve(fields, whole, time), 1);
+        return profile_html(whole, profile_curve(solver, whole), 1);
     }
     std::string text;
     for (int normal = 2; normal >= (grid.dimensions == 3 ? 0 : 2); --normal)
-        text += plane_html(fields, normal, time);
+        text += plane_html(solver, normal);
     return text;
 }
 

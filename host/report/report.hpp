@@ -2,7 +2,6 @@
 #pragma once
 
 #include "host/output/checkpoint.hpp"
-#include "host/solver/fields.hpp"
 
 namespace lbm {
 
@@ -10,7 +9,7 @@ namespace lbm {
 std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values);
 
 /// Pictures of the fields: mid-planes in 3D, and plots in 1D. Collective.
-std::string fields_html(const Fields& fields, double time);
+std::string fields_html(const Solver& solver);
 std::string profile_html(const Profile& profile, const Table& curve, int dimensions);
 std::string history_html(const Table& history);
 /// The figures of `check`, and the case as it ran.

@@ -14,34 +14,36 @@ std::atomic<int> caught_signal = 0;
 
 class March {
   public:
-    March(Solver& solver, Recorder* recorder, std::int64_t last_step)
+    March(Solver& solver, Recorder* recorder, MarchLimits limits)
         : solver_(solver),
           plan_(solver.plan),
           recorder_(recorder),
           health_(solver),
           first_step_(solver.step()),
-          last_step_(std::min(last_step, plan_.steps)) {}
+          last_step_(std::min(limits.last_step, plan_.steps)),
+          pause_seconds_(std::min(limits.pause_seconds, plan_.setup.output.checkpoint_every)) {}
 
     Ending run(double tolerance, bool accelerate) {
         if (recorder_ != nullptr) recorder_->take_what_is_due();
         if (plan_.setup.stop.wants_steady() && solver_.step() < last_step_)
             steady_.emplace(solver_, tolerance, accelerate);
+        if (steady_ && steady_->lacks_room())
+            warn(
+                "the device has no room for the shortcut to the steady state, so the run takes "
+                "plain steps");
         while (solver_.step() < last_step_) {
             const Pause pause = advance();
             const bool last = solver_.step() == last_step_ || pause.signal != 0;
-            const bool checks_steady = steady_ && solver_.step() == steady_->next_check();
-            const bool writes =
-                last || pause.checkpoint || (recorder_ != nullptr && recorder_->frame_due());
-            Solver::Overview overview{};
-            if (checks_steady || writes || solver_.step() == health_.next_check()) {
-                overview = solver_.survey(checks_steady);
-                if (!health_.check(overview)) return ending(Status::diverged, health_.diagnosis());
+            Solver::Survey survey;
+            if (pause.surveyed || last || pause.checkpoint) {
+                survey = pause.surveyed ? solver_.surveyed() : solver_.survey(false);
+                if (!health_.check(survey)) return ending(Status::diverged, health_.diagnosis());
             }
             if (recorder_ != nullptr) recorder_->take_what_is_due();
             if (pause.checkpoint && !last) recorder_->save_checkpoint();
             if (pause.signal != 0 && solver_.step() < last_step_)
                 return ending(Status::interrupted, "", pause.signal);
-            if (checks_steady && steady_->check(overview.survey, !last))
+            if (checks_steady() && steady_->check(survey.fields, !last))
                 return ending(Status::steady);
             show_progress();
         }
@@ -54,28 +56,40 @@ class March {
     struct Pause {
         int signal;
         bool checkpoint;
+        bool surveyed;
     };
+
+    bool checks_steady() const { return steady_ && solver_.step() == steady_->next_check(); }
 
     Ending ending(Status status, const std::string& explanation = "", int signal = 0) const {
         return {status, signal, explanation, health_.last_sound_step(), health_.fastest()};
     }
 
-    /// Steps to the next event, but pauses often enough to answer a signal.
+    /// Steps to the next event, but pauses often enough to answer a signal. It waits only once.
     Pause advance() {
         std::int64_t end = std::min({last_step_, health_.next_check(), solver_.step() + stride_});
         if (steady_) end = std::min(end, steady_->next_check());
         if (recorder_ != nullptr) end = std::min(end, recorder_->next_due());
         const std::int64_t steps = end - solver_.step();
         const Stopwatch clock;
-        solver_.advance(steps);
+        solver_.queue_steps(steps,
+                            recorder_ != nullptr ? recorder_->readings_until(end) : Readings{});
+        const bool surveys = checks_steady() || end == last_step_ || end == health_.next_check() ||
+                             (recorder_ != nullptr && recorder_->frame_due());
+        if (checks_steady()) {
+            steady_->queue_check();
+        } else if (surveys) {
+            solver_.queue_survey(false);
+        }
+        solver_.wait();
+        if (recorder_ != nullptr) recorder_->collect_readings();
         std::array<double, 3> news{clock.seconds(), static_cast<double>(caught_signal),
                                    recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0};
         ranks::maximum(news);
         seconds_per_step_ = news[0] / static_cast<double>(steps);
-        const double affordable =
-            std::min(0.5, plan_.setup.output.checkpoint_every) / seconds_per_step_;
+        const double affordable = pause_seconds_ / seconds_per_step_;
         stride_ = round_up(std::llround(std::clamp(affordable, 1.0, 1e6)), 24);
-        return {static_cast<int>(news[1]), news[2] > 0};
+        return {static_cast<int>(news[1]), news[2] > 0, surveys};
     }
 
     void show_progress() {
@@ -117,6 +131,7 @@ class March {
     Progress progress_;
     std::int64_t first_step_;
     std::int64_t last_step_;
+    double pause_seconds_;
     std::int64_t stride_ = 24;
     double seconds_per_step_ = 0;
 };
@@ -129,9 +144,9 @@ void catch_signals() {
 }
 
 Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate,
-             std::int64_t last_step) {
-    Ending ending = March(solver, recorder, last_step).run(tolerance, accelerate);
-    solver.backend().forget();
+             MarchLimits limits) {
+    Ending ending = March(solver, recorder, limits).run(tolerance, accelerate);
+    solver.backend().reserve(false, 0);
     return ending;
 }
 

@@ -19,9 +19,13 @@ struct Ending {
 /// From now on SIGINT and SIGTERM end a march at its next pause, and not the program.
 void catch_signals();
 
-/// Steps until the case's stop, or until `last_step` if that comes first. `tolerance` takes the
-/// place of `stop.steady`. Collective.
+struct MarchLimits {
+    std::int64_t last_step = never;  ///< if that comes before the case's stop
+    double pause_seconds = 0.5;      ///< how soon it answers a signal
+};
+
+/// Steps until the case's stop. `tolerance` takes the place of `stop.steady`. Collective.
 Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate,
-             std::int64_t last_step = std::numeric_limits<std::int64_t>::max());
+             MarchLimits limits = {});
 
 }  // namespace lbm

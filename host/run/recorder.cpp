@@ -28,6 +28,7 @@ Recorder::Recorder(Solver& solver, Folder folder, Record record)
       plan_(solver.plan),
       folder_(std::move(folder)),
       measurer_(solver),
+      arrays_(solver),
       record_(std::move(record)),
       first_step_(solver.step()),
       next_row_(row_after(first_step_ > 0 ? first_step_ : -1)),
@@ -62,7 +63,24 @@ std::int64_t Recorder::frame_after(std::int64_t step) const {
 }
 
 std::int64_t Recorder::next_due() const {
-    return std::min(next_row_, next_frame_);
+    return measurer_.reads_on_the_way() ? next_frame_ : std::min(next_row_, next_frame_);
+}
+
+Readings Recorder::readings_until(std::int64_t step) {
+    for (; measurer_.reads_on_the_way() && next_row_ <= step; next_row_ = row_after(next_row_))
+        reading_steps_.push_back(next_row_);
+    const Gauge& gauge = measurer_.gauge();
+    readings_.resize(reading_steps_.size() * gauge.values);
+    return gauge.values == 0 ? Readings{} : Readings{&gauge, reading_steps_, readings_.data()};
+}
+
+void Recorder::collect_readings() {
+    if (!readings_.empty()) ranks::sum(readings_);
+    const std::size_t count = measurer_.gauge().values;
+    for (std::size_t k = 0; k < reading_steps_.size(); ++k)
+        record_.history.push_back(
+            measurer_.row(reading_steps_[k], std::span(readings_).subspan(k * count, count)));
+    reading_steps_.clear();
 }
 
 bool Recorder::frame_due() const {
@@ -75,15 +93,22 @@ void Recorder::take_what_is_due() {
         next_row_ = row_after(next_row_);
     }
     if (!frame_due()) return;
+    const Stopwatch clock;
     finish_frame();
-    frame_.emplace(solver_, folder_, frame_stem(record_.frame_times.size()));
+    frame_.emplace(arrays_, folder_, frame_stem(record_.frame_times.size()));
     record_.frame_times.push_back(solver_.time());
     next_frame_ = frame_after(next_frame_);
+    output_seconds_ += clock.seconds();
 }
 
 void Recorder::take_last_row() {
-    if (record_.history.empty() || record_.history.back()[1] != static_cast<double>(solver_.step()))
-        record_.history.push_back(measurer_.row());
+    if (!record_.history.empty() &&
+        record_.history.back()[1] == static_cast<double>(solver_.step()))
+        return;
+    const double counted = solver_.backend().measuring_seconds();
+    const Stopwatch clock;
+    record_.history.push_back(measurer_.row());
+    measuring_seconds_ += clock.seconds() - (solver_.backend().measuring_seconds() - counted);
 }
 
 void Recorder::finish_frame() {
@@ -113,12 +138,14 @@ bool Recorder::checkpoint_due() const {
 }
 
 void Recorder::save_checkpoint() {
+    const Stopwatch clock;
     flush();
     const Path beside = folder_.stage(checkpoint_name);
     Checkpoint::save(beside, solver_, record());
     ranks::barrier();
     if (ranks::first()) folder_.publish(checkpoint_name);
     saved_at_ = clock_.seconds();
+    output_seconds_ += clock.seconds();
 }
 
 Record Recorder::record() const {

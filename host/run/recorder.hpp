@@ -20,9 +20,13 @@ class Recorder {
     /// `record` holds the work done before, and on a resumed run all that was recorded then.
     Recorder(Solver& solver, Folder folder, Record record);
 
-    /// The next step at which something is to be recorded.
+    /// The next step at which the solver must pause for something to be recorded.
     std::int64_t next_due() const;
     bool frame_due() const;
+    /// The rows that the device can take on its way to this step. Not collective.
+    Readings readings_until(std::int64_t step);
+    /// Once the solver has waited, adds those rows.
+    void collect_readings();
     void take_what_is_due();
     /// Adds the last row of the history, unless it is there.
     void take_last_row();
@@ -35,7 +39,12 @@ class Recorder {
     /// With the work done up to now.
     Record record() const;
     Table history() const;
+    const Solver& solver() const { return solver_; }
     const Measurer& measurer() const { return measurer_; }
+    const FieldArrays& field_arrays() const { return arrays_; }
+    /// That the host has spent on rows that needed a pause, and on files.
+    double measuring_seconds() const { return measuring_seconds_; }
+    double output_seconds() const { return output_seconds_; }
 
   private:
     std::int64_t row_after(std::int64_t step) const;
@@ -46,13 +55,18 @@ class Recorder {
     const Plan& plan_;
     Folder folder_;
     Measurer measurer_;
+    FieldArrays arrays_;
     Record record_;
     std::int64_t first_step_;
     std::int64_t next_row_;
     std::int64_t next_frame_;
+    std::vector<std::int64_t> reading_steps_;
+    std::vector<double> readings_;
     std::optional<FieldFile> frame_;
     Stopwatch clock_;
     double saved_at_ = 0;
+    double measuring_seconds_ = 0;
+    double output_seconds_ = 0;
 };
 
 /// Whether a file is one of the first `count` frames, or a piece of one.

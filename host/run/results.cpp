@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "host/base/resources.hpp"
-#include "host/measure/curves.hpp"
+#include "host/measure/profile.hpp"
 #include "host/report/html.hpp"
 #include "host/report/report.hpp"
 #include "host/run/run.hpp"
@@ -25,7 +25,13 @@ Json json_of(const Audit& audit) {
             {"mach", audit.mach}};
 }
 
-Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings) {
+Strings warnings_of(const Run& run, const Outcome& outcome) {
+    Strings warnings = run.warnings;
+    warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
+    return warnings;
+}
+
+Json summary_of(const Run& run, const Outcome& outcome) {
     const Plan& plan = *run.plan;
     const Case& setup = plan.setup;
     Json measurements = Json::object();
@@ -56,10 +62,15 @@ Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings)
                  {"time", static_cast<double>(outcome.steps) * plan.dt},
                  {"cell_updates", static_cast<std::uint64_t>(outcome.record.cell_updates)},
                  {"wall_seconds", outcome.wall_seconds},
+                 {"seconds",
+                  {{"setup", outcome.seconds.setup},
+                   {"stepping", outcome.seconds.stepping},
+                   {"measuring", outcome.seconds.measuring},
+                   {"output", outcome.seconds.output}}},
                  {"mlups", 1e-6 * outcome.record.cell_updates / outcome.record.seconds},
                  {"measurements", measurements},
                  {"expectations", expectations},
-                 {"warnings", warnings},
+                 {"warnings", warnings_of(run, outcome)},
                  {"case", setup.document.root()}};
     if (outcome.audit) summary["audit"] = json_of(*outcome.audit);
     if (!outcome.remedy.settings.empty()) summary["remedy"] = outcome.remedy.settings;
@@ -69,19 +80,18 @@ Json summary_of(const Run& run, const Outcome& outcome, const Strings& warnings)
 }
 
 /// Writes the curves' files, and returns their plots.
-std::string write_curves(const Run& run, const Recorder& recorder, const Fields& fields,
-                         double time) {
+std::string write_curves(const Run& run, const Recorder& recorder) {
     const Case& setup = run.plan->setup;
     std::string plots;
     for (const Profile& profile : setup.profiles) {
-        const Table curve = profile_curve(fields, profile, time);
+        const Table curve = profile_curve(recorder.solver(), profile);
         run.folder.write(profile_file(profile), curve.csv());
         plots += profile_html(profile, curve, setup.grid.dimensions);
     }
     for (int k = 0; k < std::ssize(setup.measures); ++k) {
         const Measure& measure = setup.measures[k];
         if (measure.kind != Measure::nusselt) continue;
-        const Table curve = recorder.measurer().nusselt(k, fields);
+        const Table curve = recorder.measurer().nusselt(k);
         run.folder.write(nusselt_file(measure), curve.csv());
         if (curve.rows() == 0) continue;
         plots += html::figure(html::Plot{measure.name,
@@ -116,11 +126,9 @@ void require_room(const Plan& plan, const Folder& folder) {
                         checkpoint + (frames + 1) * fields);
 }
 
-void write_results(const Run& run, const Recorder& recorder, const Outcome& outcome) {
+void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome) {
     const Plan& plan = *run.plan;
-    Strings warnings = run.warnings;
-    warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
-    Strings notes = warnings;
+    Strings notes = warnings_of(run, outcome);
     if (!outcome.ending.explanation.empty())
         notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
 
@@ -129,21 +137,20 @@ void write_results(const Run& run, const Recorder& recorder, const Outcome& outc
         html::table(measurement_rows(plan.setup, outcome.values)) +
             html::element("p", "Ended " + outcome.headline(plan) + ".") + html::notes(notes));
     Table history = recorder.history();
-    if (outcome.solution) {
-        body += html::section("fields", "Fields",
-                              fields_html(outcome.solution->fields, outcome.solution->time));
-    }
-    if (outcome.solution && outcome.ending.status != Status::diverged) {
-        body += html::section(
-            "profiles", "Profiles",
-            write_curves(run, recorder, outcome.solution->fields, outcome.solution->time));
+    if (outcome.has_fields)
+        body += html::section("fields", "Fields", fields_html(recorder.solver()));
+    if (outcome.ending.status != Status::diverged) {
+        body += html::section("profiles", "Profiles", write_curves(run, recorder));
         for (std::size_t k = 0; k < outcome.values.size(); ++k)
             history.columns[2 + k].back() = outcome.values[k];
         run.folder.write("history.csv", history.csv());
     }
     body += html::section("histories", "Histories", history_html(history)) + setup_html(plan);
     run.folder.write("report.html", html::page(plan.setup.title, body));
-    run.folder.write("summary.json", json_text(summary_of(run, outcome, warnings)));
+}
+
+void write_summary(const Run& run, const Outcome& outcome) {
+    run.folder.write("summary.json", json_text(summary_of(run, outcome)));
     ranks::barrier();
 }
 

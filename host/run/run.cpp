@@ -3,6 +3,7 @@
 #include "host/base/errors.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/check.hpp"
+#include "host/solver/interpolation.hpp"
 #include "host/solver/start.hpp"
 
 namespace lbm {
@@ -21,9 +22,14 @@ double tolerance_of(const Run& run) {
     return run.tolerance > 0 ? run.tolerance : run.plan->setup.stop.steady;
 }
 
-void keep_fields(const Run& run, const Solver& solver, const char* stem, Outcome& outcome) {
-    if (!run.plan->setup.output.fields.empty()) FieldFile(solver, run.folder, stem).finish();
-    outcome.solution.emplace(Solution{run.plan, Fields(solver), solver.time()});
+/// `meanwhile` runs while the disk takes them.
+void write_fields(const Run& run, const Recorder& recorder, const char* stem,
+                  const std::function<void()>& meanwhile) {
+    std::optional<FieldFile> file;
+    if (!run.plan->setup.output.fields.empty())
+        file.emplace(recorder.field_arrays(), run.folder, stem);
+    meanwhile();
+    if (file) file->finish();
 }
 
 /// Keeping a copy of the fields would cost every run memory. So one that diverged is repeated, from
@@ -37,18 +43,18 @@ void recover_fields(const Run& run, Solver& solver, Outcome& outcome) {
     } else {
         start(solver);
     }
-    if (march(solver, nullptr, tolerance_of(run), false, step).status == Status::diverged) return;
-    keep_fields(run, solver, last_sound_stem, outcome);
+    if (march(solver, nullptr, tolerance_of(run), false, {step}).status == Status::diverged) return;
+    outcome.has_fields = true;
     outcome.ending.explanation += fmt::format(
         ". The fields of step {} are in {}report.html", solver.step(),
         run.plan->setup.output.fields.empty() ? "" : FieldFile::name_of(last_sound_stem) + " and ");
 }
 
-void add_audit(const Solver& solver, Outcome& outcome) {
+void add_audit(Solver& solver, Outcome& outcome) {
     const Plan& plan = solver.plan;
     Ending& ending = outcome.ending;
-    const Audit& found = outcome.audit.emplace(
-        audit(solver, outcome.solution->fields, ending.status == Status::steady, ending.fastest));
+    const Audit& found =
+        outcome.audit.emplace(audit(solver, ending.status == Status::steady, ending.fastest));
     if (found.faults.empty()) return;
     outcome.remedy = remedy_after_failure(plan);
     const std::string faults = joined(found.faults, ", and ") + ". " + outcome.remedy.text();
@@ -68,6 +74,7 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
     if (ending.status == Status::diverged) {
         recorder.flush();
         recover_fields(run, solver, outcome);
+        if (outcome.has_fields) write_fields(run, recorder, last_sound_stem, [] {});
         outcome.remedy = remedy_after_failure(*run.plan);
         ending.explanation += ". " + outcome.remedy.text();
         return;
@@ -82,15 +89,13 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
         recorder.flush();
     }
     Strings premature;
-    if (interrupted) {
-        outcome.solution.emplace(Solution{run.plan, Fields(solver), solver.time()});
-    } else {
-        keep_fields(run, solver, "final", outcome);
-        add_audit(solver, outcome);
-    }
+    outcome.has_fields = true;
+    if (!interrupted) write_fields(run, recorder, "final", [&] { add_audit(solver, outcome); });
     if (ending.status == Status::diverged) return;
     outcome.values = recorder.measurer().conclude(recorder.record().history,
                                                   interrupted ? premature : outcome.warnings);
+    if (ending.status > Status::finished) return;
+    if (!run.probes.empty()) outcome.probed = sample(solver, run.probes);
 }
 
 /// What `check` could not see of the bodies on a large grid.
@@ -125,15 +130,29 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
     clear_old_results(run);
 
     Recorder recorder(solver, run.folder, record);
+    const double measured_at_start = solver.backend().measuring_seconds();
     Outcome outcome;
     outcome.ending = march(solver, &recorder, tolerance_of(run), shortcuts);
     if (outcome.ending.status == Status::diverged && shortcuts && run.checkpoint == nullptr) {
         record = {recorder.record().cell_updates, recorder.record().seconds, {}, {}};
         return std::nullopt;
     }
+    // Work on coarser grids, or before a checkpoint, counts as stepping.
+    Seconds& seconds = outcome.seconds;
+    const double marching = recorder.record().seconds;
+    seconds.setup = earlier_seconds + clock.seconds() - marching;
+    seconds.measuring =
+        recorder.measuring_seconds() + solver.backend().measuring_seconds() - measured_at_start;
+    seconds.stepping = marching - seconds.measuring - recorder.output_seconds();
+
     conclude(run, solver, recorder, outcome);
     outcome.wall_seconds = earlier_seconds + clock.seconds();
-    write_results(run, recorder, outcome);
+    write_report(run, recorder, outcome);
+    if (run.keeps_solution && outcome.ending.status <= Status::finished)
+        outcome.solution.emplace(Solution{run.plan, Fields(solver, solver.block)});
+    outcome.wall_seconds = earlier_seconds + clock.seconds();
+    seconds.output = outcome.wall_seconds - seconds.setup - seconds.stepping - seconds.measuring;
+    write_summary(run, outcome);
     return outcome;
 }
 

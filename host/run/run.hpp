@@ -18,6 +18,16 @@ struct Run {
     double tolerance = 0;            ///< in place of `stop.steady`
     bool final_checkpoint = true;
     bool force = false;
+    bool keeps_solution = false;  ///< for the next level of a study
+    std::vector<Point> probes{};  ///< where the study compares its levels
+};
+
+/// Where the wall-clock time went. A GPU takes its rows between steps, so they count as stepping.
+struct Seconds {
+    double setup = 0;
+    double stepping = 0;
+    double measuring = 0;
+    double output = 0;
 };
 
 struct Outcome {
@@ -28,8 +38,11 @@ struct Outcome {
     Record record;
     std::int64_t steps = 0;
     double wall_seconds = 0;
-    std::vector<double> values;        ///< per measurement; empty if the run diverged
-    std::optional<Solution> solution;  ///< of a run that diverged, the last sound one
+    Seconds seconds;
+    std::vector<double> values;  ///< per measurement; empty if the run diverged
+    bool has_fields = false;     ///< whether the solver holds the last sound ones
+    std::optional<Solution> solution;
+    std::vector<Variables> probed;
 
     std::string headline(const Plan& plan) const;
 };
@@ -42,7 +55,10 @@ Outcome execute(Run run);
 /// Refuses, before any work, a folder that could not take the run's results.
 void require_room(const Plan& plan, const Folder& folder);
 
-/// Writes summary.json, report.html and the curves.
-void write_results(const Run& run, const Recorder& recorder, const Outcome& outcome);
+/// Writes report.html and the curves. Collective.
+void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome);
+
+/// Collective.
+void write_summary(const Run& run, const Outcome& outcome);
 
 }  // namespace lbm

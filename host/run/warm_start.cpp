@@ -52,7 +52,7 @@ std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine
     cell_updates +=
         static_cast<double>(solver.step()) * static_cast<double>(plan->setup.grid.count());
     if (status != Status::steady && status != Status::interrupted) return std::nullopt;
-    return Solution{plan, Fields(solver)};
+    return Solution{plan, Fields(solver, solver.block)};
 }
 
 }  // namespace lbm

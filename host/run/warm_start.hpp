@@ -4,11 +4,10 @@
 
 namespace lbm {
 
-/// Fields that outlive their solver.
+/// A block's fields that outlive their solver.
 struct Solution {
     std::shared_ptr<const Plan> plan;
     Fields fields;
-    double time = 0;  ///< s
 };
 
 /// The steady state on a grid twice as coarse, itself started in this way, or nothing if there is

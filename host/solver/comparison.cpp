@@ -1,11 +1,14 @@
 #include "host/solver/comparison.hpp"
 
+#include "host/solver/fields.hpp"
+
 namespace lbm {
 
 State state_of(const Solver& solver) {
     State state(solver.block.count());
-    solver.observe([&](const Index3& cell, const FieldValues& values) {
-        state[solver.block.index(cell)] = values;
+    const Fields fields(solver, solver.block);
+    solver.block.for_each([&](const Index3& cell) {
+        if (!solver.solids.solid(cell)) state[solver.block.index(cell)] = fields.deviations(cell);
     });
     return state;
 }

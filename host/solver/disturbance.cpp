@@ -32,13 +32,27 @@ class Bump {
         }
     }
 
-    /// Per cell.
-    double rise(const Index3& cell, int axis) const {
-        double product = 1;
-        for (int other = 0; other < grid_.dimensions; ++other) {
-            const double* here = &heights_[other][cell[other] + 1];
-            product *= other == axis ? (here[1] - here[-1]) / 2 : here[0];
+    /// Its height along each axis, and then its rise per cell along x and y.
+    std::vector<Line> lines(const Box& block) const {
+        std::vector<Line> all;
+        for (int n = 0; n < grid_.dimensions + 2; ++n) {
+            const int axis = n % grid_.dimensions;
+            std::vector<double> values(block.size()[axis] + 2);
+            for (std::size_t k = 1; k + 1 < values.size(); ++k) {
+                const double* here = &heights_[axis][block.begin[axis] + k];
+                values[k] = n == axis ? here[0] : (here[1] - here[-1]) / 2;
+            }
+            all.push_back({axis, {}, std::move(values)});
         }
+        return all;
+    }
+
+    /// Per cell, as a formula of those lines.
+    Formula rise(int axis) const {
+        Formula product = 1;
+        for (int other = 0; other < grid_.dimensions; ++other)
+            product = product * Formula::variable(first_line + other +
+                                                  (other == axis ? grid_.dimensions : 0));
         return product;
     }
 
@@ -81,32 +95,31 @@ bool may_be_unstable(const Plan& plan) {
 }
 
 /// The bump is a stream function, or for a buoyant flow its slope is a temperature.
-void disturb(Solver& solver, double size) {
+Disturbance::Disturbance(const Solver& solver, double size) : solver_(solver) {
     const Plan& plan = solver.plan;
     const Case& setup = plan.setup;
     if (size == 0 || setup.grid.dimensions == 1 || !setup.options.has_flow()) return;
     const Bump bump(plan);
-    const Stencil& stencil = solver.layout.stencil;
     const double height = bump.steepest() > 0 ? size / bump.steepest() : 0;
+    const auto load = [&](int field, const Formula& shape) {
+        formulas_[field] = solver.backend().load(
+            (height * shape).for_cells(setup.grid.dimensions, bump.lines(solver.block)));
+    };
+    // A flow that buoyancy does not drive is disturbed in its velocity, whatever its heat.
+    if (plan.scales.rayleigh > 0 && plan.scales.expected.key == "flow.gravity") {
+        load(temperature, plan.scales.temperature_span * (0.6 * bump.rise(0) + 0.4 * bump.rise(1)));
+        return;
+    }
     const double density = setup.is_two_phase() ? setup.phases.gas.density : setup.material.density;
-    // A flow that buoyancy does not input is disturbed in its velocity, whatever its heat.
-    const bool buoyant = plan.scales.rayleigh > 0 && plan.scales.expected.key == "flow.gravity";
-    solver.for_each_piece([&](Range piece) {
-        solver.add_populations(piece, [&](const Index3& cell, std::int64_t) {
-            const double along_x = height * bump.rise(cell, 0);
-            const double along_y = height * bump.rise(cell, 1);
-            const Point u =
-                (plan.scales.expected.value / plan.lattice_speed()) * Point{along_y, -along_x, 0};
-            const double warmth = plan.scales.temperature_span * (0.6 * along_x + 0.4 * along_y);
-            std::array<Populations, 2> sets{};
-            for (int i = 0; i < stencil.size; ++i) {
-                sets[buoyant ? scalar_set : flow_set][i] =
-                    stencil.weight[i] *
-                    (buoyant ? warmth : 3 * density * inner(stencil.direction[i], u));
-            }
-            return sets;
-        });
-    });
+    const double momentum = density * plan.scales.expected.value / plan.lattice_speed();
+    load(ux, momentum * bump.rise(1));
+    load(uy, -momentum * bump.rise(0));
+}
+
+void Disturbance::apply() const {
+    std::array<const Loaded*, field_count> formulas{};
+    std::ranges::transform(formulas_, formulas.begin(), [](const auto& own) { return own.get(); });
+    if (formulas != decltype(formulas){}) solver_.backend().disturb(solver_.parity(), formulas);
 }
 
 }  // namespace lbm

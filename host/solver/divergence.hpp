@@ -12,7 +12,7 @@ class DivergenceTest {
 
     std::int64_t next_check() const { return next_check_; }
     /// False once the run has diverged.
-    bool check(const Solver::Overview& overview);
+    bool check(const Solver::Survey& survey);
     /// Where and when it diverged.
     const std::string& diagnosis() const { return diagnosis_; }
     std::int64_t last_sound_step() const { return last_step_; }
@@ -22,7 +22,7 @@ class DivergenceTest {
   private:
     const Solver& solver_;
     std::int64_t next_check_;
-    Solver::Overview last_{};
+    Solver::Survey last_{};
     std::int64_t last_step_;
     double fastest_ = 0;
     std::string diagnosis_;

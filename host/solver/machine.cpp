@@ -8,6 +8,7 @@
 #include "host/base/errors.hpp"
 #include "host/base/limits.hpp"
 #include "host/base/ranks.hpp"
+#include "kernels/cpu/cpu.hpp"
 #include "kernels/cpu/sweeps.hpp"
 #include "kernels/cuda/cuda.hpp"
 
@@ -140,6 +141,11 @@ void survey_cards(const std::optional<cuda::Card>& card, Machine& machine) {
 }
 
 }  // namespace
+
+std::unique_ptr<Backend> make_backend(Program program, const Machine& machine) {
+    return machine.on_gpu() ? cuda::make_backend(std::move(program), machine.card)
+                            : cpu::make_backend(std::move(program), machine.threads, machine.tiles);
+}
 
 Machine choose_machine(const MachineRequest& request) {
     Machine machine;

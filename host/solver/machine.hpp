@@ -28,6 +28,8 @@ struct MachineRequest {
     bool cuda_aware_mpi = false;
 };
 
+std::unique_ptr<Backend> make_backend(Program program, const Machine& machine);
+
 /// These two are collective.
 Machine choose_machine(const MachineRequest& request);
 std::string describe_devices();

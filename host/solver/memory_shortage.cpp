@@ -55,11 +55,12 @@ std::string memory_shortage(const Plan& plan, const Machine& machine, std::size_
     if (text.empty() && machine.on_gpu()) {
         const int users = machine.ranks_on_card;
         const double free = cuda::free_bytes(machine.card);
-        text = users == 1 ? shortage(plan.device_bytes(), free, "the GPU",
-                                     "spread the run over more GPUs with mpirun")
-                          : shortage(plan.device_bytes() * users, free,
-                                     fmt::format("the GPU, which {} ranks share,", users),
-                                     "give each rank a GPU of its own");
+        const double needed = plan.device_bytes() - plan.mixing_bytes();
+        text = users == 1
+                   ? shortage(needed, free, "the GPU", "spread the run over more GPUs with mpirun")
+                   : shortage(needed * users, free,
+                              fmt::format("the GPU, which {} ranks share,", users),
+                              "give each rank a GPU of its own");
     }
     const Layout block = plan.layout(plan.partition.largest_block());
     if (text.empty() &&

@@ -1,15 +1,11 @@
 #include "host/solver/solver.hpp"
 
 #include "host/base/errors.hpp"
-#include "host/boundaries/stages.hpp"
 #include "host/plan/check.hpp"
-#include "kernels/cpu/cpu.hpp"
-#include "kernels/cuda/cuda.hpp"
+#include "host/solver/corrections.hpp"
 
 namespace lbm {
 namespace {
-
-constexpr std::int64_t input_table_limit = 1 << 20;
 
 Solids checked_solids(const Plan& plan, const Box& block) {
     Solids solids = plan.bodies.solids(plan.setup.grid, block);
@@ -32,185 +28,180 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       solids(checked_solids(plan, block)),
       walls(plan, solids, block),
       rules(plan, walls, inputs_),
-      filters(plan),
-      seals_(plan.setup) {
-    Program program = build_program(machine.cuda_aware_mpi);
-    backend_ = machine.on_gpu()
-                   ? cuda::make_backend(std::move(program), machine.card)
-                   : cpu::make_backend(std::move(program), machine.threads, machine.tiles);
-    write_sources(true);
+      filters(plan) {
+    Stages built = build_stages(plan, layout, walls, rules, inputs_);
+    backend_ = make_backend(program_of(built, machine.cuda_aware_mpi), machine);
+    backend_->write_sources(0);
+    if (layout.has_set(flow_set) && plan.setup.has_bodies())
+        corrector_ = corrections_gauge(*this, built.responses);
 }
 
-Program Solver::build_program(bool cuda_aware_mpi) {
+Program Solver::program_of(Stages& built, bool cuda_aware_mpi) {
+    const Grid& grid = plan.setup.grid;
     Program program;
     program.layout = layout;
     program.constants = plan.constants;
-    program.values = layout.values();
-    program.fluid.resize(layout.cells);
-    for_each_fluid({0, layout.cells}, [&](const Index3&, std::int64_t k) { program.fluid[k] = 1; });
+    program.fluid = fluid_in(block);
+    fluid_cells_ = std::ranges::count(program.fluid, 1);
     for (int axis = 0; axis < 3; ++axis) {
         program.split[axis] = plan.partition.parts()[axis] > 1;
-        program.periodic[axis] = plan.setup.grid.periodic[axis] && !program.split[axis];
+        program.periodic[axis] = grid.periodic[axis] && !program.split[axis];
+        Index3 cell = block.begin;
+        for (--cell[axis]; cell[axis] <= block.end[axis]; ++cell[axis])
+            program.nodes[axis].push_back(grid.centre(grid.wrap(cell))[axis]);
     }
-    Stages built = build_stages(plan, layout, walls, rules, inputs_);
+    for (const auto& [array, formula] : plan.sources)
+        program.sources.emplace_back(array, in_fluid(formula));
     program.stages = std::move(built.stages);
     program.values = built.slots;
     program.inputs = inputs_.columns();
     halo_ = ranks::make_halo(std::move(built.routes), cuda_aware_mpi);
     program.halo = halo_.get();
-    seals_.responses = built.responses;
-    if (!layout.has_set(flow_set) || !plan.setup.has_bodies()) return program;
-    walls.for_each([&](const WallLink& link) {
-        rims_.add(*this, link);
-        if (link.body != nullptr) seals_.add(*this, link);
-    });
     return program;
 }
 
-void Solver::add_populations(
-    Range piece,
-    const std::function<std::array<Populations, 2>(const Index3&, std::int64_t)>& source) const {
-    // Not a power of two, or a cell's populations would all fall in one cache set.
-    const std::int64_t stride = piece.size() + 8;
-    const int directions = layout.stencil.size;
-    buffer_.resize(2 * directions * stride);
-    const auto for_each_array = [&](auto visit) {
-        for (const Set set : {flow_set, scalar_set}) {
-            for (int i = 0, end = layout.has_set(set) ? directions : 0; i < end; ++i)
-                visit(set, i,
-                      std::span(buffer_).subspan((set * directions + i) * stride, piece.size()));
-        }
-    };
-    const auto slot = [&](Set set, int i) {
-        return layout.arriving(set, i, parity()) + piece.begin;
-    };
-    for_each_array([&](Set set, int i, auto values) { backend_->read(slot(set, i), values); });
-    for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
-        const std::array<Populations, 2> more = source(cell, k);
-        for (const Set set : {flow_set, scalar_set}) {
-            double* first = &buffer_[set * directions * stride + k];
-            for (int i = 0; i < directions; ++i) first[i * stride] += more[set][i];
-        }
-        if (!layout.options.carries_heat()) return;
-        std::array<double, 2> sums{plan.setup.material.density, 0};
-        double* heat = &buffer_[directions * stride + k];
-        for (int i = 0; i < directions; ++i) {
-            sums[flow_set] += buffer_[i * stride + k] - more[flow_set][i];
-            sums[scalar_set] += heat[i * stride];
-        }
-        for (int i = 0; i < directions; ++i)
-            heat[i * stride] += more[flow_set][i] * sums[scalar_set] / sums[flow_set];
-    });
-    for_each_array([&](Set set, int i, auto values) { backend_->write(slot(set, i), values); });
-}
-
-void Solver::write_auxiliary(int array, const std::function<double(const Index3&)>& value) const {
-    for_each_piece([&](Range piece) {
-        buffer_.assign(piece.size(), 0);
-        for_each_fluid(piece,
-                       [&](const Index3& cell, std::int64_t k) { buffer_[k] = value(cell); });
-        backend_->write(layout.auxiliary(array) + piece.begin, buffer_);
-    });
-}
-
-void Solver::write_sources(bool all) {
-    const Case& setup = plan.setup;
-    const double now = time();
-    backend_->set_constants(plan.constants_at(now));
-    const auto write = [&](int array, bool timed, auto value) {
-        if (!layout.has_auxiliary(array) || !(all || timed)) return;
-        write_auxiliary(array, [&](const Index3& cell) { return value(setup.grid.centre(cell)); });
-    };
+std::vector<std::uint8_t> Solver::fluid_in(const Box& cells) const {
+    const Grid& grid = plan.setup.grid;
+    Box within = cells.overlap(grid.box());
     for (int axis = 0; axis < 3; ++axis) {
-        const Formula& carrier = setup.heat.velocity.component[axis];
-        write(force_x + axis, setup.flow.body_force.varies_in_time(),
-              [&](const Point& p) { return plan.force(p, now)[axis]; });
-        write(carrier_x + axis, carrier.varies_in_time(),
-              [&](const Point& p) { return carrier.at(p, now); });
+        if (!grid.periodic[axis]) continue;
+        within.begin[axis] = cells.begin[axis];
+        within.end[axis] = cells.end[axis];
     }
-    write(heating, setup.heat.source.varies_in_time() || setup.heat.loss_ambient.varies_in_time(),
-          [&](const Point& p) { return plan.heating(p, now); });
+    std::vector<std::uint8_t> fluid(cells.count());
+    in_pieces(within, [&](const Box& piece) {
+        for_each_row(piece, [&](Index3 cell) {
+            std::uint8_t* flag = &fluid[cells.index(cell)];
+            std::fill_n(flag, piece.size()[0], 1);
+            for (; cell[0] < piece.end[0] && plan.setup.has_bodies(); ++cell[0])
+                *flag++ = solids.solid(cell) ? 0 : 1;
+        });
+    });
+    return fluid;
 }
 
-void Solver::advance(std::int64_t steps) {
-    const bool timed = plan.setup.sources_vary_in_time();
-    const bool sealed = plan.setup.has_bodies() && layout.options.has_flow();
+CellFormula Solver::in_fluid(const Formula& formula, std::vector<Line> given) const {
+    const Formula masked =
+        plan.setup.has_bodies()
+            ? Formula::of(Op::select, {Formula::variable(fluid_variable), formula, 0})
+            : formula;
+    return masked.for_cells(layout.options.dimensions, std::move(given));
+}
+
+void Solver::queue_steps(std::int64_t steps, Readings readings) {
     for (const std::int64_t end = step_ + steps; step_ < end;) {
-        std::int64_t count =
-            std::min(end - step_, timed ? 1 : input_table_limit / (inputs_.columns() + 1) + 1);
-        if (sealed) {
-            if (step_ % Seals::interval == 0 && step_ > 0) {
-                seals_.adjust(*this);
-                rims_.adjust(*this, seals_.leaks);
-            }
-            count = std::min(count, Seals::interval - step_ % Seals::interval);
+        std::int64_t stop = std::min(end, step_ + Batch::limit);
+        if (corrector_.routine) {
+            if (step_ % correction_interval == 0 && step_ > 0)
+                backend_->run(moment(), *corrector_.routine, nullptr);
+            stop = std::min(stop, round_up(step_ + 1, correction_interval));
         }
-        count = std::min(count, filters.run(*backend_, step_) - step_);
-        backend_->write(layout.values(), seals_.leaks);
+        stop = std::min(stop, filters.run(*backend_, step_));
+        std::array<double, Batch::limit> times{};
         table_.clear();
-        for (std::int64_t k = 0; k < count && inputs_.columns() > 0; ++k)
-            inputs_.append_row(static_cast<double>(step_ + k) * plan.dt, table_);
-        backend_->advance(parity(), static_cast<int>(count), table_);
-        step_ += count;
-        if (timed) write_sources(false);
+        for (std::int64_t step = step_; step < stop; ++step) {
+            times[step - step_] = static_cast<double>(step + 1) * plan.dt;
+            if (inputs_.columns() > 0)
+                inputs_.append_row(static_cast<double>(step) * plan.dt, table_);
+        }
+        Batch batch{parity(), std::span(times).first(stop - step_), table_};
+        batch.results = readings.values;
+        for (; !readings.steps.empty() && readings.steps[0] <= stop;
+             readings.steps = readings.steps.subspan(1)) {
+            batch.routine = readings.gauge->routine.get();
+            batch.readings |= 1U << (readings.steps[0] - step_ - 1);
+            readings.values += readings.gauge->values;
+        }
+        backend_->advance(batch);
+        step_ = stop;
     }
-    backend_->wait();
+}
+
+void Solver::wait() const {
+    if (const double fault = backend_->wait(); std::isfinite(fault)) explain_fault(fault);
+}
+
+/// The device only knows when it was. The case's own formulas know their keys.
+void Solver::explain_fault(double time) const {
+    const Case& setup = plan.setup;
+    const Grid& grid = setup.grid;
+    block.grown(1, grid.dimensions).for_each([&](const Index3& cell) {
+        if (!grid.box().holds(grid.wrap(cell)) || solids.solid(cell)) return;
+        const Point p = grid.centre(grid.wrap(cell));
+        for (const VectorFormula* input : {&setup.flow.body_force, &setup.heat.velocity})
+            input->at(p, time);
+        for (const Formula* input : {&setup.heat.source, &setup.heat.loss_ambient})
+            input->at(p, time);
+        if (time > 0) return;
+        setup.flow.initial_velocity.at(p);
+        setup.flow.initial_pressure.value_or(0).at(p);
+        for (const Formula* input : {&setup.heat.initial_temperature, &setup.phases.interface})
+            input->at(p);
+    });
+    throw InputError(
+        fmt::format("{}: a source or an initial value overflows at t = {:.6g} s. Check their "
+                    "formulas and units",
+                    setup.document.file().string(), time));
 }
 
 void Solver::clear() {
-    buffer_.assign(Backend::observe_limit, 0);
-    for (std::int64_t slot = 0; slot < layout.values(); slot += std::ssize(buffer_))
-        backend_->write(
-            slot, std::span(buffer_).first(std::min(std::ssize(buffer_), layout.values() - slot)));
-    std::ranges::fill(seals_.leaks, 0);
+    backend_->clear();
+    backend_->write_sources(0);
     step_ = 0;
-    write_sources(true);
 }
 
-void Solver::restore(std::int64_t step, const std::vector<double>& leaks) {
+void Solver::restore(std::int64_t step, const std::vector<double>& corrections) {
     step_ = step;
-    seals_.leaks = leaks;
-    backend_->write(layout.values(), leaks);
+    backend_->write_corrections(corrections);
     table_.clear();
     inputs_.append_row(static_cast<double>(step - 1) * plan.dt, table_);
     backend_->complete(1 - parity(), table_);
-    write_sources(false);
+    backend_->write_sources(time());
 }
 
-Solver::Overview Solver::survey(bool compare) const {
-    const FieldExtremes own = backend_->survey(parity(), compare);
-    Overview all{};
-    for (const Overview& part : ranks::gather(Overview{own, worst_cell(own)})) {
-        if (part.survey.worst > all.survey.worst) all.worst_cell = part.worst_cell;
-        all.survey.add(part.survey);
+std::vector<double> Solver::corrections() const {
+    std::vector<double> values(count_corrections(plan.setup));
+    backend_->read_corrections(values);
+    return values;
+}
+
+Solver::Survey Solver::surveyed() const {
+    Survey own{surveyed_};
+    for (int field = 0; field < field_count; ++field) {
+        const Extremes& found = surveyed_[field];
+        const bool counts = field <= uz || !layout.options.has_flow() || found.high == infinity;
+        if (!counts || found.size() <= own.worst) continue;
+        own.worst = found.size();
+        own.worst_cell = cell_at(found.high > -found.low ? found.high_cell : found.low_cell);
+    }
+    Survey all;
+    for (const Survey& part : ranks::gather(own)) {
+        if (part.worst > all.worst) all = {all.fields, part.worst, part.worst_cell};
+        for (int field = 0; field < field_count; ++field) all.fields[field] += part.fields[field];
     }
     return all;
 }
 
-Index3 Solver::worst_cell(const FieldExtremes& survey) const {
-    const std::int64_t length = backend_->survey_piece();
-    const Range piece{survey.worst_piece, std::min(survey.worst_piece + length, layout.cells)};
-    std::vector<double> sizes(piece.size(), -1);
-    observe_piece(piece, [&](const Index3& cell, const FieldValues& values) {
-        double& size = sizes[flat(cell) - piece.begin];
-        for (int f = 0; f < field_count; ++f) {
-            const bool counts = f <= uz || !layout.options.has_flow();
-            size = std::max(size, !std::isfinite(values[f]) ? infinity
-                                  : counts                  ? std::fabs(values[f])
-                                                            : 0);
-        }
-    });
-    const auto worst = std::ranges::max_element(sizes);
-    return *worst < 0 ? block.begin
-                      : block.begin + layout.position(piece.begin + (worst - sizes.begin()));
+std::vector<double> Solver::read(const Gauge& gauge) const {
+    std::vector<double> values(gauge.values);
+    backend_->run(moment(), *gauge.routine, values.data());
+    wait();
+    ranks::sum(values);
+    return values;
 }
 
-std::array<std::int64_t, 2> Solver::link_slots(Set set, const Index3& cell, int direction) const {
-    const std::int64_t in = layout.arriving(set, direction, parity());
-    // Before the first step nothing has gone out, and what is about to is the nearest thing.
-    const std::int64_t out = step_ == 0 ? layout.arriving(set, opposite(direction), 0)
-                                        : layout.leaving(set, opposite(direction), 1 - parity());
-    return {in + flat(cell), out + flat(cell)};
+RealArray Solver::observe(const Box& cells) const {
+    const int count = count_fields(layout.options);
+    RealArray values(layout.options.precision, cells.count() * count, 0);
+    if (cells.count() == 0) return values;
+    backend_->observe(parity(), cells.begin - block.begin, cells.end - block.begin, values.data());
+    wait();
+    if (!plan.setup.has_bodies()) return values;
+    in_parallel(cells, [&](const Index3& cell) {
+        for (int k = 0; k < count && solids.solid(cell); ++k)
+            values.set(cells.index(cell) * count + k, undefined);
+    });
+    return values;
 }
 
 }  // namespace lbm

@@ -2,18 +2,27 @@
 #pragma once
 
 #include "host/base/parallel.hpp"
-#include "host/base/ranks.hpp"
-#include "host/boundaries/rules.hpp"
+#include "host/boundaries/stages.hpp"
 #include "host/solver/filters.hpp"
 #include "host/solver/machine.hpp"
-#include "host/solver/rims.hpp"
-#include "host/solver/seals.hpp"
 #include "kernels/device/binding.hpp"
 
 namespace lbm {
 
 using FieldValues = std::array<double, field_count>;
-using Populations = std::array<double, max_directions>;
+
+/// Measurements that are ready on a device. `GaugeBuilder` makes them.
+struct Gauge {
+    std::unique_ptr<Loaded> routine;
+    std::size_t values = 0;  ///< in a reading
+};
+
+/// When to read a gauge while stepping.
+struct Readings {
+    const Gauge* gauge = nullptr;
+    std::span<const std::int64_t> steps{};  ///< rising
+    double* values = nullptr;               ///< this rank's, of one reading after another
+};
 
 class Solver {
   public:
@@ -21,99 +30,63 @@ class Solver {
     Solver(const Solver&) = delete;
     Solver& operator=(const Solver&) = delete;
 
-    void advance(std::int64_t steps);
+    /// The results of what is queued are there after the next wait.
+    void queue_steps(std::int64_t steps, Readings readings = {});
+    /// With `compare`, it finds the change since the last such survey, which needs
+    /// `Backend::reserve`.
+    void queue_survey(bool compare) { backend_->survey(parity(), compare, surveyed_); }
+    /// Throws `InputError` if a formula was not finite in some cell.
+    void wait() const;
+    void advance(std::int64_t steps) {
+        queue_steps(steps);
+        wait();
+    }
+
     std::int64_t step() const { return step_; }
     double time() const { return static_cast<double>(step_) * plan.dt; }
     int parity() const { return static_cast<int>(step_ % 2); }
+    Moment moment() const { return {parity(), time(), step_ == 0}; }
 
     /// Back to the state of a new solver.
     void clear();
     /// Goes on from `step`, once the populations that left their cells in it have been written.
-    void restore(std::int64_t step, const std::vector<double>& leaks);
-    std::vector<double>& leaks() { return seals_.leaks; }
+    void restore(std::int64_t step, const std::vector<double>& corrections);
+    std::vector<double> corrections() const;
 
-    struct Overview {
-        FieldExtremes survey;
-        Index3 worst_cell;
+    struct Survey {
+        FieldExtremes fields;
+        /// The largest velocity component, or without flow temperature. Infinite if any field is
+        /// not finite.
+        double worst = -1;
+        Index3 worst_cell{};
     };
-    Overview survey(bool compare) const;
+    /// The last one that was queued and waited for, over all ranks.
+    Survey surveyed() const;
+    Survey survey(bool compare) {
+        queue_survey(compare);
+        wait();
+        return surveyed();
+    }
 
+    /// Each value summed over the ranks.
+    std::vector<double> read(const Gauge& gauge) const;
+    /// The deviations in a box of the block, cell after cell, with NaN in solid ones. Not
+    /// collective.
+    RealArray observe(const Box& cells) const;
+
+    /// A formula of the deviations, made zero in solid cells. Not collective.
+    CellFormula in_fluid(const Formula& formula, std::vector<Line> given = {}) const;
+    std::int64_t fluid_cells() const { return fluid_cells_; }
     Backend& backend() const { return *backend_; }
     std::int64_t flat(const Index3& cell) const { return layout.cell(cell - block.begin); }
-    /// The slots of what will arrive along a link, and of what went out along it in the last step.
-    std::array<std::int64_t, 2> link_slots(Set set, const Index3& cell, int direction) const;
-
-    /// Calls `visit(piece)` on runs of flat cells that are short enough to buffer. Not collective.
-    template <class Visitor>
-    void for_each_piece(Visitor visit) const {
-        const std::int64_t length = std::min<std::int64_t>(Backend::observe_limit, 1 << 15);
-        for (std::int64_t begin = 0; begin < layout.cells; begin += length)
-            visit(Range{begin, std::min(begin + length, layout.cells)});
+    /// The cell that comes after this many others of the block.
+    Index3 cell_at(std::int64_t count) const {
+        const Index3& size = layout.size;
+        return block.begin +
+               Index3{count % size[0], count / size[0] % size[1], count / size[0] / size[1]};
     }
-
-    /// Calls `visit(first cell, its place in the piece, count)` on the rows within a piece.
-    template <class Visitor>
-    void for_each_row(Range piece, Visitor visit) const {
-        Box rows = block;
-        rows.end[0] = rows.begin[0] + 1;
-        const int outer = layout.options.dimensions - 1;
-        if (outer > 0) {
-            rows.begin[outer] += std::max<std::int64_t>(piece.begin / layout.stride[outer] - 1, 0);
-            rows.end[outer] =
-                std::min(rows.end[outer], block.begin[outer] + piece.end / layout.stride[outer]);
-        }
-        rows.for_each([&](Index3 cell) {
-            const std::int64_t start = flat(cell);
-            const Range row{std::max(start, piece.begin),
-                            std::min(start + layout.size[0], piece.end)};
-            cell[0] += row.begin - start;
-            if (!row.empty()) visit(cell, row.begin - piece.begin, row.size());
-        });
-    }
-
-    /// Calls `visit(cell, its place in the piece)` on the fluid cells within a piece, from several
-    /// threads at once.
-    template <class Visitor>
-    void for_each_fluid(Range piece, Visitor visit) const {
-        constexpr std::int64_t share = 2048;
-        in_parallel((piece.size() + share - 1) / share, [&](std::int64_t task) {
-            const std::int64_t skipped = task * share;
-            const Range part{piece.begin + skipped,
-                             std::min(piece.begin + skipped + share, piece.end)};
-            for_each_row(part, [&](Index3 cell, std::int64_t first, std::int64_t count) {
-                for (std::int64_t k = first; k < first + count; ++k, ++cell[0]) {
-                    if (!solids.solid(cell)) visit(cell, skipped + k);
-                }
-            });
-        });
-    }
-
-    /// Calls `visit(cell, values)` on every fluid cell, with p and T as deviations. Likewise from
-    /// several threads.
-    template <class Visitor>
-    void observe(Visitor visit) const {
-        for_each_piece([&](Range piece) { observe_piece(piece, visit); });
-    }
-
-    template <class Visitor>
-    void observe_piece(Range piece, Visitor&& visit) const {
-        buffer_.resize(field_count * piece.size());
-        const auto fields = divide(layout.options, buffer_.data(), piece.size());
-        backend_->observe(parity(), piece, fields);
-        for_each_fluid(piece, [&](const Index3& cell, std::int64_t k) {
-            FieldValues values{};
-            for (int f = 0; f < field_count; ++f)
-                values[f] = fields[f] != nullptr ? fields[f][k] : 0;
-            visit(cell, values);
-        });
-    }
-
-    /// Adds `source(cell, its place in the piece)` to the two sets of each fluid cell. Where heat
-    /// rides on the flow, what is added to the flow brings its heat along.
-    void add_populations(
-        Range piece,
-        const std::function<std::array<Populations, 2>(const Index3&, std::int64_t)>& source) const;
-    void write_auxiliary(int array, const std::function<double(const Index3&)>& value) const;
+    /// For each cell of a box around the block, 1 if it holds fluid. Not collective.
+    std::vector<std::uint8_t> fluid_in(const Box& cells) const;
 
     const Plan& plan;
     const Box block;
@@ -124,17 +97,16 @@ class Solver {
     Filters filters;
 
   private:
-    Program build_program(bool cuda_aware_mpi);
-    void write_sources(bool all);
-    Index3 worst_cell(const FieldExtremes& survey) const;
+    Program program_of(Stages& built, bool cuda_aware_mpi);
+    [[noreturn]] void explain_fault(double time) const;
 
     TimeInputs inputs_;
-    Seals seals_;
-    Rims rims_;
     std::unique_ptr<Halo> halo_;
     std::unique_ptr<Backend> backend_;
+    Gauge corrector_;
+    FieldExtremes surveyed_;
     std::vector<double> table_;
-    mutable std::vector<double> buffer_;
+    std::int64_t fluid_cells_ = 0;
     std::int64_t step_ = 0;
 };
 

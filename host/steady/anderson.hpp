@@ -2,41 +2,40 @@
 // whose fields would change least, which removes slow transients without waiting for them.
 #pragma once
 
-#include <deque>
-
 #include "host/solver/solver.hpp"
 
 namespace lbm {
 
 class AndersonMixing {
   public:
-    /// The solver is at the start of the first block. `scales` weigh the fields against each other.
+    /// The solver has just taken a comparing survey, and has room for the plan's window of states.
+    /// `scales` weigh the fields against each other.
     AndersonMixing(Solver& solver, const FieldValues& scales);
 
-    /// Call after each block of an even number of steps. Returns the largest relative change that
-    /// it made to a field.
-    double mix();
+    /// Call after each block of an even number of steps, once its comparing survey is queued.
+    void keep();
+    /// Call after the wait that follows. It ends with a comparing survey of its own.
+    void mix();
+
+    /// The largest relative change that the mixing before this block made to a field. Collective.
+    double last_move() const;
     /// Whether mixing has stopped bringing the change down.
     bool stalled() const { return blocks_since_progress_ > 10 + solver_.plan.mixing_window(); }
 
   private:
-    struct Block {
-        std::vector<double> state;     ///< at its end: all slots, then the surfaces' leaks
-        std::vector<double> residual;  ///< the change of the fields over it
-        std::vector<double>
-            products;  ///< of its residual with its own and the earlier ones, newest first
-    };
-
-    std::vector<double> scaled_fields() const;
-    void remember(const Block& block);
-    std::vector<double> shares() const;
+    /// The device keeps the differences between successive blocks, which are far better
+    /// conditioned than the blocks, in a ring of places.
+    int places() const { return solver_.plan.mixing_window() - 1; }
+    int count() const { return std::min(blocks_ - 1, places()); }
+    int newest() const { return blocks_ < 2 ? -1 : (blocks_ - 2) % places(); }
+    std::vector<double> shares();
 
     Solver& solver_;
-    FieldValues scales_;
-    std::vector<double> start_;
-    Block last_;
-    /// Between successive blocks, newest first. They are far better conditioned than the blocks.
-    std::deque<Block> differences_;
+    FieldValues weights_{};
+    int blocks_ = 0;
+    std::vector<double> products_;
+    std::vector<double> normal_;  ///< the products of the residuals' differences, by their places
+    FieldExtremes moved_;
     double least_residual_ = infinity;
     int blocks_since_progress_ = 0;
 };

@@ -1,7 +1,5 @@
 #include "host/steady/steady_test.hpp"
 
-#include "host/solver/disturbance.hpp"
-
 namespace lbm {
 namespace {
 
@@ -18,6 +16,23 @@ std::int64_t interval_of(const Plan& plan) {
         std::min({plan.settling_steps / checks_per_settling_time, plan.steps / 20,
                   60 * std::ranges::max(plan.setup.grid.cells)});
     return round_up(std::max(wanted, 2 * interval_unit), interval_unit);
+}
+
+double disturbance_of(const Plan& plan, double tolerance) {
+    const double given = plan.setup.flow.disturbance;
+    if (!plan.only_steady()) return 0;
+    if (!std::isnan(given)) return given;
+    return may_be_unstable(plan) ? std::min(disturbance * tolerance, 1e-2) : 0;
+}
+
+bool make_room_to_mix(const Solver& solver) {
+    double failed = 0;
+    try {
+        solver.backend().reserve(true, solver.plan.mixing_window());
+    } catch (const MachineError&) {
+        failed = 1;
+    }
+    return ranks::maximum(failed) == 0;
 }
 
 }  // namespace
@@ -43,11 +58,15 @@ SteadyTest::SteadyTest(Solver& solver, double tolerance, bool accelerate)
       plan_(solver.plan),
       tolerance_(tolerance),
       interval_(interval_of(plan_)),
-      may_mix_(accelerate && plan_.mixing_window() > 0) {
+      may_mix_(accelerate && plan_.mixing_window() > 0),
+      nudge_(solver, disturbance_of(plan_, tolerance)) {
+    lacks_room_ = may_mix_ && !make_room_to_mix(solver);
+    may_mix_ &= !lacks_room_;
+    if (!may_mix_) solver.backend().reserve(true, 0);
     if (may_mix_) {
         // Mixing must not come between the samples of the flip filter, which start on such steps.
         next_check_ = round_up(solver.step() + interval_, interval_unit);
-        solver_.survey(true);
+        solver_.queue_survey(true);
     } else {
         begin_plain_steps();
     }
@@ -61,24 +80,22 @@ void SteadyTest::begin_plain_steps() {
     // Across an odd number of steps, a mode that flips its sign in each one cannot hide.
     if (plan_.setup.stop.max_change == 0) ++interval_;
     next_check_ = solver_.step() + interval_;
-    const double given = plan_.setup.flow.disturbance;
-    if (plan_.only_steady() && (given > 0 || (std::isnan(given) && may_be_unstable(plan_))))
-        disturb(solver_, given > 0 ? given : std::min(disturbance * tolerance_, 1e-2));
-    solver_.survey(true);
+    nudge_.apply();
+    solver_.queue_survey(true);
 }
 
 /// A field that is dying away is measured against what drove it, or it would never be steady.
 FieldValues SteadyTest::scales_of(const FieldExtremes& survey) const {
     const Case& setup = plan_.setup;
     const auto range = [&](int field) {
-        return setup.options.has(field) ? survey.fields[field].high - survey.fields[field].low : 0;
+        return setup.options.has(field) ? survey[field].high - survey[field].low : 0;
     };
     double speed = std::max(1e-2 * plan_.scales.expected.value, 1e-12 * plan_.lattice_speed());
     if (setup.is_two_phase() && plan_.scales.expected.value == 0)
         speed = plan_.mobility / setup.phases.width;
     for (int axis = 0; axis < 3; ++axis) {
         if (setup.options.has(axis))
-            speed = std::max({speed, survey.fields[axis].high, -survey.fields[axis].low});
+            speed = std::max({speed, survey[axis].high, -survey[axis].low});
     }
     // The pressure of a sound wave with that speed, so that both fields are judged alike.
     const double acoustic =
@@ -91,7 +108,7 @@ FieldValues SteadyTest::scales_of(const FieldExtremes& survey) const {
 /// The paper's test is on absolute changes in SI, of the velocity, temperature and phase.
 bool SteadyTest::passes_papers_test(const FieldExtremes& survey) const {
     for (int field = 0; field < field_count; ++field) {
-        if (field != pressure && !(survey.fields[field].change < plan_.setup.stop.max_change))
+        if (field != pressure && !(survey[field].change < plan_.setup.stop.max_change))
             return false;
     }
     return true;
@@ -103,10 +120,14 @@ void SteadyTest::accelerate(const FieldExtremes& survey, double change) {
         if (change < 0.1) mixer_.emplace(solver_, scales_of(survey));
         return;
     }
-    const double moved = mixer_->mix();
-    if ((distance_ < 0.5 * tolerance_ && moved < tolerance_) || mixer_->stalled())
+    if ((distance_ < 0.5 * tolerance_ && mixer_->last_move() < tolerance_) || mixer_->stalled())
         return begin_plain_steps();
-    solver_.survey(true);
+    mixer_->mix();
+}
+
+void SteadyTest::queue_check() {
+    solver_.queue_survey(true);
+    if (mixer_) mixer_->keep();
 }
 
 bool SteadyTest::check(const FieldExtremes& survey, bool more_steps) {
@@ -118,7 +139,7 @@ bool SteadyTest::check(const FieldExtremes& survey, bool more_steps) {
     double change = 0;
     for (int field = 0; field < field_count; ++field) {
         if (plan_.setup.options.has(field))
-            change = std::max(change, survey.fields[field].change / scales[field]);
+            change = std::max(change, survey[field].change / scales[field]);
     }
     const double least_factor =
         std::max(1.0, static_cast<double>(plan_.settling_steps) / static_cast<double>(interval_));

@@ -1,6 +1,7 @@
 // Decides when a run is steady, and takes the short way there where that is allowed.
 #pragma once
 
+#include "host/solver/disturbance.hpp"
 #include "host/steady/anderson.hpp"
 
 namespace lbm {
@@ -15,11 +16,15 @@ class SteadyTest {
     SteadyTest(Solver& solver, double tolerance, bool accelerate);
 
     std::int64_t next_check() const { return next_check_; }
-    /// Takes the comparing survey of that step, and says whether the state is steady. It may change
-    /// the state, but only if `more_steps` follow.
+    /// Queues the comparing survey of that step, and all else that `check` needs of the device.
+    void queue_check();
+    /// After the wait, says whether the state is steady. It may queue a change of the state, but
+    /// only if `more_steps` follow, and must then live until the next wait.
     bool check(const FieldExtremes& survey, bool more_steps);
     double distance() const { return distance_; }
     double tolerance() const { return tolerance_; }
+    /// Whether it would extrapolate if the device had the memory.
+    bool lacks_room() const { return lacks_room_; }
     bool extrapolates() const { return may_mix_; }
 
   private:
@@ -34,6 +39,8 @@ class SteadyTest {
     std::int64_t interval_;
     std::int64_t next_check_ = 0;
     bool may_mix_;
+    bool lacks_room_ = false;
+    Disturbance nudge_;
     std::optional<AndersonMixing> mixer_;
     std::vector<double> changes_;
     double distance_ = infinity;

@@ -195,7 +195,9 @@ class Refinement {
         const double tolerance = tolerance_for(*plan);
         Outcome outcome = execute(
             {plan, job_.machine, folder, warnings_[index], checkpoint ? &*checkpoint : nullptr,
-             std::exchange(coarse_, std::nullopt), tolerance, false, job_.force});
+             std::exchange(coarse_, std::nullopt), tolerance, false, job_.force,
+             plan->takes_shortcuts() && (index + 1 < ladder_.planned_levels() || until_ > 0),
+             Study::probe_points(ladder_.plan(0)->setup.grid, plan->setup.grid)});
         ending_ = outcome.ending;
         if (ending_.status > Status::finished) {
             study_.notes.push_back(fmt::format("Level {} {}", index,
@@ -204,9 +206,8 @@ class Refinement {
                                                    : ending_.explanation));
             return;
         }
-        const double time = static_cast<double>(outcome.steps) * plan->dt;
         Level level{read_json(folder, "summary.json"), tolerance,
-                    Study::probe(ladder_.plan(0)->setup.grid, outcome.solution->fields, time)};
+                    Study::probes_of(plan->setup.options, outcome.probed)};
         const Json state{{"format", 1},
                          {"case", physical_identity(plan->setup)},
                          {"run", identity_of(*plan)},
@@ -216,7 +217,7 @@ class Refinement {
         folder.write(state_name, state.dump());
         folder.clear([](const std::string& name) { return name != checkpoint_name; });
         study_.levels.push_back(std::move(level));
-        if (plan->takes_shortcuts()) coarse_ = std::move(outcome.solution);
+        coarse_ = std::move(outcome.solution);
         study_.status = Status::interrupted;  // until the last level is in
         study_.write(*folder_, job_.setup.title);
     }

@@ -1,7 +1,5 @@
 #include "host/study/study.hpp"
 
-#include "host/solver/interpolation.hpp"
-
 namespace lbm {
 namespace {
 
@@ -59,9 +57,7 @@ bool Level::is_whole(const Level& first) const {
            probes.contains("scale") && std::ranges::equal(probes, first.probes, alike);
 }
 
-std::map<std::string, std::vector<double>> Study::probe(const Grid& coarsest, const Fields& fields,
-                                                        double time) {
-    const Case& setup = fields.plan().setup;
+std::vector<Point> Study::probe_points(const Grid& coarsest, const Grid& grid) {
     const std::int64_t most = std::array{2000, 64, 16}[coarsest.dimensions - 1];
     Box lattice = coarsest.box();
     for (std::int64_t& count : lattice.end) count = std::min(count, most);
@@ -72,15 +68,21 @@ std::map<std::string, std::vector<double>> Study::probe(const Grid& coarsest, co
         Point& p = points.emplace_back(coarsest.centre(cell));
         // A side that is given in cells shrinks with them.
         for (int axis = 0; axis < coarsest.dimensions; ++axis) {
-            p[axis] = setup.grid.origin[axis] + (p[axis] - coarsest.origin[axis]) *
-                                                    (setup.grid.size[axis] / coarsest.size[axis]);
+            p[axis] = grid.origin[axis] +
+                      (p[axis] - coarsest.origin[axis]) * (grid.size[axis] / coarsest.size[axis]);
         }
     });
+    return points;
+}
+
+std::map<std::string, std::vector<double>> Study::probes_of(const Options& options,
+                                                            const std::vector<Variables>& probed) {
     std::map<std::string, std::vector<double>> probes;
     const std::array names{"velocity", "velocity", "velocity", "pressure", "temperature", "phase"};
     double dynamic_pressure = 0;
-    for (const Variables& sampled : sample(fields, points, time)) {
-        for (const int field : fields.fields()) {
+    for (const Variables& sampled : probed) {
+        for (int field = 0; field < field_count; ++field) {
+            if (!options.has(field)) continue;
             probes[names[field]].push_back(sampled[first_field + field]);
             if (field <= uz)
                 dynamic_pressure =

@@ -36,9 +36,10 @@ struct Study {
     Strings notes;
     Status status = Status::finished;
 
-    /// At points that depend only on the coarsest grid. Collective.
-    static std::map<std::string, std::vector<double>> probe(const Grid& coarsest,
-                                                            const Fields& fields, double time);
+    /// They depend only on the coarsest grid.
+    static std::vector<Point> probe_points(const Grid& coarsest, const Grid& grid);
+    static std::map<std::string, std::vector<double>> probes_of(
+        const Options& options, const std::vector<Variables>& probed);
 
     /// Both are empty until there are three levels.
     std::vector<std::pair<std::string, Analysis>> quantities() const;

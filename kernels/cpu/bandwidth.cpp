@@ -8,7 +8,7 @@ namespace lbm::cpu {
 double measure_bandwidth(int threads) {
     constexpr std::int64_t count = std::int64_t{1} << 27;
     const Pages<double> array(count);
-    double* values = array.data();
+    double* values = array.get();
     double best = 0;
     for (int round = 0; round < 5; ++round) {
         const auto start = std::chrono::steady_clock::now();

@@ -1,35 +1,10 @@
 #include "kernels/cpu/cpu.hpp"
 
-#include <omp.h>
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
-
-#include "kernels/cpu/memory.hpp"
-#include "kernels/cpu/sweeps.hpp"
-#include "kernels/device/binding.hpp"
+#include "kernels/cpu/executor.hpp"
+#include "kernels/device/engine.hpp"
 
 namespace lbm::cpu {
 namespace {
-
-/// Observed at a time, so that their fields stay in the first cache.
-constexpr std::int64_t piece_cells = 512;
-
-/// TimeInputs that die away leave denormals behind, and x86 takes a hundred cycles over each.
-class FlushDenormals {
-#ifdef __SSE2__
-  public:
-    FlushDenormals() {
-        _mm_setcsr(saved_ | 0x8040U);
-    }
-    ~FlushDenormals() {
-        _mm_setcsr(saved_);
-    }
-
-  private:
-    unsigned saved_ = _mm_getcsr();
-#endif
-};
 
 /// A list of links in the run's precision, indexed by the cache line of their cells.
 template <class Real>
@@ -63,108 +38,38 @@ class Links {
 };
 
 template <class Real>
-class CpuBackend final : public Backend {
+class CpuBackend final : public Engine<Real, Executor<Real>> {
+    using Base = Engine<Real, Executor<Real>>;
+    using Base::block_;
+    using Base::executor_;
+    using Base::layout;
+
   public:
-    CpuBackend(Program program, int threads, TileShape shape)
-        : layout_(program.layout),
-          tiling_(program, threads, shape),
-          sweeps_(best_sweeps<Real>(layout_.options)),
-          values_(program.values),
-          parameters_(bind(layout_, program.constants, values_.data())),
-          fluid_(std::move(program.fluid)),
-          input_columns_(program.inputs),
-          halo_(program.halo) {
+    CpuBackend(Program program, const Tiling& tiling, int threads)
+        : Base(program, tiling.depth(), threads), tiling_(tiling), halo_(program.halo) {
         for (Stage& stage : program.stages) {
-            stages_.push_back({stage.pass, Links<Real>(std::move(stage.links), layout_),
-                               Links<Real>(std::move(stage.pack), layout_), stage.send,
+            stages_.push_back({stage.pass, Links<Real>(std::move(stage.links), layout()),
+                               Links<Real>(std::move(stage.pack), layout()), stage.send,
                                stage.receive});
         }
         touch_first();
     }
 
-    void advance(int parity, int steps, std::span<const double> inputs) override {
-        inputs_.assign(inputs.begin(), inputs.end());
-#pragma omp parallel num_threads(tiling_.threads())
-        {
-            [[maybe_unused]] const FlushDenormals flush;
-            for (int step = 0; step < steps; step += tiling_.depth()) {
-                advance_tile(Clock{parity, step}, std::min(tiling_.depth(), steps - step));
-            }
-        }
-    }
-
     void filter(Pass pass, int parity, const Filtering<double>& filtering) override {
-        const Parameters<Real> parameters = for_filter(parameters_[parity], filtering);
-        for_each_piece({0, layout_.cells}, [&](Range piece) {
-            sweeps_.pass[static_cast<int>(pass)](parameters, piece.begin, piece.end);
-        });
+        const Parameters<Real> parameters = for_filter(block_.parameters[parity], filtering);
+        const std::int64_t line = layout().line;
+        executor_.share_out(
+            layout().cells / line, 4 * line, [&](std::int64_t begin, std::int64_t end) {
+                [[maybe_unused]] const FlushDenormals flush;
+                executor_.sweeps.pass[static_cast<int>(pass)](parameters, begin * line, end * line);
+            });
     }
 
-    void derive(int parity) override {
-        finish_step({1 - parity, 0}, 1);
-    }
+    void derive(int parity) override { finish_step({1 - parity, 0}, 1); }
 
     void complete(int parity, std::span<const double> inputs) override {
-        inputs_.assign(inputs.begin(), inputs.end());
+        Base::upload_inputs(inputs);
         finish_step({parity, 0}, 0);
-    }
-
-    void wait() override {}
-
-    void set_constants(const Constants<double>& constants) override {
-        parameters_ = bind(layout_, constants, values_.data());
-    }
-
-    void write(std::int64_t slot, std::span<const double> values) override {
-        std::copy(values.begin(), values.end(), values_.data() + slot);
-    }
-
-    void read(std::int64_t slot, std::span<double> values) override {
-        std::copy_n(values_.data() + slot, values.size(), values.begin());
-    }
-
-    void gather(std::span<const std::int64_t> slots, std::span<double> values) override {
-        for (std::size_t k = 0; k < slots.size(); ++k) values[k] = values_.data()[slots[k]];
-    }
-
-    void observe(int parity, Range cells, const FieldPointers<double>& fields) override {
-        observe_pieces(parity, cells, [&](Range piece, const FieldPointers<Real>& seen) {
-            for (int f = 0; f < field_count; ++f) {
-                if (seen[f] == nullptr) continue;
-                std::copy_n(seen[f], piece.size(), fields[f] + (piece.begin - cells.begin));
-            }
-        });
-    }
-
-    FieldExtremes survey(int parity, bool compare) override {
-        if (compare && remembered_.data() == nullptr) {
-            remembered_ = Pages<Real>(count_fields(layout_.options) * layout_.cells);
-        }
-        const auto before =
-            divide(layout_.options, compare ? remembered_.data() : nullptr, layout_.cells);
-        std::vector<FieldExtremes> parts(tiling_.threads());
-        observe_pieces(
-            parity, {0, layout_.cells}, [&](Range piece, const FieldPointers<Real>& now) {
-                for (int f = 0; f < field_count; ++f) {
-                    if (now[f] == nullptr) continue;
-                    Real* remembered = compare ? before[f] + piece.begin : now[f];
-                    const LookAtCell<Real> look{now[f], remembered, &fluid_[piece.begin]};
-                    Extremes<Real> found;
-                    for (std::uint32_t k = 0; k < piece.size(); ++k)
-                        found = MergeExtremes{}(found, look(k));
-                    parts[omp_get_thread_num()].add(layout_.options, f, found, piece.begin);
-                    if (compare) std::copy_n(now[f], piece.size(), remembered);
-                }
-            });
-        for (const FieldExtremes& part : parts) parts[0].add(part);
-        return parts[0];
-    }
-
-    std::int64_t survey_piece() const override {
-        return piece_cells;
-    }
-    void forget() override {
-        remembered_ = {};
     }
 
   private:
@@ -176,53 +81,120 @@ class CpuBackend final : public Backend {
         Range receive;
     };
 
-    /// The parity of a call's first step, and the steps it has taken before this tile.
+    /// The parity of a batch's first step, and the steps it has taken before this tile.
     struct Clock {
         int parity;
         int step;
+        const Batch* batch = nullptr;
     };
 
-    struct Moment {
+    struct Turn {
         const BoundStage& stage;
         int step;
         int parity;
     };
 
-    Moment moment(Clock clock, int n) const {
+    Turn turn(Clock clock, int n) const {
         const auto count = static_cast<int>(stages_.size());
         const int step = clock.step + (count == 1 ? n : n / count);
         return {stages_[count == 1 ? 0 : n % count], step, (clock.parity + step) % 2};
     }
 
+    /// A reading ends a tile only if it cannot be gathered on the way.
+    void take_steps(const Batch& batch) override {
+        const bool early = batch.readings != 0 && Base::routine_of(batch).gathers_early();
+        for (int step = 0; step < batch.steps();) {
+            int end = step + 1;
+            while (end < batch.steps() && (early || !batch.reads_after(end - 1))) {
+                if (batch.readings != 0 && end - step == tiling_.depth()) break;
+                ++end;
+            }
+#pragma omp parallel num_threads(tiling_.threads())
+            {
+                [[maybe_unused]] const FlushDenormals flush;
+                for (int first = step; first < end; first += tiling_.depth())
+                    advance_tile({batch.parity, first, &batch},
+                                 std::min(tiling_.depth(), end - first));
+            }
+            if (batch.readings != 0) Base::measure([&] { finish_readings(batch, step, end); });
+            step = end;
+        }
+    }
+
+    /// Those that follow the steps of one tile.
+    void finish_readings(const Batch& batch, int first, int end) const {
+        const auto& routine = Base::routine_of(batch);
+        for (int step = first; step < end; ++step) {
+            if (!batch.reads_after(step)) continue;
+            const int parity = (batch.parity + step + 1) % 2;
+            if (step + 1 == end) routine.gather(parity, false);
+            routine.finish(parity, Base::time_after(step), batch.readings_before(step),
+                           step + 1 == end ? 0 : step + 1 - first);
+        }
+    }
+
+    /// Just before its update, a cell has all that the step before left for it.
+    void gather_early(const typename Base::Gauge& routine, int parity, int copy,
+                      Range cells) const {
+        const std::span<const Tap> taps = routine.taps();
+        const ReadTaps<Real> read = routine.read_taps(parity, copy);
+        for (auto tap = std::ranges::lower_bound(taps, cells.begin, {}, &Tap::cell);
+             tap != taps.end() && tap->cell < cells.end; ++tap)
+            read(tap - taps.begin());
+
+        const std::span<const std::uint32_t> observed = routine.observed_cells();
+        const auto place = [&](std::int64_t cell) {
+            return std::ranges::lower_bound(observed, cell) - observed.begin();
+        };
+        constexpr std::int64_t most = 64;
+        std::array<Real, field_count * most> fields;
+        for (std::int64_t first = place(cells.begin), end = place(cells.end); first < end;
+             first += most) {
+            const std::int64_t count = std::min(most, end - first);
+            executor_.observe_here(block_.parameters[parity], &observed[first], 0, count,
+                                   divide(layout().options, fields.data(), most));
+            const Scatter<Real> scatter = routine.scatter_fields(fields.data(), most, first, copy);
+            for (std::uint32_t k = 0; k < count; ++k) scatter(k);
+        }
+    }
+
     void sweep(Clock clock, int n, Range cells) const {
         if (cells.empty()) return;
-        const Moment now = moment(clock, n);
-        sweeps_.pass[static_cast<int>(now.stage.pass)](
-            parameters_[parity_of(now.stage.pass, now.parity)], cells.begin, cells.end);
+        const Turn now = turn(clock, n);
+        const bool updates = now.stage.pass == Pass::update;
+        if (updates && now.step > clock.step && clock.batch->reads_after(now.step - 1))
+            gather_early(Base::routine_of(*clock.batch), now.parity, now.step - clock.step, cells);
+        executor_.sweeps.pass[static_cast<int>(now.stage.pass)](
+            block_.parameters[parity_of(now.stage.pass, now.parity)], cells.begin, cells.end);
+        if (!updates) return;
+        for (const auto* source : Base::timed_sources_) {
+            executor_.run_here(Base::fill_source(*source, now.step),
+                               block_.cells.count_before(cells.begin),
+                               block_.cells.count_before(cells.end));
+        }
     }
 
     void mend(Clock clock, int n, Range cells) const {
-        const Moment now = moment(clock, n);
-        now.stage.links.apply(cells, values_.data(), inputs_.data() + now.step * input_columns_,
-                              now.parity);
+        const Turn now = turn(clock, n);
+        now.stage.links.apply(cells, values(), Base::inputs_of(now.step), now.parity);
     }
 
     void send(Clock clock, int n) const {
         if (halo_ == nullptr) return;
-        const Moment now = moment(clock, n);
-        now.stage.pack.apply({0, layout_.cells}, values_.data(), nullptr, now.parity);
-        halo_->start(n % static_cast<int>(stages_.size()), values_.data() + now.stage.send.begin,
-                     values_.data() + now.stage.receive.begin);
+        const Turn now = turn(clock, n);
+        now.stage.pack.apply({0, layout().cells}, values(), nullptr, now.parity);
+        halo_->start(n % static_cast<int>(stages_.size()), values() + now.stage.send.begin,
+                     values() + now.stage.receive.begin);
     }
 
     /// The rest of a step from the links of stage `first` on, without the update's own sweep.
     void finish_step(Clock clock, int first) const {
         [[maybe_unused]] const FlushDenormals flush;
         for (int n = first; n < static_cast<int>(stages_.size()); ++n) {
-            if (n > 0) sweep(clock, n, {0, layout_.cells});
+            if (n > 0) sweep(clock, n, {0, layout().cells});
             send(clock, n);
             if (halo_ != nullptr) halo_->finish();
-            mend(clock, n, {0, layout_.cells});
+            mend(clock, n, {0, layout().cells});
         }
     }
 
@@ -266,57 +238,32 @@ class CpuBackend final : public Backend {
         }
     }
 
-    template <class Use>
-    void for_each_piece(Range cells, Use use) const {
-#pragma omp parallel num_threads(tiling_.threads())
-        {
-            [[maybe_unused]] const FlushDenormals flush;
-#pragma omp for schedule(static)
-            for (std::int64_t begin = cells.begin; begin < cells.end; begin += piece_cells)
-                use(Range{begin, std::min(begin + piece_cells, cells.end)});
-        }
-    }
-
-    template <class Use>
-    void observe_pieces(int parity, Range cells, Use use) const {
-        for_each_piece(cells, [&](Range piece) {
-            std::array<Real, field_count * piece_cells> scratch;
-            const auto fields = divide(layout_.options, scratch.data(), piece_cells);
-            sweeps_.observe(parameters_[parity], piece.begin, piece.end, fields);
-            use(piece, fields);
-        });
+    Real* values() const {
+        return block_.values.get();
     }
 
     /// Puts each page on the memory node of the thread that will sweep it.
     void touch_first() {
 #pragma omp parallel num_threads(tiling_.threads())
-        for (int array = 0; array < layout_.arrays; ++array) {
-            Real* values = values_.data() + layout_.margin + array * layout_.array_stride;
+        for (int array = 0; array < layout().arrays; ++array) {
+            Real* first = values() + layout().margin + array * layout().array_stride;
 #pragma omp for schedule(static) nowait
-            for (std::int64_t cell = 0; cell < layout_.cells; cell += 512) values[cell] = 0;
+            for (std::int64_t cell = 0; cell < layout().cells; cell += 512) first[cell] = 0;
         }
     }
 
-    Layout layout_;
     Tiling tiling_;
-    Sweeps<Real> sweeps_;
-    Pages<Real> values_;
-    Pages<Real> remembered_;
-    std::array<Parameters<Real>, 2> parameters_;
     std::vector<BoundStage> stages_;
-    std::vector<std::uint8_t> fluid_;
-    std::vector<Real> inputs_;
-    std::int64_t input_columns_;
     Halo* halo_;
 };
 
 }  // namespace
 
 std::unique_ptr<Backend> make_backend(Program program, int threads, TileShape shape) {
-    if (program.layout.options.precision == Precision::single) {
-        return std::make_unique<CpuBackend<float>>(std::move(program), threads, shape);
-    }
-    return std::make_unique<CpuBackend<double>>(std::move(program), threads, shape);
+    const Tiling tiling(program, threads, shape);
+    if (program.layout.options.precision == Precision::single)
+        return std::make_unique<CpuBackend<float>>(std::move(program), tiling, threads);
+    return std::make_unique<CpuBackend<double>>(std::move(program), tiling, threads);
 }
 
 }  // namespace lbm::cpu

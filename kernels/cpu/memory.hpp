@@ -17,7 +17,8 @@ template <class T>
 class Pages {
   public:
     Pages() = default;
-    explicit Pages(std::int64_t count) : bytes_(count * sizeof(T)) {
+    explicit Pages(std::size_t count) : bytes_(count * sizeof(T)) {
+        if (count == 0) return;
         void* start = map_pages(bytes_);
         if (start == nullptr) {
             throw MachineError(
@@ -36,7 +37,7 @@ class Pages {
         if (data_ != nullptr) unmap_pages(data_, bytes_);
     }
 
-    T* data() const { return data_; }
+    T* get() const { return data_; }
 
   private:
     T* data_ = nullptr;

@@ -1,17 +1,14 @@
-#include <thrust/execution_policy.h>
-#include <thrust/iterator/counting_iterator.h>
-#include <thrust/transform_reduce.h>
+#include <map>
 
 #include "kernels/cuda/cuda.hpp"
-#include "kernels/cuda/sweeps.cuh"
-#include "kernels/cuda/transfers.cuh"
-#include "kernels/device/binding.hpp"
+#include "kernels/cuda/executor.cuh"
+#include "kernels/device/engine.hpp"
 
 namespace lbm::cuda {
 namespace {
 
-/// Even, because a graph freezes the slots of the parity that it starts with.
-constexpr int batch_steps = 24;
+/// A history at an odd interval has many patterns of readings, and each takes a graph.
+constexpr std::size_t graph_limit = 256;
 /// Above this many cells a sweep outlasts its launch, and a graph gains nothing.
 constexpr std::int64_t graph_cell_limit = 1 << 22;
 
@@ -20,13 +17,6 @@ __global__ void apply_links(const Link* links, std::uint32_t count,
                             const LinkContext<Real> context) {
     const std::uint32_t k = thread_index();
     if (k < count) apply_link(links[k], context);
-}
-
-template <class Real>
-__global__ void gather_slots(const Real* values, const std::int64_t* slots, std::uint32_t count,
-                             Real* gathered) {
-    const std::uint32_t k = thread_index();
-    if (k < count) gathered[k] = values[slots[k]];
 }
 
 template <class Real>
@@ -85,134 +75,81 @@ struct BoundStage {
 };
 
 template <class Real>
-class CudaBackend final : public Backend {
+class CudaBackend final : public Engine<Real, Executor<Real>> {
+    using Base = Engine<Real, Executor<Real>>;
+    using Base::block_;
+    using Base::executor_;
+    using Base::layout;
+
   public:
     CudaBackend(const Program& program, int card)
-        : layout_(program.layout),
-          stream_(card),
+        : Base(program, 1, card),
+          stream_(executor_.stream),
           halo_stream_(card),
-          transfers_(stream_, observe_limit),
-          values_(allocate<Real>(program.values)),
-          scratch_(allocate<Real>(field_count * piece_)),
-          slots_(allocate<std::int64_t>(piece_)),
-          inputs_(allocate<Real>(std::size_t{batch_steps} * program.inputs)),
-          fluid_(stream_.upload(program.fluid)),
-          parameters_(bind(layout_, program.constants, values_.get())),
-          observe_(observer_for<Real>(layout_.options)),
-          input_columns_(program.inputs),
           halo_(program.halo) {
-        stream_.clear(values_.get(), program.values);
         for (const Stage& stage : program.stages) {
             stages_.emplace_back(stage, program, stream_);
             if (halo_ == nullptr) choose_block(stages_.back());
         }
-        stream_.clear(values_.get(), program.values);
-    }
-
-    void advance(int parity, int steps, std::span<const double> inputs) override {
-        for (int done = 0; done < steps; done += batch_steps) {
-            const int count = std::min(batch_steps, steps - done);
-            transfers_.upload(inputs_.get(),
-                              inputs.subspan(done * input_columns_, count * input_columns_));
-            const auto take_steps = [&] {
-                for (int step = 0; step < count; ++step)
-                    run_stages((parity + step) % 2, step, 0, true);
-            };
-            if (count < batch_steps || halo_ != nullptr || layout_.cells > graph_cell_limit) {
-                take_steps();
-                continue;
-            }
-            if (!graphs_[parity]) graphs_[parity] = stream_.capture(take_steps);
-            stream_.launch(graphs_[parity]);
-        }
+        Base::clear();
     }
 
     void filter(Pass pass, int parity, const Filtering<double>& filtering) override {
-        const Parameters<Real> parameters = for_filter(parameters_[parity], filtering);
-        stream_.launch(sweep_for<Real>(layout_.options, pass), layout_.cells, largest_block,
-                       parameters, static_cast<std::uint32_t>(layout_.cells), nullptr);
+        const Parameters<Real> parameters = for_filter(block_.parameters[parity], filtering);
+        stream_.launch(sweep_for<Real>(layout().options, pass), layout().cells, largest_block,
+                       parameters, static_cast<std::uint32_t>(layout().cells), nullptr);
     }
 
     void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
 
     void complete(int parity, std::span<const double> inputs) override {
-        transfers_.upload(inputs_.get(), inputs);
+        Base::upload_inputs(inputs);
         run_stages(parity, 0, 0, false);
     }
 
-    void wait() override { stream_.wait(); }
-
-    void set_constants(const Constants<double>& constants) override {
-        parameters_ = bind(layout_, constants, values_.get());
-        graphs_ = {};
-    }
-
-    void write(std::int64_t slot, std::span<const double> values) override {
-        transfers_.upload(values_.get() + slot, values);
-    }
-    void read(std::int64_t slot, std::span<double> values) override {
-        transfers_.download(values, values_.get() + slot);
-    }
-
-    void gather(std::span<const std::int64_t> slots, std::span<double> values) override {
-        for (std::int64_t done = 0; done < std::ssize(slots); done += piece_) {
-            const auto count =
-                static_cast<std::uint32_t>(std::min(piece_, std::ssize(slots) - done));
-            stream_.copy(slots_.get(), slots.data() + done, count, cudaMemcpyHostToDevice);
-            stream_.launch(gather_slots<Real>, count, 128, values_.get(), slots_.get(), count,
-                           scratch_.get());
-            transfers_.download(values.subspan(done, count), scratch_.get());
-        }
-    }
-
-    void observe(int parity, Range cells, const FieldPointers<double>& fields) override {
-        const auto seen = observe_piece(parity, cells);
-        for (int f = 0; f < field_count; ++f) {
-            if (seen[f] != nullptr)
-                transfers_.download(std::span(fields[f], cells.size()), seen[f]);
-        }
-    }
-
-    FieldExtremes survey(int parity, bool compare) override {
-        if (compare && !remembered_) {
-            remembered_ = allocate<Real>(count_fields(layout_.options) * layout_.cells);
-            stream_.clear(remembered_.get(), count_fields(layout_.options) * layout_.cells);
-        }
-        const auto before =
-            divide(layout_.options, compare ? remembered_.get() : nullptr, layout_.cells);
-        FieldExtremes all;
-        for (std::int64_t begin = 0; begin < layout_.cells; begin += piece_) {
-            const Range piece{begin, std::min(begin + piece_, layout_.cells)};
-            const auto now = observe_piece(parity, piece);
-            for (int f = 0; f < field_count; ++f) {
-                if (now[f] == nullptr) continue;
-                Real* remembered = compare ? before[f] + begin : now[f];
-                all.add(layout_.options, f,
-                        reduce({now[f], remembered, fluid_.get() + begin}, piece.size()), begin);
-                if (compare)
-                    stream_.copy(remembered, now[f], piece.size(), cudaMemcpyDeviceToDevice);
-            }
-        }
-        return all;
-    }
-
-    std::int64_t survey_piece() const override { return piece_; }
-    void forget() override { remembered_.reset(); }
-
   private:
+    /// A graph freezes all of these. It is built the second time that they come.
+    void take_steps(const Batch& batch) override {
+        const std::uint64_t routine = batch.readings != 0 ? Base::routine_of(batch).serial : 0;
+        const GraphKey key{batch.parity, batch.steps(), batch.readings, routine};
+        const auto known = graphs_.find(key);
+        if (known == graphs_.end()) {
+            const bool gains =
+                halo_ == nullptr && layout().cells <= graph_cell_limit && batch.steps() > 1;
+            if (gains && graphs_.size() < graph_limit) graphs_[key] = nullptr;
+            return launch_steps(batch);
+        }
+        if (!known->second) known->second = stream_.capture([&] { launch_steps(batch); });
+        stream_.launch(known->second);
+    }
+
+    void launch_steps(const Batch& batch) {
+        for (int step = 0; step < batch.steps(); ++step) {
+            const int parity = (batch.parity + step) % 2;
+            run_stages(parity, step, 0, true);
+            for (const auto* source : Base::timed_sources_)
+                executor_.for_each_run(block_.cells.count(), Base::fill_source(*source, step));
+            if (!batch.reads_after(step)) continue;
+            Base::routine_of(batch).gather(1 - parity, false);
+            Base::routine_of(batch).finish(1 - parity, Base::time_after(step),
+                                           batch.readings_before(step));
+        }
+    }
+
     void sweep(const BoundStage<Real>& stage, int parity, std::int64_t items,
                const std::uint32_t* chunks) const {
-        stream_.launch(stage.sweep, items, stage.block, parameters_[parity_of(stage.pass, parity)],
-                       static_cast<std::uint32_t>(layout_.cells), chunks);
+        stream_.launch(stage.sweep, items, stage.block,
+                       block_.parameters[parity_of(stage.pass, parity)],
+                       static_cast<std::uint32_t>(layout().cells), chunks);
     }
 
     void choose_block(BoundStage<Real>& stage) const {
-        sweep(stage, 0, layout_.cells, nullptr);  // the first launch also loads the kernel
+        sweep(stage, 0, layout().cells, nullptr);  // the first launch also loads the kernel
         std::pair<double, int> best{std::numeric_limits<double>::max(), largest_block};
         for (const int block : {64, 128, largest_block}) {
             stage.block = block;
             const auto two_steps = [&] {
-                for (const int parity : {0, 1}) sweep(stage, parity, layout_.cells, nullptr);
+                for (const int parity : {0, 1}) sweep(stage, parity, layout().cells, nullptr);
             };
             best = std::min(best, {stream_.seconds_for(two_steps), block});
         }
@@ -226,9 +163,9 @@ class CudaBackend final : public Backend {
             if (halo_ != nullptr) {
                 sweep_and_exchange(n, parity, sweeps);
             } else if (sweeps) {
-                sweep(stage, parity, layout_.cells, nullptr);
+                sweep(stage, parity, layout().cells, nullptr);
             }
-            stage.links.apply(stream_, values_.get(), inputs_.get() + row * input_columns_, parity);
+            stage.links.apply(stream_, block_.values.get(), Base::inputs_of(row), parity);
         }
     }
 
@@ -236,11 +173,11 @@ class CudaBackend final : public Backend {
     /// interior.
     void sweep_and_exchange(int n, int parity, bool sweeps) {
         const BoundStage<Real>& stage = stages_[n];
-        Real* send = values_.get() + stage.send.begin;
-        Real* receive = values_.get() + stage.receive.begin;
+        Real* send = block_.values.get() + stage.send.begin;
+        Real* receive = block_.values.get() + stage.receive.begin;
         Real* staged = stage.staging.get();
         if (sweeps) sweep(stage, parity, stage.edge_chunks * stage.block, stage.chunks.get());
-        stage.pack.apply(stream_, values_.get(), nullptr, parity);
+        stage.pack.apply(stream_, block_.values.get(), nullptr, parity);
         stream_.record(packed_);
         if (sweeps)
             sweep(stage, parity, stage.inner_chunks * stage.block,
@@ -259,42 +196,14 @@ class CudaBackend final : public Backend {
         stream_.follow(arrived_);
     }
 
-    FieldPointers<Real> observe_piece(int parity, Range cells) const {
-        const auto fields = divide(layout_.options, scratch_.get(), piece_);
-        stream_.launch(observe_, cells.size(), largest_block, parameters_[parity],
-                       static_cast<std::uint32_t>(cells.begin),
-                       static_cast<std::uint32_t>(cells.size()), fields);
-        return fields;
-    }
+    using GraphKey = std::tuple<int, int, std::uint32_t, std::uint64_t>;
 
-    Extremes<Real> reduce(const LookAtCell<Real>& look, std::int64_t count) const {
-        const thrust::counting_iterator<std::uint32_t> first(0);
-        try {
-            return thrust::transform_reduce(thrust::cuda::par.on(stream_.get()), first,
-                                            first + count, look, Extremes<Real>{}, MergeExtremes{});
-        } catch (const std::exception& error) {
-            throw MachineError(std::string("CUDA failed in a reduction: ") + error.what());
-        }
-    }
-
-    Layout layout_;
-    std::int64_t piece_ = std::min(observe_limit, layout_.cells);
-    Stream stream_;
+    const Stream& stream_;
     Stream halo_stream_;
-    Transfers<Real> transfers_;
     Event packed_ = Stream::make_event();
     Event arrived_ = Stream::make_event();
-    DeviceArray<Real> values_;
-    DeviceArray<Real> scratch_;
-    DeviceArray<std::int64_t> slots_;
-    DeviceArray<Real> inputs_;
-    DeviceArray<Real> remembered_;
-    DeviceArray<std::uint8_t> fluid_;
-    std::array<Parameters<Real>, 2> parameters_;
-    Observe<Real> observe_;
     std::vector<BoundStage<Real>> stages_;
-    std::array<Graph, 2> graphs_;
-    std::int64_t input_columns_;
+    std::map<GraphKey, Graph> graphs_;
     Halo* halo_;
 };
 

@@ -11,6 +11,7 @@ namespace lbm::cuda {
 
 inline void check(cudaError_t status, const char* action) {
     if (status == cudaSuccess) return;
+    static_cast<void>(cudaGetLastError());  // or the next launch would report it again
     std::string mend = "Check the GPU with nvidia-smi, or use --device cpu";
     if (status == cudaErrorMemoryAllocation)
         mend = "Use a larger grid.dx, --precision single or more GPUs";

@@ -17,12 +17,13 @@ __global__ void __launch_bounds__(largest_block)
 
 template <class Observer, class Value>
 __global__ void __launch_bounds__(largest_block)
-    observe(const Parameters<Value> parameters, std::uint32_t first, std::uint32_t count,
+    observe(const Parameters<Value> parameters, const ObservedCells cells,
             const FieldPointers<Value> fields) {
     const std::uint32_t k = thread_index();
-    if (k < count)
-        observe_into<Observer>(ScalarCell<Value>{first + k}, parameters, ScalarCell<Value>{k},
-                               fields);
+    if (k >= cells.count) return;
+    const std::uint32_t index =
+        cells.list != nullptr ? cells.list[k] : cells.box.flat(cells.box.position(cells.first + k));
+    observe_into<Observer>(ScalarCell<Value>{index}, parameters, ScalarCell<Value>{k}, fields);
 }
 
 template <>

@@ -1,44 +1,68 @@
-// Values between the host, which holds doubles, and a device that may hold floats.
+// Copies between the host and the device that do not wait.
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernels/cuda/runtime.cuh"
 
 namespace lbm::cuda {
 
-/// They pass through one pinned buffer, a bufferful at a time.
-template <class Real>
+/// Each takes the next part of one pinned buffer, and a wait frees them all. So they wait only when
+/// the buffer is full.
 class Transfers {
   public:
     Transfers(const Stream& stream, std::size_t capacity)
-        : stream_(stream), capacity_(capacity), buffer_(allocate_pinned<Real>(capacity)) {}
+        : stream_(stream), capacity_(capacity), buffer_(allocate_pinned<char>(capacity)) {}
 
-    /// May return before the device has the values. `values` is free to change at once.
-    void upload(Real* to, std::span<const double> values) const {
-        for (std::size_t done = 0; done < values.size(); done += capacity_) {
-            const std::size_t count = std::min(capacity_, values.size() - done);
-            check(cudaEventSynchronize(sent_.get()), "copy memory");
-            std::copy_n(values.begin() + done, count, buffer_.get());
-            stream_.copy(to + done, buffer_.get(), count, cudaMemcpyHostToDevice);
-            stream_.record(sent_);
-        }
+    /// `from` is free to change at once.
+    void upload(void* to, const void* from, std::size_t bytes) {
+        in_parts(bytes, [&](char* pinned, std::size_t done, std::size_t count) {
+            std::memcpy(pinned, static_cast<const char*>(from) + done, count);
+            stream_.copy(static_cast<char*>(to) + done, pinned, count, cudaMemcpyHostToDevice);
+        });
     }
 
-    void download(std::span<double> values, const Real* from) const {
-        for (std::size_t done = 0; done < values.size(); done += capacity_) {
-            const std::size_t count = std::min(capacity_, values.size() - done);
-            stream_.copy(buffer_.get(), from + done, count, cudaMemcpyDeviceToHost);
-            stream_.wait();
-            std::copy_n(buffer_.get(), count, values.begin() + done);
-        }
+    /// `to` has the values after the next wait.
+    void download(void* to, const void* from, std::size_t bytes) {
+        in_parts(bytes, [&](char* pinned, std::size_t done, std::size_t count) {
+            stream_.copy(pinned, static_cast<const char*>(from) + done, count,
+                         cudaMemcpyDeviceToHost);
+            awaited_.push_back({static_cast<char*>(to) + done, pinned, count});
+        });
+    }
+
+    void wait() {
+        stream_.wait();
+        for (const Delivery& delivery : awaited_)
+            std::memcpy(delivery.to, delivery.from, delivery.bytes);
+        awaited_.clear();
+        used_ = 0;
     }
 
   private:
+    struct Delivery {
+        char* to;
+        const char* from;
+        std::size_t bytes;
+    };
+
+    template <class Copy>
+    void in_parts(std::size_t bytes, Copy copy) {
+        for (std::size_t done = 0; done < bytes;) {
+            if (used_ == capacity_) wait();
+            const std::size_t count = std::min(capacity_ - used_, bytes - done);
+            copy(buffer_.get() + used_, done, count);
+            used_ += count;
+            done += count;
+        }
+    }
+
     const Stream& stream_;
     std::size_t capacity_;
-    PinnedArray<Real> buffer_;
-    Event sent_ = Stream::make_event();  ///< the last upload has left the buffer
+    PinnedArray<char> buffer_;
+    std::size_t used_ = 0;
+    std::vector<Delivery> awaited_;
 };
 
 }  // namespace lbm::cuda

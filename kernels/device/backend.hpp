@@ -1,6 +1,7 @@
 // The whole of what the host knows about a device. Templates stop here.
 #pragma once
 
+#include <bit>
 #include <memory>
 #include <span>
 #include <stdexcept>
@@ -8,6 +9,8 @@
 #include "kernels/device/extremes.hpp"
 #include "kernels/device/layout.hpp"
 #include "kernels/device/links.hpp"
+#include "kernels/device/routine.hpp"
+#include "kernels/device/start.hpp"
 
 namespace lbm {
 
@@ -47,43 +50,108 @@ struct Program {
     Layout layout;
     Constants<double> constants{};
     std::vector<Stage> stages;
-    std::vector<std::uint8_t> fluid;  ///< per cell of the layout
-    std::int64_t values = 0;          ///< slots, halo buffers included
-    int inputs = 0;                   ///< columns in the table of values that change with time
-    std::array<bool, 3> periodic{};   ///< links wrap round this axis
-    std::array<bool, 3> split{};      ///< links cross to another rank along it
+    std::vector<std::uint8_t> fluid;           ///< per cell of the block
+    std::array<std::vector<double>, 3> nodes;  ///< m: the block's on each axis, and the two beyond
+    std::vector<std::pair<Auxiliary, CellFormula>> sources;
+    std::int64_t values = 0;         ///< slots, halo buffers included
+    int inputs = 0;                  ///< columns in the table of values that change with time
+    std::array<bool, 3> periodic{};  ///< links wrap round this axis
+    std::array<bool, 3> split{};     ///< links cross to another rank along it
     Halo* halo = nullptr;
 };
 
+/// A formula or a routine in a device's memory. It must not outlive its back end.
+struct Loaded {
+    virtual ~Loaded() = default;
+};
+
+/// Steps that a device takes without the host.
+struct Batch {
+    /// Even, and a multiple of the depth of any tile.
+    static constexpr int limit = 24;
+
+    int parity = 0;
+    std::span<const double> times;   ///< s, after each step
+    std::span<const double> inputs;  ///< a row for each step
+    const Loaded* routine = nullptr;
+    std::uint32_t readings = 0;  ///< a bit for each step that the routine follows
+    double* results = nullptr;   ///< of one reading after another
+
+    int steps() const { return static_cast<int>(times.size()); }
+    bool reads_after(int step) const { return (readings >> step & 1) != 0; }
+    int readings_before(int step) const { return std::popcount(readings & ((1U << step) - 1)); }
+};
+
+/// The state between two steps.
+struct Moment {
+    int parity = 0;  ///< of the next step
+    double time = 0;
+    bool is_start = false;
+};
+
+/// Every call queues its work and may return at once, with its arguments free to change. What it
+/// writes for the host is there after the next `wait`.
 class Backend {
   public:
     virtual ~Backend() = default;
 
-    /// `inputs` has one row per step. A device may return before it has finished.
-    virtual void advance(int parity, int steps, std::span<const double> inputs) = 0;
+    /// Returns the earliest time at which a source or the start was not finite, or infinity.
+    virtual double wait() = 0;
+
+    virtual void advance(const Batch& batch) = 0;
     /// One pass of a filter, just before a step of this parity.
     virtual void filter(Pass pass, int parity, const Filtering<double>& filtering) = 0;
     /// Runs the stages after the first, which derive arrays from freshly written populations.
     virtual void derive(int parity) = 0;
     /// Ends a step whose populations were written as they left their cells: links, then `derive`.
     virtual void complete(int parity, std::span<const double> inputs) = 0;
-    virtual void wait() = 0;
 
-    virtual void set_constants(const Constants<double>& constants) = 0;
-    virtual void write(std::int64_t slot, std::span<const double> values) = 0;
-    virtual void read(std::int64_t slot, std::span<double> values) = 0;
-    virtual void gather(std::span<const std::int64_t> slots, std::span<double> values) = 0;
+    /// Sets every slot to zero.
+    virtual void clear() = 0;
+    virtual void write_sources(double time) = 0;
+    /// Waits.
+    virtual void start(const Start& start) = 0;
+    /// Adds momentum over c along each axis, and temperature, by formulas. Any may be null.
+    virtual void disturb(int parity, const std::array<const Loaded*, field_count>& formulas) = 0;
 
-    /// The fields of whole cache lines of cells, at most `observe_limit` of them.
-    virtual void observe(int parity, Range cells, const FieldPointers<double>& fields) = 0;
-    /// With `compare`, measures the change since the last such survey and remembers this state.
-    virtual FieldExtremes survey(int parity, bool compare) = 0;
-    /// The cells in each of the pieces that a survey looks at in turn.
-    virtual std::int64_t survey_piece() const = 0;
-    /// Frees the remembered state.
-    virtual void forget() = 0;
+    /// An array of the layout over a box of the block, with x fastest and in the run's precision.
+    virtual void write(std::int64_t array, const Index3& begin, const Index3& end,
+                       const void* values) = 0;
+    /// Likewise, with zero in solid cells.
+    virtual void read(std::int64_t array, const Index3& begin, const Index3& end, void* values) = 0;
+    /// The slots that follow the arrays. Reading them waits.
+    virtual void write_corrections(std::span<const double> values) = 0;
+    virtual void read_corrections(std::span<double> values) = 0;
 
-    static constexpr std::int64_t observe_limit = 1 << 18;
+    /// The fields over a box of the block, cell after cell and in the run's precision.
+    virtual void observe(int parity, const Index3& begin, const Index3& end, void* values) = 0;
+
+    virtual std::unique_ptr<Loaded> load(const CellFormula& formula) = 0;
+    /// Up to three formulas over the whole block, cell after cell and in the run's precision.
+    virtual void evaluate(const Moment& now, std::span<const Loaded* const> formulas,
+                          void* values) = 0;
+    virtual void find_extremes(const Moment& now, const Loaded& formula, Extremes& found) = 0;
+
+    virtual std::unique_ptr<Loaded> load(const Routine& routine) = 0;
+    virtual void run(const Moment& now, const Loaded& routine, double* results) = 0;
+
+    /// Makes room to remember the fields, and this many states for mixing. Zero fields frees it.
+    virtual void reserve(bool fields, int states) = 0;
+    /// With `compare`, measures the change since the last such survey and remembers these fields.
+    virtual void survey(int parity, bool compare, FieldExtremes& found) = 0;
+
+    /// After a comparing survey, keeps the state, and as its residual the fields' change times
+    /// their weights. Unless `place` is -1, their differences from the last kept ones go there.
+    /// For each of the first `count` places, `products` gets the dot products of its residual's
+    /// difference with the newest one and with the residual. The residual's own square follows.
+    virtual void keep_state(const std::array<double, field_count>& weights, int place, int count,
+                            double* products) = 0;
+    /// Sets the state to the kept one, less these shares of the differences.
+    virtual void mix_states(std::span<const double> shares) = 0;
+
+    /// That the host has spent in routines and surveys, which on a GPU is only the time to queue
+    /// them.
+    virtual double measuring_seconds() const = 0;
 };
 
 }  // namespace lbm

@@ -238,6 +238,11 @@ struct CodeView {
     }
 };
 
+/// For a kernel that evaluates a formula in several places, and should hold its machine only once.
+LBM_OUT_OF_LINE double value_at(CodeView code, const double* variables) {
+    return code.at(variables);
+}
+
 /// Values that vary along one axis at most, and so are found once for all the cells across it.
 struct Line {
     int axis = 0;

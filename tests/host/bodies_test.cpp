@@ -171,8 +171,7 @@ TEST_CASE(
         INFO(random_case(recipe));
         Simulation simulation(case_of(random_case(recipe)));
         simulation.solver.advance(150);
-        CHECK(simulation.solver.survey(false).survey.worst <
-              (recipe.model == Model::heat ? 100 : 4));
+        CHECK(simulation.solver.survey(false).worst < (recipe.model == Model::heat ? 100 : 4));
     }
 }
 

@@ -66,6 +66,26 @@ TEST_CASE("refusals come before anything is written") {
     CHECK(far["halo_bytes"] == 6 * 512 * 512 * 5 * 8);
 }
 
+TEST_CASE("check estimates the run time, and a summary says where it went") {
+    const Sandbox sandbox;
+    const auto estimate = [&](const std::string& options) {
+        return Json::parse(sandbox.run("check " + cavity + " --json " + options).out)
+            .value("estimated_seconds", -1.0);
+    };
+    CHECK(estimate("") > 0);
+    CHECK(estimate(R"(--set 'stop={"steps": 0}')") == 0);
+    CHECK(estimate("--ranks 4") == -1);
+
+    sandbox.run(cavity + " --out o");
+    const Json summary = sandbox.json("o/summary.json");
+    double sum = 0;
+    for (const char* phase : {"setup", "stepping", "measuring", "output"}) {
+        CHECK_MESSAGE(summary["seconds"][phase] > 0, phase);
+        sum += summary["seconds"][phase].get<double>();
+    }
+    CHECK(sum == near(summary["wall_seconds"], 1e-9));
+}
+
 TEST_CASE("a diverging run stops early, and a missed goal is exit 4") {
     const Sandbox sandbox;
     const Reply wild = sandbox.run(

@@ -86,7 +86,9 @@ TEST_CASE("the distance to the steady state is unknown again once extrapolation 
     REQUIRE(watch.extrapolates());
     for (int checks = 0; checks < 1000 && watch.extrapolates(); ++checks) {
         cavity.solver.advance(watch.next_check() - cavity.solver.step());
-        CHECK_FALSE(watch.check(cavity.solver.survey(true).survey, true));
+        watch.queue_check();
+        cavity.solver.wait();
+        CHECK_FALSE(watch.check(cavity.solver.surveyed().fields, true));
     }
     REQUIRE_FALSE(watch.extrapolates());
     CHECK(std::isinf(watch.distance()));

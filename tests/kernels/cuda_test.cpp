@@ -28,11 +28,10 @@ TEST_CASE("CUDA agrees with the CPU on the shipped cases with bodies, and on wet
     compare_with_cpu(case_of(shipped("paper/advection_diffusion")), 100);
 }
 
-TEST_CASE("CUDA reaches the same steady state, on a grid of several reduction pieces too") {
-    const Case setup = case_of(shipped("start/heated_cavity"), {"grid.dx=L/12"});
-    CHECK(Simulation(setup, on_cuda()).finish().at("Nu") ==
-          near(Simulation(setup).finish().at("Nu"), 1e-5));
-    compare_with_cpu(case_of(shipped("benchmarks/lid_cavity"), {"grid.dx=1/520"}), 3);
+TEST_CASE("CUDA starts, measures, mixes and resumes as the CPU does, on a large grid too") {
+    compare_jobs_with_cpu(Precision::double_);
+    // More than one piece of a survey.
+    compare_with_cpu(case_of(shipped("benchmarks/lid_cavity"), {"grid.dx=1/1030"}), 1);
 }
 
 TEST_SUITE_END();

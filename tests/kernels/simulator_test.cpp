@@ -96,7 +96,8 @@ TEST_CASE("every kernel's PTX agrees with the CPU") {
             // Far enough for the flip filter to take each axis.
             if (recipe.model == Model::thermal) compare_with_cpu(cases.back(), 135, precision);
         }
-        // Steady runs filter sound, and the cavity fills several blocks of CUB's reduction.
+        compare_jobs_with_cpu(precision);
+        // Steady runs filter sound, and the cavity's survey folds more than once.
         compare_with_cpu(case_of(column_of_water), 30, precision);
         compare_with_cpu(case_of(shipped("benchmarks/lid_cube"), {"grid.dx=1/12"}), 30, precision);
         compare_with_cpu(case_of(shipped("benchmarks/lid_cavity"), {"grid.dx=1/100"}), 3,
@@ -105,11 +106,9 @@ TEST_CASE("every kernel's PTX agrees with the CPU") {
     setenv("PTXRUN_BYTES", "1e6", 1);
     CHECK(cuda::measure_bandwidth(0) > 0);
     unsetenv("PTXRUN_BYTES");
-    // The libraries also bring kernels for uses that we do not make, such as counts above 2^32.
+    // The libraries also bring kernels of their own.
     Strings idle = ptxrun::idle_kernels();
-    std::erase_if(idle, [](const std::string& name) {
-        return name.starts_with("void cub::") || name.starts_with("void thrust::");
-    });
+    std::erase_if(idle, [](const std::string& name) { return !contains(name, "lbm::"); });
     CHECK_MESSAGE(idle.empty(), joined(idle, "\n"));
 }
 
@@ -154,6 +153,19 @@ TEST_CASE("the advice on a GPU that is too small works, and names the level in a
     const std::string advised = split(reply.errors.substr(at), ' ')[3];
     CHECK(sandbox.shell(small + " check" + cube + "100 --set grid.dx=" + advised).code == 0);
     CHECK(sandbox.shell(small + " refine" + cube + "16").says("level 2 of the study"));
+}
+
+TEST_CASE("a GPU with no room to mix reaches the same steady state by plain steps, and says so") {
+    const Sandbox sandbox;
+    const std::string cavity =
+        " " + shipped("start/heated_cavity") + " --set grid.dx=L/12 --force --out ";
+    const Reply reply = sandbox.shell("PTXRUN_BYTES=1.2e6 " + simulated_program + cavity + "small");
+    CHECK_MESSAGE(reply.says("no room for the shortcut"), reply.errors);
+    sandbox.run(cavity + "cpu --device cpu");
+    const auto nusselt = [&](const std::string& folder) -> double {
+        return sandbox.json(folder + "/summary.json")["measurements"]["Nu"];
+    };
+    CHECK(nusselt("small") == near(nusselt("cpu"), 1e-5));
 }
 
 TEST_CASE("failed allocations and launches each give exit 1 and one message") {

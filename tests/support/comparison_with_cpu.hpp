@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/output/checkpoint.hpp"
 #include "tests/support/harness.hpp"
 
 namespace lbm::test {
@@ -10,10 +11,13 @@ inline void compare_with_cpu(const Case& setup, std::int64_t steps,
     const double tolerance = precision == Precision::single ? 2e-5 : 1e-12;
     Simulation cpu(setup, on_cpu(), precision);
     Simulation cuda(setup, on_cuda(), precision);
-    for (Simulation* simulation : {&cpu, &cuda}) simulation->solver.survey(true);
+    for (Simulation* simulation : {&cpu, &cuda}) {
+        simulation->solver.backend().reserve(true, 0);
+        simulation->solver.survey(true);
+    }
     CHECK(difference(cpu.after(steps), cuda.after(steps), cpu.plan) < tolerance);
-    const FieldExtremes expected = cpu.solver.survey(true).survey;
-    const FieldExtremes found = cuda.solver.survey(true).survey;
+    const Solver::Survey expected = cpu.solver.survey(true);
+    const Solver::Survey found = cuda.solver.survey(true);
     CHECK(found.worst == near(expected.worst, 100 * tolerance));
     for (int f = 0; f < field_count; ++f)
         CHECK(found.fields[f].change ==
@@ -21,9 +25,41 @@ inline void compare_with_cpu(const Case& setup, std::int64_t steps,
     const auto measured = cuda.measure();
     for (const auto& entry : cpu.measure()) {
         INFO(entry.first);
-        if (precision == Precision::double_ && std::isfinite(entry.second))
-            CHECK(measured.at(entry.first) == doctest::Approx(entry.second).epsilon(1e-9));
+        if (!std::isfinite(entry.second)) continue;
+        CHECK(measured.at(entry.first) ==
+              doctest::Approx(entry.second).epsilon(precision == Precision::single ? 1e-3 : 1e-9));
     }
+}
+
+/// The same for what a device does beside its sweeps: starts, measurements, mixing and checkpoints.
+inline void compare_jobs_with_cpu(Precision precision) {
+    const std::string duct = R"x({
+      "domain": {"size": [1.2, 0.8]}, "grid": {"dx": 0.1, "dt": 0.01},
+      "material": {"density": 1, "kinematic_viscosity": 0.1, "conductivity": 0.1, "specific_heat": 1},
+      "flow": {"disturbance": 0.1, "initial_velocity": [0.3, 0]}, "heat": {"initial_temperature": 300, "source": "sin(x + y*t)"},
+      "boundaries": {"x_min": {"type": "inlet", "velocity": [0.3, 0], "temperature": 300}, "x_max": "outlet",
+                     "y_min": {"type": "wall", "temperature": "301 + t"}, "y_max": "wall"},
+      "bodies": {"ball": {"sphere": {"centre": [0.5, 0.42], "radius": 0.17}, "heat_flux": "1 + t"}},
+      "stop": {"steps": 125},
+      "measure": {"probe": {"value": "ux*T", "at": [0.72, 0.4]}, "mean": {"mean": "(T - 300)^2"}, "top": {"max": "ux"},
+                  "Nu": {"nusselt": "y_min", "length": 1}, "drag": {"force": "ball", "axis": "x"}}})x";
+    compare_with_cpu(case_of(duct), 125, precision);
+    compare_with_cpu(case_of(shipped("benchmarks/lid_cube"),
+                             {"grid.dx=1/8", R"(stop={"steps": 3})", "flow.disturbance=0.1"}),
+                     3, precision);
+    compare_with_cpu(case_of(shipped("benchmarks/rising_bubble_1"), {"grid.dx=1/20"}), 3,
+                     precision);
+
+    const Case cavity =
+        case_of(shipped("start/heated_cavity"), {"grid.dx=L/12", "stop.steady=1e-5"});
+    Simulation steady(cavity, on_cuda(), precision);
+    CHECK(steady.finish().at("Nu") == near(Simulation(cavity).finish().at("Nu"), 1e-4));
+
+    const Sandbox sandbox;
+    Checkpoint::save(sandbox.path / "state", steady.solver, {});
+    Simulation resumed(cavity, on_cuda(), precision);
+    Checkpoint(sandbox.path / "state").load(resumed.solver);
+    CHECK(difference(steady.after(3), resumed.after(3), steady.plan) == 0);
 }
 
 }  // namespace lbm::test

@@ -24,8 +24,8 @@ Literal::Literal(const Solver& solver)
                 double value = 0;
                 const int direction = solver.layout.stencil.index_of(lattice.e[i]);
                 if (solver.layout.has_set(set))
-                    solver.backend().read(
-                        solver.layout.arriving(set, direction, 0) + solver.flat(x), {&value, 1});
+                    solver.backend().read(solver.layout.arriving(set, direction, 0), x,
+                                          x + Index3{1, 1, 1}, &value);
                 return value;
             });
         }

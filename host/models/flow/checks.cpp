@@ -10,7 +10,7 @@ void check_steady_momentum(const Problem& problem, Objections& objections) {
         return;
     for (int axis = 0; axis < setup.grid.dimensions; ++axis) {
         const Spread force = problem.samples.in_volume(false, [&](const Point& p, double) {
-            return problem.force(p, problem.samples.times.back())[axis];
+            return problem.force.component[axis].at(p, problem.samples.times.back());
         });
         if (!setup.grid.periodic[axis] || std::fabs(force.mean()) <= 1e-3 * force.largest())
             continue;

@@ -1,8 +1,6 @@
 // The flow's time step and what its kernel is told. docs/method.md gives each limit on dt.
 #include "host/models/flow/flow.hpp"
 
-#include "kernels/device/extremes.hpp"
-
 namespace lbm {
 namespace {
 
@@ -36,47 +34,59 @@ double FlowModel::largest_dt(const Problem& problem) const {
 
 void FlowModel::choose_kernel(Problem& problem) const {
     Options& options = problem.setup.options;
-    const VectorFormula& force = problem.setup.flow.body_force;
     if (options.flow_collision == Collision::automatic)
         options.flow_collision = automatic_flow_collision(problem);
-    options.forced = !force.is_zero() || norm(problem.force({}, 0)) > 0;
-    for (int axis = 0; axis < options.dimensions; ++axis)
-        problem.auxiliary[force_x + axis] = force.component[axis].varies_in_space();
+    for (int axis = 0; axis < options.dimensions; ++axis) {
+        Formula& force = problem.force.component[axis];
+        force = problem.setup.flow.body_force.component[axis] - problem.scales.hydrostatic[axis] +
+                problem.scales.uniform_weight[axis];
+        problem.add_source(force_x + axis, force);
+    }
+    options.forced = !problem.setup.flow.body_force.is_zero() || !problem.force.is_zero();
     problem.auxiliary[flip_sum] = true;
     problem.auxiliary[mean_density] = problem.tuning.start_softening > 0;
 }
 
-Point Problem::force(const Point& p, double time) const {
-    return setup.flow.body_force.at(p, time) - scales.hydrostatic + scales.uniform_weight;
+Formula Problem::reference_pressure() const {
+    Formula weight;
+    for (int axis = 0; axis < 3; ++axis)
+        weight = weight +
+                 scales.hydrostatic[axis] * (Formula::variable(axis) - setup.grid.middle()[axis]);
+    return scales.pressure_origin + weight;
 }
 
-FlowConstants<double> flow_constants(const Problem& problem, double time, double density,
-                                     Rates<double> rates) {
+FlowConstants<double> flow_constants(const Problem& problem, double density, Rates<double> rates) {
     const Flow& flow = problem.setup.flow;
     const auto take = [](double given, double& rate) { rate = std::isnan(given) ? rate : given; };
     take(flow.energy_rate, rates.energy);
     take(flow.energy_square_rate, rates.energy_square);
     take(flow.energy_flux_rate, rates.energy_flux);
     const double c = problem.lattice_speed();
-    // A force that varies in space is read from its array instead, so any point in the fluid
-    // serves.
+    // A force that varies is read from its array instead, so any point in the fluid serves.
     return {.rates = rates,
             .density = density,
             .inverse_density = 1 / density,
             .sound_speed_squared = c * c / 3,
             .impulse = problem.dt / c,
-            .force = problem.force(problem.samples.volume[0], time),
+            .force = problem.force.at(problem.samples.volume[0]),
             .buoyancy = {}};
 }
 
-void FlowModel::set_constants(const Problem& problem, double time, Constants<double>& k) const {
-    k.flow =
-        flow_constants(problem, time, problem.setup.material.density, default_flow_rates(problem));
+void FlowModel::set_constants(const Problem& problem, Constants<double>& k) const {
+    k.flow = flow_constants(problem, problem.setup.material.density, default_flow_rates(problem));
+}
+
+void FlowModel::describe_start(const Problem& problem, InitialState& state) const {
+    const Flow& flow = problem.setup.flow;
+    std::ranges::copy(flow.initial_velocity.component, state.fields.begin());
+    if (flow.initial_pressure)
+        state.fields[pressure] = *flow.initial_pressure - problem.reference_pressure();
 }
 
 const char* FlowModel::divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                           double /*time*/) const {
-    return extremes.worst > 0.9 * problem.lattice_speed() ? "the speed has reached dx/dt" : nullptr;
+    return largest_speed(extremes) > 0.9 * problem.lattice_speed() ? "the speed has reached dx/dt"
+                                                                   : nullptr;
 }
 
 }  // namespace lbm

@@ -16,7 +16,8 @@ class FlowModel : public PhysicalModel {
     std::vector<Diffusion> diffusions(const Problem& problem) const override;
     double largest_dt(const Problem& problem) const override;
     void choose_kernel(Problem& problem) const override;
-    void set_constants(const Problem& problem, double time, Constants<double>& k) const override;
+    void set_constants(const Problem& problem, Constants<double>& k) const override;
+    void describe_start(const Problem& problem, InitialState& state) const override;
     const char* divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                    double time) const override;
     // checks.cpp
@@ -57,8 +58,7 @@ Collision automatic_flow_collision(const Problem& problem);
 /// The relaxation rates of one fluid under the chosen collision.
 Rates<double> default_flow_rates(const Problem& problem);
 /// The kernel's constants, with the rates that the case gives in place of those in `rates`.
-FlowConstants<double> flow_constants(const Problem& problem, double time, double density,
-                                     Rates<double> rates);
+FlowConstants<double> flow_constants(const Problem& problem, double density, Rates<double> rates);
 
 /// Refuses inlets whose flows do not cancel where there is no outlet.
 void check_mass_balance(const Problem& problem, Objections& objections);

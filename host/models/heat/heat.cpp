@@ -2,7 +2,6 @@
 #include "host/models/heat/heat.hpp"
 
 #include "host/models/flow/flow.hpp"
-#include "kernels/device/extremes.hpp"
 #include "kernels/physics/collisions/mrt.hpp"
 
 namespace lbm {
@@ -47,30 +46,44 @@ void HeatModel::choose_kernel(Problem& problem) const {
     if (options.heat_collision == Collision::automatic)
         options.heat_collision = automatic_heat_collision(problem);
     for (int axis = 0; axis < options.dimensions; ++axis)
-        problem.auxiliary[carrier_x + axis] = heat.velocity.component[axis].varies_in_space();
-    problem.auxiliary[heating] =
-        heat.source.varies_in_space() || heat.loss_ambient.varies_in_space();
+        problem.add_source(carrier_x + axis, heat.velocity.component[axis]);
+    const Formula excess = heat.loss_ambient - problem.scales.temperature_origin;
+    problem.heating = (heat.source + heat.loss_coefficient * excess) *
+                      (problem.dt / problem.setup.material.heat_capacity());
+    problem.add_source(heating, problem.heating);
 }
 
-void HeatModel::set_constants(const Problem& problem, double time, Constants<double>& k) const {
+void HeatModel::set_constants(const Problem& problem, Constants<double>& k) const {
     const Case& setup = problem.setup;
-    // An input that varies in space is read from its array instead, so any point in the fluid
-    // serves.
+    // An input that varies is read from its array instead, so any point in the fluid serves.
     const Point p = problem.samples.volume[0];
     const double loss = setup.heat.loss_coefficient * problem.dt / setup.material.heat_capacity();
     k.heat = {.rates = heat_rates(problem),
-              .heating = problem.heating(p, time),
+              .heating = problem.heating.at(p),
               .loss = loss,
               .implicit_loss = 1 / (1 + loss / 2),
-              .carrier = setup.heat.velocity.at(p, time)};
+              .carrier = setup.heat.velocity.at(p)};
     k.flow.buoyancy = buoyancy_per_kelvin(setup);
+}
+
+void HeatModel::describe_start(const Problem& problem, InitialState& state) const {
+    const Case& setup = problem.setup;
+    Formula start = setup.heat.initial_temperature;
+    for (int face = 0; face < 2 && setup.grid.wet; ++face) {
+        const Formula gap =
+            Formula::of(Op::abs, {Formula::variable(0) - setup.grid.face_position(face)});
+        start = Formula::of(Op::select, {Formula::of(Op::less, {gap, setup.grid.dx / 2}),
+                                         setup.surfaces[face].temperature, start});
+    }
+    state.fields[temperature] = start - problem.scales.temperature_origin;
+    state.lag = {problem.heat_lag(1) - problem.heat_lag(0), problem.heat_lag(0)};
 }
 
 const char* HeatModel::divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                           double time) const {
     const Scales& scales = problem.scales;
     const double plausible = 100 * (scales.temperature_span + 1) + scales.heating_rate * time;
-    return extremes.fields[temperature].size() > plausible
+    return extremes[temperature].size() > plausible
                ? "the temperature has run far beyond what its sources can explain"
                : nullptr;
 }
@@ -79,13 +92,6 @@ double Problem::heat_lag(double weight) const {
     const double tau = 1 / constants.heat.rates.transport;
     if (setup.options.heat_collision != Collision::mrt) return weight * tau;
     return weight + (tau - 1) / (3 * HeatMrt::flux_norm(setup.grid.dimensions));
-}
-
-double Problem::heating(const Point& p, double time) const {
-    const Heat& heat = setup.heat;
-    const double excess = heat.loss_ambient.at(p, time) - scales.temperature_origin;
-    return (heat.source.at(p, time) + heat.loss_coefficient * excess) * dt /
-           setup.material.heat_capacity();
 }
 
 }  // namespace lbm

@@ -13,7 +13,8 @@ class HeatModel : public PhysicalModel {
     std::vector<Diffusion> diffusions(const Problem& problem) const override;
     double largest_dt(const Problem& problem) const override;
     void choose_kernel(Problem& problem) const override;
-    void set_constants(const Problem& problem, double time, Constants<double>& k) const override;
+    void set_constants(const Problem& problem, Constants<double>& k) const override;
+    void describe_start(const Problem& problem, InitialState& state) const override;
     const char* divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                    double time) const override;
     // checks.cpp

@@ -1,8 +1,6 @@
 // The time step of two-phase flow, and what its kernel is told.
 #include "host/models/two_phase/two_phase.hpp"
 
-#include "kernels/device/extremes.hpp"
-
 namespace lbm {
 namespace {
 
@@ -62,18 +60,30 @@ void TwoPhaseModel::choose_kernel(Problem& problem) const {
     }
 }
 
-void TwoPhaseModel::set_constants(const Problem& problem, double time, Constants<double>& k) const {
+void TwoPhaseModel::set_constants(const Problem& problem, Constants<double>& k) const {
     const Case& setup = problem.setup;
     const double omega = rate_for_lag(problem.relaxation(viscosities(setup).low) - 0.5);
-    k.flow = flow_constants(problem, time, setup.phases.liquid.density, {omega, 1, 1, 1});
+    k.flow = flow_constants(problem, setup.phases.liquid.density, {omega, 1, 1, 1});
     k.phase = phase_constants(problem);
+}
+
+/// Unless the case gives a pressure, it is the one that lets the phases start without ringing.
+void TwoPhaseModel::describe_start(const Problem& problem, InitialState& state) const {
+    FlowModel::describe_start(problem, state);
+    const Case& setup = problem.setup;
+    const TwoPhase& phases = setup.phases;
+    state.fields[phase] = 0.5 + 0.5 * Formula::of(Op::tanh, {2 * phases.interface / phases.width});
+    if (setup.flow.initial_pressure) return;
+    state.laplace = {phases.surface_tension, phases.width, setup.grid.dx,
+                     problem.scales.ambient_is_liquid ? 1.0 : 0.0};
+    if (norm(setup.flow.gravity) > 0) state.added_pressure = weight_of_phases(problem);
 }
 
 const char* TwoPhaseModel::divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                               double time) const {
     if (const char* symptom = FlowModel::divergence_symptom(problem, extremes, time))
         return symptom;
-    const bool out_of_range = extremes.fields[phase].low < -1 || extremes.fields[phase].high > 2;
+    const bool out_of_range = extremes[phase].low < -1 || extremes[phase].high > 2;
     return out_of_range ? "the phase has left its range" : nullptr;
 }
 

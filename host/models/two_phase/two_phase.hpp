@@ -17,7 +17,8 @@ class TwoPhaseModel : public FlowModel {
     /// There is one automatic collision and no sound filter, so there is nothing to tune.
     void tune(Problem&) const override {}
     void choose_kernel(Problem& problem) const override;
-    void set_constants(const Problem& problem, double time, Constants<double>& k) const override;
+    void set_constants(const Problem& problem, Constants<double>& k) const override;
+    void describe_start(const Problem& problem, InitialState& state) const override;
     const char* divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                    double time) const override;
     // checks.cpp
@@ -32,5 +33,8 @@ class TwoPhaseModel : public FlowModel {
 
 /// The time that a capillary wave takes to cross a cell, in s.
 double capillary_time(const Case& setup);
+
+/// The part of the hydrostatic pressure at the start that the reference pressure lacks.
+CoarseField weight_of_phases(const Problem& problem);
 
 }  // namespace lbm

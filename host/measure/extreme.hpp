@@ -1,0 +1,41 @@
+// The measurements `min` and `max`. The device searches the nodes. The host fetches the layers
+// beside the faces or a plane, and the cells round the best node, and searches between them.
+#pragma once
+
+#include "host/solver/fields.hpp"
+
+namespace lbm {
+
+class Extreme {
+  public:
+    Extreme(const Solver& solver, const Measure& measure);
+
+    /// Collective.
+    double operator()() const;
+
+  private:
+    struct Best {
+        double height = -infinity;  ///< infinite if any is not finite
+        std::int64_t order = 0;
+        Index3 cell{};
+
+        bool operator<(const Best& other) const {
+            return std::pair(height, other.order) < std::pair(other.height, order);
+        }
+    };
+
+    Best candidate(const Index3& cell, double height) const;
+    double height_at(const Fields& fields, const Point& p) const;
+    Best best_of(const Box& nodes) const;
+    Best best_on_rank() const;
+    double climb(const Fields& fields, Point p, double height) const;
+
+    const Solver& solver_;
+    const Grid& grid_;
+    Region region_;
+    double sign_;
+    Formula height_;  ///< which is to be greatest
+    std::unique_ptr<Loaded> on_device_;
+};
+
+}  // namespace lbm

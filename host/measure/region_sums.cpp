@@ -1,0 +1,159 @@
+#include "host/measure/region_sums.hpp"
+
+#include "host/solver/interpolation.hpp"
+
+namespace lbm {
+namespace {
+
+/// One place's fields, each made when a formula first asks for it.
+class PlaceFields {
+  public:
+    PlaceFields(GaugeBuilder& gauge, const Place& place, const Interpolation& near)
+        : gauge_(gauge), place_(place), near_(near) {}
+
+    Signal apply(const Formula& formula) {
+        return gauge_.apply(formula, [&](int variable) -> Signal {
+            if (variable < time_variable) return place_.at[variable];
+            if (variable == time_variable) return gauge_.time();
+            if (variable == first_line) return place_.given;
+            std::optional<Signal>& field = held_[variable - first_field];
+            if (!field) field = gauge_.held(near_.signal(gauge_, variable - first_field));
+            return *field;
+        });
+    }
+
+    /// A linear formula needs no values at the place, only weights on the nodes.
+    void add_linear(SignalSum& sum, const std::array<Formula, field_count + 1>& parts) const {
+        std::array<double, first_line + 1> variables{place_.at[0], place_.at[1], place_.at[2]};
+        variables[first_line] = place_.given;
+        sum.add(parts.back()(variables), place_.weight);
+        for (int field = 0; field < field_count; ++field) {
+            if (!parts[field].is_zero())
+                sum.add(near_.signal(gauge_, field), place_.weight * parts[field](variables));
+        }
+    }
+
+  private:
+    GaugeBuilder& gauge_;
+    const Place& place_;
+    const Interpolation& near_;
+    std::array<std::optional<Signal>, field_count> held_;
+};
+
+}  // namespace
+
+std::vector<Signal> sum_over_places(GaugeBuilder& gauge, std::span<const Place> places,
+                                    std::span<const Formula> formulas) {
+    constexpr std::size_t share = 256;
+    std::vector<decltype(Formula().linear_parts())> linear(formulas.size());
+    std::ranges::transform(formulas, linear.begin(), &Formula::linear_parts);
+    std::vector<SignalSum> sums(formulas.size());
+    const auto interpolate = [&](std::size_t part) {
+        std::vector<Interpolation> found;
+        for (std::size_t k = part * share; k < std::min(places.size(), (part + 1) * share); ++k)
+            found.emplace_back(gauge.solver, places[k].at);
+        return found;
+    };
+    auto next = places.begin();
+    in_order(static_cast<std::int64_t>((places.size() + share - 1) / share), interpolate,
+             [&](const std::vector<Interpolation>& found) {
+                 for (const Interpolation& near : found) {
+                     const Place& place = *next++;
+                     PlaceFields fields(gauge, place, near);
+                     for (std::size_t k = 0; k < sums.size() && near.is_known(); ++k) {
+                         if (const auto& parts = linear[k]) {
+                             fields.add_linear(sums[k], *parts);
+                         } else {
+                             sums[k].add(fields.apply(formulas[k]), place.weight);
+                         }
+                     }
+                 }
+             });
+    std::vector<Signal> totals(sums.size());
+    std::ranges::transform(sums, totals.begin(), &SignalSum::total);
+    return totals;
+}
+
+Signal value_at(GaugeBuilder& gauge, const Formula& formula, const Place& place) {
+    if (!owns(gauge.solver, place.at)) return 0;
+    if (gauge.solver.plan.bodies.buries(place.at)) return undefined;
+    return place.weight *
+           PlaceFields(gauge, place, Interpolation(gauge.solver, place.at)).apply(formula);
+}
+
+Point point_of(const Grid& grid, const Region& region, const Index3& cell) {
+    Point p = grid.centre(cell);
+    for (int axis = 0; axis < grid.dimensions; ++axis)
+        p[axis] = region[axis].value_or(
+            std::clamp(p[axis], grid.origin[axis], grid.face_position(2 * axis + 1)));
+    return p;
+}
+
+Box cells_of(const Solver& solver, const Region& region) {
+    const Grid& grid = solver.plan.setup.grid;
+    const Index3 nearest = grid.nearest(point_of(grid, region, {}));
+    Box cells = grid.box();
+    for (int axis = 0; axis < grid.dimensions; ++axis) {
+        if (!region[axis]) continue;
+        cells.begin[axis] = nearest[axis];
+        cells.end[axis] = nearest[axis] + 1;
+    }
+    return cells.overlap(solver.block);
+}
+
+std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region,
+                                   std::span<const Formula> formulas, int axis,
+                                   const std::function<double(double)>& given) {
+    const Solver& solver = gauge.solver;
+    const Grid& grid = solver.plan.setup.grid;
+    if (region != Region{}) {
+        std::vector<Place> places;
+        cells_of(solver, region).for_each([&](const Index3& cell) {
+            const Point p = point_of(grid, region, cell);
+            if (!solver.solids.solid(cell)) places.push_back({p, 1, given ? given(p[axis]) : 0});
+        });
+        return sum_over_places(gauge, places, formulas);
+    }
+    std::vector<Line> lines;
+    if (given) {
+        std::vector<double> values(solver.layout.size[axis] + 2);
+        for (std::int64_t k = 0; k < solver.layout.size[axis]; ++k)
+            values[k + 1] = given(grid.node(axis, solver.block.begin[axis] + k));
+        lines.push_back({axis, {}, std::move(values)});
+    }
+    std::vector<Signal> sums;
+    for (const Formula& formula : formulas) sums.push_back(gauge.sum_over_cells(formula, lines));
+    return sums;
+}
+
+/// The domain is the sum over its nodes, mended in the cut cells and at wet ends.
+std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region,
+                              std::span<const CutCell> cut, std::span<const Formula> formulas) {
+    const Solver& solver = gauge.solver;
+    const Grid& grid = solver.plan.setup.grid;
+    std::vector<Place> places;
+    for (const auto& [cell, part] : cut) {
+        if (part.share > 0) places.push_back({part.centroid, part.share});
+        if (region == Region{} && !solver.solids.solid(cell))
+            places.push_back({grid.centre(cell), -1});
+    }
+    if (region != Region{}) {
+        auto next_cut = cut.begin();
+        cells_of(solver, region).for_each([&](const Index3& cell) {
+            if (next_cut != cut.end() && next_cut->cell == cell) {
+                ++next_cut;
+            } else if (!solver.solids.solid(cell)) {
+                places.push_back({point_of(grid, region, cell)});
+            }
+        });
+        return sum_over_places(gauge, places, formulas);
+    }
+    for (const Index3& end : {Index3{}, Index3{grid.cells[0] - 1, 0, 0}}) {
+        if (grid.wet && solver.block.holds(end)) places.push_back({grid.centre(end), -0.5});
+    }
+    std::vector<Signal> sums = sum_over_places(gauge, places, formulas);
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += gauge.sum_over_cells(formulas[k]);
+    return sums;
+}
+
+}  // namespace lbm

@@ -1,0 +1,17 @@
+// Forces and heat flows, from the balance of a surface's links.
+#pragma once
+
+#include "host/geometry/cut_cells.hpp"
+#include "host/solver/gauge_builder.hpp"
+
+namespace lbm {
+
+/// This rank's part of the force on a surface along an axis, in N. `links` are the surface's, and
+/// `cut` are the block's cut cells if the flow has a body force. Collective.
+Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const WallLink> links,
+                std::span<const CutCell> cut);
+
+/// What one of a surface's links conducts into the domain, in W.
+Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link);
+
+}  // namespace lbm

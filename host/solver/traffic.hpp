@@ -1,0 +1,31 @@
+// What passes along the links of walls in a step, as signals.
+#pragma once
+
+#include "host/solver/gauge_builder.hpp"
+
+namespace lbm {
+
+/// The populations that come in along a link, and that went out along it.
+struct Traffic {
+    Signal in;
+    Signal out;
+
+    Signal net() const { return in - out; }
+    Signal both() const { return in + out; }
+};
+
+/// Zero for a set that the case does not have.
+Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link);
+
+/// The mean of the fixed temperatures that a link meets, from the origin.
+Signal fixed_temperature(GaugeBuilder& gauge, const WallLink& link);
+
+/// What a surface's flux and convection add to a link in a step, in K.
+Signal prescribed_heat(GaugeBuilder& gauge, const WallLink& link, int surface, const Traffic& heat,
+                       const Traffic& flow);
+
+/// The temperature of what travels along a link, from the origin.
+Signal temperature_along(GaugeBuilder& gauge, const WallLink& link, const Traffic& heat,
+                         const Traffic& flow);
+
+}  // namespace lbm

@@ -1,0 +1,90 @@
+// Runs the jobs of kernels/device on a GPU. block.hpp says what an executor does.
+#pragma once
+
+#include <thrust/execution_policy.h>
+#include <thrust/for_each.h>
+#include <thrust/iterator/counting_iterator.h>
+
+#include "kernels/cuda/sweeps.cuh"
+#include "kernels/cuda/transfers.cuh"
+
+namespace lbm::cuda {
+
+template <class Job>
+struct OneLane {
+    Job job;
+
+    LBM_INLINE void operator()(std::uint32_t item) const { job.template run<1>(item, 1); }
+};
+
+template <class Real>
+class Executor {
+  public:
+    template <class T>
+    using Array = DeviceArray<T>;
+
+    /// A piece's fields stay in the second cache of a large GPU.
+    static constexpr std::uint32_t piece = 1 << 20;
+    static constexpr std::uint32_t share_size = 32;
+    static constexpr bool interleaved = true;
+
+    Executor(const Layout& layout, int card)
+        : stream(card),
+          transfers_(stream, std::clamp<std::size_t>(layout.cells * 32, 1 << 20, 1 << 25)),
+          observe_(observer_for<Real>(layout.options)) {}
+
+    template <class T>
+    DeviceArray<T> allocate(std::size_t count) const {
+        DeviceArray<T> array = cuda::allocate<T>(count);
+        clear(array.get(), count);
+        return array;
+    }
+    template <class T>
+    void upload(T* to, const T* from, std::size_t count) {
+        transfers_.upload(to, from, count * sizeof(T));
+    }
+    template <class T>
+    void download(T* to, const T* from, std::size_t count) {
+        transfers_.download(to, from, count * sizeof(T));
+    }
+    template <class T>
+    void clear(T* array, std::size_t count) const {
+        if (count > 0) stream.clear(array, count);
+    }
+    void wait() { transfers_.wait(); }
+
+    template <class Job>
+    void for_each(std::uint32_t count, const Job& job, int /*cost*/ = 1) const {
+        if (count == 0) return;
+        try {
+            thrust::for_each_n(thrust::cuda::par_nosync.on(stream.get()),
+                               thrust::counting_iterator<std::uint32_t>(0), count, job);
+        } catch (const thrust::system_error& error) {
+            check(static_cast<cudaError_t>(error.code().value()), "launch a kernel");
+        }
+    }
+
+    template <class Job>
+    void for_each_run(std::uint32_t count, const Job& job) const {
+        for_each(count, OneLane<Job>{job});
+    }
+
+    void observe(const Parameters<Real>& parameters, const Cells& box, std::uint32_t first,
+                 std::uint32_t count, const FieldPointers<Real>& fields) const {
+        stream.launch(observe_, count, largest_block, parameters, {box, first, count, nullptr},
+                      fields);
+    }
+
+    void observe(const Parameters<Real>& parameters, const std::uint32_t* cells,
+                 std::uint32_t count, const FieldPointers<Real>& fields) const {
+        stream.launch(observe_, count, largest_block, parameters, {{}, 0, count, cells}, fields);
+    }
+
+    const Stream stream;
+
+  private:
+    Transfers transfers_;
+    Observe<Real> observe_;
+};
+
+}  // namespace lbm::cuda

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/physics/parameters.hpp"
+
+namespace lbm {
+
+/// Values on the host in the run's precision, so that they pass to and from a device as they are.
+class RealArray {
+  public:
+    RealArray() = default;
+    RealArray(Precision precision, std::size_t count, double value)
+        : narrow_(precision == Precision::single ? count : 0, static_cast<float>(value)),
+          wide_(precision == Precision::single ? 0 : count, value) {}
+
+    std::size_t size() const { return narrow_.size() + wide_.size(); }
+    std::size_t bytes_per_value() const { return wide_.empty() ? sizeof(float) : sizeof(double); }
+
+    double operator[](std::size_t k) const { return wide_.empty() ? narrow_[k] : wide_[k]; }
+    void set(std::size_t k, double value) {
+        if (wide_.empty()) {
+            narrow_[k] = static_cast<float>(value);
+        } else {
+            wide_[k] = value;
+        }
+    }
+
+    void* data() { return wide_.empty() ? static_cast<void*>(narrow_.data()) : wide_.data(); }
+    const void* data() const {
+        return wide_.empty() ? static_cast<const void*>(narrow_.data()) : wide_.data();
+    }
+
+  private:
+    std::vector<float> narrow_;
+    std::vector<double> wide_;
+};
+
+}  // namespace lbm
