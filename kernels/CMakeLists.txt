@@ -46,6 +46,7 @@ endif()
 
 if(NOT CMAKE_CUDA_COMPILER)
   add_library(lbm_cuda STATIC cuda/absent.cpp)
+  target_link_libraries(lbm_cuda PUBLIC lbm_kernels)
   return()
 endif()
 # The PTX is left uncompressed, so that the tests' simulator can read what a driver would.

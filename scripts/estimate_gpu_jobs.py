@@ -152,7 +152,9 @@ def estimate(program: Path, simulator: Path, job: Job, threads: int) -> dict[str
             * (at_size(traces, kind, cells) / BANDWIDTH + traces[1][kind + " launches"] * LAUNCH)
             for kind in ("stepping", "measuring")
         }
-        pauses = traces[1]["survey launches"] * cells**3 / PIECE * LAUNCH + traces[1]["waits"] * WAIT
+        pauses = (
+            traces[1]["survey launches"] * cells**3 / PIECE * LAUNCH + traces[1]["waits"] * WAIT
+        )
         volume = (cells / HOST_CELLS) ** 3
         outputs = 1 + device["stepping"] // CHECKPOINT_EVERY
         seconds["setup"] += host["setup"] * volume

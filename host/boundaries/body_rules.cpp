@@ -83,7 +83,9 @@ LinearForm Rules::multi_reflection(const WallLink& link) const {
     const auto add_wall = [&](LinearForm& form, const WallLink& at, double weight, bool quadratic) {
         form.add(wall_momentum(at), weight / 2);
         form.corrections.emplace_back(correction(flow_set, at.body->surface), weight * w(at) / 2);
-        if (quadratic) add_curvature(form, at, weight);
+        // With the wall on a node, the whole correction would leave that node's pressure free.
+        const double omitted = 2 * std::max(0.0, 0.05 - at.body->fraction);
+        if (quadratic) add_curvature(form, at, weight * (1 - omitted));
     };
     LinearForm form;
     form.add(outgoing(flow_set, link), 1);

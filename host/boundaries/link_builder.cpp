@@ -21,8 +21,8 @@ LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition
       grid_(grid),
       partition_(partition),
       inputs_(inputs),
-      block_(partition.block(ranks::rank())),
-      wanted_(ranks::count()) {
+      block_(partition.own_block(ranks::rank())),
+      wanted_(partition.ranks()) {
     const std::int64_t origin = layout.cell(Index3{} - block_.begin);
     for (const Set set : {flow_set, scalar_set}) {
         for (int i = 0; i < layout.stencil.size; ++i)
@@ -168,12 +168,12 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
     links_.add(std::move(draft_), inputs_);
 
     LinkDraft copies;
-    const auto asked = ranks::exchange(wanted_);
+    const auto asked = partition_.ranks() > 1 ? ranks::exchange(wanted_) : wanted_;
     const auto bytes = [&](std::int64_t first, std::size_t count) {
         const std::int64_t size = layout_.options.bytes_per_value();
         return Range{first * size, (first + static_cast<std::int64_t>(count)) * size};
     };
-    for (int rank = 0; rank < ranks::count(); ++rank) {
+    for (int rank = 0; rank < partition_.ranks(); ++rank) {
         if (asked[rank].empty() && wanted_[rank].empty()) continue;
         routes.push_back({rank, bytes(free_slot - stage.send.begin, asked[rank].size()),
                           bytes(first_slot_[rank] - stage.receive.begin, wanted_[rank].size())});

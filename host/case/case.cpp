@@ -233,6 +233,16 @@ Case read_case(const Document& document) {
     return setup;
 }
 
+bool Case::anchors(int field) const {
+    if (field == pressure) return has_face(FaceType::outlet);
+    if (field <= uz)
+        return !grid.periodic[field] || has_bodies() || has_face(FaceType::wall) ||
+               has_face(FaceType::inlet);
+    const auto holds_heat = [](const Surface& s) { return s.thermal != Thermal::flux; };
+    return field != temperature || heat.loss_coefficient > 0 ||
+           std::ranges::any_of(surfaces, holds_heat);
+}
+
 std::optional<Case> regridded(const Case& setup, double dx) {
     const auto read_with = [&](double spacing) {
         return read_case(setup.document.with(fmt::format("grid.dx={}", spacing)));

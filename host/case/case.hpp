@@ -229,6 +229,8 @@ struct Case {
     }
     /// The result points to the shapes, so this case or a copy of it must outlive it.
     Bodies bodies() const;
+    /// Whether anything but the start decides the mean of a field.
+    bool anchors(int field) const;
     /// The names of the VTK arrays that this case has.
     Strings field_names() const;
     /// The axis that a duct with this wall runs along, or -1.

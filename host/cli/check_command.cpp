@@ -5,7 +5,7 @@
 #include "host/cli/commands.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/check.hpp"
-#include "host/solver/forecast.hpp"
+#include "host/run/forecast.hpp"
 #include "host/solver/memory_shortage.hpp"
 
 namespace lbm {
@@ -31,13 +31,13 @@ int check(const Job& job, bool json, bool foreign) {
                                                       : Json(figure.value);
         rows.push_back({figure.label, figure.text});
     }
-    if (!foreign && shortage.empty()) {
+    if (!foreign && found.refusals.empty()) {
         const double seconds = ranks::maximum(forecast_seconds(plan, job.machine));
         object["estimated_seconds"] = seconds;
+        const std::string rough = plan.setup.stop.wants_steady() ? "very roughly " : "about ";
         rows.push_back(
-            {"run time",
-             fmt::format("{} {} on {}", plan.setup.stop.wants_steady() ? "very roughly" : "about",
-                         duration_text(seconds), job.machine.description)});
+            {"run time", (seconds < 0.5 ? "under a second" : rough + duration_text(seconds)) +
+                             " on " + job.machine.description});
     }
     object.update({{"warnings", found.warnings}, {"refusals", found.refusals}});
     print(json ? json_text(object) : plan.setup.title + "\n" + aligned(rows));

@@ -24,7 +24,7 @@ constexpr std::array<double, 3> ridge{0, 1e-9, 1e-5};
 
 /// The weighted sums of x^i y^j z^k over the nodes, up to degree four, as [k][j][i].
 using Moments = std::array<std::array<std::array<double, 5>, 5>, 5>;
-using Quadratic = std::array<double, term_count>;
+using Coefficients = std::array<double, term_count>;
 
 template <class Visitor>
 void for_each_bit(unsigned bits, Visitor visit) {
@@ -89,7 +89,7 @@ class Neighbourhood {
     }
 
     /// A node's share is its weight times the quadratic there.
-    void append(const Quadratic& q, std::vector<NodeShare>& shares) const {
+    void append(const Coefficients& q, std::vector<NodeShare>& shares) const {
         shares.resize(shares.size() + count_);
         NodeShare* share = shares.data() + (shares.size() - count_);
         for (const Row& row : rows()) {
@@ -180,13 +180,13 @@ class Neighbourhood {
 
 /// The row of the inverse normal matrix that gives the constant term, by an LDL^T factorisation.
 /// Unrolled and without pivots, which a positive definite matrix does not need.
-Quadratic solve_for_constant(const Moments& moments) {
-    std::array<Quadratic, term_count> lower;  // L D
-    Quadratic per_pivot;
+Coefficients solve_for_constant(const Moments& moments) {
+    std::array<Coefficients, term_count> lower;  // L D
+    Coefficients per_pivot;
 #pragma GCC unroll 10
     for (int j = 0; j < term_count; ++j) {
         const auto& a = powers[j];
-        Quadratic scaled;
+        Coefficients scaled;
 #pragma GCC unroll 10
         for (int k = 0; k < j; ++k) scaled[k] = lower[j][k] * per_pivot[k];
 #pragma GCC unroll 10
@@ -200,7 +200,7 @@ Quadratic solve_for_constant(const Moments& moments) {
         }
         per_pivot[j] = 1 / lower[j][j];
     }
-    Quadratic q{};
+    Coefficients q{};
     q.back() = per_pivot.back();
     for (int j = term_count - 2; j >= 0; --j) {
         for (int i = j + 1; i < term_count; ++i) q[j] -= lower[i][j] * q[i];

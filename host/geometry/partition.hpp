@@ -14,6 +14,8 @@ class Partition {
     const Index3& parts() const { return parts_; }
     int ranks() const { return static_cast<int>(parts_[0] * parts_[1] * parts_[2]); }
     Box block(int rank) const;
+    /// With one block, every rank has it.
+    Box own_block(int rank) const { return block(ranks() == 1 ? 0 : rank); }
     Index3 largest_block() const;
     int owner(const Index3& cell) const;
 

@@ -31,6 +31,27 @@ TimeSeries window(const std::vector<std::vector<double>>& history, const Measure
     return series;
 }
 
+std::string why_no_value(const Case& setup, const Measure& measure,
+                         const std::vector<double>& last_row) {
+    if (measure.reads_history()) {
+        if (!std::isfinite(last_row[first_value + measure.subject]))
+            return "has no value, as " + setup.measures[measure.subject].name + " has none";
+        return "has no value, as its window holds too little history or no two periods. Run for "
+               "longer";
+    }
+    if (measure.kind >= Measure::force && measure.kind <= Measure::nusselt && last_row[1] == 0)
+        return "has no value before the first step";
+    return "has no finite value and is left out. Look for a division by zero, a weight that sums "
+           "to zero, or a region without fluid";
+}
+
+/// Whether the parabola through the top samples rises well above them.
+bool peak_is_guessed(const TimeSeries& series, double peak) {
+    if (series.empty()) return false;
+    const auto [low, high] = std::ranges::minmax(series, {}, &Sample::value);
+    return peak - high.value > 0.02 * (high.value - low.value);
+}
+
 }  // namespace
 
 /// Finds each surface's links and each region's cut cells once, for all measurements.
@@ -207,6 +228,11 @@ std::vector<double> Measurer::row(std::int64_t step, std::span<const double> rea
         values[k] = std::accumulate(curve.columns[1].begin(), curve.columns[1].end(), 0.0) /
                     static_cast<double>(curve.rows());
     }
+    // These come from what passed along the links in the last step.
+    for (std::size_t k = 0; k < values.size() && step == 0 && !setup_.grid.wet; ++k) {
+        const Measure::Kind kind = setup_.measures[k].kind;
+        if (kind >= Measure::force && kind <= Measure::nusselt) values[k] = undefined;
+    }
     for (const auto& [k, extreme] : extremes_) values[k] = extreme();
     for (const int k : setup_.measure_order) {
         if (setup_.measures[k].kind == Measure::formula) values[k] = setup_.measures[k].of(values);
@@ -226,6 +252,10 @@ std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& h
             values[k] = (measure.kind == Measure::peak        ? peak_of
                          : measure.kind == Measure::time_mean ? mean_of
                                                               : frequency_of)(series);
+            if (measure.kind == Measure::peak && peak_is_guessed(series, values[k]))
+                warnings.push_back(where +
+                                   ": lies well above its nearest samples, and may be far off. "
+                                   "Shorten output.history_every");
             if (measure.kind == Measure::frequency && std::isfinite(values[k]) &&
                 values[k] * (series.back().time - series.front().time) >
                     static_cast<double>(series.size()) / 8) {
@@ -235,11 +265,7 @@ std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& h
             }
         }
         if (std::isfinite(values[k])) continue;
-        warnings.push_back(where + (measure.reads_history()
-                                        ? ": has no value, as its window holds too little history "
-                                          "or no two periods. Run for longer"
-                                        : ": has no finite value and is left out. Look for a "
-                                          "division by zero, or a weight that sums to zero"));
+        warnings.push_back(where + ": " + why_no_value(setup_, measure, history.back()));
     }
     return values;
 }

@@ -78,10 +78,8 @@ template <class Real>
 void write_slab(const Solver& solver, std::int64_t array, const Box& slab,
                 const std::vector<Real>& stored) {
     RealArray converted;
-    if (solver.layout.options.bytes_per_value() != sizeof(Real)) {
-        converted = RealArray(solver.layout.options.precision, stored.size(), 0);
-        for (std::size_t k = 0; k < stored.size(); ++k) converted.set(k, stored[k]);
-    }
+    if (solver.layout.options.bytes_per_value() != sizeof(Real))
+        converted = in_precision(solver.layout.options.precision, stored);
     solver.backend().write(array, slab.begin - solver.block.begin, slab.end - solver.block.begin,
                            converted.size() > 0 ? converted.data() : stored.data());
 }
@@ -245,6 +243,7 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
     const Plan& plan = solver.plan;
     const int bytes = plan.setup.options.bytes_per_value();
     Preamble preamble;
+    solver.refresh_filters();
     const auto arrays =
         stored_arrays(solver.layout, solver.step(), solver.filters.arrays_in_use(solver.step()));
     preamble.payload_bytes = arrays.size() * plan.setup.grid.count() * bytes;

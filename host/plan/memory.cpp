@@ -1,5 +1,5 @@
 // How much memory a plan needs, and how much its ranks exchange.
-#include "host/plan/plan.hpp"
+#include "host/plan/levels.hpp"
 #include "kernels/device/binding.hpp"
 
 namespace lbm {
@@ -22,12 +22,31 @@ int Plan::mixing_window() const {
     return window < 4 ? 0 : window;
 }
 
-double Plan::mixing_bytes() const {
+bool Plan::takes_multigrid() const {
+    return takes_shortcuts() && !setup.is_two_phase() && !coarse_counts(setup.grid).empty();
+}
+
+/// A coarse level has its populations, as many defects, three sets of fields and a weight.
+double Plan::multigrid_bytes() const {
+    if (!takes_multigrid()) return 0;
+    const int fields = count_fields(setup.options);
+    double values = 0;
+    int sets = 3 + 2 * cycles_kept + (choices.ranks > 1 ? 2 : 0);
+    for (const Index3& cells : coarse_counts(setup.grid)) {
+        const Layout level(setup.options, cells, {});
+        values += 2 * static_cast<double>(level.values()) + cells_in(cells) * (sets * fields + 1);
+        sets = choices.ranks > 1 ? 5 : 3;
+    }
+    return values * setup.options.bytes_per_value() / choices.ranks;
+}
+
+double Plan::shortcut_bytes() const {
     const Layout block = layout(partition.largest_block());
     const int window = mixing_window();
     const int arrays =
         window == 0 ? 0 : window * block.arrays + (window + 1) * count_fields(setup.options);
-    return static_cast<double>(block.cells) * arrays * setup.options.bytes_per_value();
+    return std::max(multigrid_bytes(),
+                    static_cast<double>(block.cells) * arrays * setup.options.bytes_per_value());
 }
 
 double Plan::halo_bytes() const {
@@ -55,7 +74,7 @@ double Plan::device_bytes() const {
     const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
     const int arrays = block.arrays + (setup.stop.wants_steady() ? count_fields(setup.options) : 0);
     return static_cast<double>(block.cells) * (arrays * setup.options.bytes_per_value() + 1) +
-           links + 2 * halo_bytes() + mixing_bytes();
+           links + 2 * halo_bytes() + shortcut_bytes();
 }
 
 double Plan::host_bytes() const {

@@ -36,8 +36,9 @@ struct Plan : Problem {
     InitialState initial_state() const;
     /// The relative size of the disturbance that a run starts with.
     double start_disturbance() const;
-    /// Whether the run may start from a coarser grid, and use Anderson mixing.
+    /// Whether the run may start from a coarser grid, and use multigrid or Anderson mixing.
     bool takes_shortcuts() const { return only_steady() && !choices.cold; }
+    bool takes_multigrid() const;
     Layout layout(const Index3& block) const { return {setup.options, block, auxiliary}; }
 
     // The estimate of memory, in memory.cpp.
@@ -48,7 +49,8 @@ struct Plan : Problem {
     double device_bytes() const;
     double host_bytes() const;
     /// The part on the device that a run can do without.
-    double mixing_bytes() const;
+    double shortcut_bytes() const;
+    double multigrid_bytes() const;
     /// What the rank with the largest halo sends in a step.
     double halo_bytes() const;
 };

@@ -5,6 +5,8 @@
 
 #include "host/output/console.hpp"
 #include "host/solver/divergence.hpp"
+#include "host/steady/multigrid.hpp"
+#include "host/steady/stability.hpp"
 #include "host/steady/steady_test.hpp"
 
 namespace lbm {
@@ -14,23 +16,31 @@ std::atomic<int> caught_signal = 0;
 
 class March {
   public:
-    March(Solver& solver, Recorder* recorder, MarchLimits limits)
+    March(Solver& solver, Recorder* recorder, const MarchOptions& options)
         : solver_(solver),
           plan_(solver.plan),
           recorder_(recorder),
           health_(solver),
           first_step_(solver.step()),
-          last_step_(std::min(limits.last_step, plan_.steps)),
-          pause_seconds_(std::min(limits.pause_seconds, plan_.setup.output.checkpoint_every)) {}
+          last_step_(std::min(options.last_step, plan_.steps)),
+          options_(options) {}
 
-    Ending run(double tolerance, bool accelerate) {
+    Ending run() {
         if (recorder_ != nullptr) recorder_->take_what_is_due();
-        if (plan_.setup.stop.wants_steady() && solver_.step() < last_step_)
-            steady_.emplace(solver_, tolerance, accelerate);
-        if (steady_ && steady_->lacks_room())
-            warn(
-                "the device has no room for the shortcut to the steady state, so the run takes "
-                "plain steps");
+        bool mixes = options_.takes_shortcuts;
+        if (mixes && plan_.takes_multigrid() && solver_.step() < last_step_) {
+            std::optional<Ending> found = cycle();
+            if (found && found->status == Status::steady) found = confirm();
+            if (found) return *found;
+            mixes = !account_.fallback.empty();  // or it would find the unstable state again
+        }
+        if (plan_.setup.stop.wants_steady() && solver_.step() < last_step_) {
+            steady_.emplace(solver_, options_.tolerance, mixes);
+            if (steady_->lacks_room() && account_.fallback.empty())
+                account_.fallback = "the device has no room for a shortcut";
+        }
+        if (recorder_ != nullptr && steady_ && !account_.fallback.empty())
+            tell(account_.fallback + ", so the run goes on by steps");
         while (solver_.step() < last_step_) {
             const Pause pause = advance();
             const bool last = solver_.step() == last_step_ || pause.signal != 0;
@@ -62,7 +72,80 @@ class March {
     bool checks_steady() const { return steady_ && solver_.step() == steady_->next_check(); }
 
     Ending ending(Status status, const std::string& explanation = "", int signal = 0) const {
-        return {status, signal, explanation, health_.last_sound_step(), health_.fastest()};
+        Ending found{status,  signal, explanation, health_.last_sound_step(), health_.fastest(),
+                     account_};
+        if (steady_) {
+            found.account.method = "steps";
+            found.account.distance = steady_->distance();
+            found.account.stability += steady_->stability_account();
+        }
+        return found;
+    }
+
+    void add_work(double cell_updates) {
+        account_.cell_updates += cell_updates;
+        if (recorder_ != nullptr) recorder_->add_work(cell_updates);
+    }
+
+    Pause agree_on_pause(double& seconds) const {
+        std::array<double, 3> news{seconds, static_cast<double>(caught_signal),
+                                   recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0};
+        ranks::maximum(news);
+        seconds = news[0];
+        return {static_cast<int>(news[1]), news[2] > 0, false};
+    }
+
+    /// Nothing if plain steps are to go on.
+    std::optional<Ending> cycle() {
+        std::optional<Multigrid> cycles;
+        try {
+            cycles.emplace(solver_);
+        } catch (const MachineError&) {
+            account_.fallback = "the device has no room for multigrid";
+            return std::nullopt;
+        }
+        account_.method = "multigrid";
+        while (solver_.step() + cycles->steps() <= last_step_) {
+            const Solver::Survey survey = cycles->smooth();
+            add_work(cycles->take_cell_updates());
+            account_.cycles = cycles->cycles();
+            account_.distance = cycles->distance();
+            if (!health_.check(survey)) return ending(Status::diverged, health_.diagnosis());
+            if (recorder_ != nullptr) recorder_->take_extra_row();
+            if (cycles->has_reached(options_.tolerance)) return ending(Status::steady);
+            double unused = 0;
+            const Pause pause = agree_on_pause(unused);
+            if (pause.signal != 0) return ending(Status::interrupted, "", pause.signal);
+            if (pause.checkpoint) recorder_->save_checkpoint();
+            progress_.show(
+                std::max(0.0, std::log(account_.distance) / std::log(options_.tolerance)),
+                std::isfinite(account_.distance)
+                    ? fmt::format("multigrid, {:.1e} to go", account_.distance)
+                    : "multigrid");
+            if (solver_.step() + cycles->steps() > last_step_) break;
+            if (cycles->correct()) continue;
+            add_work(cycles->take_cell_updates());
+            account_.fallback =
+                fmt::format("multigrid stopped gaining after {} cycles", account_.cycles);
+            return std::nullopt;
+        }
+        account_.fallback = "too few steps are left for another cycle of multigrid";
+        return std::nullopt;
+    }
+
+    /// The cycles reach unstable states too. Nothing if plain steps have to decide.
+    std::optional<Ending> confirm() {
+        if (options_.is_only_a_start) return ending(Status::steady);
+        const Stability found =
+            judge_stability(solver_, [&] { return ranks::maximum(caught_signal) > 0; });
+        add_work(found.cell_updates);
+        account_.stability = found.account;
+        double unused = 0;
+        if (const int signal = agree_on_pause(unused).signal; signal != 0)
+            return ending(Status::interrupted, "", signal);
+        if (found.is_stable) return ending(Status::steady);
+        account_.stability += ", so ";
+        return std::nullopt;
     }
 
     /// Steps to the next event, but pauses often enough to answer a signal. It waits only once.
@@ -83,13 +166,15 @@ class March {
         }
         solver_.wait();
         if (recorder_ != nullptr) recorder_->collect_readings();
-        std::array<double, 3> news{clock.seconds(), static_cast<double>(caught_signal),
-                                   recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0};
-        ranks::maximum(news);
-        seconds_per_step_ = news[0] / static_cast<double>(steps);
-        const double affordable = pause_seconds_ / seconds_per_step_;
+        double seconds = clock.seconds();
+        Pause pause = agree_on_pause(seconds);
+        pause.surveyed = surveys;
+        seconds_per_step_ = seconds / static_cast<double>(steps);
+        const double affordable =
+            std::min(options_.pause_seconds, plan_.setup.output.checkpoint_every) /
+            seconds_per_step_;
         stride_ = round_up(std::llround(std::clamp(affordable, 1.0, 1e6)), 24);
-        return {static_cast<int>(news[1]), news[2] > 0, surveys};
+        return pause;
     }
 
     void show_progress() {
@@ -128,10 +213,11 @@ class March {
     Recorder* recorder_;
     DivergenceTest health_;
     std::optional<SteadyTest> steady_;
+    SteadyAccount account_;
     Progress progress_;
     std::int64_t first_step_;
     std::int64_t last_step_;
-    double pause_seconds_;
+    MarchOptions options_;
     std::int64_t stride_ = 24;
     double seconds_per_step_ = 0;
 };
@@ -143,9 +229,8 @@ void catch_signals() {
         std::signal(number, [](int caught) { caught_signal = caught; });
 }
 
-Ending march(Solver& solver, Recorder* recorder, double tolerance, bool accelerate,
-             MarchLimits limits) {
-    Ending ending = March(solver, recorder, limits).run(tolerance, accelerate);
+Ending march(Solver& solver, Recorder* recorder, const MarchOptions& options) {
+    Ending ending = March(solver, recorder, options).run();
     solver.backend().reserve(false, 0);
     return ending;
 }

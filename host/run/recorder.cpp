@@ -31,24 +31,24 @@ Recorder::Recorder(Solver& solver, Folder folder, Record record)
       arrays_(solver),
       record_(std::move(record)),
       first_step_(solver.step()),
-      next_row_(row_after(first_step_ > 0 ? first_step_ : -1)),
+      next_row_(row_after(plan_, first_step_ > 0 ? first_step_ : -1)),
       next_frame_(frame_after(first_step_ > 0 ? first_step_ : -1)) {
     // A row that was taken only because the run ended there is no part of the longer history.
     auto& rows = record_.history;
     if (!rows.empty() && rows.back()[1] == static_cast<double>(first_step_) &&
-        row_after(first_step_ - 1) != first_step_)
+        row_after(plan_, first_step_ - 1) != first_step_)
         rows.pop_back();
 }
 
 /// Unless the case says, rows thin out as the run grows, so that measuring costs little of it.
-std::int64_t Recorder::row_after(std::int64_t step) const {
-    const Case& setup = plan_.setup;
+std::int64_t row_after(const Plan& plan, std::int64_t step) {
+    const Case& setup = plan.setup;
     if (setup.output.history_every > 0)
-        return multiple_after(step, setup.output.history_every / plan_.dt);
+        return multiple_after(step, setup.output.history_every / plan.dt);
     const bool series = std::ranges::any_of(setup.measures, &Measure::reads_history);
     const std::int64_t least = setup.grid.count() < 20000 ? 4 : 64;
     const std::int64_t span =
-        setup.stop.wants_steady() ? std::min(plan_.steps, plan_.settling_steps) : plan_.steps;
+        setup.stop.wants_steady() ? std::min(plan.steps, plan.settling_steps) : plan.steps;
     const std::int64_t interval = series ? std::max<std::int64_t>({1, span / 1500, step / 20000})
                                          : std::max(least, step / (std::int64_t{8} * 24));
     const auto rounded = static_cast<double>(std::bit_floor(static_cast<std::uint64_t>(interval)));
@@ -67,7 +67,8 @@ std::int64_t Recorder::next_due() const {
 }
 
 Readings Recorder::readings_until(std::int64_t step) {
-    for (; measurer_.reads_on_the_way() && next_row_ <= step; next_row_ = row_after(next_row_))
+    for (; measurer_.reads_on_the_way() && next_row_ <= step;
+         next_row_ = row_after(plan_, next_row_))
         reading_steps_.push_back(next_row_);
     const Gauge& gauge = measurer_.gauge();
     readings_.resize(reading_steps_.size() * gauge.values);
@@ -90,7 +91,7 @@ bool Recorder::frame_due() const {
 void Recorder::take_what_is_due() {
     if (solver_.step() == next_row_) {
         take_last_row();
-        next_row_ = row_after(next_row_);
+        next_row_ = row_after(plan_, next_row_);
     }
     if (!frame_due()) return;
     const Stopwatch clock;
@@ -99,6 +100,11 @@ void Recorder::take_what_is_due() {
     record_.frame_times.push_back(solver_.time());
     next_frame_ = frame_after(next_frame_);
     output_seconds_ += clock.seconds();
+}
+
+void Recorder::take_extra_row() {
+    take_last_row();
+    next_row_ = row_after(plan_, solver_.step());
 }
 
 void Recorder::take_last_row() {

@@ -15,6 +15,9 @@ inline std::string level_name(std::size_t index) {
     return fmt::format("level-{}", index);
 }
 
+/// The step of the history's next row.
+std::int64_t row_after(const Plan& plan, std::int64_t step);
+
 class Recorder {
   public:
     /// `record` holds the work done before, and on a resumed run all that was recorded then.
@@ -28,6 +31,8 @@ class Recorder {
     /// Once the solver has waited, adds those rows.
     void collect_readings();
     void take_what_is_due();
+    /// A row at this step, in place of those that were due before.
+    void take_extra_row();
     /// Adds the last row of the history, unless it is there.
     void take_last_row();
 
@@ -36,6 +41,8 @@ class Recorder {
     /// Ends the frame in flight, and writes history.csv.
     void flush();
 
+    /// Work beside the steps.
+    void add_work(double cell_updates) { record_.cell_updates += cell_updates; }
     /// With the work done up to now.
     Record record() const;
     Table history() const;
@@ -47,7 +54,6 @@ class Recorder {
     double output_seconds() const { return output_seconds_; }
 
   private:
-    std::int64_t row_after(std::int64_t step) const;
     std::int64_t frame_after(std::int64_t step) const;
     void finish_frame();
 

@@ -25,6 +25,15 @@ Json json_of(const Audit& audit) {
             {"mach", audit.mach}};
 }
 
+std::string steady_text(const Ending& ending) {
+    const SteadyAccount& steady = ending.account;
+    if (ending.status != Status::steady) return "";
+    std::string text =
+        steady.cycles > 0 ? fmt::format(" It took {} cycles of multigrid.", steady.cycles) : "";
+    if (!steady.fallback.empty()) text += " Steps finished it, as " + steady.fallback + ".";
+    return steady.stability.empty() ? text : text + " Stability: " + steady.stability + ".";
+}
+
 Strings warnings_of(const Run& run, const Outcome& outcome) {
     Strings warnings = run.warnings;
     warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
@@ -72,6 +81,13 @@ Json summary_of(const Run& run, const Outcome& outcome) {
                  {"expectations", expectations},
                  {"warnings", warnings_of(run, outcome)},
                  {"case", setup.document.root()}};
+    if (const SteadyAccount& steady = outcome.ending.account; !steady.method.empty()) {
+        summary["steady"] = {{"method", steady.method},
+                             {"cycles", steady.cycles},
+                             {"distance", steady.distance},
+                             {"stability", steady.stability},
+                             {"fallback", steady.fallback}};
+    }
     if (outcome.audit) summary["audit"] = json_of(*outcome.audit);
     if (!outcome.remedy.settings.empty()) summary["remedy"] = outcome.remedy.settings;
     if (plan.start_disturbance() > 0)
@@ -132,10 +148,11 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
     if (!outcome.ending.explanation.empty())
         notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
 
-    std::string body = html::section(
-        "answer", "Result",
-        html::table(measurement_rows(plan.setup, outcome.values)) +
-            html::element("p", "Ended " + outcome.headline(plan) + ".") + html::notes(notes));
+    std::string body = html::section("answer", "Result",
+                                     html::table(measurement_rows(plan.setup, outcome.values)) +
+                                         html::element("p", "Ended " + outcome.headline(plan) +
+                                                                "." + steady_text(outcome.ending)) +
+                                         html::notes(notes));
     Table history = recorder.history();
     if (outcome.has_fields)
         body += html::section("fields", "Fields", fields_html(recorder.solver()));

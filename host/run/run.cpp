@@ -43,7 +43,7 @@ void recover_fields(const Run& run, Solver& solver, Outcome& outcome) {
     } else {
         start(solver);
     }
-    if (march(solver, nullptr, tolerance_of(run), false, {step}).status == Status::diverged) return;
+    if (march(solver, nullptr, {tolerance_of(run), false, step}).status == Status::diverged) return;
     outcome.has_fields = true;
     outcome.ending.explanation += fmt::format(
         ". The fields of step {} are in {}report.html", solver.step(),
@@ -132,7 +132,15 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
     Recorder recorder(solver, run.folder, record);
     const double measured_at_start = solver.backend().measuring_seconds();
     Outcome outcome;
-    outcome.ending = march(solver, &recorder, tolerance_of(run), shortcuts);
+    try {
+        outcome.ending = march(solver, &recorder, {tolerance_of(run), shortcuts});
+    } catch (const InputError&) {
+        // A formula has failed. Other ranks may not know, and then nothing can be written together.
+        if (ranks::count() == 1) recorder.flush();
+        throw;
+    }
+    if (!shortcuts && plan.takes_shortcuts())
+        outcome.ending.account.fallback = "the run diverged on its short way";
     if (outcome.ending.status == Status::diverged && shortcuts && run.checkpoint == nullptr) {
         record = {recorder.record().cell_updates, recorder.record().seconds, {}, {}};
         return std::nullopt;

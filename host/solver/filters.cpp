@@ -62,6 +62,11 @@ std::vector<int> Filters::arrays_in_use(std::int64_t step) const {
     return arrays;
 }
 
+void Filters::restart(Backend& backend, std::int64_t step) {
+    wait_from(step);
+    if (step < sound_end_) backend.filter(Pass::sound, static_cast<int>(step % 2), {});
+}
+
 void Filters::wait_from(std::int64_t step) {
     flips_from_ = std::max<std::int64_t>(step, 1);
 }

@@ -16,6 +16,8 @@ class Filters {
     std::vector<int> arrays_in_use(std::int64_t step) const;
     /// For a state that comes without those arrays: the flip filter waits for its next start.
     void wait_from(std::int64_t step);
+    /// For a state that has moved on without them.
+    void restart(Backend& backend, std::int64_t step);
     std::int64_t waits_from() const { return flips_from_; }
 
   private:

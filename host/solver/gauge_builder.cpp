@@ -15,7 +15,7 @@ GaugeBuilder::GaugeBuilder(const Solver& solver)
     : solver(solver), observed_(solver), groups_(state_groups) {}
 
 Signal GaugeBuilder::time(When when) {
-    const Signal reading({time_group, 0, 1});
+    Signal reading({time_group, 0, 1});
     if (when == now) return reading;
     if (!midstep_) {
         midstep_ = apply(Formula::of(Op::max, {Formula::variable(0) - solver.plan.dt / 2, 0}),

@@ -55,7 +55,7 @@ std::string memory_shortage(const Plan& plan, const Machine& machine, std::size_
     if (text.empty() && machine.on_gpu()) {
         const int users = machine.ranks_on_card;
         const double free = cuda::free_bytes(machine.card);
-        const double needed = plan.device_bytes() - plan.mixing_bytes();
+        const double needed = plan.device_bytes() - plan.shortcut_bytes();
         text = users == 1
                    ? shortage(needed, free, "the GPU", "spread the run over more GPUs with mpirun")
                    : shortage(needed * users, free,

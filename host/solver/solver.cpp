@@ -23,6 +23,7 @@ Solids checked_solids(const Plan& plan, const Box& block) {
 
 Solver::Solver(const Plan& plan, const Machine& machine)
     : plan(plan),
+      machine(machine),
       block(plan.partition.block(ranks::rank())),
       layout(plan.layout(block.size())),
       solids(checked_solids(plan, block)),
@@ -30,13 +31,13 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       rules(plan, walls, inputs_),
       filters(plan) {
     Stages built = build_stages(plan, layout, walls, rules, inputs_);
-    backend_ = make_backend(program_of(built, machine.cuda_aware_mpi), machine);
+    backend_ = make_backend(program_of(built), machine);
     backend_->write_sources(0);
     if (layout.has_set(flow_set) && plan.setup.has_bodies())
         corrector_ = corrections_gauge(*this, built.responses);
 }
 
-Program Solver::program_of(Stages& built, bool cuda_aware_mpi) {
+Program Solver::program_of(Stages& built) {
     const Grid& grid = plan.setup.grid;
     Program program;
     program.layout = layout;
@@ -55,7 +56,7 @@ Program Solver::program_of(Stages& built, bool cuda_aware_mpi) {
     program.stages = std::move(built.stages);
     program.values = built.slots;
     program.inputs = inputs_.columns();
-    halo_ = ranks::make_halo(std::move(built.routes), cuda_aware_mpi);
+    halo_ = ranks::make_halo(std::move(built.routes), machine.cuda_aware_mpi);
     program.halo = halo_.get();
     return program;
 }
@@ -89,6 +90,7 @@ CellFormula Solver::in_fluid(const Formula& formula, std::vector<Line> given) co
 }
 
 void Solver::queue_steps(std::int64_t steps, Readings readings) {
+    refresh_filters();
     for (const std::int64_t end = step_ + steps; step_ < end;) {
         std::int64_t stop = std::min(end, step_ + Batch::limit);
         if (corrector_.routine) {
@@ -96,25 +98,42 @@ void Solver::queue_steps(std::int64_t steps, Readings readings) {
                 backend_->run(moment(), *corrector_.routine, nullptr);
             stop = std::min(stop, round_up(step_ + 1, correction_interval));
         }
-        stop = std::min(stop, filters.run(*backend_, step_));
-        std::array<double, Batch::limit> times{};
-        table_.clear();
-        for (std::int64_t step = step_; step < stop; ++step) {
-            times[step - step_] = static_cast<double>(step + 1) * plan.dt;
-            if (inputs_.columns() > 0)
-                inputs_.append_row(static_cast<double>(step) * plan.dt, table_);
-        }
-        Batch batch{parity(), std::span(times).first(stop - step_), table_};
-        batch.results = readings.values;
-        for (; !readings.steps.empty() && readings.steps[0] <= stop;
-             readings.steps = readings.steps.subspan(1)) {
-            batch.routine = readings.gauge->routine.get();
-            batch.readings |= 1U << (readings.steps[0] - step_ - 1);
-            readings.values += readings.gauge->values;
-        }
-        backend_->advance(batch);
-        step_ = stop;
+        queue_batch(std::min(stop, filters.run(*backend_, step_)), readings);
     }
+}
+
+void Solver::queue_bare_steps(std::int64_t steps) {
+    Readings none;
+    for (const std::int64_t end = step_ + steps; step_ < end;)
+        queue_batch(std::min(end, step_ + Batch::limit), none);
+    filters_stale_ = true;
+}
+
+void Solver::queue_correction() const {
+    if (corrector_.routine) backend_->run(moment(), *corrector_.routine, nullptr);
+}
+
+void Solver::refresh_filters() {
+    if (std::exchange(filters_stale_, false)) filters.restart(*backend_, step_);
+}
+
+void Solver::queue_batch(std::int64_t stop, Readings& readings) {
+    std::array<double, Batch::limit> times{};
+    table_.clear();
+    for (std::int64_t step = step_; step < stop; ++step) {
+        times[step - step_] = static_cast<double>(step + 1) * plan.dt;
+        if (inputs_.columns() > 0) inputs_.append_row(static_cast<double>(step) * plan.dt, table_);
+    }
+    Batch batch{parity(), std::span(times).first(stop - step_), table_};
+    batch.results = readings.values;
+    for (; !readings.steps.empty() && readings.steps[0] <= stop;
+         readings.steps = readings.steps.subspan(1)) {
+        batch.routine = readings.gauge->routine.get();
+        batch.readings |= 1U << (readings.steps[0] - step_ - 1);
+        readings.values += readings.gauge->values;
+    }
+    backend_->advance(batch);
+    step_ = stop;
 }
 
 void Solver::wait() const {
@@ -148,6 +167,8 @@ void Solver::clear() {
     backend_->clear();
     backend_->write_sources(0);
     step_ = 0;
+    filters.wait_from(0);
+    filters_stale_ = false;
 }
 
 void Solver::restore(std::int64_t step, const std::vector<double>& corrections) {

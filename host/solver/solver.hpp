@@ -32,6 +32,12 @@ class Solver {
 
     /// The results of what is queued are there after the next wait.
     void queue_steps(std::int64_t steps, Readings readings = {});
+    /// Without filters, and without moving the surfaces' corrections.
+    void queue_bare_steps(std::int64_t steps);
+    /// Gives the bodies back half of what they leaked in the last step.
+    void queue_correction() const;
+    /// Starts the filters afresh if bare steps have left their arrays behind.
+    void refresh_filters();
     /// With `compare`, it finds the change since the last such survey, which needs
     /// `Backend::reserve`.
     void queue_survey(bool compare) { backend_->survey(parity(), compare, surveyed_); }
@@ -89,6 +95,7 @@ class Solver {
     std::vector<std::uint8_t> fluid_in(const Box& cells) const;
 
     const Plan& plan;
+    const Machine machine;
     const Box block;
     const Layout layout;
     const Solids solids;
@@ -97,7 +104,8 @@ class Solver {
     Filters filters;
 
   private:
-    Program program_of(Stages& built, bool cuda_aware_mpi);
+    Program program_of(Stages& built);
+    void queue_batch(std::int64_t stop, Readings& readings);
     [[noreturn]] void explain_fault(double time) const;
 
     TimeInputs inputs_;
@@ -108,6 +116,7 @@ class Solver {
     std::vector<double> table_;
     std::int64_t fluid_cells_ = 0;
     std::int64_t step_ = 0;
+    bool filters_stale_ = false;
 };
 
 }  // namespace lbm

@@ -7,20 +7,11 @@
 namespace lbm {
 namespace {
 
-/// Whether anything but the start decides the mean of the field.
-bool is_anchored(const Case& setup, int field) {
-    if (field == pressure) return setup.has_face(FaceType::outlet);
-    const auto holds_heat = [](const Surface& s) { return s.thermal != Thermal::flux; };
-    return field != temperature || setup.heat.loss_coefficient > 0 ||
-           std::ranges::any_of(setup.surfaces, holds_heat);
-}
-
 /// What gives the fields that nothing anchors the means of their initial formulas again.
 FieldValues lost_means(const Solver& solver, const InitialState& state, const Transfer& transfer) {
     GaugeBuilder gauge(solver);
     for (int field = 0; field < field_count; ++field) {
-        const bool loose =
-            transfer.place_in_cell[field] >= 0 && !is_anchored(solver.plan.setup, field);
+        const bool loose = transfer.place_in_cell[field] >= 0 && !solver.plan.setup.anchors(field);
         gauge.report(loose ? gauge.sum_over_cells(state.fields[field] -
                                                   Formula::variable(first_field + field))
                            : 0);
@@ -54,16 +45,19 @@ void write_start(Solver& solver, const InitialState& state, const Fields* coarse
 
     RealArray weight;
     if (state.added_pressure) {
-        const std::vector<double>& values = state.added_pressure->values;
-        weight = RealArray(setup.options.precision, values.size(), 0);
-        for (std::size_t k = 0; k < values.size(); ++k) weight.set(k, values[k]);
+        weight = in_precision(setup.options.precision, state.added_pressure->values);
         start.transfers.push_back(added_pressure(solver, *state.added_pressure, weight));
     }
     std::optional<Fields> fetched;
+    RealArray converted;
     if (coarse != nullptr) {
         if (ranks::count() > 1)
             fetched.emplace(*coarse, cells_to_transfer(solver, coarse->plan().setup.grid));
         start.transfers.push_back(transfer_from(solver, fetched ? *fetched : *coarse));
+        if (coarse->plan().setup.options.precision != setup.options.precision) {
+            converted = in_precision(setup.options.precision, *start.transfers.back().values);
+            start.transfers.back().values = &converted;
+        }
     }
     solver.backend().start(start);
     if (coarse == nullptr) return;

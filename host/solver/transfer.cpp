@@ -55,9 +55,10 @@ Transfer transfer_to(const Solver& solver, std::int64_t width,
 
 Box cells_to_transfer(const Solver& solver, const Grid& coarse) {
     const Grid& grid = solver.plan.setup.grid;
-    const Box cells{coarse.nearest(grid.centre(solver.block.begin)),
+    const Box cells{coarse.nearest(grid.centre(solver.block.begin - Index3{1, 1, 1})),
                     coarse.nearest(grid.centre(solver.block.end)) + Index3{1, 1, 1}};
-    return cells.grown(Fields::margin, grid.dimensions);
+    // Past a periodic face, the nearest cell is as far off as one of the block's is wide.
+    return cells.grown(Fields::margin + static_cast<int>(grid.dx / coarse.dx), grid.dimensions);
 }
 
 Transfer transfer_from(const Solver& solver, const Fields& coarse) {
@@ -69,6 +70,7 @@ Transfer transfer_from(const Solver& solver, const Fields& coarse) {
     transfer.values = &coarse.values();
     for (const int field : coarse.fields()) {
         // An interface is too sharp to interpolate, and its pressure jump goes with it.
+        if (!solver.layout.options.has(field)) continue;
         if (field <= uz || !solver.plan.setup.is_two_phase())
             transfer.place_in_cell[field] = coarse.slot(field);
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "host/solver/solver.hpp"
+#include "host/steady/anderson_shares.hpp"
 
 namespace lbm {
 
@@ -23,18 +24,9 @@ class AndersonMixing {
     bool stalled() const { return blocks_since_progress_ > 10 + solver_.plan.mixing_window(); }
 
   private:
-    /// The device keeps the differences between successive blocks, which are far better
-    /// conditioned than the blocks, in a ring of places.
-    int places() const { return solver_.plan.mixing_window() - 1; }
-    int count() const { return std::min(blocks_ - 1, places()); }
-    int newest() const { return blocks_ < 2 ? -1 : (blocks_ - 2) % places(); }
-    std::vector<double> shares();
-
     Solver& solver_;
     FieldValues weights_{};
-    int blocks_ = 0;
-    std::vector<double> products_;
-    std::vector<double> normal_;  ///< the products of the residuals' differences, by their places
+    AndersonShares shares_;
     FieldExtremes moved_;
     double least_residual_ = infinity;
     int blocks_since_progress_ = 0;

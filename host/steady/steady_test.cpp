@@ -1,5 +1,7 @@
 #include "host/steady/steady_test.hpp"
 
+#include "host/steady/field_scales.hpp"
+
 namespace lbm {
 namespace {
 
@@ -84,27 +86,6 @@ void SteadyTest::begin_plain_steps() {
     solver_.queue_survey(true);
 }
 
-/// A field that is dying away is measured against what drove it, or it would never be steady.
-FieldValues SteadyTest::scales_of(const FieldExtremes& survey) const {
-    const Case& setup = plan_.setup;
-    const auto range = [&](int field) {
-        return setup.options.has(field) ? survey[field].high - survey[field].low : 0;
-    };
-    double speed = std::max(1e-2 * plan_.scales.expected.value, 1e-12 * plan_.lattice_speed());
-    if (setup.is_two_phase() && plan_.scales.expected.value == 0)
-        speed = plan_.mobility / setup.phases.width;
-    for (int axis = 0; axis < 3; ++axis) {
-        if (setup.options.has(axis))
-            speed = std::max({speed, survey[axis].high, -survey[axis].low});
-    }
-    // The pressure of a sound wave with that speed, so that both fields are judged alike.
-    const double acoustic =
-        plan_.constants.flow.density * std::sqrt(plan_.constants.flow.sound_speed_squared) * speed;
-    const double warmth =
-        std::max({range(temperature), 1e-2 * plan_.scales.temperature_span, 1e-12});
-    return {speed, speed, speed, std::max(range(pressure), 0.1 * acoustic), warmth, 1};
-}
-
 /// The paper's test is on absolute changes in SI, of the velocity, temperature and phase.
 bool SteadyTest::passes_papers_test(const FieldExtremes& survey) const {
     for (int field = 0; field < field_count; ++field) {
@@ -117,12 +98,20 @@ bool SteadyTest::passes_papers_test(const FieldExtremes& survey) const {
 void SteadyTest::accelerate(const FieldExtremes& survey, double change) {
     if (!mixer_) {
         // While the state is still changing fast, the steps are too far from linear to extrapolate.
-        if (change < 0.1) mixer_.emplace(solver_, scales_of(survey));
+        if (change < 0.1) mixer_.emplace(solver_, field_scales(plan_, survey));
         return;
     }
     if ((distance_ < 0.5 * tolerance_ && mixer_->last_move() < tolerance_) || mixer_->stalled())
         return begin_plain_steps();
     mixer_->mix();
+}
+
+std::string SteadyTest::stability_account() const {
+    const double size = disturbance_of(plan_, tolerance_);
+    if (size > 0)
+        return fmt::format("a disturbance of {:.1g} had to die away in plain steps on this grid",
+                           size);
+    return "the state had to hold in plain steps on this grid";
 }
 
 void SteadyTest::queue_check() {
@@ -135,12 +124,7 @@ bool SteadyTest::check(const FieldExtremes& survey, bool more_steps) {
     const bool inputs_rest = solver_.time() >= plan_.scales.inputs_change_until * (1 - 1e-9);
     if (plan_.setup.stop.max_change > 0) return passes_papers_test(survey);
 
-    const FieldValues scales = scales_of(survey);
-    double change = 0;
-    for (int field = 0; field < field_count; ++field) {
-        if (plan_.setup.options.has(field))
-            change = std::max(change, survey[field].change / scales[field]);
-    }
+    const double change = largest_change(survey, field_scales(plan_, survey));
     const double least_factor =
         std::max(1.0, static_cast<double>(plan_.settling_steps) / static_cast<double>(interval_));
     if (may_mix_) {

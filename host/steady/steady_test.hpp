@@ -25,10 +25,11 @@ class SteadyTest {
     double tolerance() const { return tolerance_; }
     /// Whether it would extrapolate if the device had the memory.
     bool lacks_room() const { return lacks_room_; }
+    /// What its plain steps do to show that the state is stable, for the user.
+    std::string stability_account() const;
     bool extrapolates() const { return may_mix_; }
 
   private:
-    FieldValues scales_of(const FieldExtremes& survey) const;
     bool passes_papers_test(const FieldExtremes& survey) const;
     void accelerate(const FieldExtremes& survey, double change);
     void begin_plain_steps();

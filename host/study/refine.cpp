@@ -174,10 +174,14 @@ class Refinement {
             plan.dt, bytes_text((plan.device_bytes() + plan.host_bytes()) * ranks::count()));
         if (study_.levels.empty()) return text;
         const Json& last = study_.levels.back().summary;
-        const double steps = last.at("time").get<double>() / plan.dt;
+        const auto cells = static_cast<double>(plan.setup.grid.count());
+        double updates = cells * last.at("time").get<double>() / plan.dt;
+        if (plan.takes_multigrid()) {  // as many sweeps on any grid
+            updates = cells * last.value("cell_updates", 0.0);
+            for (const double count : last.at("cells")) updates /= count;
+        }
         return text + ", about " +
-               duration_text(steps * static_cast<double>(plan.setup.grid.count()) /
-                             (1e6 * last.at("mlups").get<double>() + 1));
+               duration_text(updates / (1e6 * last.at("mlups").get<double>() + 1));
     }
 
     void run_level() {

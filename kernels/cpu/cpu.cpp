@@ -65,6 +65,10 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
             });
     }
 
+    std::unique_ptr<Backend> make_sibling(Program program) override {
+        return make_backend(std::move(program), executor_.threads());
+    }
+
     void derive(int parity) override { finish_step({1 - parity, 0}, 1); }
 
     void complete(int parity, std::span<const double> inputs) override {
@@ -119,6 +123,9 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
             if (batch.readings != 0) Base::measure([&] { finish_readings(batch, step, end); });
             step = end;
         }
+        if (!batch.adds_defect) return;
+        executor_.for_each_run(static_cast<std::uint32_t>(layout().cells),
+                               Base::defect_before((batch.parity + batch.steps()) % 2), 4);
     }
 
     /// Those that follow the steps of one tile.
@@ -164,6 +171,9 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
         const bool updates = now.stage.pass == Pass::update;
         if (updates && now.step > clock.step && clock.batch->reads_after(now.step - 1))
             gather_early(Base::routine_of(*clock.batch), now.parity, now.step - clock.step, cells);
+        // The last step's defect is added here, where the cells are in the cache anyway.
+        if (updates && now.step > 0 && clock.batch->adds_defect)
+            executor_.run_here(Base::defect_before(now.parity), cells.begin, cells.end);
         executor_.sweeps.pass[static_cast<int>(now.stage.pass)](
             block_.parameters[parity_of(now.stage.pass, now.parity)], cells.begin, cells.end);
         if (!updates) return;

@@ -88,13 +88,14 @@ class Executor {
     }
 
     template <class Job>
-    void for_each_run(std::uint32_t count, const Job& job) const {
-        share_out(count, 1,
+    void for_each_run(std::uint32_t count, const Job& job, int cost = 1) const {
+        share_out(count, cost,
                   [&job](std::int64_t begin, std::int64_t end) { run_here(job, begin, end); });
     }
 
     template <class Job>
-    static void run_here(const Job& job, std::int64_t begin, std::int64_t end) {
+    [[gnu::flatten]] static void run_here(const Job& shared, std::int64_t begin, std::int64_t end) {
+        const Job job = shared;
         for (std::int64_t k = begin; k < end; k += lanes)
             job.template run<lanes>(static_cast<std::uint32_t>(k),
                                     static_cast<int>(std::min<std::int64_t>(lanes, end - k)));
@@ -127,6 +128,10 @@ class Executor {
                       const FieldPointers<Real>& fields) const {
         Window window(*this, parameters);
         for (std::int64_t k = begin; k < end; ++k) window.copy(cells[k], 1, 0, fields, k);
+    }
+
+    int threads() const {
+        return threads_;
     }
 
     const Sweeps<Real> sweeps;

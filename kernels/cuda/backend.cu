@@ -82,10 +82,10 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
     using Base::layout;
 
   public:
-    CudaBackend(const Program& program, int card)
-        : Base(program, 1, card),
+    CudaBackend(const Program& program, const std::shared_ptr<Queue>& queue)
+        : Base(program, 1, queue),
           stream_(executor_.stream),
-          halo_stream_(card),
+          halo_stream_(queue->card),
           halo_(program.halo) {
         for (const Stage& stage : program.stages) {
             stages_.emplace_back(stage, program, stream_);
@@ -100,6 +100,10 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
                        parameters, static_cast<std::uint32_t>(layout().cells), nullptr);
     }
 
+    std::unique_ptr<Backend> make_sibling(Program program) override {
+        return std::make_unique<CudaBackend>(program, executor_.queue);
+    }
+
     void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
 
     void complete(int parity, std::span<const double> inputs) override {
@@ -111,7 +115,7 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
     /// A graph freezes all of these. It is built the second time that they come.
     void take_steps(const Batch& batch) override {
         const std::uint64_t routine = batch.readings != 0 ? Base::routine_of(batch).serial : 0;
-        const GraphKey key{batch.parity, batch.steps(), batch.readings, routine};
+        const GraphKey key{batch.parity, batch.steps(), batch.readings, routine, batch.adds_defect};
         const auto known = graphs_.find(key);
         if (known == graphs_.end()) {
             const bool gains =
@@ -129,6 +133,9 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
             run_stages(parity, step, 0, true);
             for (const auto* source : Base::timed_sources_)
                 executor_.for_each_run(block_.cells.count(), Base::fill_source(*source, step));
+            if (batch.adds_defect)
+                executor_.for_each_run(static_cast<std::uint32_t>(layout().cells),
+                                       Base::defect_before(1 - parity));
             if (!batch.reads_after(step)) continue;
             Base::routine_of(batch).gather(1 - parity, false);
             Base::routine_of(batch).finish(1 - parity, Base::time_after(step),
@@ -196,7 +203,7 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
         stream_.follow(arrived_);
     }
 
-    using GraphKey = std::tuple<int, int, std::uint32_t, std::uint64_t>;
+    using GraphKey = std::tuple<int, int, std::uint32_t, std::uint64_t, bool>;
 
     const Stream& stream_;
     Stream halo_stream_;
@@ -211,9 +218,11 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): taken over, so its host memory is freed
 std::unique_ptr<Backend> make_backend(Program program, int card) {
+    const auto queue = std::make_shared<Queue>(
+        card, std::clamp<std::size_t>(program.layout.cells * 32, 1 << 20, 1 << 25));
     if (program.layout.options.precision == Precision::single)
-        return std::make_unique<CudaBackend<float>>(program, card);
-    return std::make_unique<CudaBackend<double>>(program, card);
+        return std::make_unique<CudaBackend<float>>(program, queue);
+    return std::make_unique<CudaBackend<double>>(program, queue);
 }
 
 }  // namespace lbm::cuda

@@ -67,7 +67,7 @@ std::string missing_code(int card) {
     cudaFuncAttributes attributes{};
     const cudaError_t status =
         cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(update_in_place));
-    static_cast<void>(cudaGetLastError());  // or Thrust would take it for its own
+    static_cast<void>(cudaGetLastError());  // or a later call would report it
     if (status == cudaErrorUnsupportedPtxVersion || status == cudaErrorJitCompilerNotFound ||
         status == cudaErrorJitCompilationDisabled) {
         return "the driver cannot compile this build's code for it (" + versions() +

@@ -1,20 +1,35 @@
 // Runs the jobs of kernels/device on a GPU. block.hpp says what an executor does.
 #pragma once
 
-#include <thrust/execution_policy.h>
-#include <thrust/for_each.h>
-#include <thrust/iterator/counting_iterator.h>
-
 #include "kernels/cuda/sweeps.cuh"
 #include "kernels/cuda/transfers.cuh"
 
 namespace lbm::cuda {
+
+inline constexpr int job_block = 128;
+
+/// Thrust's `for_each` would do, but takes several times as long to compile.
+template <class Job>
+__global__ void __launch_bounds__(job_block) run_job(std::uint32_t count, const Job job) {
+    const std::uint32_t item = thread_index();
+    if (item < count) job(item);
+}
 
 template <class Job>
 struct OneLane {
     Job job;
 
     LBM_INLINE void operator()(std::uint32_t item) const { job.template run<1>(item, 1); }
+};
+
+/// The levels of multigrid share one, so that they need not wait for each other.
+struct Queue {
+    Queue(int card, std::size_t buffer_bytes)
+        : card(card), stream(card), transfers(stream, buffer_bytes) {}
+
+    int card;
+    Stream stream;
+    Transfers transfers;
 };
 
 template <class Real>
@@ -28,9 +43,10 @@ class Executor {
     static constexpr std::uint32_t share_size = 32;
     static constexpr bool interleaved = true;
 
-    Executor(const Layout& layout, int card)
-        : stream(card),
-          transfers_(stream, std::clamp<std::size_t>(layout.cells * 32, 1 << 20, 1 << 25)),
+    Executor(const Layout& layout, const std::shared_ptr<Queue>& queue)
+        : queue(queue),
+          stream(queue->stream),
+          transfers_(queue->transfers),
           observe_(observer_for<Real>(layout.options)) {}
 
     template <class T>
@@ -55,17 +71,11 @@ class Executor {
 
     template <class Job>
     void for_each(std::uint32_t count, const Job& job, int /*cost*/ = 1) const {
-        if (count == 0) return;
-        try {
-            thrust::for_each_n(thrust::cuda::par_nosync.on(stream.get()),
-                               thrust::counting_iterator<std::uint32_t>(0), count, job);
-        } catch (const thrust::system_error& error) {
-            check(static_cast<cudaError_t>(error.code().value()), "launch a kernel");
-        }
+        stream.launch(run_job<Job>, count, job_block, count, job);
     }
 
     template <class Job>
-    void for_each_run(std::uint32_t count, const Job& job) const {
+    void for_each_run(std::uint32_t count, const Job& job, int /*cost*/ = 1) const {
         for_each(count, OneLane<Job>{job});
     }
 
@@ -80,10 +90,11 @@ class Executor {
         stream.launch(observe_, count, largest_block, parameters, {{}, 0, count, cells}, fields);
     }
 
-    const Stream stream;
+    const std::shared_ptr<Queue> queue;
+    const Stream& stream;
 
   private:
-    Transfers transfers_;
+    Transfers& transfers_;
     Observe<Real> observe_;
 };
 

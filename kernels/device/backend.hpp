@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "kernels/device/extremes.hpp"
+#include "kernels/device/grid_level.hpp"
 #include "kernels/device/layout.hpp"
 #include "kernels/device/links.hpp"
 #include "kernels/device/routine.hpp"
@@ -76,6 +77,7 @@ struct Batch {
     const Loaded* routine = nullptr;
     std::uint32_t readings = 0;  ///< a bit for each step that the routine follows
     double* results = nullptr;   ///< of one reading after another
+    bool adds_defect = false;    ///< after each step, on a coarse level of multigrid
 
     int steps() const { return static_cast<int>(times.size()); }
     bool reads_after(int step) const { return (readings >> step & 1) != 0; }
@@ -148,6 +150,11 @@ class Backend {
                             double* products) = 0;
     /// Sets the state to the kept one, less these shares of the differences.
     virtual void mix_states(std::span<const double> shares) = 0;
+
+    /// For a coarser level, on the same device and in the same queue.
+    virtual std::unique_ptr<Backend> make_sibling(Program program) = 0;
+    /// It remembers fields in the room of `reserve`, which must not be called while it lives.
+    virtual std::unique_ptr<GridLevel> make_level(bool coarse) = 0;
 
     /// That the host has spent in routines and surveys, which on a GPU is only the time to queue
     /// them.

@@ -6,7 +6,7 @@
 //     allocate<T>(count)                  an owning array of zeros
 //     upload, download, clear, wait       in order with the jobs
 //     for_each(count, job, cost)          job(k), for items that each cost about `cost` cells
-//     for_each_run(count, job)            job.run<Lanes>(k, n), for runs of up to Lanes items
+//     for_each_run(count, job, cost)      job.run<Lanes>(k, n), for runs of up to Lanes items
 //     observe(parameters, cells, ...)     the fields of some cells
 //     piece, share_size, interleaved      how much it likes to take at a time, and in what order
 #pragma once

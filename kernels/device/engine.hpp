@@ -3,7 +3,7 @@
 
 #include <chrono>
 
-#include "kernels/device/mixing.hpp"
+#include "kernels/device/level.hpp"
 #include "kernels/device/routine_jobs.hpp"
 #include "kernels/device/start_jobs.hpp"
 
@@ -210,7 +210,10 @@ class Engine : public Backend {
         remembered_ = executor_.template allocate<Real>(
             fields ? std::size_t{block_.cells.count()} * block_.field_total : 0);
         kept_.reset();
-        if (states > 0) kept_.emplace(block_, state_slots_, states);
+        changes_ = executor_.template allocate<Real>(
+            states > 0 ? std::size_t{block_.cells.count()} * block_.field_total : 0);
+        if (states > 0)
+            kept_.emplace(block_, block_.values.get(), state_slots_, changes_.get(), states);
     }
 
     void survey(int parity, bool compare, FieldExtremes& found) override {
@@ -224,7 +227,7 @@ class Engine : public Backend {
                         FindExtremes<Real, Executor::interleaved>{
                             block_.scratch.get(), block_.piece, block_.fluid.get(), first, count,
                             block_.shares, partials_.get(), compare ? remembered_.get() : nullptr,
-                            kept_ ? kept_->changes() : nullptr, block_.cells.count()},
+                            changes_.get(), block_.cells.count()},
                         Executor::share_size);
                 });
         });
@@ -241,7 +244,16 @@ class Engine : public Backend {
         kept_.value().keep(weights, place, count, products);
     }
 
-    void mix_states(std::span<const double> shares) override { kept_.value().mix(shares); }
+    void mix_states(std::span<const double> shares) override {
+        kept_.value().mix(shares, block_.values.get());
+    }
+
+    std::unique_ptr<GridLevel> make_level(bool coarse) override {
+        reserve(true, 0);
+        const std::int64_t arrays = layout().options.population_sets() * layout().stencil.size;
+        defect_ = executor_.template allocate<Real>(coarse ? arrays * layout().array_stride : 0);
+        return std::make_unique<Level<Real, Executor>>(block_, remembered_.get(), defect_.get());
+    }
 
     double measuring_seconds() const override { return measuring_seconds_; }
 
@@ -289,6 +301,9 @@ class Engine : public Backend {
     void upload_inputs(std::span<const double> inputs) {
         narrowed_.assign(inputs.begin(), inputs.end());
         executor_.upload(inputs_.get(), narrowed_.data(), inputs.size());
+    }
+    Defect<Real> defect_before(int parity) const {
+        return defect_of(block_, parity, defect_.get());
     }
     const double* time_after(int step) const { return times_.get() + step; }
     const Real* inputs_of(int step) const { return inputs_.get() + step * input_columns_; }
@@ -355,6 +370,8 @@ class Engine : public Backend {
     ArrayOn<Executor, Extremes> partials_;
     ArrayOn<Executor, Extremes> extremes_;
     ArrayOn<Executor, Real> remembered_;
+    ArrayOn<Executor, Real> changes_;
+    ArrayOn<Executor, Real> defect_;
     std::optional<KeptStates<Real, Executor>> kept_;
     std::vector<std::unique_ptr<Source>> sources_;
     std::vector<Real> narrowed_;

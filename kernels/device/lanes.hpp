@@ -7,9 +7,16 @@
 #ifdef __CUDACC__
 #define LBM_OUT_OF_LINE inline __host__ __device__ __noinline__
 #define LBM_OPENMP(directive)
+#define LBM_IVDEP
 #else
 #define LBM_OUT_OF_LINE inline
 #define LBM_OPENMP(directive) _Pragma(#directive)
+// For a long body: under `omp simd` its small arrays would stay in memory.
+#ifdef __clang__
+#define LBM_IVDEP _Pragma("clang loop unroll(disable)")
+#else
+#define LBM_IVDEP _Pragma("GCC ivdep")
+#endif
 #endif
 
 namespace lbm {

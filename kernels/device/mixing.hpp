@@ -9,7 +9,7 @@ namespace lbm {
 inline constexpr int mixing_limit = 24;  ///< states
 
 /// kept = factor now, and `difference` gets how much that changes it. A job's items have 32 bits,
-/// which is enough, as mixing is for small grids.
+/// which is enough, as mixing is for small or coarse grids.
 template <class Real>
 struct Keep {
     const Real* now;
@@ -56,7 +56,6 @@ struct DotProducts {
 
 template <class Real>
 struct Mix {
-    const Real* kept;
     const Real* differences;
     std::uint32_t length;
     int count;
@@ -67,7 +66,7 @@ struct Mix {
     LBM_INLINE void run(std::uint32_t item, int lanes) const {
         std::array<double, Lanes> sums;
         double* sum = sums.data();
-        for_lanes<Lanes>(lanes, [sum, from = kept + item](int i) { sum[i] = from[i]; });
+        for_lanes<Lanes>(lanes, [sum, from = state + item](int i) { sum[i] = from[i]; });
         for (int k = 0; k < count; ++k) {
             const Real* from = differences + std::size_t{length} * k + item;
             for_lanes<Lanes>(lanes,
@@ -81,32 +80,32 @@ struct Mix {
 template <class Real, class Executor>
 class KeptStates {
   public:
-    /// `slots` are those of the state: the arrays and the corrections.
-    KeptStates(const Block<Real, Executor>& block, std::int64_t slots, int states)
+    /// `changes` hold a value for each field and cell, and give the residual.
+    KeptStates(const Block<Real, Executor>& block, const Real* state, std::size_t slots,
+               const Real* changes, int states)
         : block_(block),
           executor_(block.executor),
+          state_(state),
+          changes_(changes),
           slots_(static_cast<std::uint32_t>(slots)),
           length_(block.cells.count() * block.field_total),
           states_(executor_.template allocate<Real>(std::size_t{slots_} * states)),
-          residuals_(executor_.template allocate<Real>(std::size_t{length_} * (states + 1))),
+          residuals_(executor_.template allocate<Real>(std::size_t{length_} * states)),
           partials_(executor_.template allocate<double>(std::size_t{2} * states * block.shares)),
           products_(executor_.template allocate<double>(std::size_t{2} * states)) {}
-
-    /// Where a comparing survey leaves each field's change.
-    Real* changes() const { return residuals_.get(); }
 
     /// The first call's differences mean nothing, and the second call overwrites them.
     void keep(const std::array<double, field_count>& weights, int place, int count,
               double* products) const {
         place = std::max(place, 0);
-        executor_.for_each_run(
-            slots_, Keep<Real>{block_.values.get(), 1, states_.get(), state_difference(place)});
+        executor_.for_each_run(slots_,
+                               Keep<Real>{state_, 1, states_.get(), state_difference(place)});
         std::size_t first = 0;
         for (int field = 0; field < field_count; ++field) {
             if (!block_.layout.options.has(field)) continue;
             executor_.for_each_run(
                 block_.cells.count(),
-                Keep<Real>{changes() + first, static_cast<Real>(weights[field]), residual() + first,
+                Keep<Real>{changes_ + first, static_cast<Real>(weights[field]), residual() + first,
                            residual_difference(place) + first});
             first += block_.cells.count();
         }
@@ -121,10 +120,9 @@ class KeptStates {
         executor_.download(products, products_.get(), wanted);
     }
 
-    void mix(std::span<const double> shares) const {
-        Mix<Real> job{
-            states_.get(),      state_difference(0), slots_, static_cast<int>(shares.size()), {},
-            block_.values.get()};
+    /// Takes these shares of the states' differences from the target.
+    void mix(std::span<const double> shares, Real* target) const {
+        Mix<Real> job{state_difference(0), slots_, static_cast<int>(shares.size()), {}, target};
         std::copy(shares.begin(), shares.end(), job.shares.begin());
         executor_.for_each_run(slots_, job);
     }
@@ -133,13 +131,15 @@ class KeptStates {
     Real* state_difference(int place) const {
         return states_.get() + std::size_t{slots_} * (place + 1);
     }
-    Real* residual() const { return residuals_.get() + length_; }
+    Real* residual() const { return residuals_.get(); }
     Real* residual_difference(int place) const {
-        return residuals_.get() + std::size_t{length_} * (place + 2);
+        return residuals_.get() + std::size_t{length_} * (place + 1);
     }
 
     const Block<Real, Executor>& block_;
     Executor& executor_;
+    const Real* state_;
+    const Real* changes_;
     std::uint32_t slots_;
     std::uint32_t length_;  ///< of a residual
     ArrayOn<Executor, Real> states_;

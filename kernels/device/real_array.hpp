@@ -36,4 +36,11 @@ class RealArray {
     std::vector<double> wide_;
 };
 
+template <class Values>
+RealArray in_precision(Precision precision, const Values& values) {
+    RealArray converted(precision, values.size(), 0);
+    for (std::size_t k = 0; k < values.size(); ++k) converted.set(k, values[k]);
+    return converted;
+}
+
 }  // namespace lbm

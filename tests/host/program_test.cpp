@@ -73,7 +73,7 @@ TEST_CASE("check estimates the run time, and a summary says where it went") {
             .value("estimated_seconds", -1.0);
     };
     CHECK(estimate("") > 0);
-    CHECK(estimate(R"(--set 'stop={"steps": 0}')") == 0);
+    CHECK(estimate(R"(--set 'stop={"steps": 1e14}')") > 1e6);  // at any speed there is
     CHECK(estimate("--ranks 4") == -1);
 
     sandbox.run(cavity + " --out o");

@@ -207,6 +207,31 @@ TEST_CASE("an error or divergence on any rank ends all of them with one message"
     }
 }
 
+TEST_CASE("multigrid takes the same cycles to the same state on 1, 3 and 4 ranks") {
+    const Sandbox sandbox;
+    // Each has a coarse level that is split among the ranks, and smaller ones that are not.
+    Json ring = steady_duct(Json{1, 1.31}, 0.005, "none");
+    ring["boundaries"] = {
+        {"x_min", "periodic"}, {"x_max", "periodic"}, {"y_min", "periodic"}, {"y_max", "periodic"}};
+    ring["flow"]["body_force"] = {0.01, 0.002};
+    for (Json json : {ring, steady_duct(Json{1.05, 0.85, 0.6}, 0.025, "auto")}) {
+        json["stop"]["steady"] = 1e-6;
+        json["measure"]["drag"] = {{"force", "ball"}, {"axis", "x"}};
+        sandbox.write("case.json", json.dump());
+        const std::string run = program + " case.json --device cpu --out ";
+        REQUIRE(sandbox.shell(run + "one").code == 0);
+        const Json expected = sandbox.json("one/summary.json");
+        CHECK(expected["steady"]["method"] == "multigrid");
+        for (const int ranks : {3, 4}) {
+            const Reply reply = sandbox.shell(launcher(ranks) + run + "many");
+            REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+            const Json found = sandbox.json("many/summary.json");
+            CHECK(found["steady"]["cycles"] == expected["steady"]["cycles"]);
+            CHECK(found["measurements"]["drag"] == near(expected["measurements"]["drag"], 1e-10));
+        }
+    }
+}
+
 TEST_SUITE_END();
 
 }  // namespace lbm::test

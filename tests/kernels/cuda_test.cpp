@@ -28,8 +28,9 @@ TEST_CASE("CUDA agrees with the CPU on the shipped cases with bodies, and on wet
     compare_with_cpu(case_of(shipped("paper/advection_diffusion")), 100);
 }
 
-TEST_CASE("CUDA starts, measures, mixes and resumes as the CPU does, on a large grid too") {
+TEST_CASE("CUDA starts, measures, mixes, cycles and resumes as the CPU does, on a large grid too") {
     compare_jobs_with_cpu(Precision::double_);
+    compare_cycles_with_cpu(Precision::double_);
     // More than one piece of a survey.
     compare_with_cpu(case_of(shipped("benchmarks/lid_cavity"), {"grid.dx=1/1030"}), 1);
 }

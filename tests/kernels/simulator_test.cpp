@@ -97,6 +97,7 @@ TEST_CASE("every kernel's PTX agrees with the CPU") {
             if (recipe.model == Model::thermal) compare_with_cpu(cases.back(), 135, precision);
         }
         compare_jobs_with_cpu(precision);
+        compare_cycles_with_cpu(precision);
         // Steady runs filter sound, and the cavity's survey folds more than once.
         compare_with_cpu(case_of(column_of_water), 30, precision);
         compare_with_cpu(case_of(shipped("benchmarks/lid_cube"), {"grid.dx=1/12"}), 30, precision);
@@ -106,9 +107,7 @@ TEST_CASE("every kernel's PTX agrees with the CPU") {
     setenv("PTXRUN_BYTES", "1e6", 1);
     CHECK(cuda::measure_bandwidth(0) > 0);
     unsetenv("PTXRUN_BYTES");
-    // The libraries also bring kernels of their own.
-    Strings idle = ptxrun::idle_kernels();
-    std::erase_if(idle, [](const std::string& name) { return !contains(name, "lbm::"); });
+    const Strings idle = ptxrun::idle_kernels();
     CHECK_MESSAGE(idle.empty(), joined(idle, "\n"));
 }
 
@@ -155,17 +154,18 @@ TEST_CASE("the advice on a GPU that is too small works, and names the level in a
     CHECK(sandbox.shell(small + " refine" + cube + "16").says("level 2 of the study"));
 }
 
-TEST_CASE("a GPU with no room to mix reaches the same steady state by plain steps, and says so") {
+TEST_CASE("a GPU with no room for multigrid takes plain steps, and says so") {
     const Sandbox sandbox;
-    const std::string cavity =
-        " " + shipped("start/heated_cavity") + " --set grid.dx=L/12 --force --out ";
-    const Reply reply = sandbox.shell("PTXRUN_BYTES=1.2e6 " + simulated_program + cavity + "small");
-    CHECK_MESSAGE(reply.says("no room for the shortcut"), reply.errors);
-    sandbox.run(cavity + "cpu --device cpu");
-    const auto nusselt = [&](const std::string& folder) -> double {
-        return sandbox.json(folder + "/summary.json")["measurements"]["Nu"];
-    };
-    CHECK(nusselt("small") == near(nusselt("cpu"), 1e-5));
+    Json duct = steady_duct(Json{1, 1}, 1.0 / 136, "alone");
+    duct["stop"]["steps"] = 20;
+    duct["measure"]["T"]["mean"] = "T";
+    sandbox.write("case.json", duct.dump());
+    const Reply reply =
+        sandbox.shell("PTXRUN_BYTES=2.8e6 " + simulated_program + " case.json --out small");
+    CHECK_MESSAGE((reply.code == 4 && reply.says("no room for multigrid")), reply.errors);
+    sandbox.run("case.json --cold --device cpu --out cpu");
+    CHECK(sandbox.json("small/summary.json")["measurements"]["T"] ==
+          near(sandbox.json("cpu/summary.json")["measurements"]["T"], 1e-12));
 }
 
 TEST_CASE("failed allocations and launches each give exit 1 and one message") {

@@ -1,7 +1,9 @@
 // What crosses between the host and the simulated GPU while a run marches.
 #include "host/run/march.hpp"
+#include "host/steady/multigrid.hpp"
 #include "tests/ptxrun/counts.hpp"
 #include "tests/support/harness.hpp"
+#include "tests/support/random_case.hpp"
 
 namespace lbm::test {
 namespace {
@@ -24,7 +26,7 @@ Marched march_on_gpu(const Case& setup) {
     Recorder recorder(simulation.solver, Folder(sandbox.path / "out", false), {});
     ptxrun::take_counts();
     const Ending ending =
-        march(simulation.solver, &recorder, setup.stop.steady, true, {never, infinity});
+        march(simulation.solver, &recorder, {setup.stop.steady, true, never, infinity});
     REQUIRE(ending.status != Status::diverged);
     return {ptxrun::take_counts(), simulation.solver.step(), recorder.history().rows()};
 }
@@ -60,20 +62,36 @@ TEST_CASE(
     CHECK(fine.counts.launches_in_graphs > 0);
 }
 
-TEST_CASE("a steady check costs one wait, with mixing and a disturbance too") {
-    const auto cavity = [](std::int64_t steps) {
+TEST_CASE("a steady check costs one wait, with mixing too") {
+    const auto layers = [](std::int64_t steps) {
         return march_on_gpu(
-            case_of(shipped("benchmarks/lid_cavity"),
-                    {"grid.dx=1/16", "constants.Re=100", "measure={}",
-                     fmt::format(R"(stop={{"steady": 1e-4, "steps": {}}})", steps)}));
+            case_of(shipped("paper/layers_100c"),
+                    {"measure={}", fmt::format(R"(stop={{"steady": 1e-9, "steps": {}}})", steps)}));
     };
     // Checks come every 48 steps, which is as often as they can. One more comes after 24 steps.
-    const Marched brief = cavity(240);
-    const Marched whole = cavity(959);
-    CHECK(whole.steps > 700);
-    CHECK(whole.counts.waits <= whole.steps / 48 + 3);
+    const Marched brief = layers(96);
+    const Marched whole = layers(480);
+    CHECK(whole.counts.waits == whole.steps / 48 + 2);
     CHECK(whole.bytes() < 1000 * whole.counts.waits);
     CHECK(whole.allocations() == brief.allocations());  // the room to mix, before the first step
+}
+
+TEST_CASE("a cycle of multigrid allocates nothing, and leaves its small levels to the host") {
+    Simulation plate(case_of(steady_duct(Json{1, 1}, 1.0 / 136, "alone").dump()), on_cuda(),
+                     Precision::single);
+    Multigrid cycles(plate.solver);
+    ptxrun::Counts counts;
+    for (int cycle = 0; cycle < 3; ++cycle) {
+        ptxrun::take_counts();
+        cycles.smooth();
+        REQUIRE(cycles.correct());
+        counts = ptxrun::take_counts();
+    }
+    CHECK(counts.device_allocations + counts.pinned_allocations == 0);
+    // The level of 68 x 68 cells is on the GPU, and visits the one of 34 x 34 twice.
+    CHECK(counts.bytes_to_host < 2 * 2 * 34 * 34 * 4 + 1000);
+    CHECK(counts.waits == 4);
+    CHECK(counts.launches < 150);
 }
 
 TEST_CASE("min and max fetch no more than the layers beside the faces") {

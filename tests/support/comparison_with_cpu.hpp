@@ -1,7 +1,10 @@
 #pragma once
 
 #include "host/output/checkpoint.hpp"
+#include "host/steady/multigrid.hpp"
+#include "host/steady/steady_test.hpp"
 #include "tests/support/harness.hpp"
+#include "tests/support/random_case.hpp"
 
 namespace lbm::test {
 
@@ -55,11 +58,46 @@ inline void compare_jobs_with_cpu(Precision precision) {
     Simulation steady(cavity, on_cuda(), precision);
     CHECK(steady.finish().at("Nu") == near(Simulation(cavity).finish().at("Nu"), 1e-4));
 
+    Simulation mixed(cavity, on_cuda(), precision);
+    for (SteadyTest test(mixed.solver, 1e-5, true); mixed.solver.step() < 5000;) {
+        mixed.solver.queue_steps(test.next_check() - mixed.solver.step());
+        test.queue_check();
+        mixed.solver.wait();
+        if (test.check(mixed.solver.surveyed().fields, test.extrapolates())) break;
+    }
+    CHECK(mixed.measure().at("Nu") == near(steady.measure().at("Nu"), 1e-4));
+
     const Sandbox sandbox;
     Checkpoint::save(sandbox.path / "state", steady.solver, {});
     Simulation resumed(cavity, on_cuda(), precision);
     Checkpoint(sandbox.path / "state").load(resumed.solver);
     CHECK(difference(steady.after(3), resumed.after(3), steady.plan) == 0);
+}
+
+/// The same after a few cycles of multigrid, for each model.
+inline void compare_cycles_with_cpu(Precision precision) {
+    const auto compare = [&](const Case& setup, int count) {
+        const auto after_cycles = [&](Simulation& simulation) {
+            Multigrid cycles(simulation.solver);
+            for (int cycle = 0; cycle < count; ++cycle) {
+                cycles.smooth();
+                REQUIRE(cycles.correct());
+            }
+            return state_of(simulation.solver);
+        };
+        Simulation cpu(setup, on_cpu(), precision);
+        Simulation cuda(setup, on_cuda(), precision);
+        CHECK(difference(after_cycles(cpu), after_cycles(cuda), cpu.plan) <
+              (precision == Precision::single ? 1e-3 : 1e-10));
+    };
+    for (const Json& size : {Json{1}, Json{1, 0.9}, Json{1, 0.9, 0.8}}) {
+        for (const char* heat : {"none", "alone", "auto", "bgk"}) {
+            INFO(size.dump(), heat);
+            compare(case_of(steady_duct(size, 0.1, heat).dump()), 1);
+        }
+    }
+    // Its first coarse level is too large for the host, and nothing fixes its pressure.
+    compare(case_of(shipped("start/heated_cavity"), {"grid.dx=L/130"}), 2);
 }
 
 }  // namespace lbm::test

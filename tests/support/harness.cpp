@@ -40,7 +40,7 @@ State Simulation::after(std::int64_t steps) {
 }
 
 std::map<std::string, double> Simulation::finish(bool accelerate) {
-    const Ending ending = march(solver, nullptr, plan.setup.stop.steady, accelerate);
+    const Ending ending = march(solver, nullptr, {plan.setup.stop.steady, accelerate});
     INFO(ending.explanation);
     REQUIRE(ending.status <= Status::finished);
     return measure();

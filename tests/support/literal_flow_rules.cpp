@@ -93,10 +93,10 @@ double Literal::body_rule(const Way& way) {
         return at(x + lattice.e[way.i]).leaving[0][lattice.reverse(way.i)] -
                at(x).leaving[0][way.i];
     };
-    const double reflected =
-        out(0, way) + ((1 - 2 * q - 2 * q * q) * change(way.x) +
-                       q * q * change(way.x + lattice.e[way.i]) + 4 * curvature(way)) /
-                          square(1 + q);
+    const double reflected = out(0, way) + ((1 - 2 * q - 2 * q * q) * change(way.x) +
+                                            q * q * change(way.x + lattice.e[way.i]) +
+                                            4 * std::min(1.0, 0.9 + 2 * q) * curvature(way)) /
+                                               square(1 + q);
     return std::lerp(reflected, interpolated(0, way, 1, 0), linear_share()) +
            leak * leak_weight(way);
 }

@@ -187,6 +187,41 @@ std::string random_case(const Recipe& recipe) {
     return Cook(recipe).cook().dump();
 }
 
+Json steady_duct(const Json& size, double dx, const std::string& heat) {
+    Json velocity(size.size(), 0);
+    velocity[0] = 0.1;
+    Json duct{{"domain", {{"size", size}}},
+              {"grid", {{"dx", dx}}},
+              {"material",
+               {{"density", 1},
+                {"kinematic_viscosity", 0.02},
+                {"conductivity", 0.03},
+                {"specific_heat", 1}}},
+              {"stop", {{"steady", 1e-8}}}};
+    Json& faces =
+        duct["boundaries"] = {{"x_min", {{"type", "inlet"}}}, {"x_max", {{"type", "outlet"}}}};
+    if (size.size() > 1) {
+        faces.update({{"y_min", {{"type", "wall"}}}, {"y_max", "symmetry"}});
+        duct["bodies"]["ball"]["sphere"] = {{"centre", Json(size.size(), 0.43)}, {"radius", 0.22}};
+    }
+    if (size.size() > 2) faces.update({{"z_min", "periodic"}, {"z_max", "periodic"}});
+    if (heat != "alone") {
+        duct["flow"] = Json::object();
+        faces["x_min"]["velocity"] = velocity;
+    }
+    if (heat == "none") return duct;
+    duct["heat"] = {{"initial_temperature", 300},
+                    {"source", 1},
+                    {"collision", heat == "alone" ? "auto" : heat}};
+    faces["x_min"]["temperature"] = 300;
+    if (size.size() > 1) {
+        faces["y_min"]["convection"] = {{"coefficient", 0.1}, {"ambient", 290}};
+        duct["bodies"]["ball"]["temperature"] = 305;
+    }
+    if (heat == "alone") duct["heat"]["velocity"] = velocity;
+    return duct;
+}
+
 std::vector<Recipe> recipes(int count, bool bodies) {
     std::vector<Recipe> all;
     for (const Model model : {Model::flow, Model::heat, Model::thermal, Model::two_phase}) {

@@ -23,6 +23,10 @@ struct Recipe {
 
 std::string random_case(const Recipe& recipe);
 
+/// A heated duct along x, with a ball in it if there is room. `heat` is "none", "alone" for heat
+/// without flow, or its collision.
+Json steady_duct(const Json& size, double dx, const std::string& heat);
+
 /// `count` recipes for every model in every dimension that it has. Most take the defaults.
 std::vector<Recipe> recipes(int count, bool bodies = false);
 

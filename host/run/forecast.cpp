@@ -1,6 +1,9 @@
-#include "host/solver/forecast.hpp"
+#include "host/run/forecast.hpp"
 
-#include "host/base/stopwatch.hpp"
+#include "host/base/errors.hpp"
+#include "host/run/recorder.hpp"
+#include "host/solver/start.hpp"
+#include "host/steady/hierarchy.hpp"
 
 namespace lbm {
 namespace {
@@ -40,20 +43,18 @@ Program blank_box(const Plan& plan, const Index3& size) {
     return program;
 }
 
-double seconds_per_step(Backend& backend) {
-    const std::array<double, Batch::limit> times{};
+/// `take(steps)` returns when they are done. The first call also touches the memory.
+double seconds_per_step(const std::function<void(int)>& take) {
     const auto trial = [&](int steps) {
         const Stopwatch clock;
-        backend.advance({0, std::span(times).first(steps), {}});
-        backend.wait();
+        take(steps);
         return clock.seconds() / steps;
     };
     const int steps = trial(2) * Batch::limit < trial_seconds ? Batch::limit : 6;
-    double least = infinity;
+    Spread seconds;
     const Stopwatch clock;
-    for (int turn = 0; turn < 8 && clock.seconds() < trial_seconds; ++turn)
-        least = std::min(least, trial(steps));
-    return least;
+    while (seconds.count < 8 && clock.seconds() < trial_seconds) seconds.add(trial(steps));
+    return seconds.mean();
 }
 
 /// A steady run takes about as long as its slowest mode needs to fall to the tolerance.
@@ -61,15 +62,41 @@ double steps_to_expect(const Plan& plan) {
     const Stop& stop = plan.setup.stop;
     const auto most = static_cast<double>(plan.steps);
     if (!stop.wants_steady()) return most;
+    // Some fifteen cycles, whose coarse levels and transfers cost about as much as its own steps
+    // and 60 more.
+    if (plan.takes_multigrid()) return 15 * (2 * static_cast<double>(smoothing_steps(plan)) + 60);
     const double decays = std::max(1.0, -std::log(std::max(stop.steady, stop.max_change)));
     return std::min(most, plan.scales.inputs_change_until / plan.dt +
                               decays * static_cast<double>(plan.settling_steps));
 }
 
-}  // namespace
+double rows_to_expect(const Plan& plan, double steps) {
+    if (plan.takes_multigrid()) return 15;
+    double rows = 0;
+    for (double step = 1; step < steps; step *= 2) {
+        const std::int64_t row = row_after(plan, std::llround(step));
+        if (row == never) break;
+        rows += std::min(step, steps - step) / static_cast<double>(row_after(plan, row) - row);
+    }
+    return rows;
+}
+
+double try_case(const Plan& plan, const Machine& machine) {
+    const Stopwatch clock;
+    Solver solver(plan, machine);
+    start(solver);
+    const Measurer measurer(solver);
+    const double setup = clock.seconds();
+    const double steps = steps_to_expect(plan);
+    const double stepping = steps * seconds_per_step([&](int count) { solver.advance(count); });
+    const Stopwatch row;
+    measurer.row();
+    return setup + stepping + rows_to_expect(plan, steps) * row.seconds();
+}
 
 /// The box grows towards the block while the trials are short.
-double forecast_seconds(const Plan& plan, const Machine& machine) {
+double try_box(const Plan& plan, const Machine& machine) {
+    static constexpr std::array<double, Batch::limit> times{};
     const Index3 block = plan.partition.largest_block();
     const auto cells = static_cast<double>(Box{{}, block}.count());
     const double largest = machine.on_gpu() ? 1 << 22 : 1 << 19;
@@ -80,10 +107,27 @@ double forecast_seconds(const Plan& plan, const Machine& machine) {
             longest -= longest / 8 + 1;
         }
         const auto tried = static_cast<double>(Box{{}, size}.count());
-        const double seconds = seconds_per_step(*make_backend(blank_box(plan, size), machine));
+        const auto backend = make_backend(blank_box(plan, size), machine);
+        const double seconds = seconds_per_step([&](int steps) {
+            backend->advance({0, std::span(times).first(steps), {}});
+            backend->wait();
+        });
         if (size == block || static_cast<double>(wanted) >= largest || seconds > trial_seconds / 8)
             return seconds * cells / tried * steps_to_expect(plan);
     }
+}
+
+}  // namespace
+
+double forecast_seconds(const Plan& plan, const Machine& machine) {
+    if (!machine.on_gpu() && ranks::count() == 1 && plan.setup.grid.count() <= 1 << 18) {
+        try {
+            return try_case(plan, machine);
+        } catch (const InputError&) {  // the run will say it, if it comes so far
+            return try_box(plan, machine);
+        }
+    }
+    return try_box(plan, machine);
 }
 
 }  // namespace lbm

@@ -1,0 +1,26 @@
+#include "host/plan/coarser.hpp"
+
+#include "host/base/errors.hpp"
+#include "host/plan/check.hpp"
+
+namespace lbm {
+
+std::shared_ptr<const Plan> coarser_plan(const Plan& fine, double dx, double cell_number_limit,
+                                         const std::function<void(Case&, Choices&)>& adapt) {
+    try {
+        std::optional<Case> setup = regridded(fine.setup, dx);
+        if (!setup) return nullptr;
+        setup->dt = undefined;
+        Choices choices{fine.choices.precision, fine.choices.ranks};
+        adapt(*setup, choices);
+        auto plan = std::make_shared<const Plan>(std::move(*setup), choices);
+        const bool resolved =
+            std::fmax(cell_reynolds(*plan), cell_peclet(*plan)) < cell_number_limit &&
+            (!plan->setup.is_two_phase() || plan->setup.phases.width >= 4 * plan->setup.grid.dx);
+        return resolved && check_plan(*plan).refusals.empty() ? plan : nullptr;
+    } catch (const InputError&) {
+        return nullptr;  // too few cells for the ranks, or a formula that fails at this dx
+    }
+}
+
+}  // namespace lbm

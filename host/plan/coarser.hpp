@@ -1,0 +1,12 @@
+#pragma once
+
+#include "host/plan/plan.hpp"
+
+namespace lbm {
+
+/// The plan of a case that has been put on a coarser grid than `fine`'s, with its own time step.
+/// Null if `check` would refuse it, or a cell's Reynolds or Péclet number would pass the limit.
+std::shared_ptr<const Plan> coarser_plan(const Plan& fine, double dx, double cell_number_limit,
+                                         const std::function<void(Case&, Choices&)>& adapt);
+
+}  // namespace lbm

@@ -1,0 +1,237 @@
+#include "host/steady/coarse_scheme.hpp"
+
+#include "host/boundaries/link_builder.hpp"
+
+namespace lbm {
+namespace {
+
+// Above these a level diffuses more than the case does. The less it adds, the better it corrects.
+constexpr double largest_cell_reynolds = 60;
+constexpr double largest_cell_peclet = 13;
+constexpr double cells_per_step = 0.2;  ///< at the largest speed
+
+class CoarseWalls {
+  public:
+    CoarseWalls(const Plan& plan, const LevelGrid& level, const CoarseScheme& scheme)
+        : plan_(plan),
+          setup_(plan.setup),
+          level_(level),
+          scheme_(scheme),
+          stencil_(setup_.grid.dimensions) {}
+
+    void add_links(LinkBuilder& builder, const Index3& cell) const {
+        for (int i = 1; i < stencil_.size; ++i) {
+            const Index3 from = cell - stencil_.direction[i];
+            if (level_.block.holds(from) && level_.body_in(from) == 0) continue;
+            const WallLink link = link_to_faces(cell, i);
+            const int body = link.face_count == 0 ? level_.body_in(from) : 0;
+            const double fraction = body != 0 ? fraction_to(cell, from) : 0.5;
+            for (const Set set : {flow_set, scalar_set}) {
+                if (set == flow_set ? !setup_.options.has_flow() : !setup_.options.has_heat())
+                    continue;
+                LinkBuilder::Assignment rule{{set, i, cell}, {}};
+                rule.value = body != 0 ? at_body(set, link, setup_.surfaces[body], fraction)
+                             : link.face_count == 0 ? LinearForm::of({set, i, from})
+                             : set == flow_set      ? flow_at_faces(link)
+                                                    : heat_at_faces(link);
+                builder.add(std::span(&rule, 1));
+            }
+        }
+    }
+
+  private:
+    WallLink link_to_faces(const Index3& cell, int direction) const {
+        WallLink link{cell, direction};
+        for (int axis = 0; axis < level_.grid.dimensions; ++axis) {
+            const std::int64_t from = cell[axis] - stencil_.direction[direction][axis];
+            if (level_.grid.periodic[axis] || (from >= 0 && from < level_.grid.cells[axis]))
+                continue;
+            link.face_list[link.face_count++] = 2 * axis + (from < 0 ? 0 : 1);
+        }
+        return link;
+    }
+
+    /// Halfway where a node has changed its kind.
+    double fraction_to(const Index3& cell, const Index3& solid) const {
+        const Point outside = level_.centre(cell);
+        const Point inside = level_.centre(solid);
+        if (plan_.bodies.holder(outside) >= 0 || plan_.bodies.holder(inside) < 0) return 0.5;
+        return plan_.bodies.cross(outside, inside, 6).fraction;
+    }
+
+    static LinearForm times(double weight, const Site& site) { return {{{site, weight}}, 0, {}}; }
+
+    /// What a convective surface reflects of a population of heat.
+    double reflected(const Surface& surface, const Point& p) const {
+        if (surface.thermal != Thermal::convection) return 1;
+        const double coefficient = surface.coefficient(std::array{p[0], p[1], p[2], 0.0});
+        const double beta = 3 * std::fmax(coefficient, 0) * scheme_.dt /
+                            (setup_.material.heat_capacity() * level_.grid.dx);
+        return std::isinf(beta) ? -1 : (1 - beta) / (1 + beta);
+    }
+
+    /// Linear interpolation, as on the finest level with the paper's collisions.
+    LinearForm at_body(Set set, const WallLink& link, const Surface& body, double fraction) const {
+        const Site out{set, opposite(link.direction), link.cell};
+        if (set == scalar_set && !body.is_isothermal())
+            return times(reflected(body, level_.centre(link.cell)), out);
+        const double sign = set == flow_set ? 1 : -1;
+        const Index3 behind = link.cell + stencil_.direction[link.direction];
+        const double twice = 2 * fraction;
+        LinearForm form;
+        if (twice >= 1) {
+            form.add(out, sign / twice);
+            form.add({set, link.direction, link.cell}, 1 - 1 / twice);
+        } else if (level_.grid.box().holds(level_.grid.wrap(behind)) &&
+                   level_.body_in(behind) == 0) {
+            form.add(out, sign * twice);
+            form.add({set, out.entry, behind}, sign * (1 - twice));
+        } else {
+            form.add(out, sign);
+        }
+        return form;
+    }
+
+    /// As `Rules::upstream`.
+    Site upstream(Set set, const WallLink& link) const {
+        Direction direction = stencil_.direction[link.direction];
+        Index3 cell = link.cell - direction;
+        bool mirrored = false;
+        for (const int face : link.faces()) {
+            cell[face / 2] = link.cell[face / 2];
+            if (setup_.surfaces[face].is_open()) continue;
+            direction[face / 2] *= -1;
+            mirrored = true;
+        }
+        if (level_.body_in(cell) == 0) return {set, stencil_.index_of(direction), cell};
+        return {set, mirrored ? opposite(link.direction) : link.direction, link.cell};
+    }
+
+    LinearForm flow_at_faces(const WallLink& link) const {
+        bool outlet = false;
+        for (const int face : link.faces()) {
+            if (setup_.surfaces[face].sets_velocity())
+                return LinearForm::of({flow_set, opposite(link.direction), link.cell});
+            outlet |= setup_.surfaces[face].is_outlet();
+        }
+        const Site source = upstream(flow_set, link);
+        LinearForm form = LinearForm::of(source);
+        for (int i = 0; i < stencil_.size && outlet; ++i)
+            form.add({flow_set, i, source.cell}, -2 * stencil_.weight[link.direction]);
+        form.simplify();
+        return form;
+    }
+
+    /// Whether fluid leaves by a face so fast that a temperature there is not felt.
+    bool is_swept(int face) const {
+        const Surface& surface = setup_.surfaces[face];
+        const double speed = surface.is_outlet() ? plan_.scales.expected.value
+                                                 : -plan_.scales.inward_speeds[face].high;
+        return surface.is_open() && speed * scheme_.dt / level_.grid.dx > 2 * scheme_.diffusivity;
+    }
+
+    LinearForm heat_at_faces(const WallLink& link) const {
+        double weight = 1;
+        for (const int face : link.faces()) {
+            const Surface& surface = setup_.surfaces[face];
+            if (surface.is_isothermal() && !is_swept(face))
+                return times(-1, {scalar_set, opposite(link.direction), link.cell});
+            Point p = level_.centre(link.cell);
+            p[face / 2] = level_.grid.face_position(face);
+            weight *= reflected(surface, p);
+        }
+        return times(weight, upstream(scalar_set, link));
+    }
+
+    const Plan& plan_;
+    const Case& setup_;
+    const LevelGrid& level_;
+    const CoarseScheme& scheme_;
+    Stencil stencil_;
+};
+
+}  // namespace
+
+CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double speed) {
+    const Case& setup = plan.setup;
+    const double dx = level.grid.dx;
+    if (setup.options.has_flow())
+        viscosity = std::max(setup.material.viscosity, speed * dx / largest_cell_reynolds);
+    if (setup.options.has_heat())
+        diffusivity = std::max(setup.material.diffusivity(), speed * dx / largest_cell_peclet);
+    const double loss_rate =
+        setup.options.has_heat() ? setup.heat.loss_coefficient / setup.material.heat_capacity() : 0;
+    dt = std::min({cells_per_step * dx / speed, dx * dx / (6 * std::fmax(viscosity, diffusivity)),
+                   1 / loss_rate});
+    viscosity *= dt / (dx * dx);
+    diffusivity *= dt / (dx * dx);
+
+    options = {setup.options.model, setup.grid.dimensions, setup.options.precision,
+               setup.grid.dimensions > 1 ? Collision::cumulant : Collision::mrt, Collision::mrt};
+    const double c = dx / dt;
+    constants = {1 / c, c, plan.constants.flow, plan.constants.heat, {}};
+    if (options.has_flow()) {
+        const double omega = rate_for_lag(3 * viscosity);
+        FlowConstants<double>& flow = constants.flow;
+        flow.rates = {omega, 1, 1, 1};
+        flow.sound_speed_squared = c * c / 3;
+        flow.impulse = dt / c;
+        flow.force = {};
+    }
+    if (options.has_heat()) {
+        const double loss = loss_rate * dt;
+        constants.heat = {{rate_for_lag(3 * diffusivity), 1, 1, 1},
+                          0,
+                          loss,
+                          1 / (1 + loss / 2),
+                          constants.heat.carrier};
+    }
+}
+
+Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cuda_aware_mpi,
+                              std::unique_ptr<Halo>& halo) const {
+    const Grid& grid = level.grid;
+    Program program;
+    std::array<bool, auxiliary_count> auxiliary{};
+    for (const auto& [array, formula] : plan.sources) {
+        if (array < carrier_x || array >= heating) continue;
+        auxiliary[array] = true;
+        program.sources.emplace_back(
+            array, Formula::of(Op::select, {Formula::variable(fluid_variable), formula, 0})
+                       .for_cells(grid.dimensions));
+    }
+    program.layout = {options, level.block.size(), auxiliary};
+    program.constants = constants;
+    program.values = program.layout.values();
+    program.fluid.reserve(level.block.count());
+    level.block.for_each(
+        [&](const Index3& cell) { program.fluid.push_back(level.body_in(cell) == 0 ? 1 : 0); });
+    for (int axis = 0; axis < 3; ++axis) {
+        program.split[axis] = level.partition.parts()[axis] > 1;
+        program.periodic[axis] = grid.periodic[axis] && !program.split[axis];
+        for (std::int64_t k = level.block.begin[axis] - 1; k <= level.block.end[axis]; ++k)
+            program.nodes[axis].push_back(axis < grid.dimensions ? level.position(axis, k) : 0);
+    }
+
+    TimeInputs none;
+    const CoarseWalls walls(plan, level, *this);
+    const Box interior = level.block.grown(-1, grid.dimensions);
+    LinkBuilder builder(program.layout, grid, level.partition, none);
+    const auto link_piece = [&](const Box& piece) {
+        LinkBuilder own(program.layout, grid, level.partition, none);
+        piece.for_each([&](const Index3& cell) {
+            if (level.body_in(cell) == 0 && (!interior.holds(cell) || !level.bodies.empty()))
+                walls.add_links(own, cell);
+        });
+        return own;
+    };
+    in_order(level.block, link_piece,
+             [&](LinkBuilder&& piece) { builder.append(std::move(piece)); });
+    std::vector<ranks::Route> routes;
+    program.stages.push_back(builder.finish(Pass::update, program.values, routes));
+    if (!level.is_whole()) halo = ranks::make_halo({routes}, cuda_aware_mpi);
+    program.halo = halo.get();
+    return program;
+}
+
+}  // namespace lbm

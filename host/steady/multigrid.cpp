@@ -1,0 +1,146 @@
+#include "host/steady/multigrid.hpp"
+
+#include "host/plan/levels.hpp"
+#include "host/steady/field_scales.hpp"
+
+namespace lbm {
+namespace {
+
+constexpr int most_patience = 32;
+
+double speed_of(Solver& solver) {
+    return std::max(solver.plan.scales.expected.value, largest_speed(solver.survey(false).fields));
+}
+
+}  // namespace
+
+Multigrid::Multigrid(Solver& solver)
+    : solver_(solver),
+      levels_(solver, speed_of(solver)),
+      shares_(cycles_kept, solver.layout.options.precision) {}
+
+/// Over two steps, momentum that flips its sign in each one does not count as a change.
+Solver::Survey Multigrid::smooth() {
+    const auto restrict_fields = [&](GridLevel::Sample sample) {
+        if (levels_.coarse_levels() > 0) levels_.finest().restrict_fields(solver_.parity(), sample);
+    };
+    solver_.queue_bare_steps(steps() / 2);
+    solver_.queue_correction();
+    solver_.queue_correction();  // of the same step, which gives all of the leak back
+    solver_.queue_bare_steps(steps() / 2 - 2);
+    restrict_fields(GridLevel::earlier);
+    solver_.queue_bare_steps(1);
+    solver_.queue_survey(true);
+    solver_.queue_bare_steps(1);
+    restrict_fields(GridLevel::later);
+    sweeps_ += static_cast<double>(steps());
+    levels_.cell_updates += 3 * static_cast<double>(solver_.plan.setup.grid.count());
+    solver_.wait();
+    const Solver::Survey survey = solver_.surveyed();
+    scales_ = field_scales(solver_.plan, survey.fields);
+    if (++cycles_ > 1) changes_.push_back(largest_change(survey.fields, scales_));
+    return survey;
+}
+
+bool Multigrid::is_at_round_off() const {
+    const bool single = solver_.layout.options.precision == Precision::single;
+    const auto last = changes_.rbegin();
+    if (changes_.size() >= 2 && std::max(last[0], last[1]) <= (single ? 2e-7 : 1e-14)) return true;
+    if (changes_.size() < 6) return false;
+    const double later = std::max({last[0], last[1], last[2]});
+    return later < (single ? 1e-4 : 1e-11) && later > 0.5 * std::max({last[3], last[4], last[5]});
+}
+
+double Multigrid::distance() const {
+    const auto last = changes_.rbegin();
+    if (is_at_round_off()) return std::max(last[0], last[1]);
+    if (changes_.size() < 4) return infinity;
+    // Mixing makes the changes uneven, and a slow mode may just be emerging. So the slowest of
+    // several rates counts, and the envelope of the last changes.
+    double rate = 0;
+    for (const std::ptrdiff_t span : {2, 3, 6}) {
+        if (span < std::ssize(changes_))
+            rate = std::max(rate, std::pow(last[0] / last[span], 1 / static_cast<double>(span)));
+    }
+    rate = std::min(rate, 0.99);
+    return std::max({last[0], rate * last[1], rate * rate * last[2]}) / (1 - rate);
+}
+
+bool Multigrid::has_reached(double tolerance) const {
+    return distance() <= tolerance || is_at_round_off();
+}
+
+/// What nothing but the start decides must stay as it is. Mixing would extrapolate a drift of such
+/// a mean, so the fields lose it as well as the correction.
+void Multigrid::remove_free_means() {
+    const Case& setup = solver_.plan.setup;
+    std::vector<int> fields;
+    for (int field = 0; field < field_count; ++field) {
+        if (setup.options.has(field)) fields.push_back(field);
+    }
+    if (std::ranges::all_of(fields, [&](int field) { return setup.anchors(field); })) return;
+    std::vector<double> sums(2 * fields.size() + 1);
+    levels_.first_coarse().sum_inbox(sums.data());
+    levels_.sum_coarse(sums);
+    std::vector<double> shifts(2 * fields.size());
+    for (std::size_t k = 0; k < shifts.size(); ++k) {
+        if (!setup.anchors(fields[k % fields.size()])) shifts[k] = -sums[k] / sums.back();
+    }
+    levels_.first_coarse().shift_inbox(shifts);
+}
+
+void Multigrid::restart() {
+    shares_ = {cycles_kept, solver_.layout.options.precision};
+    corrections_.clear();
+    changes_.clear();
+}
+
+bool Multigrid::correct() {
+    if (levels_.coarse_levels() == 0) return false;
+    levels_.solve_coarse();
+    remove_free_means();
+    if (shares_.states() == 0)
+        std::ranges::transform(scales_, weights_.begin(), [](double scale) { return 1 / scale; });
+    GridLevel& coarse = levels_.first_coarse();
+    shares_.add_state();
+    coarse.keep_state(weights_, shares_.newest(), shares_.count(), shares_.products.data());
+    levels_.sum_coarse(shares_.products);
+    const double size = shares_.residual();
+    if (is_running_away(size)) {  // the finest level never sees this correction
+        levels_.drop_coarsest();
+        restart();
+        return levels_.coarse_levels() > 0;
+    }
+    corrections_.push_back(size);
+    coarse.mix_corrections(shares_.solve());
+    levels_.correct_finest();
+    if (!has_stalled()) return true;
+    levels_.patience *= 2;
+    restart();
+    // Plain steps would take some fourteen settling times.
+    return levels_.patience <= most_patience &&
+           sweeps_ < 4 * static_cast<double>(solver_.plan.settling_steps);
+}
+
+double Multigrid::take_cell_updates() {
+    sweeps_ += levels_.cell_updates / static_cast<double>(solver_.plan.setup.grid.count());
+    return std::exchange(levels_.cell_updates, 0);
+}
+
+bool Multigrid::is_running_away(double size) const {
+    if (!std::isfinite(size)) return true;
+    if (corrections_.empty()) return false;
+    const auto recent = corrections_.end() - std::min<std::ptrdiff_t>(std::ssize(corrections_), 4);
+    return size > 4 * *std::max_element(recent, corrections_.end()) ||
+           size > 100 * std::ranges::min(corrections_);
+}
+
+/// What the coarse levels cannot see, such as the pressure in a crevice, only the finest one's own
+/// steps remove.
+bool Multigrid::has_stalled() const {
+    if (changes_.size() < 8) return false;
+    const auto last = changes_.rbegin();
+    return std::max(last[0], last[1]) > 0.3 * std::max(last[6], last[7]);
+}
+
+}  // namespace lbm

@@ -1,0 +1,17 @@
+// Whether a steady state that multigrid has found is stable, judged on coarser grids.
+#pragma once
+
+#include "host/solver/solver.hpp"
+
+namespace lbm {
+
+struct Stability {
+    bool is_stable = false;  ///< otherwise it is unstable, or in doubt
+    std::string account;     ///< for the user
+    double cell_updates = 0;
+};
+
+/// It gives up soon after `stop` says so. Collective, as `stop` must be.
+Stability judge_stability(const Solver& solver, const std::function<bool()>& stop);
+
+}  // namespace lbm

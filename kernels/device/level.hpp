@@ -1,0 +1,263 @@
+// Carries out what multigrid asks of a block.
+#pragma once
+
+#include <optional>
+
+#include "kernels/device/level_jobs.hpp"
+#include "kernels/device/mixing.hpp"
+#include "kernels/device/transfer_jobs.hpp"
+
+namespace lbm {
+
+template <class Real, class Executor>
+class Level final : public GridLevel {
+  public:
+    /// A coarse level has a `defect`, which its back end adds in the steps that ask for it.
+    Level(const Block<Real, Executor>& block, Real* remembered, Real* defect)
+        : block_(block),
+          executor_(block.executor),
+          options_(block.layout.options),
+          count_(block.cells.count()),
+          set_(std::size_t{count_} * block.field_total),
+          remembered_(remembered),
+          defect_(defect),
+          inbox_(allocate(defect != nullptr ? 2 * set_ : 0)),
+          weights_(allocate(defect != nullptr ? count_ : 0)) {}
+
+    void link_to_coarser(const Coarsening& coarsening, GridLevel* shared) override {
+        for (int axis = 0; axis < 3; ++axis) {
+            footprint_.size[axis] = static_cast<std::uint32_t>(coarsening.footprint[axis]);
+            parents_[axis] = copy_to(executor_, coarsening.parents[axis]);
+            children_[axis] = copy_to(executor_, coarsening.children[axis]);
+        }
+        outer_parents_ = coarsening.parents[options_.dimensions - 1];
+        coarse_fluid_ = copy_to(executor_, coarsening.fluid);
+        own_footprint_ = allocate(shared == nullptr ? 2 * footprint_set() : 0);
+        below_ =
+            shared == nullptr ? own_footprint_.get() : static_cast<Level*>(shared)->inbox_.get();
+    }
+
+    void read(Box box, int sets, void* values) override {
+        executor_.download(static_cast<Real*>(values), box == inbox ? inbox_.get() : below_,
+                           sets * (box == inbox ? set_ : footprint_set()));
+    }
+
+    void write(Box box, int sets, const void* values) override {
+        executor_.upload(box == inbox ? inbox_.get() : below_, static_cast<const Real*>(values),
+                         sets * (box == inbox ? set_ : footprint_set()));
+    }
+
+    void restrict_fields(int parity, Sample sample) override {
+        Real* sums = below_ + (sample == later ? footprint_set() : 0);
+        executor_.clear(sums, footprint_set());
+        block_.for_each_piece(count_, [&](std::uint32_t first, std::uint32_t count) {
+            Piece<Real> piece = piece_of(first, count);
+            if (sample == ones) {
+                piece.field_total = 1;
+                executor_.for_each(count, SetValues<Real>{piece.fields, 1});
+            } else {
+                block_.observe(parity, block_.cells, first, count);
+            }
+            if (coarse_fluid_.get() != nullptr)
+                executor_.for_each_run(
+                    count, WeighFields<Real>{piece, interpolator(), coarse_fluid_.get()});
+            const Range touched = footprint_of(piece);
+            executor_.for_each_run(
+                static_cast<std::uint32_t>(touched.size()),
+                Restrict<Real>{piece,
+                               {children_[0].get(), children_[1].get(), children_[2].get()},
+                               footprint_,
+                               static_cast<std::uint32_t>(touched.begin),
+                               sums},
+                8);
+        });
+    }
+
+    void remember(int parity) override {
+        executor_.observe(block_.parameters[parity], block_.cells, 0, count_,
+                          divide(options_, remembered_, count_));
+    }
+
+    void correct(int parity) override {
+        block_.for_each_piece(count_, [&](std::uint32_t first, std::uint32_t count) {
+            block_.observe(parity, block_.cells, first, count);
+            executor_.for_each_run(
+                count,
+                FindChanges<Real>{piece_of(first, count), interpolator(), coarse_fluid_.get(),
+                                  below_, remembered_, block_.results.get()},
+                2);
+            change_fields(parity, first, count,
+                          divide(options_, block_.results.get(), block_.piece));
+        });
+    }
+
+    void keep_weights() override {
+        executor_.for_each(count_, Copy<Real>{inbox_.get(), weights_.get()});
+    }
+
+    /// From rest, a change of the fields leaves their equilibrium.
+    void adopt(int parity) override {
+        for (std::size_t field = 0; field < set_; field += count_)
+            executor_.for_each_run(count_, Normalise<Real>{weights_.get(), block_.fluid.get(),
+                                                           inbox_.get() + field, means() + field});
+        const Layout& layout = block_.layout;
+        executor_.clear(block_.values.get(), layout.options.population_sets() *
+                                                 layout.stencil.size * layout.array_stride);
+        executor_.clear(block_.scratch.get(), std::size_t{block_.piece} * block_.field_total);
+        block_.for_each_piece(count_, [&](std::uint32_t first, std::uint32_t count) {
+            change_fields(parity, first, count, divide(options_, means() + first, count_));
+        });
+        executor_.for_each_run(
+            count_, StashPopulations<Real>{defect_of(block_, parity, defect_), block_.cells}, 4);
+    }
+
+    void pose(int parity, const SourceScales& scales) override {
+        FormDefect<Real> job{defect_of(block_, parity, defect_),
+                             block_.cells,
+                             block_.fluid.get(),
+                             weights_.get(),
+                             divide(options_, inbox_.get(), count_),
+                             divide(options_, means(), count_)[temperature],
+                             {}};
+        const Stencil& stencil = block_.layout.stencil;
+        const Constants<Real>& constants = block_.parameters[0].constants;
+        auto* shares = job.shares.data();
+        for (int i = 0; i < stencil.size && options_.has_flow(); ++i, ++shares) {
+            const double share = scales.steps * stencil.weight[i];
+            (*shares)[pressure] = static_cast<Real>(share * scales.density_per_pascal);
+            for (int axis = 0; axis < 3; ++axis)
+                (*shares)[axis] = static_cast<Real>(3 * share * stencil.direction[i][axis] *
+                                                    constants.flow.density * constants.slowness);
+        }
+        for (int i = 0; i < stencil.size && options_.has_heat(); ++i, ++shares) {
+            const double share = scales.steps * stencil.weight[i];
+            (*shares)[temperature] = static_cast<Real>(share);
+            if (scales.carries_heat)
+                shares->back() =
+                    static_cast<Real>(share * scales.density_per_pascal / constants.flow.density);
+        }
+        executor_.for_each_run(count_, job, 8);
+    }
+
+    void conclude(int parity) override {
+        block_.for_each_piece(count_, [&](std::uint32_t first, std::uint32_t count) {
+            block_.observe(parity, block_.cells, first, count);
+            for (std::size_t field = 0; field < static_cast<std::size_t>(block_.field_total);
+                 ++field) {
+                const std::size_t own = field * count_ + first;
+                executor_.for_each_run(
+                    count,
+                    Conclude<Real>{block_.scratch.get() + field * block_.piece, remembered_ + own,
+                                   block_.fluid.get() + first, inbox_.get() + own, means() + own});
+            }
+        });
+    }
+
+    void sum_inbox(double* sums) override {
+        const auto fields = static_cast<std::uint32_t>(2 * block_.field_total);
+        executor_.for_each((fields + 1) * block_.shares,
+                           AddUpWeighted<Real, Executor::interleaved>{
+                               inbox_.get(), weights_.get(), block_.fluid.get(), count_, fields,
+                               block_.shares, partials_.get()},
+                           static_cast<int>(count_ / block_.shares));
+        fold(executor_, partials_.get(), fields + 1, block_.shares, sums_.get());
+        executor_.download(sums, sums_.get(), fields + 1);
+    }
+
+    void shift_inbox(std::span<const double> shifts) override {
+        for (std::size_t k = 0; k < shifts.size(); ++k) {
+            if (shifts[k] != 0)
+                executor_.for_each_run(count_,
+                                       Shift<Real>{block_.fluid.get(), static_cast<Real>(shifts[k]),
+                                                   inbox_.get() + k * count_});
+        }
+    }
+
+    void reserve_history(int states) override {
+        history_.emplace(block_, means(), set_, inbox_.get(), states);
+        partials_ =
+            executor_.template allocate<double>(std::size_t{2} * field_count * block_.shares);
+        sums_ = executor_.template allocate<double>(std::size_t{2} * field_count);
+    }
+
+    void keep_state(const std::array<double, field_count>& weights, int place, int count,
+                    double* products) override {
+        history_.value().keep(weights, place, count, products);
+    }
+
+    void mix_corrections(std::span<const double> shares) override {
+        history_.value().mix(shares, inbox_.get());
+    }
+
+  private:
+    template <class T>
+    using Array = ArrayOn<Executor, T>;
+
+    Array<Real> allocate(std::size_t count) const {
+        return executor_.template allocate<Real>(count);
+    }
+    Real* means() const { return inbox_.get() + set_; }
+    std::size_t footprint_set() const {
+        return std::size_t{footprint_.count()} * block_.field_total;
+    }
+    Interpolator<Real> interpolator() const {
+        return {{parents_[0].get(), parents_[1].get(), parents_[2].get()}, footprint_.size};
+    }
+    Piece<Real> piece_of(std::uint32_t first, std::uint32_t count) const {
+        return {
+            block_.cells,      first, count, block_.fluid.get(), block_.scratch.get(), block_.piece,
+            block_.field_total};
+    }
+
+    /// The layers that a piece adds to, or all if they wrap round.
+    Range footprint_of(const Piece<Real>& piece) const {
+        const int outer = options_.dimensions - 1;
+        const std::uint32_t layer = block_.cells.pitch(outer);
+        const Range layers{outer_parents_[piece.first / layer].first,
+                           outer_parents_[(piece.first + piece.count - 1) / layer].first + 2};
+        if (layers.begin < 0 || layers.end > footprint_.size[outer]) return {0, footprint_.count()};
+        return {layers.begin * footprint_.pitch(outer), layers.end * footprint_.pitch(outer)};
+    }
+
+    /// From the fields in the block's scratch.
+    void change_fields(int parity, std::uint32_t first, std::uint32_t count,
+                       const FieldPointers<Real>& changes) const {
+        with_lattice(options_.dimensions, [&]<class Lattice>(Lattice) {
+            const auto run = [&]<Model Kind, bool Carried>() {
+                executor_.for_each_run(
+                    count,
+                    ChangeFields<Real, Lattice, Kind, Carried>{
+                        block_.parameters[parity], block_.cells, first, block_.fields, changes},
+                    4);
+            };
+            if (options_.model == Model::flow) return run.template operator()<Model::flow, false>();
+            if (options_.model == Model::heat) return run.template operator()<Model::heat, false>();
+            if (options_.carries_heat()) return run.template operator()<Model::thermal, true>();
+            run.template operator()<Model::thermal, false>();
+        });
+    }
+
+    const Block<Real, Executor>& block_;
+    Executor& executor_;
+    Options options_;
+    std::uint32_t count_;
+    std::size_t set_;  ///< values in one of every field
+    Real* remembered_;
+    Real* defect_;
+    Array<Real> inbox_;
+    Array<Real> weights_;  ///< how many finer cells each cell stands for
+
+    Cells footprint_;
+    std::array<Array<Neighbours<2>>, 3> parents_;
+    std::array<Array<Neighbours<4>>, 3> children_;
+    std::vector<Neighbours<2>> outer_parents_;  ///< on the host
+    Array<std::uint8_t> coarse_fluid_;
+    Array<Real> own_footprint_;
+    Real* below_ = nullptr;
+
+    std::optional<KeptStates<Real, Executor>> history_;
+    Array<double> partials_;
+    Array<double> sums_;
+};
+
+}  // namespace lbm

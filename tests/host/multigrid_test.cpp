@@ -1,0 +1,139 @@
+// Multigrid reaches the plain scheme's own steady state, in work that does not grow with the grid.
+#include "host/run/march.hpp"
+#include "host/steady/field_scales.hpp"
+#include "tests/support/harness.hpp"
+#include "tests/support/random_case.hpp"
+
+namespace lbm::test {
+namespace cycles {
+namespace {
+
+/// Its temperature is a parabola, whose mean is 300 + q L^2/(3 k) = 300 + 200/9 K.
+const std::string steel_plate = R"({
+  "constants": {"n": 64}, "domain": {"size": [0.1, 0.07]}, "grid": {"dx": "0.1/n"},
+  "material": {"density": 7900, "specific_heat": 480, "conductivity": 15}, "heat": {"initial_temperature": 300, "source": 1e5},
+  "boundaries": {"x_min": {"type": "wall", "temperature": 300}, "x_max": "wall", "y_min": "wall", "y_max": "wall"},
+  "stop": {"steady": 1e-6}, "measure": {"T": {"mean": "T"}}})";
+
+/// Checks that cycles alone end where plain steps do, and as near to it as they say.
+void compare_with_plain_steps(const Case& setup) {
+    Simulation quick(setup);
+    const Ending ending = march(quick.solver, nullptr, {1e-6, true});
+    REQUIRE(ending.status == Status::steady);
+    CHECK_MESSAGE(ending.account.method == "multigrid", ending.account.fallback,
+                  ending.account.stability);
+    Simulation plain(setup);
+    REQUIRE(march(plain.solver, nullptr, {1e-9, false}).status == Status::steady);
+    const FieldValues scales = field_scales(plain.plan, plain.solver.survey(false).fields);
+    const State found = state_of(quick.solver);
+    const State expected = state_of(plain.solver);
+    // What bodies leak on the way sets the level of a pressure that no outlet fixes.
+    FieldValues offset{};
+    if (setup.has_bodies() && !setup.anchors(pressure))
+        offset[pressure] = found[0][pressure] - expected[0][pressure];
+    double distance = 0;
+    for (std::size_t k = 0; k < found.size(); ++k) {
+        for (int f = 0; f < field_count && !plain.solver.solids.solid(
+                                               plain.solver.cell_at(static_cast<std::int64_t>(k)));
+             ++f) {
+            if (setup.options.has(f))
+                distance = std::max(
+                    distance, std::fabs(found[k][f] - expected[k][f] - offset[f]) / scales[f]);
+        }
+    }
+    CHECK(distance < 3 * std::max(ending.account.distance, 1e-7));
+}
+
+}  // namespace
+
+TEST_SUITE_BEGIN("steady");
+
+TEST_CASE("cycles end where plain steps do, for each model and dimension, on odd counts too") {
+    for (const Json& size : {Json{1.85}, Json{1.35, 0.95}, Json{1.05, 0.75, 0.55}}) {
+        for (const char* heat : {"none", "alone", "auto", "bgk"}) {
+            const std::string text = steady_duct(size, 0.05, heat).dump();
+            INFO(text);
+            compare_with_plain_steps(case_of(text));
+        }
+    }
+}
+
+TEST_CASE("cycles keep the mass, heat and momentum that nothing else fixes") {
+    compare_with_plain_steps(case_of(R"x({
+      "domain": {"size": [1, 0.7]}, "grid": {"dx": 0.02}, "material": {"density": 1, "kinematic_viscosity": 0.02},
+      "flow": {"body_force": ["0.01*cos(2*pi*y/0.7)", "0.02*y"], "initial_velocity": [0.02, 0]},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "symmetry", "y_max": "symmetry"}, "stop": {"steady": 1e-6}})x"));
+    compare_with_plain_steps(case_of(
+        steel_plate, {"constants.n=30", "boundaries.x_min=wall", "heat.source=1e5*cos(10*pi*x)"}));
+}
+
+TEST_CASE("a wall one cell thick and a narrow slit survive on the coarse levels") {
+    compare_with_plain_steps(case_of(R"({
+      "domain": {"size": [1, 1]}, "grid": {"dx": "1/64"}, "material": {"density": 1, "kinematic_viscosity": 0.01},
+      "flow": {"body_force": [0.01, 0]}, "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "wall", "y_max": "wall"},
+      "bodies": {"plate": {"box": {"min": [0.5, "4*dx"], "max": ["0.5 + dx", 2]}}}, "stop": {"steady": 1e-6}})"));
+}
+
+TEST_CASE("a node almost on a curved wall does not hold the cycles up") {
+    Simulation pipe(case_of(shipped("benchmarks/pipe")));  // one is 0.0002 cells from it
+    const Ending ending = march(pipe.solver, nullptr, {1e-6, true});
+    CHECK((ending.account.method == "multigrid" && ending.account.cycles < 20));
+}
+
+TEST_CASE("the work in sweeps does not rise with the grid, and the answer is right") {
+    const Sandbox sandbox;
+    sandbox.write("plate.json", steel_plate);
+    double sweeps = 400;
+    for (const int cells : {100, 400}) {
+        REQUIRE(sandbox.run(fmt::format("plate.json --set constants.n={} --out o", cells)).code ==
+                0);
+        const Json summary = sandbox.json("o/summary.json");
+        const double found = summary["cell_updates"].get<double>() / (0.7 * cells * cells);
+        CHECK(found < 1.2 * sweeps);
+        sweeps = found;
+        CHECK(summary["measurements"]["T"].get<double>() - 300 == near(200.0 / 9, 1e-4));
+        CHECK(contains(summary["steady"]["stability"], "nothing in this case can be unstable"));
+    }
+}
+
+TEST_CASE("stability is judged on coarser grids, and an unstable state is left") {
+    const Sandbox sandbox;
+    sandbox.write("layer.json", R"x({
+      "constants": {"Ra": 1000}, "domain": {"size": [2, 1]}, "grid": {"dx": "1/22"},
+      "material": {"density": 1, "kinematic_viscosity": "1/sqrt(Ra)", "conductivity": "1/sqrt(Ra)", "specific_heat": 1, "thermal_expansion": 0.01},
+      "flow": {"gravity": [0, -100]}, "heat": {"initial_temperature": 300},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": {"type": "wall", "temperature": 300.5}, "y_max": {"type": "wall", "temperature": 299.5}},
+      "stop": {"steady": 1e-5}, "measure": {"q": {"heat_flow": "y_min"}, "Nu": {"formula": "q*sqrt(Ra)/2"}}})x");
+    REQUIRE(sandbox.run("layer.json --out still").code == 0);
+    const Json still = sandbox.json("still/summary.json");
+    CHECK(still["measurements"]["Nu"] == near(1, 1e-4));
+    CHECK_MESSAGE(contains(still["steady"]["stability"], "died away on 20 x 10"),
+                  still["steady"].dump());
+    CHECK(contains(sandbox.read("still/report.html"), "died away on 20 x 10"));
+
+    // Clever and Busse (1974) give Nu = 1.21 at Ra 2000.
+    REQUIRE(sandbox.run("layer.json --set constants.Ra=2000 --out rolls").code == 0);
+    const Json rolls = sandbox.json("rolls/summary.json");
+    CHECK(rolls["measurements"]["Nu"] == near(1.21, 0.01));
+    CHECK((rolls["steady"]["method"] == "steps" &&
+           contains(rolls["steady"]["stability"], "did not die away")));
+}
+
+TEST_CASE("a run that stops between cycles goes on to the same state") {
+    const Sandbox sandbox;
+    const std::string cavity =
+        shipped("start/heated_cavity") + " --set grid.dx=L/48 --set stop.steady=1e-8";
+    REQUIRE(sandbox.run(cavity + " --out whole").code == 0);
+    const Reply cut = sandbox.run(cavity + " --set stop.steps=40 --out parts");
+    CHECK((cut.code == 4 && sandbox.json("parts/summary.json")["steady"]["cycles"] > 0));
+    REQUIRE(sandbox.run(cavity + " --out parts --resume").code == 0);
+    const Json parts = sandbox.json("parts/summary.json");
+    CHECK(parts["measurements"]["Nu"] ==
+          near(sandbox.json("whole/summary.json")["measurements"]["Nu"], 1e-7));
+    CHECK(parts["steady"]["method"] == "multigrid");
+}
+
+TEST_SUITE_END();
+
+}  // namespace cycles
+}  // namespace lbm::test
