@@ -135,7 +135,7 @@ def main() -> int:
             if one is None:
                 continue
             found.append(one)
-            plain_test = "plain stability test" if "this grid" in one.stability else ""
+            plain_test = "plain stability test" if "plain steps" in one.stability else ""
             print(
                 f"{one.seed:>5} {one.family:<18} {one.sweeps:>7.0f} sweeps,"
                 f" {one.work:5.2f} of plain; stated {one.stated:.0e}, true {one.true:.0e}"

@@ -7,9 +7,7 @@ namespace {
 void check_schedule(Findings& findings) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
-    // A slow mode stalls once its change in a step is lost in rounding.
-    const double stall =
-        std::max(1e-5, 1e-8 * static_cast<double>(std::min(plan.settling_steps, plan.steps)));
+    const double stall = plan.round_off();
     if (setup.options.precision == Precision::single &&
         stall > (setup.stop.steady > 0 ? setup.stop.steady : 1e-3)) {
         findings.warn(

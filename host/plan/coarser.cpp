@@ -11,6 +11,12 @@ std::shared_ptr<const Plan> coarser_plan(const Plan& fine, double dx, double cel
         std::optional<Case> setup = regridded(fine.setup, dx);
         if (!setup) return nullptr;
         setup->dt = undefined;
+        if (!setup->is_two_phase()) {
+            setup->options.flow_collision = setup->options.heat_collision = Collision::automatic;
+            setup->options.quadratic_heat = setup->heat.names_equilibrium = false;
+            setup->flow.energy_rate = setup->flow.energy_square_rate = undefined;
+            setup->flow.energy_flux_rate = undefined;
+        }
         Choices choices{fine.choices.precision, fine.choices.ranks};
         adapt(*setup, choices);
         auto plan = std::make_shared<const Plan>(std::move(*setup), choices);

@@ -80,6 +80,13 @@ InitialState Plan::initial_state() const {
     return state;
 }
 
+/// A slow mode stalls once its change in a step is lost in rounding.
+double Plan::round_off() const {
+    const double single =
+        std::max(1e-5, 1e-8 * static_cast<double>(std::min(settling_steps, steps)));
+    return setup.options.precision == Precision::single ? single : 2e-9 * single;
+}
+
 double Plan::start_disturbance() const {
     if (only_steady() || setup.grid.dimensions == 1) return 0;
     if (!std::isnan(setup.flow.disturbance)) return setup.flow.disturbance;

@@ -36,6 +36,8 @@ struct Plan : Problem {
     InitialState initial_state() const;
     /// The relative size of the disturbance that a run starts with.
     double start_disturbance() const;
+    /// An estimate of the relative error that the run's precision leaves.
+    double round_off() const;
     /// Whether the run may start from a coarser grid, and use multigrid or Anderson mixing.
     bool takes_shortcuts() const { return only_steady() && !choices.cold; }
     bool takes_multigrid() const;

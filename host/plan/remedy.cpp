@@ -11,6 +11,7 @@ std::string finer_grid(const Plan& plan, double factor) {
 }  // namespace
 
 std::string Remedy::text() const {
+    if (settings.empty()) return "Run with --precision double";
     return "Run with --set " + joined(settings, " --set ");
 }
 
@@ -31,6 +32,7 @@ Remedy remedy_for(const Plan& plan) {
 
 Remedy remedy_after_failure(const Plan& plan) {
     Remedy remedy = remedy_for(plan);
+    if (remedy.settings.empty() && plan.round_off() > 1e-3) return remedy;
     // The flow is faster than expected: halve both its Mach number and its cell numbers.
     if (remedy.settings.empty())
         remedy = {{finer_grid(plan, 2), fmt::format("grid.dt={:.12g}", plan.dt / 4)}, 2};

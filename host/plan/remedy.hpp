@@ -12,13 +12,13 @@ struct Remedy {
     Strings settings;       ///< each an argument of --set
     double refinement = 1;  ///< by which they divide dx
 
-    /// "Run with --set ...".
+    /// "Run with --set ...", or without settings, in double precision.
     std::string text() const;
 };
 
 /// What takes the plan back to settings that are known to work. It may be empty.
 Remedy remedy_for(const Plan& plan);
-/// The same after a run has failed, so never empty.
+/// The same after a run has failed. It is empty only if round-off is the likely cause.
 Remedy remedy_after_failure(const Plan& plan);
 
 }  // namespace lbm

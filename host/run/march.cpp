@@ -12,6 +12,8 @@
 namespace lbm {
 namespace {
 
+constexpr double lead_tolerance = 3e-2;
+
 std::atomic<int> caught_signal = 0;
 
 class March {
@@ -27,20 +29,35 @@ class March {
 
     Ending run() {
         if (recorder_ != nullptr) recorder_->take_what_is_due();
-        bool mixes = options_.takes_shortcuts;
-        if (mixes && plan_.takes_multigrid() && solver_.step() < last_step_) {
-            std::optional<Ending> found = cycle();
+        const bool cycles = options_.takes_shortcuts && plan_.takes_multigrid();
+        if (cycles && solver_.step() < last_step_) {
+            std::optional<Ending> found = lead();
+            if (!found) found = cycle();
             if (found && found->status == Status::steady) found = confirm();
             if (found) return *found;
-            mixes = !account_.fallback.empty();  // or it would find the unstable state again
         }
         if (plan_.setup.stop.wants_steady() && solver_.step() < last_step_) {
-            steady_.emplace(solver_, options_.tolerance, mixes);
-            if (steady_->lacks_room() && account_.fallback.empty())
-                account_.fallback = "the device has no room for a shortcut";
+            steady_.emplace(solver_, options_.tolerance, options_.takes_shortcuts && !cycles);
+            if (steady_->lacks_room()) account_.fallback = "the device has no room for a shortcut";
         }
-        if (recorder_ != nullptr && steady_ && !account_.fallback.empty())
-            tell(account_.fallback + ", so the run goes on by steps");
+        if (recorder_ != nullptr && steady_) {
+            if (!account_.fallback.empty())
+                tell(account_.fallback + ", so the run goes on by steps");
+            if (!account_.stability.empty())
+                tell(account_.stability + ", so plain steps will show whether the state is stable");
+        }
+        return step();
+    }
+
+  private:
+    /// What the clock and the user ask for. All ranks agree on it.
+    struct Pause {
+        int signal;
+        bool checkpoint;
+        bool surveyed;
+    };
+
+    Ending step() {
         while (solver_.step() < last_step_) {
             const Pause pause = advance();
             const bool last = solver_.step() == last_step_ || pause.signal != 0;
@@ -61,13 +78,16 @@ class March {
         return ending(Status::not_steady, why_not_steady());
     }
 
-  private:
-    /// What the clock and the user ask for. All ranks agree on it.
-    struct Pause {
-        int signal;
-        bool checkpoint;
-        bool surveyed;
-    };
+    /// A flow may have several steady states, and cycles could reach any. Plain steps show which
+    /// one its start leads to. Nothing if they have come near it.
+    std::optional<Ending> lead() {
+        if (!options_.is_at_start || !may_be_unstable(plan_)) return std::nullopt;
+        steady_.emplace(solver_, lead_tolerance, false);
+        const Ending found = step();
+        if (found.status != Status::steady) return found;
+        steady_.reset();
+        return std::nullopt;
+    }
 
     bool checks_steady() const { return steady_ && solver_.step() == steady_->next_check(); }
 
@@ -77,7 +97,8 @@ class March {
         if (steady_) {
             found.account.method = "steps";
             found.account.distance = steady_->distance();
-            found.account.stability += steady_->stability_account();
+            std::string& account = found.account.stability;
+            account += (account.empty() ? "" : "; ") + steady_->account(status == Status::steady);
         }
         return found;
     }
@@ -144,7 +165,6 @@ class March {
         if (const int signal = agree_on_pause(unused).signal; signal != 0)
             return ending(Status::interrupted, "", signal);
         if (found.is_stable) return ending(Status::steady);
-        account_.stability += ", so ";
         return std::nullopt;
     }
 
@@ -185,9 +205,10 @@ class March {
             const double distance = steady_->distance();
             const bool coarse_start = recorder_ == nullptr;
             // The steady test is still to come after a shortcut, and may take far longer.
-            if (coarse_start || steady_->extrapolates()) {
+            if (coarse_start || steady_->extrapolates() ||
+                steady_->tolerance() > options_.tolerance) {
                 share = 0;
-                detail = fmt::format("shortcut at {:.1e}", distance);
+                detail = fmt::format("first approach, {:.1e} to go", distance);
             } else {
                 share = std::max(share, std::log(distance) / std::log(steady_->tolerance()));
                 detail = fmt::format("{:.1e} to go", distance);

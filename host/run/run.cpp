@@ -126,6 +126,8 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
     } else {
         start(solver, shortcuts && run.coarse ? &run.coarse->fields : nullptr);
     }
+    MarchOptions options{tolerance_of(run), shortcuts};
+    options.is_at_start = run.checkpoint != nullptr ? solver.step() == 0 : !run.coarse;
     run.coarse.reset();
     clear_old_results(run);
 
@@ -133,7 +135,7 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
     const double measured_at_start = solver.backend().measuring_seconds();
     Outcome outcome;
     try {
-        outcome.ending = march(solver, &recorder, {tolerance_of(run), shortcuts});
+        outcome.ending = march(solver, &recorder, options);
     } catch (const InputError&) {
         // A formula has failed. Other ranks may not know, and then nothing can be written together.
         if (ranks::count() == 1) recorder.flush();
@@ -167,9 +169,11 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
 }  // namespace
 
 std::string Outcome::headline(const Plan& plan) const {
-    return fmt::format("{} after {} steps, t = {:.6g} s; {} cells, {}, {:.0f} MLUPS",
+    const int cycles = ending.account.cycles;  // after which the time means nothing
+    return fmt::format("{} after {} steps{}; {} cells, {}, {:.0f} MLUPS",
                        replaced(status_names[static_cast<int>(ending.status)], "_", " "), steps,
-                       static_cast<double>(steps) * plan.dt,
+                       cycles > 0 ? fmt::format(" and {} cycles of multigrid", cycles)
+                                  : fmt::format(", t = {:.6g} s", static_cast<double>(steps) * plan.dt),
                        cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions),
                        duration_text(wall_seconds), 1e-6 * record.cell_updates / record.seconds);
 }

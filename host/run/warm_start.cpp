@@ -2,7 +2,9 @@
 
 #include "host/plan/coarser.hpp"
 #include "host/run/march.hpp"
+#include "host/solver/disturbance.hpp"
 #include "host/solver/start.hpp"
+#include "host/steady/stability.hpp"
 
 namespace lbm {
 namespace {
@@ -12,15 +14,26 @@ constexpr double coarse_tolerance = 1e-4;
 /// The first cycle on the fine grid gains more than further ones here would.
 constexpr double tolerance_before_cycles = 1e-2;
 constexpr double fewest_cells = 12;  ///< across the smallest feature
+/// Settling times after which a coarse grid is taken to have no steady state.
+constexpr std::int64_t patience = 40;
 
 std::shared_ptr<const Plan> plan_to_start_from(const Plan& fine) {
-    const Grid& grid = fine.setup.grid;
     // A mere look at the first steps is not worth a hierarchy of grids.
-    if (fine.scales.length < 2 * fewest_cells * grid.dx || fine.steps < fine.settling_steps / 10)
-        return nullptr;
-    return coarser_plan(fine, 2 * grid.dx, 25, [](Case& setup, Choices&) {
-        if (setup.stop.steps > 0) setup.stop.steps = setup.stop.steps / 2 + 1;
-    });
+    if (fine.steps < fine.settling_steps / 10) return nullptr;
+    const auto coarser = [&](double ratio, double cells, double cell_number) {
+        const double dx = ratio * fine.setup.grid.dx;
+        if (fine.scales.length < cells * dx) return std::shared_ptr<const Plan>();
+        return coarser_plan(fine, dx, cell_number, [](Case& setup, Choices&) {
+            if (setup.stop.steps > 0) setup.stop.steps = setup.stop.steps / 2 + 1;
+        });
+    };
+    auto plan = coarser(2, fewest_cells, 25);
+    if (!fine.takes_multigrid() || !may_be_unstable(fine)) return plan;
+    // The coarsest grid takes plain steps, so it should be as coarse as will do.
+    for (const double ratio : {2.0, 1.6, 1.3}) {
+        if (!plan) plan = coarser(ratio, fewest_trial_cells, largest_trial_cell_number);
+    }
+    return plan && plan->setup.grid.dx > 1.1 * fine.setup.grid.dx ? plan : nullptr;
 }
 
 }  // namespace
@@ -33,12 +46,14 @@ std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine
     std::optional<Solution> coarser = coarse_solution(*plan, machine, cell_updates);
     Solver solver(*plan, machine);
     start(solver, coarser ? &coarser->fields : nullptr);
-    coarser.reset();
     MarchOptions options{
         std::max(plan->setup.stop.steady / 10,
                  plan->takes_multigrid() ? tolerance_before_cycles : coarse_tolerance),
         true};
     options.is_only_a_start = true;
+    options.is_at_start = !coarser;
+    if (plan->takes_multigrid()) options.last_step = patience * plan->settling_steps + 10'000;
+    coarser.reset();
     const Ending ending = march(solver, nullptr, options);
     const Status status = ending.status;
     cell_updates +=

@@ -53,7 +53,7 @@ bool Multigrid::is_at_round_off() const {
 
 double Multigrid::distance() const {
     const auto last = changes_.rbegin();
-    if (is_at_round_off()) return std::max(last[0], last[1]);
+    if (is_at_round_off()) return std::max({last[0], last[1], solver_.plan.round_off()});
     if (changes_.size() < 4) return infinity;
     // Mixing makes the changes uneven, and a slow mode may just be emerging. So the slowest of
     // several rates counts, and the envelope of the last changes.
@@ -117,9 +117,9 @@ bool Multigrid::correct() {
     if (!has_stalled()) return true;
     levels_.patience *= 2;
     restart();
-    // Plain steps would take some fourteen settling times.
+    // Plain steps may need only four settling times, so cycles that stall get no more than one.
     return levels_.patience <= most_patience &&
-           sweeps_ < 4 * static_cast<double>(solver_.plan.settling_steps);
+           sweeps_ < static_cast<double>(solver_.plan.settling_steps);
 }
 
 double Multigrid::take_cell_updates() {

@@ -10,21 +10,17 @@
 namespace lbm {
 namespace {
 
-constexpr double fewest_trial_cells = 10;  ///< across the smallest feature
-constexpr double largest_cell_number = 40;
 constexpr double grid_ratio = 1.4;
 constexpr double disturbance_size = 1e-2;
 /// By which the disturbance must fall from its peak, as in the test on the case's own grid.
 constexpr double least_decay = 30;
 
-/// With today's collisions, as only the physics matters, and without heat that moves nothing.
+/// Without heat that moves nothing.
 std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx) {
-    auto plan = coarser_plan(fine, dx, largest_cell_number, [&](Case& setup, Choices& choices) {
-        choices.precision = Precision::double_;
-        setup.options.flow_collision = setup.options.heat_collision = Collision::automatic;
-        setup.options.quadratic_heat = setup.heat.names_equilibrium = false;
-        setup.flow.energy_rate = setup.flow.energy_square_rate = setup.flow.energy_flux_rate =
-            undefined;
+    auto plan = coarser_plan(fine, dx, largest_trial_cell_number, [&](Case& setup, Choices& choices) {
+        // Single precision is twice as fast, and holds a disturbance that decays in few steps.
+        const double settling = static_cast<double>(fine.settling_steps) * fine.setup.grid.dx / dx;
+        choices.precision = settling < 1e4 ? Precision::single : Precision::double_;
         setup.stop = {.steady = setup.stop.steady};
         setup.measures.clear();
         setup.measure_order.clear();
@@ -57,7 +53,7 @@ class Trial {
             extra_updates_ += cycles.take_cell_updates();
             if (std::isinf(survey.worst)) return false;
             scales_ = field_scales(solver_.plan, survey.fields);
-            if (cycles.has_reached(disturbance_size / (10 * least_decay)))
+            if (cycles.has_reached(disturbance_size / (3 * least_decay)))
                 return std::fabs(largest_speed(survey.fields) - speed) < 0.5 * scales_[ux];
         }
         return false;

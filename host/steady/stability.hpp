@@ -5,6 +5,10 @@
 
 namespace lbm {
 
+// The coarsest grids whose flow is still taken to behave as the case's does.
+inline constexpr double fewest_trial_cells = 10;  ///< across the smallest feature
+inline constexpr double largest_trial_cell_number = 40;
+
 struct Stability {
     bool is_stable = false;  ///< otherwise it is unstable, or in doubt
     std::string account;     ///< for the user

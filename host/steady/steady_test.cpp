@@ -24,7 +24,9 @@ double disturbance_of(const Plan& plan, double tolerance) {
     const double given = plan.setup.flow.disturbance;
     if (!plan.only_steady()) return 0;
     if (!std::isnan(given)) return given;
-    return may_be_unstable(plan) ? std::min(disturbance * tolerance, 1e-2) : 0;
+    // In single precision a smaller one could grow unseen beneath the round-off.
+    const double least = plan.setup.options.precision == Precision::single ? 1e-2 : 0;
+    return may_be_unstable(plan) ? std::clamp(disturbance * tolerance, least, 1e-2) : 0;
 }
 
 bool make_room_to_mix(const Solver& solver) {
@@ -39,15 +41,23 @@ bool make_room_to_mix(const Solver& solver) {
 
 }  // namespace
 
-double distance_left(const std::vector<double>& changes, double least_factor, double round_off) {
-    if (changes.size() >= 2 && changes.back() == 0) return 0;
+bool is_at_floor(const std::vector<double>& changes, double least_factor, double round_off) {
+    if (changes.size() >= 2 && changes.back() == 0) return true;
+    // A slow mode would have grown or fallen over a settling time.
+    const std::ptrdiff_t span = std::max(10LL, std::llround(least_factor));
+    if (std::ssize(changes) < 2 * span) return false;
+    const double later = *std::max_element(changes.end() - span, changes.end());
+    const double earlier = *std::max_element(changes.end() - 2 * span, changes.end() - span);
+    return later < round_off && later > 0.9 * earlier && later < 1.1 * earlier;
+}
+
+double distance_left(const std::vector<double>& changes, double least_factor) {
     const std::ptrdiff_t half = std::min<std::ptrdiff_t>(std::ssize(changes) / 2, 10);
     if (half < 2) return infinity;
     // Peaks over two stretches follow the envelope of a change that oscillates.
     const double later = *std::max_element(changes.end() - half, changes.end());
     const double earlier = *std::max_element(changes.end() - 2 * half, changes.end() - half);
     const double ratio = std::pow(later / earlier, 1 / static_cast<double>(half));
-    if (ratio > 0.995 && later < round_off) return 0;
     if (!(ratio < 1)) return 1e3 * least_factor * later;
     double envelope = 0;
     for (auto change = changes.end() - half; change != changes.end(); ++change)
@@ -106,12 +116,10 @@ void SteadyTest::accelerate(const FieldExtremes& survey, double change) {
     mixer_->mix();
 }
 
-std::string SteadyTest::stability_account() const {
+std::string SteadyTest::account(bool passed) const {
     const double size = disturbance_of(plan_, tolerance_);
-    if (size > 0)
-        return fmt::format("a disturbance of {:.1g} had to die away in plain steps on this grid",
-                           size);
-    return "the state had to hold in plain steps on this grid";
+    return fmt::format("plain steps on this grid {}{}", passed ? "settled" : "had not settled",
+                       size > 0 ? fmt::format(" after a disturbance of {:.1g}", size) : "");
 }
 
 void SteadyTest::queue_check() {
@@ -134,7 +142,11 @@ bool SteadyTest::check(const FieldExtremes& survey, bool more_steps) {
     }
     changes_.push_back(change);
     const bool single = plan_.setup.options.precision == Precision::single;
-    distance_ = distance_left(changes_, least_factor, single ? 1e-4 : 1e-12);
+    if (is_at_floor(changes_, least_factor, single ? 1e-4 : 1e-12)) {
+        distance_ = std::max(change, plan_.round_off());
+        return inputs_rest;
+    }
+    distance_ = distance_left(changes_, least_factor);
     return distance_ <= tolerance_ && inputs_rest;
 }
 

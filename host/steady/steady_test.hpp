@@ -8,7 +8,9 @@ namespace lbm {
 
 /// The relative distance left to the limit of a sequence of changes, one per check. `least_factor`
 /// is the number of checks that the slowest mode is thought to need.
-double distance_left(const std::vector<double>& changes, double least_factor, double round_off);
+double distance_left(const std::vector<double>& changes, double least_factor);
+/// Whether they are round-off, which neither falls nor grows.
+bool is_at_floor(const std::vector<double>& changes, double least_factor, double round_off);
 
 class SteadyTest {
   public:
@@ -25,8 +27,8 @@ class SteadyTest {
     double tolerance() const { return tolerance_; }
     /// Whether it would extrapolate if the device had the memory.
     bool lacks_room() const { return lacks_room_; }
-    /// What its plain steps do to show that the state is stable, for the user.
-    std::string stability_account() const;
+    /// What its plain steps showed of the state's stability, for the user.
+    std::string account(bool passed) const;
     bool extrapolates() const { return may_mix_; }
 
   private:

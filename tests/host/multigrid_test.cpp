@@ -115,8 +115,36 @@ TEST_CASE("stability is judged on coarser grids, and an unstable state is left")
     REQUIRE(sandbox.run("layer.json --set constants.Ra=2000 --out rolls").code == 0);
     const Json rolls = sandbox.json("rolls/summary.json");
     CHECK(rolls["measurements"]["Nu"] == near(1.21, 0.01));
-    CHECK((rolls["steady"]["method"] == "steps" &&
-           contains(rolls["steady"]["stability"], "did not die away")));
+
+    // Round-off must not hide the growth of a disturbance.
+    for (const char* flags : {"", "--cold"}) {
+        sandbox.run(fmt::format(
+            "layer.json --set constants.Ra=2000 --precision single {} --out single", flags));
+        CHECK(sandbox.json("single/summary.json")["measurements"]["Nu"] == near(1.21, 0.01));
+    }
+
+    // Cycles that start from the still layer stay there, and then the test must object.
+    Simulation layer(case_of(sandbox.read("layer.json"), {"constants.Ra=2000"}));
+    const Ending ending = march(layer.solver, nullptr, {1e-5, true});
+    CHECK((ending.account.method == "steps" &&
+           contains(ending.account.stability, "did not die away")));
+}
+
+TEST_CASE("of two stable states, a run ends in the one that its start leads to") {
+    // Air between cylinders (Kuehn and Goldstein 1976) can also sink onto the hot one, and stay so.
+    const Sandbox sandbox;
+    sandbox.write("annulus.json", R"x({
+      "domain": {"size": [0.034, 0.068], "origin": [0, -0.034]}, "grid": {"dx": 0.001},
+      "material": {"name": "air", "at": 300}, "flow": {"gravity": [0, -9.81]}, "heat": {"initial_temperature": 300},
+      "boundaries": {"x_min": "symmetry", "x_max": "wall", "y_min": "wall", "y_max": "wall"},
+      "bodies": {"hot": {"sphere": {"centre": [0, 0], "radius": 0.0125}, "temperature": 320},
+                 "cold": {"level_set": "0.0325 - hypot(x, y)", "temperature": 280}},
+      "stop": {"steady": 1e-6}, "measure": {"plume": {"value": "uy", "at": [0, 0.0225]}}})x");
+    REQUIRE(sandbox.run("annulus.json --out quick").code == 0);
+    REQUIRE(sandbox.run("annulus.json --out plain --cold").code == 0);
+    const double plume = sandbox.json("plain/summary.json")["measurements"]["plume"];
+    CHECK(plume > 0);
+    CHECK(sandbox.json("quick/summary.json")["measurements"]["plume"] == near(plume, 1e-5));
 }
 
 TEST_CASE("a run that stops between cycles goes on to the same state") {

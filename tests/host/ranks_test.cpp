@@ -55,6 +55,11 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
                     Json::parse(replaced(json["domain"]["size"].dump(), "*l", "*l/2.05"));
             json["measure"]["plane"] = {{"mean", recipe.model == Model::heat ? "T" : "p + ux"},
                                         {"over", {{"y", "4.2*l"}}}};
+            // The source sums to nearly nothing, and a sum is rounded as its terms are.
+            if (json["measure"].contains("source")) {
+                json["measure"]["source_size"] = {
+                    {"integral", "abs(" + json["heat"]["source"].get<std::string>() + ")"}};
+            }
             sandbox.write("case.json", json.dump());
             INFO(json.dump());
             const std::string run = (cuda ? simulated_program : program + " --device cpu") +
@@ -73,9 +78,12 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
                 CHECK((cell_values<vtkXMLPImageDataReader>(sandbox.path / "many/final.pvti") ==
                        cell_values<vtkXMLImageDataReader>(sandbox.path / "one/final.vti")));
                 const Json found = sandbox.json("many/summary.json")["measurements"];
-                for (const auto& entry : expected.items())
+                for (const auto& entry : expected.items()) {
+                    const double scale =
+                        entry.key() == "source" ? 1e-2 * expected["source_size"].get<double>() : 1e-3;
                     CHECK(found[entry.key()].get<double>() ==
-                          doctest::Approx(entry.value().get<double>()).epsilon(1e-12).scale(1e-3));
+                          doctest::Approx(entry.value().get<double>()).epsilon(1e-12).scale(scale));
+                }
             }
         }
     }

@@ -76,8 +76,8 @@ TEST_CASE("the distance to the steady state follows a slow decay, and is large f
         decaying.push_back(std::pow(0.99, k) - std::pow(0.99, k + 1));
         growing.push_back(1e-6 * std::pow(1.01, k));
     }
-    CHECK(distance_left(decaying, 2, 0) == near(std::pow(0.99, 30), 1e-9));
-    CHECK(distance_left(growing, 2, 0) > 1e-3);
+    CHECK(distance_left(decaying, 2) == near(std::pow(0.99, 30), 1e-9));
+    CHECK(distance_left(growing, 2) > 1e-3);
 }
 
 TEST_CASE("the distance to the steady state is unknown again once extrapolation ends") {
