@@ -56,8 +56,8 @@ double Multigrid::distance() const {
     if (is_at_round_off()) return std::max({last[0], last[1], solver_.plan.round_off()});
     if (changes_.size() < 4) return infinity;
     // Mixing makes the changes uneven, and a slow mode may just be emerging. So the slowest of
-    // several rates counts, and the envelope of the last changes.
-    double rate = 0;
+    // several rates counts, and the envelope of the last changes. A stall has shown a slow mode.
+    double rate = levels_.patience > 1 ? 0.9 : 0;
     for (const std::ptrdiff_t span : {2, 3, 6}) {
         if (span < std::ssize(changes_))
             rate = std::max(rate, std::pow(last[0] / last[span], 1 / static_cast<double>(span)));
