@@ -26,8 +26,9 @@ Expression Rules::scalar(const WallLink& link, const Expression& flow) const {
 
 Rules::Partial Rules::heat_partial(const WallLink& link) const {
     if (setup_.grid.wet) return {wet_end(link)};
-    if (!meets(link, &Surface::is_isothermal)) return {conducting(link, image(link))};
-    if (link.body != nullptr) return interpolated(scalar_set, link);
+    const bool fixed = meets(link, &Surface::is_isothermal);
+    if (link.body != nullptr) return fixed ? interpolated(scalar_set, link) : conducting_body(link);
+    if (!fixed) return {conducting(link, upstream(scalar_set, link))};
     LinearForm form = wall_equilibrium(link);  // anti-bounce-back
     form.add(outgoing(scalar_set, link), -1);
     return {form};
@@ -62,41 +63,38 @@ double Rules::flux_share(int direction) const {
 }
 
 GivenValue Rules::flux_gain(const WallLink& link, int surface) const {
-    Point p = link.body != nullptr ? link.body->at : setup_.grid.centre(link.cell);
-    if (link.body == nullptr) p[surface / 2] = setup_.grid.face_position(surface);
-    const double share = link.body != nullptr ? walls_.area(link) : flux_share(link.direction);
-    return {&setup_.surfaces[surface].heat_flux, p, share * plan_.kelvin_per_flux()};
+    const Formula& flux = setup_.surfaces[surface].heat_flux;
+    if (link.body != nullptr) {
+        const double area = flux.is_zero() ? 0 : staircase.patch(link).area;
+        return {&flux, link.body->at, area * plan_.kelvin_per_flux()};
+    }
+    Point p = setup_.grid.centre(link.cell);
+    p[surface / 2] = setup_.grid.face_position(surface);
+    return {&flux, p, flux_share(link.direction) * plan_.kelvin_per_flux()};
 }
 
 double Rules::convection_rate(const WallLink& link, int surface) const {
-    const double share = link.body != nullptr ? walls_.area(link) / (2 * w(link)) : 3;
-    return share * plan_.kelvin_per_flux() * setup_.surfaces[surface].coefficient.at(place(link));
+    const Formula& coefficient = setup_.surfaces[surface].coefficient;
+    if (coefficient.is_zero()) return 0;
+    const double share = link.body != nullptr ? staircase.patch(link).area / (2 * w(link)) : 3;
+    return share * plan_.kelvin_per_flux() * coefficient.at(place(link));
 }
 
-Site Rules::image(const WallLink& link) const {
-    return link.body != nullptr ? outgoing(scalar_set, link) : upstream(scalar_set, link);
-}
-
-/// Flux, convection, symmetry and outflow: in - out = gain + beta (2 w T_ambient - in - out).
+/// A face's flux, convection, symmetry or outflow: in - out = gain + beta (2 w T_ambient - in - out).
 LinearForm Rules::conducting(const WallLink& link, const Site& source) const {
     double beta = 0;
-    for (const int surface : surfaces_of(link)) beta += convection_rate(link, surface);
-    // A moving body's links also carry heat along with the fluid.
-    const double drift = link.body != nullptr && !setup_.varies_in_time() &&
-                                 setup_.options.has_flow() && !setup_.options.carries_heat()
-                             ? 3 * speed_along(link, 0)
-                             : 0;
+    for (const int face : link.faces()) beta += convection_rate(link, face);
     const auto gain = [this, link](double t) {
         double sum = 0;
-        for (const int surface : surfaces_of(link)) {
-            sum += flux_gain(link, surface).at(t) +
-                   2 * w(link) * convection_rate(link, surface) * temperature(link, surface, t);
+        for (const int face : link.faces()) {
+            sum += flux_gain(link, face).at(t) +
+                   2 * w(link) * convection_rate(link, face) * temperature(link, face, t);
         }
         return sum;
     };
     LinearForm form;
-    form.add(source, (1 - beta + drift) / (1 + beta - drift));
-    form.add(value(Value::gain, link, gain), 1 / (1 + beta - drift));
+    form.add(source, (1 - beta) / (1 + beta));
+    form.add(value(Value::gain, link, gain), 1 / (1 + beta));
     return form;
 }
 
@@ -141,7 +139,9 @@ Expression Rules::isothermal(const WallLink& link, const LinearForm& flow) const
 
 /// A surface that fixes no temperature.
 Expression Rules::unfixed(const WallLink& link, const LinearForm& flow) const {
-    Expression rule = conducting(link, image(link));
+    Expression rule = link.body != nullptr ? linear(scalar_set, link)
+                                           : conducting(link, upstream(scalar_set, link));
+    if (link.body != nullptr) rule.linear.add(stored(link), 1);
     if (!setup_.options.carries_heat()) return rule;
     const double per_mass = 1 / setup_.material.density;
     // On a face, the two links that cross each other share one temperature, and so keep the heat.
@@ -212,7 +212,7 @@ Expression Rules::with_backflow(const WallLink& link, const LinearForm& flow) co
     for (const int face : link.faces()) {
         if (!setup_.surfaces[face].is_outlet() || !(full_speed > 0)) continue;
         const WallLink own = through(link, face);
-        Site mirrored = image(link);
+        Site mirrored = upstream(scalar_set, link);
         const LinearForm speed =
             setup_.options.has_flow()
                 ? momentum(mirrored.cell, (1 / setup_.material.density) * inward(face))

@@ -10,6 +10,8 @@ LinearForm Rules::value(Value kind, const WallLink& link,
         kind >= Value::equilibrium && kind <= Value::temperature && !setup_.options.quadratic_heat;
     const bool timed = setup_.grid.wet || (!thermal && setup_.heat.velocity.varies_in_time()) ||
                        kind == Value::far_speed ||
+                       (kind == Value::gain && link.body != nullptr &&
+                        plan_.heating.varies_in_time()) ||
                        (kind == Value::force && setup_.flow.body_force.varies_in_time()) ||
                        meets(link, [&](const Surface& surface) {
                            return thermal ? surface.temperature.varies_in_time() ||

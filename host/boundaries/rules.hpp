@@ -2,19 +2,37 @@
 // docs/method.md states each. Velocities here are in units of c, and temperatures from the origin.
 //
 // rules.cpp has what they share, flow_rules.cpp, body_rules.cpp and damping.cpp those of the flow,
-// and heat_rules.cpp those of heat.
+// and heat_rules.cpp and body_heat_rules.cpp those of heat.
 #pragma once
 
 #include "host/boundaries/expression.hpp"
 #include "host/boundaries/openings.hpp"
+#include "host/boundaries/staircase.hpp"
 
 namespace lbm {
+
+/// 2 w T on a body's surface, as weights of a link's populations. It inverts the rule for a fixed
+/// temperature.
+struct SurfaceValue {
+    explicit SurfaceValue(double fraction)
+        : in(std::max(2 * fraction, 1.0)),
+          out(std::min(2 * fraction, 1.0)),
+          back(1 - in),
+          opposite(1 - out) {}
+
+    double in;
+    double out;
+    double back;      ///< what left the cell away from the body
+    double opposite;  ///< what arrives from that side
+};
 
 class Rules {
   public:
     /// Collective.
-    Rules(const Plan& plan, const Walls& walls, TimeInputs& inputs)
-        : plan_(plan),
+    Rules(const Plan& plan, const Walls& walls, const Solids& solids, const Box& block,
+          TimeInputs& inputs)
+        : staircase(plan, walls, solids, block),
+          plan_(plan),
           setup_(plan.setup),
           walls_(walls),
           stencil_(walls.stencil),
@@ -29,8 +47,10 @@ class Rules {
 
     /// What a heat flux adds to this link in a step, K.
     GivenValue flux_gain(const WallLink& link, int surface) const;
-    /// beta in: in - out = beta (2 w T_ambient - in - out).
+    /// beta in: in - out = 2 w beta (T_ambient - T_wall).
     double convection_rate(const WallLink& link, int surface) const;
+    /// The cell volumes whose source a body's link brings, beside its surface's heat.
+    double heated_volume(const WallLink& link) const;
     /// The surface's temperature, or its ambient one.
     double temperature(const WallLink& link, int surface, double time) const;
     /// The mean of the fixed temperatures that a link meets.
@@ -52,6 +72,8 @@ class Rules {
     bool is_at_outlet(const Index3& cell, int face) const;
     /// Whether outlets take a correction for the links that bodies cut off.
     bool corrects_outlets() const { return setup_.has_bodies() && !plan_.tuning.first_release; }
+
+    const Staircase staircase;
 
   private:
     /// A rule that may also use what arrives from the opposite side.
@@ -138,7 +160,6 @@ class Rules {
 
     Partial heat_partial(const WallLink& link) const;
     LinearForm wall_equilibrium(const WallLink& link) const;
-    Site image(const WallLink& link) const;
     LinearForm conducting(const WallLink& link, const Site& source) const;
     LinearForm wet_end(const WallLink& link) const;
     LinearForm unmatched(const LinearForm& heat, const LinearForm& flow) const;
@@ -149,6 +170,12 @@ class Rules {
     Expression through_inlet(const WallLink& link, int face, const LinearForm& flow) const;
     Expression through_outlet(const WallLink& link, const LinearForm& flow) const;
     Expression with_backflow(const WallLink& link, const LinearForm& flow) const;
+
+    LinearForm passing(const Index3& from, const Direction& step) const;
+    void add_flux(LinearForm& form, const Square& square, const Point& area) const;
+    LinearForm along_surface(const WallLink& link) const;
+    Partial conducting_body(const WallLink& link) const;
+    LinearForm stored(const WallLink& link) const;
 
     const Plan& plan_;
     const Case& setup_;

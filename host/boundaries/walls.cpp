@@ -1,7 +1,6 @@
 #include "host/boundaries/walls.hpp"
 
 #include "host/base/parallel.hpp"
-#include "host/base/ranks.hpp"
 
 namespace lbm {
 
@@ -11,14 +10,12 @@ Walls::Walls(const Plan& plan, const Solids& solids, const Box& block)
       solids_(solids),
       block_(block),
       reach_(block.grown(1, setup_.grid.dimensions)),
-      interior_(setup_.grid.box().grown(-1, setup_.grid.dimensions)),
-      area_factor_(setup_.surfaces.size(), 1) {
+      interior_(setup_.grid.box().grown(-1, setup_.grid.dimensions)) {
     if (!setup_.has_bodies()) return;
     rows_.resize(reach_.size()[1] * reach_.size()[2]);
     in_pieces(reach_, [&](const Box& piece) {
         for_each_row(piece, [&](const Index3& first) { find_crossings(first, plan); });
     });
-    match_areas(plan.bodies);
 }
 
 WallLink Walls::link_to_faces(const Index3& cell, int direction) const {
@@ -56,11 +53,6 @@ Point Walls::midpoint(const WallLink& link) const {
     }
     for (const int face : link.faces()) p[face / 2] = grid.face_position(face);
     return p;
-}
-
-double Walls::area(const WallLink& link) const {
-    return 6 * stencil.weight[link.direction] * area_factor_[link.body->surface] *
-           std::fabs(inner(stencil.direction[link.direction], link.body->normal));
 }
 
 std::size_t Walls::count_crossings() const {
@@ -137,38 +129,6 @@ void Walls::find_crossings(const Index3& first, const Plan& plan) {
     for (std::size_t k = 0; k < segments.size(); ++k) {
         row.crossings[k].fraction *= lengths[k];
         row.crossings[k].surface = std::max(row.crossings[k].surface, first_body);
-    }
-}
-
-/// The links' areas are right only on average, so scale them to the body's own.
-void Walls::match_areas(const Bodies& bodies) {
-    const auto needs_area = [](const Surface& surface) {
-        return surface.shape &&
-               (surface.thermal == Thermal::convection || !surface.heat_flux.is_zero());
-    };
-    if (std::ranges::none_of(setup_.surfaces, needs_area)) return;
-    std::vector<ExactSum> wetted(setup_.surfaces.size());
-    std::vector<ExactSum> linked(setup_.surfaces.size());
-    const auto measure = [&](const Box& piece) {
-        std::vector<std::pair<int, double>> shares;
-        solids_.for_each_near_surface(piece, [&](const Index3& cell) {
-            bodies.measure_area(setup_.grid.centre(cell), [&](int surface, double share) {
-                shares.emplace_back(surface, share);
-            });
-        });
-        return shares;
-    };
-    in_order(block_, measure, [&](const auto& shares) {
-        for (const auto& [surface, share] : shares) wetted[surface].add(share);
-    });
-    for_each([&](const WallLink& link) {
-        if (link.body != nullptr) linked[link.body->surface].add(area(link));
-    });
-    const std::vector<double> true_areas = ranks::totals(wetted);
-    const std::vector<double> link_areas = ranks::totals(linked);
-    for (std::size_t surface = first_body; surface < wetted.size(); ++surface) {
-        if (link_areas[surface] > 0)
-            area_factor_[surface] = true_areas[surface] / link_areas[surface];
     }
 }
 

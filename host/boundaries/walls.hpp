@@ -23,15 +23,12 @@ inline std::span<const int> surfaces_of(const WallLink& link) {
 
 class Walls {
   public:
-    /// Collective.
     Walls(const Plan& plan, const Solids& solids, const Box& block);
 
     /// The cell is in the block, or next to it.
     WallLink link(const Index3& cell, int direction) const;
     /// Halfway along, which is on the faces that it crosses.
     Point midpoint(const WallLink& link) const;
-    /// The part of a heated body's area that a link stands for, in cell faces.
-    double area(const WallLink& link) const;
     /// Of the links that meet a body, in the block or next to it.
     std::size_t count_crossings() const;
     bool solid(const Index3& cell) const { return solids_.solid(cell); }
@@ -53,7 +50,6 @@ class Walls {
 
     WallLink link_to_faces(const Index3& cell, int direction) const;
     void find_crossings(const Index3& first, const Plan& plan);
-    void match_areas(const Bodies& bodies);
     std::int64_t row_of(const Index3& cell) const {
         return (cell[2] - reach_.begin[2]) * reach_.size()[1] + cell[1] - reach_.begin[1];
     }
@@ -67,7 +63,6 @@ class Walls {
     Box reach_;     ///< the block and the cells next to it
     Box interior_;  ///< the cells whose links cross no face
     std::vector<Row> rows_;
-    std::vector<double> area_factor_;  ///< per surface
 };
 
 }  // namespace lbm

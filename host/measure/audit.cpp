@@ -39,7 +39,7 @@ void add_heat(GaugeBuilder& gauge, const WallLink& link, int index, const Traffi
     if (link.body != nullptr && surface.is_isothermal()) {
         carried = gauge.times(volume, fixed_temperature(gauge, link));
     } else if (link.body != nullptr && setup.options.carries_heat()) {
-        carried = heat.net() - prescribed_heat(gauge, link, index, heat, flow);
+        carried = heat.net() - heat_from_body(gauge, link);
     } else if (surface.is_open()) {
         carried = gauge.times(volume, temperature_along(gauge, link, heat, flow));
     }

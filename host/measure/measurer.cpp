@@ -115,7 +115,8 @@ class Measurer::Builder {
             add_error(k, measure);
         } else if (measure.kind == Measure::force) {
             const bool displaces =
-                surface >= first_body && !solver_.plan.force.component[measure.axis].is_zero();
+                surface >= first_body && (!solver_.plan.force.component[measure.axis].is_zero() ||
+                                          setup_.surfaces[surface].velocity.varies_in_time());
             report(k, force_on(gauge_, surface, measure.axis, links_[surface],
                                displaces ? std::span(cut({})) : std::span<const CutCell>()));
         } else if (measure.kind == Measure::heat_flow) {
@@ -188,6 +189,12 @@ class Measurer::Builder {
         if (!grid_.wet) {
             for (const WallLink& link : links_[surface])
                 sum += heat_flow_along(gauge_, surface, link);
+            const Surface& wall = setup_.surfaces[surface];
+            const bool slivers_count = !solver_.plan.heating.is_zero() ||
+                                       setup_.heat.loss_coefficient != 0 ||
+                                       wall.temperature.varies_in_time();
+            if (surface >= first_body && wall.is_isothermal() && slivers_count)
+                sum += heat_into_slivers(gauge_, surface, cut({}));
             return sum;
         }
         // A wet node has no link across the face, so take the gradient there.

@@ -13,19 +13,37 @@ WallLink normal_link(const Solver& solver, const WallLink& link, int face) {
     return solver.walls.link(link.cell, solver.layout.stencil.index_of(inward(face)));
 }
 
-/// The cells feel the body force over their own volume, and the body should over the true one.
-Signal displaced_force(GaugeBuilder& gauge, int surface, int axis, std::span<const CutCell> cut) {
+/// Over a body's slivers: the true fluid in its cut cells, less the whole cells that stand for it.
+Signal over_slivers(GaugeBuilder& gauge, int surface, std::span<const CutCell> cut,
+                    const Formula& formula, GaugeBuilder::When when) {
     const Solver& solver = gauge.solver;
-    const Grid& grid = solver.plan.setup.grid;
-    const Formula* force = &solver.plan.force.component[axis];
     Signal sum;
+    if (formula.is_zero()) return sum;
     for (const auto& [cell, part] : cut) {
         if (part.surface != surface) continue;
-        if (part.share > 0) sum += gauge.at({force, part.centroid, part.share}, GaugeBuilder::now);
+        if (part.share > 0) sum += gauge.at({&formula, part.centroid, part.share}, when);
         if (!solver.solids.solid(cell))
-            sum -= gauge.at({force, grid.centre(cell)}, GaugeBuilder::now);
+            sum -= gauge.at({&formula, solver.plan.setup.grid.centre(cell)}, when);
     }
-    return grid.cell_volume() * sum;
+    return sum;
+}
+
+/// By how much a wall's value rises in a step, summed likewise. The slivers follow their wall.
+Signal rise_over_slivers(GaugeBuilder& gauge, int surface, std::span<const CutCell> cut,
+                         const Formula& formula) {
+    if (!formula.varies_in_time()) return 0;
+    return 2 * (over_slivers(gauge, surface, cut, formula, GaugeBuilder::now) -
+                over_slivers(gauge, surface, cut, formula, GaugeBuilder::midstep));
+}
+
+/// The cells feel the body force and their inertia over their own volume, and the body should over
+/// the true one.
+Signal displaced_force(GaugeBuilder& gauge, int surface, int axis, std::span<const CutCell> cut) {
+    const Plan& plan = gauge.solver.plan;
+    const Formula& speed = plan.setup.surfaces[surface].velocity.component[axis];
+    return plan.setup.grid.cell_volume() *
+           (over_slivers(gauge, surface, cut, plan.force.component[axis], GaugeBuilder::now) -
+            plan.setup.material.density / plan.dt * rise_over_slivers(gauge, surface, cut, speed));
 }
 
 /// What a link at a fixed temperature exchanges, less what the fluid carries along it, in K.
@@ -44,13 +62,6 @@ Signal conducted(GaugeBuilder& gauge, const WallLink& link) {
     }
     return traffic_of(gauge, scalar_set, link).net() -
            gauge.times(fixed_temperature(gauge, link), volume);
-}
-
-Signal prescribed(GaugeBuilder& gauge, const WallLink& link, int surface) {
-    if (gauge.solver.plan.setup.surfaces[surface].thermal != Thermal::convection)
-        return prescribed_heat(gauge, link, surface, {}, {});
-    return prescribed_heat(gauge, link, surface, traffic_of(gauge, scalar_set, link),
-                           traffic_of(gauge, flow_set, link));
 }
 
 }  // namespace
@@ -92,11 +103,23 @@ Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const Wall
                (weight + (ranks::first() ? plan.scales.pressure_origin * facing : 0));
 }
 
+Signal heat_into_slivers(GaugeBuilder& gauge, int surface, std::span<const CutCell> cut) {
+    const Plan& plan = gauge.solver.plan;
+    const Formula& wall = plan.setup.surfaces[surface].temperature;
+    Signal kelvin = rise_over_slivers(gauge, surface, cut, wall) -
+                    over_slivers(gauge, surface, cut, plan.heating, GaugeBuilder::midstep);
+    if (const double loss = plan.constants.heat.loss; loss != 0) {
+        const Formula warmth = wall - plan.scales.temperature_origin;
+        kelvin.add(over_slivers(gauge, surface, cut, warmth, GaugeBuilder::midstep), loss);
+    }
+    return plan.setup.grid.cell_area() / plan.kelvin_per_flux() * std::move(kelvin);
+}
+
 Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link) {
     const Solver& solver = gauge.solver;
     const std::vector<Surface>& surfaces = solver.plan.setup.surfaces;
     const bool isothermal = surfaces[surface].is_isothermal();
-    Signal kelvin = isothermal ? conducted(gauge, link) : prescribed(gauge, link, surface);
+    Signal kelvin = isothermal ? conducted(gauge, link) : prescribed_heat(gauge, link, surface);
     if (isothermal && at_edge(link)) {
         const int other = link.face_list[link.face_list[0] == surface ? 1 : 0];
         const auto normal = [&](int face) {
@@ -106,7 +129,7 @@ Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link) {
         const double ratio = solver.rules.flux_share(link.direction) / solver.rules.flux_share(1);
         kelvin = surfaces[other].is_isothermal()
                      ? 0.5 * (kelvin + ratio * (normal(surface) - normal(other)))
-                     : kelvin - prescribed(gauge, link, other);
+                     : kelvin - prescribed_heat(gauge, link, other);
     }
     return solver.plan.setup.grid.cell_area() / solver.plan.kelvin_per_flux() * std::move(kelvin);
 }

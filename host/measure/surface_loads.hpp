@@ -14,4 +14,7 @@ Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const Wall
 /// What one of a surface's links conducts into the domain, in W.
 Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link);
 
+/// What an isothermal body gives to the fluid between its surface and the cells' faces, in W.
+Signal heat_into_slivers(GaugeBuilder& gauge, int surface, std::span<const CutCell> cut);
+
 }  // namespace lbm

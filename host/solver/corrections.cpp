@@ -63,7 +63,7 @@ class Balances {
         if (!setup_.options.carries_heat() || setup_.surfaces[surface].is_isothermal()) return;
         weights_[surface].add(stencil_.weight[link.direction]);
         const Traffic heat = traffic_of(gauge_, scalar_set, link);
-        sums[surplus] += heat.net() - prescribed_heat(gauge_, link, surface, heat, flow);
+        sums[surplus] += heat.net() - heat_from_body(gauge_, link);
         sums[warmth] += heat.both();
         sums[mass].add(flow.both(), per_mass_);
     }

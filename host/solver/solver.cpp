@@ -28,7 +28,7 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       layout(plan.layout(block.size())),
       solids(checked_solids(plan, block)),
       walls(plan, solids, block),
-      rules(plan, walls, inputs_),
+      rules(plan, walls, solids, block, inputs_),
       filters(plan) {
     Stages built = build_stages(plan, layout, walls, rules, inputs_);
     backend_ = make_backend(program_of(built), machine);

@@ -11,6 +11,17 @@ Signal temperature_of(GaugeBuilder& gauge, const WallLink& link, int surface) {
            plan.scales.temperature_origin;
 }
 
+Signal surface_temperature(GaugeBuilder& gauge, const WallLink& link) {
+    const SurfaceValue weights(link.body != nullptr ? link.body->fraction : 0.5);
+    const auto on_surface = [&](Set set) {
+        Traffic own = traffic_of(gauge, set, link);
+        const Traffic behind = traffic_of(gauge, set, {link.cell, opposite(link.direction)});
+        return Traffic{weights.in * own.in + weights.opposite * behind.in,
+                       weights.out * own.out + weights.back * behind.out};
+    };
+    return temperature_along(gauge, link, on_surface(scalar_set), on_surface(flow_set));
+}
+
 }  // namespace
 
 Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link) {
@@ -38,14 +49,25 @@ Signal temperature_along(GaugeBuilder& gauge, const WallLink& link, const Traffi
     return gauge.over(heat.both(), mass);
 }
 
-Signal prescribed_heat(GaugeBuilder& gauge, const WallLink& link, int surface, const Traffic& heat,
-                       const Traffic& flow) {
+Signal prescribed_heat(GaugeBuilder& gauge, const WallLink& link, int surface) {
     const Solver& solver = gauge.solver;
     Signal gain = gauge.at(solver.rules.flux_gain(link, surface), GaugeBuilder::midstep);
     if (const double rate = solver.rules.convection_rate(link, surface); rate != 0) {
-        gain.add(temperature_of(gauge, link, surface) - temperature_along(gauge, link, heat, flow),
+        gain.add(temperature_of(gauge, link, surface) - surface_temperature(gauge, link),
                  rate * 2 * solver.layout.stencil.weight[link.direction]);
     }
+    return gain;
+}
+
+Signal heat_from_body(GaugeBuilder& gauge, const WallLink& link) {
+    const Plan& plan = gauge.solver.plan;
+    const Grid& grid = plan.setup.grid;
+    Signal gain = prescribed_heat(gauge, link, link.body->surface);
+    const double volume = gauge.solver.rules.heated_volume(link);
+    if (volume == 0) return gain;
+    gain += gauge.at({&plan.heating, grid.centre(link.cell), volume}, GaugeBuilder::midstep);
+    if (const double loss = plan.constants.heat.loss; loss != 0)
+        gain.add(surface_temperature(gauge, link), -volume * loss);
     return gain;
 }
 

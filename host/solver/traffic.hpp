@@ -21,8 +21,10 @@ Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link);
 Signal fixed_temperature(GaugeBuilder& gauge, const WallLink& link);
 
 /// What a surface's flux and convection add to a link in a step, in K.
-Signal prescribed_heat(GaugeBuilder& gauge, const WallLink& link, int surface, const Traffic& heat,
-                       const Traffic& flow);
+Signal prescribed_heat(GaugeBuilder& gauge, const WallLink& link, int surface);
+
+/// The same for a body, with the source in the sliver beside it.
+Signal heat_from_body(GaugeBuilder& gauge, const WallLink& link);
 
 /// The temperature of what travels along a link, from the origin.
 Signal temperature_along(GaugeBuilder& gauge, const WallLink& link, const Traffic& heat,

@@ -1,0 +1,127 @@
+// What the links of heat bring from bodies that fix no temperature. Each link along an axis balances
+// the heat of its sliver: what the surface gives, what its source makes, what it stores, and what
+// runs along the surface through its curtains. Neighbours share those, so no heat is lost.
+#include "host/boundaries/rules.hpp"
+
+namespace lbm {
+
+/// The heat that passes from a fluid cell to its neighbour in a step, in K. The populations on the
+/// link would feed back an undamped flux as tau nears dt/2, and a difference of temperatures would
+/// overshoot at a large tau. What a flow carries comes with its mass, and is no part of this.
+LinearForm Rules::passing(const Index3& from, const Direction& step) const {
+    const Grid& grid = setup_.grid;
+    const int direction = stencil_.index_of(step);
+    const double lag = plan_.relaxation(setup_.material.diffusivity()) - 0.5;
+    const VectorFormula& carrier = setup_.heat.velocity;
+    LinearForm form;
+    const auto add = [&](const Index3& cell, const Direction& leaving, double sign) {
+        const Staircase::Image image = staircase.image_of(cell);
+        const Direction e = image.turned(leaving);
+        if (lag > 0.55) return form.add({scalar_set, stencil_.index_of(e), image.cell}, sign);
+        double weight = flux_share(direction) * lag / 3;
+        if (!carrier.is_zero() && !carrier.varies_in_time()) {
+            weight += 3 * stencil_.weight[direction] / plan_.lattice_speed() *
+                      inner(e, carrier.at(grid.centre(grid.wrap(image.cell))));
+        }
+        form.add({scalar_set, 0, image.cell}, sign * weight / stencil_.weight[0]);
+    };
+    add(from, step, 1);
+    add(from + step, Direction{} - step, -1);
+    return form;
+}
+
+/// Adds the flux through an area at a square. Each component is that between two of its cells, or
+/// else that between them and their neighbours.
+void Rules::add_flux(LinearForm& form, const Square& square, const Point& area) const {
+    const std::array<Index3, 4> cells = square.cells();
+    for (const int k : {0, 1}) {
+        const int axis = square.axes[k];
+        const Direction step = unit_step(axis);
+        std::vector<Index3> starts;
+        const auto try_from = [&](const Index3& cell) {
+            if (staircase.is_fluid(cell) && staircase.is_fluid(cell + step)) starts.push_back(cell);
+        };
+        const std::array lower{cells[0], cells[2 - k]};
+        for (const Index3& cell : lower) try_from(cell);
+        if (starts.empty()) {
+            for (const Index3& cell : lower) {
+                try_from(cell - step);
+                try_from(cell + step);
+            }
+        }
+        const double share = flux_share(stencil_.index_of(step));
+        for (const Index3& start : starts)
+            form.add(passing(start, step), area[axis] / (share * std::ssize(starts)));
+    }
+}
+
+/// In each square the diagonals take their share of the flux, and the links along the axes give it.
+LinearForm Rules::along_surface(const WallLink& link) const {
+    LinearForm form;
+    if (setup_.grid.dimensions == 1) return form;
+    const double share = flux_share(stencil_.index_of({1, 1, 0}));
+    const double sign = length_squared(e(link)) == 1 ? -1 : 1;
+    for (const auto& [square, curtain] : staircase.passages(link))
+        add_flux(form, square, curtain + sign * share * e(link));
+    return form;
+}
+
+double Rules::heated_volume(const WallLink& link) const {
+    const bool heats = !plan_.heating.is_zero() || plan_.constants.heat.loss != 0;
+    return heats && !slivers_store_heat(plan_) ? staircase.patch(link).volume : 0;
+}
+
+/// in - out = gains + beta (2 w T_ambient - 2 w T_wall), where T_wall is the fixed temperature that
+/// would bring the same.
+Rules::Partial Rules::conducting_body(const WallLink& link) const {
+    const int surface = link.body->surface;
+    const double beta = convection_rate(link, surface);
+    const double volume = heated_volume(link);
+    // A moving body's links also carry heat along with the fluid.
+    const double drift =
+        !setup_.varies_in_time() && setup_.options.has_flow() && !setup_.options.carries_heat()
+            ? 3 * speed_along(link, 0)
+            : 0;
+    const auto gain = [this, link, surface, beta, volume, flux = flux_gain(link, surface),
+                       node = setup_.grid.centre(setup_.grid.wrap(link.cell))](double t) {
+        return flux.at(t) + 2 * w(link) * beta * temperature(link, surface, t) +
+               (volume != 0 ? volume * plan_.heating.at(node, t) : 0);
+    };
+    const SurfaceValue wall(link.body->fraction);
+    LinearForm form = along_surface(link);
+    if (length_squared(e(link)) == 1) form.add(value(Value::gain, link, gain), 1);
+    form.add({scalar_set, 0, link.cell}, -volume * plan_.constants.heat.loss / stencil_.weight[0]);
+    form.add(outgoing(scalar_set, link), 1 + drift - beta * wall.out);
+    form.add({scalar_set, link.direction, link.cell}, -beta * wall.back);
+    const double scale = 1 / (1 - drift + beta * wall.in);
+    Partial rule{{}, -scale * beta * wall.opposite};
+    rule.known.add(form, scale);
+    return rule;
+}
+
+/// A node's slivers warm as it does, so they take their share of all that its links bring. Their
+/// source is part of that.
+LinearForm Rules::stored(const WallLink& link) const {
+    LinearForm form;
+    if (!slivers_store_heat(plan_) || length_squared(e(link)) != 1) return form;
+    LinearForm brought;
+    double volume = 1;
+    for (int i = 1; i < stencil_.size; ++i) {
+        const WallLink other = walls_.link(link.cell, i);
+        if (const Index3 from = link.cell - e(other); staircase.is_fluid(from)) {
+            brought.add(passing(from, e(other)), 1);
+            continue;
+        }
+        if (meets(other, &Surface::is_isothermal)) return form;  // which holds the node in any case
+        brought.add(linear(scalar_set, other), 1);
+        brought.add(outgoing(scalar_set, other), -1);
+        if (other.body != nullptr) volume += staircase.patch(other).volume;
+    }
+    // Only in a gap of less than a cell is a node left with less than half of its own.
+    const double implicit =
+        1 + convection_rate(link, link.body->surface) * SurfaceValue(link.body->fraction).in;
+    form.add(brought, -staircase.patch(link).volume / (std::max(volume, 0.5) * implicit));
+    return form;
+}
+
+}  // namespace lbm

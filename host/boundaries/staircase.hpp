@@ -1,0 +1,84 @@
+// The cells' faces between fluid and solid nodes form a staircase, and the true surface lies up to
+// half a cell from it. This is the geometry of the sliver between the two. Lengths are in cells.
+//
+// Each step of the staircase is crossed by one link along an axis, and is projected onto a patch of
+// the surface. The sliver over a step is closed by a curtain on each of its edges.
+#pragma once
+
+#include "host/boundaries/walls.hpp"
+
+namespace lbm {
+
+/// The four cells round an edge of the grid, where some are solid.
+struct Square {
+    Index3 low;  ///< cell
+    std::array<int, 2> axes;
+
+    std::array<Index3, 4> cells() const {
+        const Index3 next = low + unit_step(axes[0]);
+        return {low, next, low + unit_step(axes[1]), next + unit_step(axes[1])};
+    }
+};
+
+/// A square that a link lies in, and the area through which the square's flux feeds the link.
+struct Passage {
+    Square square;
+    Point curtain;  ///< of a link along an axis, with its normal out of the link's sliver
+};
+
+struct Patch {
+    double area = 0;
+    double volume = 0;  ///< of the fluid in the sliver; negative where the body reaches into a cell
+};
+
+class Staircase {
+  public:
+    /// A cell within the symmetry faces, and the signs that turn a direction into its own.
+    struct Image {
+        Index3 cell;
+        Direction signs;
+
+        Direction turned(const Direction& e) const {
+            return {e[0] * signs[0], e[1] * signs[1], e[2] * signs[2]};
+        }
+    };
+
+    /// Collective.
+    Staircase(const Plan& plan, const Walls& walls, const Solids& solids, const Box& block);
+
+    Image image_of(Index3 cell) const;
+    bool is_fluid(const Index3& cell) const;
+    /// Of a link that meets a body without a fixed temperature. Zero for a diagonal one.
+    Patch patch(const WallLink& link) const;
+    /// Those of such a link's squares in which nothing else is met.
+    std::vector<Passage> passages(const WallLink& link) const;
+
+  private:
+    /// Where a link along an axis meets the surface, seen from the middle of a square.
+    struct Plane {
+        Point normal;  ///< into the fluid
+        double distance;
+    };
+
+    WallLink link(const Index3& cell, const Direction& e) const;
+    Plane plane_of(const Index3& cell, const Direction& e, const Point& from_node) const;
+    bool meets_only(const Square& square, int surface) const;
+    Point shift_of(const Square& square) const;
+    /// Calls `visit(square, curtain, whether the body alone bounds the square)`.
+    template <class Visitor>
+    void for_each_edge(const WallLink& link, Visitor visit) const;
+    Patch projected(const WallLink& link) const;
+    void match(const Plan& plan, const Solids& solids, const Box& block);
+
+    const Case& setup_;
+    const Walls& walls_;
+    // What makes each body's patches add up to its true area and volume.
+    std::vector<double> area_factors_;
+    std::vector<double> depth_offsets_;
+};
+
+/// Whether the run counts the heat that the slivers store. That needs all that a node gains, which
+/// is not linear in a flow or with a velocity that changes.
+bool slivers_store_heat(const Plan& plan);
+
+}  // namespace lbm
