@@ -250,9 +250,14 @@ std::optional<Case> regridded(const Case& setup, double dx) {
     try {
         return read_with(dx);  // first as it is, since a side may be given in cells
     } catch (const InputError&) {
-        Grid grid = setup.grid;
-        grid.dx = dx;
-        const auto fitting = fitting_spacing(grid);
+        // Only the sides that stay as long on another grid have to be fitted.
+        const Grid finer = read_with(setup.grid.dx / 2).grid;
+        Grid grid{.dx = dx};
+        for (int axis = 0; axis < finer.dimensions; ++axis) {
+            if (finer.size[axis] == setup.grid.size[axis])
+                grid.size[grid.dimensions++] = finer.size[axis];
+        }
+        const auto fitting = grid.dimensions > 0 ? fitting_spacing(grid) : std::nullopt;
         if (!fitting || std::fabs(*fitting / dx - 1) > 0.2) return std::nullopt;
         return read_with(*fitting);
     }

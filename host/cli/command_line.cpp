@@ -8,6 +8,7 @@
 #include "host/output/console.hpp"
 #include "host/study/gci.hpp"
 #include "host/study/refine.hpp"
+#include "host/study/sweep.hpp"
 
 namespace lbm {
 namespace {
@@ -47,6 +48,7 @@ class CommandLine {
         add_run_options(add_case_command("run", "Run a case"));
         add_refine(
             add_case_command("refine", "Run a case on finer and finer grids, for an error bar"));
+        add_sweep(add_case_command("sweep", "Run a case for several values of its keys"));
         CLI::App* check = add_case_command("check", "Say what would run and whether it is sound");
         check->add_flag("--json", json_, "Print JSON");
         check->add_option("--ranks", ranks_, "Plan for this many ranks on another machine")
@@ -68,21 +70,20 @@ class CommandLine {
         if (app_.got_subcommand("run")) return run_job(job());
         if (app_.got_subcommand("check")) return check(job(), json_, ranks_ > 0);
         if (app_.got_subcommand("examples")) return examples(example_, out_);
-        if (app_.got_subcommand("gci")) {
-            return gci(quantities(spacing_, any_unit, "--spacing"),
-                       quantities(values_, any_unit, "--values", false), order_, json_);
-        }
+        if (app_.got_subcommand("gci"))
+            return gci(spacings(), quantities(values_, any_unit, "--values", false), order_, json_);
         if (app_.got_subcommand("bench")) {
             bench_.precision = precision_;
             bench_.json = json_;
             return bench(bench_, machine());
         }
         if (app_.got_subcommand("refine")) {
-            ladder_.acoustic = scaling_ == "acoustic";
-            ladder_.dx = quantities(dx_, "m", "--dx");
-            ladder_.dt = quantities(dt_, "s", "--dt");
-            return refine(job(), ladder_,
-                          until_.empty() ? 0 : quantities({until_}, "1", "--until")[0]);
+            const LadderOptions options = ladder();
+            return refine(job(), options);
+        }
+        if (app_.got_subcommand("sweep")) {
+            const auto options = refines_ ? std::optional(ladder()) : std::nullopt;
+            return sweep(job(), variations_, options);
         }
         if (test_) return test_device(request());
         print(describe_devices());
@@ -132,6 +133,7 @@ class CommandLine {
             command->add_flag("--resume", resume_, "Go on from what that folder holds");
         command->add_flag("--overwrite", overwrite_, "Discard an unfinished run in that folder")
             ->excludes(resume);
+        command->add_flag("--json", json_, "Print the results as JSON");
     }
 
     void add_refine(CLI::App* command) {
@@ -146,11 +148,28 @@ class CommandLine {
         command->add_option("--scaling", scaling_, "dt follows dx squared (the default), or dx")
             ->transform(one_of({"diffusive", "acoustic"}));
         command->add_option("--until", until_,
-                            "Add levels until every GCI is below this, as in 0.1%");
+                            "Add levels until every error bar is below this, as in 0.1%");
+    }
+
+    void add_sweep(CLI::App* command) {
+        command->add_option("--vary", variations_, "As in constants.U=1,2,5; several give every combination")
+            ->allow_extra_args(false)
+            ->required();
+        CLI::Option* refines =
+            command->add_flag("--refine", refines_, "Make each run a study, for error bars");
+        add_refine(command);
+        for (const char* name : {"--dx", "--levels", "--ratio", "--scaling", "--until"})
+            command->get_option(name)->needs(refines);
     }
 
     void add_gci(CLI::App* command) {
-        command->add_option("--spacing", spacing_, "Of three grids or more")->required();
+        CLI::Option* spacing = command->add_option("--spacing", spacing_, "Of three grids or more");
+        CLI::Option* cells =
+            command->add_option("--cells", cells_, "Their numbers of cells, in place of spacings")
+                ->excludes(spacing);
+        cells->needs(command->add_option("--dimensions", dimensions_, "Of those grids")
+                         ->check(CLI::Range(1, 3))
+                         ->needs(cells));
         command->add_option("--values", values_, "The result on each")->required();
         command
             ->add_option("--order", order_,
@@ -203,6 +222,25 @@ class CommandLine {
         }
     }
 
+    /// Only their ratios matter.
+    std::vector<double> spacings() const {
+        if (cells_.empty() && spacing_.empty())
+            throw InputError("gci: give --spacing, or --cells with --dimensions. See --help");
+        if (cells_.empty()) return quantities(spacing_, any_unit, "--spacing");
+        std::vector<double> found = quantities(cells_, "1", "--cells");
+        for (double& count : found) count = std::pow(count, -1.0 / dimensions_);
+        return found;
+    }
+
+    LadderOptions ladder() const {
+        LadderOptions options = ladder_;
+        options.acoustic = scaling_ == "acoustic";
+        options.dx = quantities(dx_, "m", "--dx");
+        options.dt = quantities(dt_, "s", "--dt");
+        options.until = until_.empty() ? 0 : quantities({until_}, "1", "--until")[0];
+        return options;
+    }
+
     Precision precision() const {
         return precision_ == "single" ? Precision::single : Precision::double_;
     }
@@ -230,19 +268,21 @@ class CommandLine {
                 out,
                 force_,
                 resume_,
-                overwrite_};
+                overwrite_,
+                json_};
     }
 
     CLI::App app_{"Lattice Boltzmann solver for flow, heat and two-phase flow, in SI units",
                   "lbm-gpu"};
     std::string file_, out_, example_, precision_, scaling_, until_;
     std::string device_ = "auto";
-    Strings settings_, dx_, dt_, spacing_, values_;
+    Strings settings_, dx_, dt_, spacing_, cells_, values_, variations_;
     int threads_ = 0;
     int ranks_ = 0;
+    int dimensions_ = 0;
     double order_ = scheme_order;
     bool quiet_ = false, json_ = false, cold_ = false, force_ = false, resume_ = false,
-         overwrite_ = false, test_ = false, cuda_aware_mpi_ = false;
+         overwrite_ = false, test_ = false, cuda_aware_mpi_ = false, refines_ = false;
     LadderOptions ladder_;
     BenchOptions bench_;
 };

@@ -41,6 +41,7 @@ Signal rise_over_slivers(GaugeBuilder& gauge, int surface, std::span<const CutCe
 Signal displaced_force(GaugeBuilder& gauge, int surface, int axis, std::span<const CutCell> cut) {
     const Plan& plan = gauge.solver.plan;
     const Formula& speed = plan.setup.surfaces[surface].velocity.component[axis];
+    if (cut.empty()) return 0;
     return plan.setup.grid.cell_volume() *
            (over_slivers(gauge, surface, cut, plan.force.component[axis], GaugeBuilder::now) -
             plan.setup.material.density / plan.dt * rise_over_slivers(gauge, surface, cut, speed));

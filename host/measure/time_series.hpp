@@ -15,7 +15,7 @@ using TimeSeries = std::vector<Sample>;
 /// The largest value, from a parabola through the samples round it.
 double peak_of(const TimeSeries& series);
 double mean_of(const TimeSeries& series);
-/// Hz, from the upward crossings of the mean.
+/// Hz, of the period after which the signal repeats best, whether or not it decays.
 double frequency_of(const TimeSeries& series);
 
 }  // namespace lbm

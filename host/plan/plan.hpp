@@ -19,6 +19,8 @@ struct Choices {
     bool resumed = false;
     double mobility = undefined;     ///< m^2/s, that of the checkpoint
     std::optional<Tuning> tuning{};  ///< that of a checkpoint, or of a study's first level
+    /// On a study's finer levels, so that the error of sampling a history vanishes with the grid's.
+    double rows_per_row = 1;
 };
 
 /// Gathers what the case's models say, and adds what belongs to none: the steps and the ranks.

@@ -155,6 +155,24 @@ std::string trace(const Line& line, const Axis& x, const Axis& y, const char* in
         ink, line.markers ? 6 : 1.6);
 }
 
+/// Its two ends, or none.
+std::vector<double> bar_of(const Line& line, std::size_t k) {
+    if (k >= line.bars.size() || !std::isfinite(line.bars[k] + line.y[k])) return {};
+    return {line.y[k] - line.bars[k], line.y[k] + line.bars[k]};
+}
+
+std::string whiskers(const Line& line, const Axis& x, const Axis& y, const char* ink) {
+    std::string path;
+    for (std::size_t k = 0; k < line.bars.size(); ++k) {
+        for (const double end : bar_of(line, k)) {
+            path += fmt::format("M{:.1f} {:.1f}V{:.1f}m-5 0h10", x(line.x[k]), y(line.y[k]),
+                                std::isfinite(y(end)) ? y(end) : y.start);
+        }
+    }
+    if (path.empty()) return "";
+    return fmt::format(R"(<path class="bar" d="{}" fill="none" stroke="{}"/>)", path, ink);
+}
+
 }  // namespace
 
 std::string figure(const Plot& plot) {
@@ -166,6 +184,9 @@ std::string figure(const Plot& plot) {
                 continue;
             xs.add(line.x[k]);
             ys.add(line.y[k]);
+            for (const double end : bar_of(line, k)) {
+                if (!plot.logarithmic || end > 0) ys.add(end);
+            }
         }
     }
     if (xs.count < 2) return "";
@@ -178,7 +199,8 @@ std::string figure(const Plot& plot) {
     std::string legend;
     for (std::size_t k = 0; k < plot.lines.size(); ++k) {
         const char* ink = line_colours[k % line_colours.size()];
-        svg += trace(plot.lines[k], x, y, ink);
+        svg += trace(plot.lines[k], x, y, ink) + whiskers(plot.lines[k], x, y, ink);
+        if (plot.lines[k].joined) svg += trace({"", plot.lines[k].x, plot.lines[k].y}, x, y, ink);
         if (plot.lines.size() > 1)
             legend += fmt::format(R"(<tspan dx="14" fill="{}">{} {}</tspan>)", ink,
                                   plot.lines[k].markers ? "●" : "—", escaped(plot.lines[k].label));

@@ -20,6 +20,8 @@ struct Line {
     std::vector<double> x;
     std::vector<double> y;
     bool markers = false;
+    std::vector<double> bars{};  ///< errors of the first points
+    bool joined = false;         ///< markers and a line
 };
 
 struct Plot {

@@ -31,24 +31,26 @@ Strings admit(const Job& job, const Plan& plan, std::size_t level) {
     return found.warnings;
 }
 
-Folder open_folder(const Job& job, bool for_study) {
+Folder open_folder(const Job& job, JobKind kind) {
+    if (job.folder) return *job.folder;
     const bool take_over = job.resume || job.overwrite;
     Folder folder(job.out, take_over);
     catch_signals();
     if (!folder.unfinished() || job.overwrite) return folder;
-    // A study keeps its levels' checkpoints in their own folders.
-    const bool has_run = is_there(folder.path(checkpoint_name));
-    const bool has_levels = is_there(folder.path(level_name(0)));
-    const bool has_study = has_levels && !has_run;
-    const bool of_other_command = for_study ? has_run && !has_levels : has_study;
-    if (job.resume && !of_other_command) return folder;
+    // Studies and sweeps keep their checkpoints in folders of their own.
+    const std::array holds{is_there(folder.path(checkpoint_name)),
+                           is_there(folder.path(level_name(0))),
+                           is_there(folder.path("sweep.json"))};
+    const auto held = std::ranges::find(holds, true) - holds.begin();
+    const bool known = held < std::ssize(holds);
+    if (job.resume && (!known || holds[static_cast<int>(kind)])) return folder;
+    const std::string command = std::array{"run", "refine", "sweep", "run"}[held];
+    const bool names_it = known && (held > 0 || kind != JobKind::run);
     throw InputError(fmt::format(
         "{}: holds an unfinished {}. Go on with {}--resume, discard it with --overwrite, or choose "
         "another folder with --out",
-        job.out.string(), has_study ? "run of refine" : "run",
-        has_study              ? "lbm-gpu refine and "
-        : for_study && has_run ? "lbm-gpu run and "
-                               : ""));
+        job.out.string(), command == "run" ? command : "run of " + command,
+        names_it ? "lbm-gpu " + command + " and " : ""));
 }
 
 std::optional<Checkpoint> checkpoint_in(const Job& job, const Folder& folder, const Case& setup) {
@@ -75,10 +77,10 @@ int exit_code_of(const Ending& ending, const Case& setup, const std::vector<doub
     return met ? exit_done : exit_missed;
 }
 
-int run_job(const Job& job) {
+Solved run_case(const Job& job, std::optional<Solution> start) {
     auto plan = std::make_shared<const Plan>(job.setup, job.choices);
     Strings warnings = job.resume ? Strings{} : admit(job, *plan);
-    const Folder folder = open_folder(job, false);
+    const Folder folder = open_folder(job, JobKind::run);
     const std::optional<Checkpoint> checkpoint =
         job.resume ? checkpoint_in(job, folder, job.setup) : std::nullopt;
     if (checkpoint) {
@@ -98,19 +100,24 @@ int run_job(const Job& job) {
                      cells_text(job.setup.grid.cells, job.setup.grid.dimensions), job.setup.grid.dx,
                      plan->dt, job.machine.description, job.machine.team));
 
-    const Outcome outcome =
-        execute({plan, job.machine, folder, warnings, checkpoint ? &*checkpoint : nullptr,
-                 std::nullopt, 0, true, job.force});
+    return {plan, execute({plan, job.machine, folder, warnings, checkpoint ? &*checkpoint : nullptr,
+                           std::move(start), 0, !job.folder, job.force,
+                           job.keeps_solution && plan->takes_shortcuts()})};
+}
+
+int run_job(const Job& job) {
+    const auto [plan, outcome] = run_case(job);
     const std::vector<Strings> rows = measurement_rows(job.setup, outcome.values);
-    print(job.setup.title + ": " + outcome.headline(*plan) + "\n" +
-          (rows.size() > 1 ? aligned(rows) : ""));
+    print(job.prints_json ? outcome.summary
+                          : job.setup.title + ": " + outcome.headline(*plan) + "\n" +
+                                (rows.size() > 1 ? aligned(rows) : ""));
     if (!outcome.ending.explanation.empty())
         complain(job.setup.document.file().string() + ": the run " + outcome.ending.explanation);
     if (outcome.ending.status == Status::interrupted)
         complain(
             "interrupted, with a checkpoint written. The values are those so far. Go on with "
             "--resume");
-    tell("results are in " + folder.path().string());
+    tell("results are in " + job.out.string());
     return exit_code_of(outcome.ending, job.setup, outcome.values);
 }
 

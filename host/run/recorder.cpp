@@ -43,13 +43,17 @@ Recorder::Recorder(Solver& solver, Folder folder, Record record)
 /// Unless the case says, rows thin out as the run grows, so that measuring costs little of it.
 std::int64_t row_after(const Plan& plan, std::int64_t step) {
     const Case& setup = plan.setup;
-    if (setup.output.history_every > 0)
-        return multiple_after(step, setup.output.history_every / plan.dt);
     const bool series = std::ranges::any_of(setup.measures, &Measure::reads_history);
+    const double density = series ? plan.choices.rows_per_row : 1;
+    if (setup.output.history_every > 0)
+        return multiple_after(step, setup.output.history_every / (density * plan.dt));
     const std::int64_t least = setup.grid.count() < 20000 ? 4 : 64;
     const std::int64_t span =
         setup.stop.wants_steady() ? std::min(plan.steps, plan.settling_steps) : plan.steps;
-    const std::int64_t interval = series ? std::max<std::int64_t>({1, span / 1500, step / 20000})
+    // After a sudden start, a force or a heat flow falls as steeply as 1/sqrt(t).
+    const std::int64_t sampled =
+        std::min(std::max(span / 1500, step / 20000), step / 16) / std::llround(density);
+    const std::int64_t interval = series ? std::max<std::int64_t>(1, sampled)
                                          : std::max(least, step / (std::int64_t{8} * 24));
     const auto rounded = static_cast<double>(std::bit_floor(static_cast<std::uint64_t>(interval)));
     return multiple_after(step, series ? rounded : 24 * rounded);

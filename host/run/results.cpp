@@ -28,8 +28,7 @@ Json json_of(const Audit& audit) {
 std::string steady_text(const Ending& ending) {
     const SteadyAccount& steady = ending.account;
     if (ending.status != Status::steady) return "";
-    std::string text =
-        steady.cycles > 0 ? fmt::format(" It took {} cycles of multigrid.", steady.cycles) : "";
+    std::string text;
     if (!steady.fallback.empty()) text += " Steps finished it, as " + steady.fallback + ".";
     return steady.stability.empty() ? text : text + " Stability: " + steady.stability + ".";
 }
@@ -166,9 +165,11 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
     run.folder.write("report.html", html::page(plan.setup.title, body));
 }
 
-void write_summary(const Run& run, const Outcome& outcome) {
-    run.folder.write("summary.json", json_text(summary_of(run, outcome)));
+std::string write_summary(const Run& run, const Outcome& outcome) {
+    std::string text = json_text(summary_of(run, outcome));
+    run.folder.write("summary.json", text);
     ranks::barrier();
+    return text;
 }
 
 }  // namespace lbm

@@ -162,7 +162,7 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
         outcome.solution.emplace(Solution{run.plan, Fields(solver, solver.block)});
     outcome.wall_seconds = earlier_seconds + clock.seconds();
     seconds.output = outcome.wall_seconds - seconds.setup - seconds.stepping - seconds.measuring;
-    write_summary(run, outcome);
+    outcome.summary = write_summary(run, outcome);
     return outcome;
 }
 

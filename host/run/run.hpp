@@ -43,6 +43,7 @@ struct Outcome {
     bool has_fields = false;     ///< whether the solver holds the last sound ones
     std::optional<Solution> solution;
     std::vector<Variables> probed;
+    std::string summary;  ///< the text of summary.json
 
     std::string headline(const Plan& plan) const;
 };
@@ -59,6 +60,6 @@ void require_room(const Plan& plan, const Folder& folder);
 void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome);
 
 /// Collective.
-void write_summary(const Run& run, const Outcome& outcome);
+std::string write_summary(const Run& run, const Outcome& outcome);
 
 }  // namespace lbm

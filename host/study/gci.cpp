@@ -1,8 +1,5 @@
 #include "host/study/gci.hpp"
 
-#include <nlohmann/json.hpp>
-#include <span>
-
 namespace lbm {
 namespace {
 
@@ -28,36 +25,36 @@ Analysis analyse_three(std::span<const GridValue> grids, double noise, double hi
     if (std::fabs(e21) <= noise) {
         found.convergence = Convergence::converged;
         found.extrapolated = found.finest;
-        found.error_bar = std::max({std::fabs(e21), noise, bar(due, highest_order)});
+        found.band = std::max({std::fabs(e21), noise, bar(due, highest_order)});
         return found;
     }
-    found.order = observed_order(e21, e32, r21, r32);
+    found.order = observed_order(grids[0], grids[1], grids[2]);
     if (std::isnan(found.order)) return found;
     found.convergence = (e21 > 0) == (e32 > 0) ? Convergence::monotonic : Convergence::oscillatory;
     found.extrapolated = found.finest - e21 / (std::pow(r21, found.order) - 1);
     // An order well above the scheme's means that errors cancel, and the last change flatters.
     const bool by_chance = found.order > highest_order + 0.5;
-    found.error_bar =
+    found.band =
         std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
     return found;
 }
 
-std::string text_of(double value, const char* format) {
-    return std::isfinite(value) ? fmt::format(fmt::runtime(format), value) : "-";
-}
-
 }  // namespace
 
-double observed_order(double fine, double coarse, double r21, double r32) {
-    const double sign = (fine > 0) == (coarse > 0) ? 1 : -1;
-    const double ratio = std::fabs(coarse / fine);
+double observed_order(const GridValue& fine, const GridValue& middle, const GridValue& coarse) {
+    const double e21 = middle.value - fine.value;
+    const double e32 = coarse.value - middle.value;
+    const double r21 = middle.spacing / fine.spacing;
+    const double r32 = coarse.spacing / middle.spacing;
+    const double sign = (e21 > 0) == (e32 > 0) ? 1 : -1;
+    const double ratio = std::fabs(e32 / e21);
     // Celik's fixed point, found by bisection: his iteration can fail when the ratios differ much.
     double low = 1e-3;
     double high = 40;
     if (!(ratio > difference_ratio(low, r21, r32, sign))) return undefined;
     for (int k = 0; k < 60; ++k) {
-        const double middle = (low + high) / 2;
-        (difference_ratio(middle, r21, r32, sign) < ratio ? low : high) = middle;
+        const double order = (low + high) / 2;
+        (difference_ratio(order, r21, r32, sign) < ratio ? low : high) = order;
     }
     return high;
 }
@@ -72,47 +69,6 @@ Analysis analyse(std::vector<GridValue> grids, double noise, double highest_orde
                     (found.convergence == before.convergence &&
                      std::fabs(found.order - before.order) <= 0.1 * found.order);
     return found;
-}
-
-std::string Analysis::with_bar() const {
-    if (!std::isfinite(error_bar)) return fmt::format("{:.7g}, no error bar", finest);
-    if (error_bar == 0) return fmt::format("{:.12g} ± 0", finest);
-    const double digits = std::floor(std::log10(std::max(std::fabs(finest), error_bar))) -
-                          std::floor(std::log10(error_bar)) + 2;
-    return fmt::format("{:#.{}g} ± {:.2g}", finest, static_cast<int>(std::min(digits, 15.0)),
-                       error_bar);
-}
-
-Strings Analysis::heading() {
-    return {"quantity", "finest grid", "order", "extrapolated", "GCI", "convergence"};
-}
-
-Strings Analysis::row(const std::string& name) const {
-    std::string verdict = convergence_names[static_cast<int>(convergence)];
-    if (convergence == Convergence::converged) {
-        verdict += " (no grid error to be seen)";
-    } else if (settled) {
-        verdict += *settled
-                       ? ", order settled"
-                       : ", order not settled (" + text_of(previous_order, "{:.2f}") + " before)";
-    }
-    return {name,
-            with_bar(),
-            text_of(order, "{:.2f}"),
-            text_of(extrapolated, "{:.8g}"),
-            text_of(100 * gci(), "{:.2g} %"),
-            verdict};
-}
-
-Json Analysis::json() const {
-    Json entry{{"convergence", convergence_names[static_cast<int>(convergence)]},
-               {"order", order},
-               {"extrapolated", extrapolated},
-               {"gci", gci()},
-               {"finest", finest},
-               {"error_bar", error_bar}};
-    if (settled) entry.update({{"order_settled", *settled}, {"previous_order", previous_order}});
-    return entry;
 }
 
 }  // namespace lbm

@@ -2,158 +2,145 @@
 
 #include "host/base/errors.hpp"
 #include "host/output/console.hpp"
+#include "host/plan/check.hpp"
 #include "host/report/report.hpp"
-#include "host/study/study.hpp"
+#include "host/study/goal.hpp"
+#include "host/study/study_output.hpp"
 
 namespace lbm {
 namespace {
 
-constexpr const char* state_name = "level.json";
 constexpr std::size_t extra_level_limit = 6;
-
-[[noreturn]] void damaged(const Folder& level) {
-    throw InputError(
-        fmt::format("{}: its {} or summary.json is damaged. Remove this folder, or start again "
-                    "with --overwrite",
-                    level.path().string(), state_name));
-}
-
-Json read_json(const Folder& level, const std::string& name) {
-    Json json = parse_stored(read_text(level.path(name), 1 << 30));
-    if (!json.is_object()) damaged(level);
-    return json;
-}
-
-/// A study that goes on keeps the time step and the tuning that its first level was given.
-Choices choices_for(const Job& job) {
-    const Path level = job.out / level_name(0);
-    Choices choices = job.choices;
-    if (job.resume && is_there(level / state_name)) {
-        // If it is damaged, that is said when the level is taken.
-        const Json state = parse_stored(read_text(level / state_name, 1 << 30));
-        const auto dt = "/run/dt"_json_pointer;
-        if (!state.is_object() || !state.contains(dt) || !is_within(state[dt], 1e100))
-            return choices;
-        choices.dt = state[dt];
-        choices.tuning = tuning_in(state);
-    } else if (job.resume && is_there(level / checkpoint_name)) {
-        const Choices stored = Checkpoint(level / checkpoint_name).continuing({});
-        choices.dt = stored.dt;
-        choices.tuning = stored.tuning;
-    }
-    return choices;
-}
+constexpr std::size_t replacement_limit = 3;
+constexpr double longest_extra_level = 7 * 86400;  ///< s
 
 class Refinement {
   public:
-    Refinement(const Job& job, const LadderOptions& options, double until)
-        : job_(job), ladder_(job.setup, choices_for(job), options), until_(until) {}
+    Refinement(const Job& job, const LadderOptions& options, std::optional<Solution> start)
+        : job_(job),
+          ladder_(job.setup, choices_for(job), options),
+          until_(options.until),
+          start_(std::move(start)) {}
 
-    int run() {
-        for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
-            warnings_.push_back(admit(job_, *ladder_.plan(level), level));
-        study_.notes = ladder_.notes();
+    Refined run() {
+        if (job_.resume) study_.replaced = stored_replacements(job_.out);
+        for (const Replaced& earlier : study_.replaced) ladder_.replace(earlier.level);
+        replace_refused_levels();
+        admit_levels();
         tell("on " + job_.machine.description + "; " + job_.machine.team);
-        folder_.emplace(open_folder(job_, true));
-        folder_->require_room({"study.json", "study.csv", "report.html"}, 0, 0);
+        folder_.emplace(open_folder(job_, JobKind::study));
+        folder_->require_room(study_files, 0, 0);
         for (std::size_t level = 0; level < ladder_.planned_levels(); ++level)
             require_room(*ladder_.plan(level), folder_of(level));
-        while (job_.resume && wants_more() && take_finished_level()) continue;
+        while (job_.resume && !has_planned_levels() && take_finished_level()) continue;
         if (!job_.resume || !is_there(folder_of(0).path())) folder_->clear();
         folder_->mark_finished(false);
-        while (ending_.status <= Status::finished && wants_more()) run_level();
+
+        while (goes_well() && !has_planned_levels()) run_level();
+        for (const Trial& trial : goes_well() ? ladder_.trials() : std::vector<Trial>()) {
+            if (goes_well()) run_trial(trial);
+        }
+        if (goes_well()) look_closer();
+        while (goes_well() && until_ > 0 && add_level()) continue;
         const int code = conclude();
         folder_->mark_finished(ending_.status != Status::interrupted);
-        return code;
+        return {std::move(study_), code, std::move(first_solution_)};
     }
 
   private:
     Folder folder_of(std::size_t level) const { return folder_->inside(level_name(level)); }
+    bool goes_well() const { return ending_.status <= Status::finished; }
+    bool has_planned_levels() const { return study_.levels.size() >= ladder_.planned_levels(); }
 
-    /// The quantities, or without any the fields, that are not yet within `until`.
-    Strings unmet() const {
-        Strings names;
-        for (const auto& [name, analysis] : study_.quantities()) {
-            if (analysis.convergence != Convergence::converged && !(analysis.gci() < until_))
-                names.push_back(name);
-        }
-        for (const auto& [name, field] : study_.fields()) {
-            if (job_.setup.measures.empty() && field.convergence != Convergence::converged &&
-                !(field.gci < until_))
-                names.push_back(name);
-        }
-        return names;
+    void admit_levels() {
+        warnings_.resize(study_.levels.size());
+        while (warnings_.size() < ladder_.planned_levels())
+            warnings_.push_back(admit(job_, *ladder_.plan(warnings_.size()), warnings_.size()));
     }
 
-    bool wants_more() {
-        const std::size_t level = study_.levels.size();
-        if (level < ladder_.planned_levels()) return true;
-        if (until_ == 0 || unmet().empty() || !obstacle_.empty()) return false;
-        obstacle_ = obstacle_to(level);
-        return obstacle_.empty();
+    /// Only if that mends every refusal. Otherwise the user's own grids are the ones to speak of.
+    void replace_refused_levels() {
+        const auto refusal = [](const Plan& plan) { return joined(check_plan(plan).refusals, " "); };
+        if (job_.force || !study_.replaced.empty() || refusal(*ladder_.plan(0)).empty() ||
+            !refusal(*ladder_.plan(ladder_.planned_levels() - 1)).empty())
+            return;
+        Ladder finer = ladder_;
+        std::vector<Replaced> replaced;
+        for (std::string reason; !(reason = refusal(*finer.plan(0))).empty(); finer.replace(0)) {
+            if (replaced.size() == replacement_limit) return;
+            replaced.push_back({0, finer.plan(0)->setup.grid.dx, "was refused: " + reason});
+        }
+        ladder_ = std::move(finer);
+        study_.replaced = std::move(replaced);
     }
 
-    std::string obstacle_to(std::size_t level) {
-        if (level >= ladder_.planned_levels() + extra_level_limit)
-            return fmt::format("{} more levels did not reach it", extra_level_limit);
-        for (const auto& [name, analysis] : study_.quantities()) {
-            if (analysis.convergence == Convergence::divergent && analysis.settled &&
-                std::isnan(analysis.previous_order)) {
-                return name + " diverges on the last four levels";
-            }
-            // An error measure, say, tends to zero, and its bar never becomes small beside it.
-            if (level > 3 && analysis.gci() > 1 &&
-                std::fabs(analysis.extrapolated) < 0.2 * std::fabs(analysis.finest) &&
-                unmet().size() == 1) {
-                return name + " tends to zero, so no relative bound can be met";
-            }
-        }
+    /// A flow that is unsteady on every grid must not cost ever finer ones.
+    bool replaces(std::size_t level) {
+        const Plan& plan = *ladder_.plan(level);
+        if (level + 1 >= ladder_.planned_levels()) return false;
+        if (ending_.status == Status::diverged) return study_.replaced.size() < replacement_limit;
+        return ending_.status == Status::not_steady && level == 0 && study_.replaced.size() < 2 &&
+               plan.steps > 20 * plan.settling_steps;
+    }
+
+    void replace(std::size_t level) {
+        const std::string reason =
+            ending_.status == Status::diverged ? "diverged" : "did not become steady";
+        const Replaced failed{level, ladder_.plan(level)->setup.grid.dx, reason};
+        const Ladder before = ladder_;
         try {
-            if (warnings_.size() == level)
-                warnings_.push_back(admit(job_, *ladder_.plan(level), level));
-            return "";
+            ladder_.replace(level);
+            admit_levels();
         } catch (const std::runtime_error& error) {
-            return error.what();
+            ladder_ = before;
+            study_.notes.push_back(std::string("No finer grid can take its place: ") + error.what());
+            return;
         }
-    }
-
-    static Json identity_of(const Plan& plan) {
-        const Stop& stop = plan.setup.stop;
-        return {{"dt", plan.dt},
-                {"steps", stop.wants_steady() ? 0 : plan.steps},
-                {"steady", stop.steady},
-                {"max_change", stop.max_change},
-                {"bytes_per_value", plan.setup.options.bytes_per_value()}};
+        tell(fmt::format("level {} {}, so a finer grid takes its place", level, reason));
+        folder_of(level).clear();
+        study_.replaced.push_back(failed);
+        ending_ = {};
+        write(Status::interrupted);
     }
 
     bool take_finished_level() {
         const std::size_t index = study_.levels.size();
-        const Plan& plan = *ladder_.plan(index);
-        const Folder folder = folder_of(index);
-        if (!is_there(folder.path(state_name))) return false;
-        try {
-            const Json state = read_json(folder, state_name);
-            if (state.at("format") != 1)
-                throw InputError(folder.path(state_name).string() +
-                                 ": has a newer format. Upgrade lbm-gpu");
-            if (!tuning_in(state)) damaged(folder);
-            std::string key = first_difference(state.at("case"), plan.setup);
-            if (key.empty() && state.at("run") != identity_of(plan)) key = "stop";
-            if (!key.empty()) {
-                throw InputError(
-                    fmt::format("{}: this, the time step or the precision has changed since {} was "
-                                "finished. Undo the change, or start again with --overwrite",
-                                plan.setup.document.where(key), folder.path().string()));
-            }
-            Level level{read_json(folder, "summary.json"), state.at("tolerance"), {}};
-            for (const auto& entry : state.at("probes").items())
-                level.probes[entry.key()] = numbers_in(entry.value());
-            if (!level.is_whole(index == 0 ? level : study_.levels[0])) damaged(folder);
-            study_.levels.push_back(std::move(level));
-        } catch (const Json::exception&) {
-            damaged(folder);
-        }
+        if (!holds_level(folder_of(index))) return false;
+        study_.levels.push_back(load_level(folder_of(index), ladder_.plan(index),
+                                           index == 0 ? nullptr : study_.levels.data()));
         tell(fmt::format("level {} is finished already", index));
+        return true;
+    }
+
+    /// The next level on the way to `until`. False if there is none to add.
+    bool add_level() {
+        const std::size_t index = study_.levels.size();
+        const Prospect prospect = prospect_of(study_, until_);
+        obstacles_ = prospect.obstacles;
+        if (prospect.refinement == 1) return false;
+        if (job_.resume && holds_level(folder_of(index))) {
+            ladder_.aim(index, stored_spacing(folder_of(index)));
+            return take_finished_level();
+        }
+        try {
+            if (index >= ladder_.planned_levels() + extra_level_limit)
+                throw InputError(fmt::format("{} more levels did not reach it", extra_level_limit));
+            ladder_.aim(index, study_.levels.back().dx() / prospect.refinement);
+            const Plan& plan = *ladder_.plan(index);
+            warnings_.resize(index);
+            warnings_.push_back(admit(job_, plan, index));
+            if (seconds_for(plan) > longest_extra_level) {
+                throw InputError(fmt::format("that would take {}. To run it, name it with --dx",
+                                             forecast(plan)));
+            }
+            require_room(plan, folder_of(index));
+        } catch (const std::runtime_error& error) {
+            obstacles_.emplace_back(error.what());
+            return false;
+        }
+        tell(fmt::format("for an error bar of {:g} % on {}:", 100 * until_,
+                         joined(prospect.unmet, ", ")));
+        run_level();
         return true;
     }
 
@@ -163,16 +150,12 @@ class Refinement {
         if (plan.setup.options.precision == Precision::single) return plan.setup.stop.steady;
         const double change = study_.smallest_change();
         const double unknown = study_.levels.empty() ? 1e-8 : 1e-7;
-        return std::min(plan.setup.stop.steady,
-                        std::isinf(change) ? unknown : std::max(1e-3 * change, 1e-10));
+        return std::min({plan.setup.stop.steady, until_ > 0 ? until_ / 100 : infinity,
+                         std::isinf(change) ? unknown : std::max(1e-3 * change, 1e-10)});
     }
 
-    std::string forecast(const Plan& plan) const {
-        std::string text = fmt::format(
-            "level {}: {} cells, dx = {:.4g} m, dt = {:.4g} s, {} of memory", study_.levels.size(),
-            cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions), plan.setup.grid.dx,
-            plan.dt, bytes_text((plan.device_bytes() + plan.host_bytes()) * ranks::count()));
-        if (study_.levels.empty()) return text;
+    /// Going by the last level.
+    double seconds_for(const Plan& plan) const {
         const Json& last = study_.levels.back().summary;
         const auto cells = static_cast<double>(plan.setup.grid.count());
         double updates = cells * last.at("time").get<double>() / plan.dt;
@@ -180,58 +163,105 @@ class Refinement {
             updates = cells * last.value("cell_updates", 0.0);
             for (const double count : last.at("cells")) updates /= count;
         }
-        return text + ", about " +
-               duration_text(updates / (1e6 * last.at("mlups").get<double>() + 1));
+        return updates / (1e6 * last.at("mlups").get<double>() + 1);
+    }
+
+    std::string forecast(const Plan& plan) const {
+        const std::string text = fmt::format(
+            "{} cells, dx = {:.4g} m, dt = {:.4g} s, {} of memory",
+            cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions), plan.setup.grid.dx,
+            plan.dt, bytes_text((plan.device_bytes() + plan.host_bytes()) * ranks::count()));
+        return study_.levels.empty() ? text : text + ", about " + duration_text(seconds_for(plan));
+    }
+
+    Outcome execute_in(const Folder& folder, Run run) {
+        const Plan& plan = *run.plan;
+        const std::optional<Checkpoint> checkpoint =
+            job_.resume ? checkpoint_in(job_, folder, plan.setup) : std::nullopt;
+        if (checkpoint && checkpoint->continuing({}).dt != plan.dt) {
+            throw InputError(folder.path(checkpoint_name).string() +
+                             ": was written with another time step. Repeat the study's options, or "
+                             "start again with --overwrite");
+        }
+        run.checkpoint = checkpoint ? &*checkpoint : nullptr;
+        run.final_checkpoint = false;
+        run.force = job_.force;
+        run.probes = probe_points(ladder_.plan(0)->setup.grid, plan.setup.grid);
+        return execute(std::move(run));
     }
 
     void run_level() {
         const std::size_t index = study_.levels.size();
         const auto plan = ladder_.plan(index);
         const Folder folder = folder_of(index);
-        tell(forecast(*plan));
-        const std::optional<Checkpoint> checkpoint =
-            job_.resume ? checkpoint_in(job_, folder, plan->setup) : std::nullopt;
-        if (checkpoint && checkpoint->continuing({}).dt != plan->dt) {
-            throw InputError(folder.path(checkpoint_name).string() +
-                             ": was written with another time step. Repeat the study's options, or "
-                             "start again with --overwrite");
-        }
+        tell(fmt::format("level {}: {}", index, forecast(*plan)));
         const double tolerance = tolerance_for(*plan);
-        Outcome outcome = execute(
-            {plan, job_.machine, folder, warnings_[index], checkpoint ? &*checkpoint : nullptr,
-             std::exchange(coarse_, std::nullopt), tolerance, false, job_.force,
-             plan->takes_shortcuts() && (index + 1 < ladder_.planned_levels() || until_ > 0),
-             Study::probe_points(ladder_.plan(0)->setup.grid, plan->setup.grid)});
+        Run run{plan, job_.machine, folder, warnings_[index], nullptr, std::exchange(start_, {}), tolerance};
+        run.keeps_solution =
+            plan->takes_shortcuts() && (index + 1 < ladder_.planned_levels() || until_ > 0);
+        Outcome outcome = execute_in(folder, std::move(run));
         ending_ = outcome.ending;
-        if (ending_.status > Status::finished) {
+        if (!goes_well() && replaces(index)) replace(index);
+        if (!goes_well()) {
             study_.notes.push_back(fmt::format("Level {} {}", index,
                                                ending_.status == Status::interrupted
                                                    ? "was interrupted. Go on with --resume"
                                                    : ending_.explanation));
+        }
+        if (outcome.ending.status > Status::finished) return;
+        study_.levels.push_back(store_level(folder, plan, tolerance, outcome.probed));
+        start_ = std::move(outcome.solution);
+        if (index == 0 && job_.keeps_solution) first_solution_ = start_;
+        write(Status::interrupted);  // until the last level is in
+    }
+
+    void run_trial(const Trial& trial) {
+        if (job_.setup.measures.empty()) return;
+        const Folder folder = folder_->inside("trials/" + trial.name());
+        if (job_.resume && holds_level(folder)) {
+            study_.trials.emplace_back(trial, load_level(folder, trial.plan, study_.levels.data()));
             return;
         }
-        Level level{read_json(folder, "summary.json"), tolerance,
-                    Study::probes_of(plan->setup.options, outcome.probed)};
-        const Json state{{"format", 1},
-                         {"case", physical_identity(plan->setup)},
-                         {"run", identity_of(*plan)},
-                         {"tuning", json_of(plan->tuning)},
-                         {"tolerance", tolerance},
-                         {"probes", level.probes}};
-        folder.write(state_name, state.dump());
-        folder.clear([](const std::string& name) { return name != checkpoint_name; });
-        study_.levels.push_back(std::move(level));
-        coarse_ = std::move(outcome.solution);
-        study_.status = Status::interrupted;  // until the last level is in
-        study_.write(*folder_, job_.setup.title);
+        const std::string purpose = std::array{"between two levels", "at half the step",
+                                               "with half the disturbance"}[trial.kind];
+        tell(fmt::format("trial {}: {}", purpose, forecast(*trial.plan)));
+        require_room(*trial.plan, folder);
+        const double tolerance = study_.levels.back().tolerance;
+        const Outcome outcome =
+            execute_in(folder, {trial.plan, job_.machine, folder, {}, nullptr, {}, tolerance});
+        if (outcome.ending.status <= Status::finished) {
+            study_.trials.emplace_back(trial,
+                                       store_level(folder, trial.plan, tolerance, outcome.probed));
+        } else if (outcome.ending.status == Status::interrupted) {
+            ending_ = outcome.ending;
+            study_.notes.push_back("The trial " + purpose + " was interrupted. Go on with --resume");
+        } else {
+            study_.notes.push_back(fmt::format("The error bars lack the trial {}, as it {}", purpose,
+                                               outcome.ending.explanation));
+        }
+    }
+
+    /// Coarse grids can make a finite value look infinite, and one more fine grid tells them apart.
+    void look_closer() {
+        if (std::ranges::all_of(study_.quantities(), &Estimate::has_bar)) return;
+        if (const auto trial = ladder_.trial_after(study_.levels.size() - 2)) run_trial(*trial);
+    }
+
+    void write(Status status) {
+        study_.status = status;
+        write_study(study_, *folder_, job_.setup.title);
     }
 
     int conclude() {
-        const bool complete = ending_.status <= Status::finished;
-        study_.status = complete ? Status::finished : ending_.status;
+        Strings notes = ladder_.notes();
+        for (const auto& [level, dx, reason] : study_.replaced) {
+            notes.push_back(fmt::format(
+                "A finer grid is level {}, as the one with dx = {:.4g} m {}", level, dx, reason));
+        }
+        study_.notes.insert(study_.notes.begin(), notes.begin(), notes.end());
         std::vector<double> values;
         for (const Measure& measure : job_.setup.measures) {
-            if (!complete) break;
+            if (!goes_well()) break;
             values.push_back(study_.levels.back().value(measure.name));
             if (!meets_expectation(measure, values.back())) {
                 study_.notes.push_back(
@@ -239,43 +269,54 @@ class Refinement {
                                 measure.name, measure.expect, measure.within));
             }
         }
-        if (!obstacle_.empty()) {
-            study_.notes.push_back(fmt::format("The GCI of {} is still above {:g} %: {}",
-                                               joined(unmet(), ", "), 100 * until_, obstacle_));
+        for (const Estimate& quantity : study_.quantities()) {
+            if (!std::isinf(quantity.bar.total())) continue;
+            study_.notes.push_back(
+                quantity.name +
+                " changes as much on fine grids as on coarse ones, so it has no error bar. It is "
+                "probably infinite, as at a corner where a wall's speed or temperature jumps.");
+        }
+        if (!obstacles_.empty()) {
+            study_.notes.push_back(fmt::format("The error bar of {} is still above {:g} %: {}",
+                                               joined(prospect_of(study_, until_).unmet, ", "),
+                                               100 * until_, joined(obstacles_, "; ")));
         }
         if (!study_.levels.empty()) {
             for (const std::string warning : study_.levels.back().summary.at("warnings"))
                 study_.notes.push_back("On the finest level: " + warning);
         }
-        study_.write(*folder_, job_.setup.title);
-        std::string text = job_.setup.title + "\n";
-        if (!study_.levels.empty()) text += aligned(study_.level_rows());
-        for (const auto& rows : {study_.quantity_rows(), study_.field_rows()})
-            text += rows.size() > 1 ? "\n" + aligned(rows) : "";
-        print(text);
+        write(goes_well() ? Status::finished : ending_.status);
         for (const std::string& note : study_.notes) {
             if (!note.starts_with("On the finest")) warn(note);
         }
-        tell("results are in " + folder_->path().string());
         const int code = exit_code_of(ending_, job_.setup, values);
-        return code == exit_done && !obstacle_.empty() ? exit_missed : code;
+        return code == exit_done && !obstacles_.empty() ? exit_missed : code;
     }
 
     const Job& job_;
     Ladder ladder_;
     double until_;
+    std::optional<Solution> start_;  ///< of the next level
+    std::optional<Solution> first_solution_;
     std::vector<Strings> warnings_;  ///< per level
     std::optional<Folder> folder_;
     Study study_;
-    std::optional<Solution> coarse_;
     Ending ending_;
-    std::string obstacle_;  ///< to `until`
+    Strings obstacles_;  ///< to `until`
 };
 
 }  // namespace
 
-int refine(const Job& job, const LadderOptions& options, double until) {
-    return Refinement(job, options, until).run();
+Refined run_study(const Job& job, const LadderOptions& options, std::optional<Solution> start) {
+    return Refinement(job, options, std::move(start)).run();
+}
+
+int refine(const Job& job, const LadderOptions& options) {
+    const Refined done = run_study(job, options);
+    print(job.prints_json ? json_text(study_json(done.study))
+                          : job.setup.title + "\n" + study_text(done.study));
+    tell("results are in " + job.out.string());
+    return done.exit_code;
 }
 
 }  // namespace lbm

@@ -1,11 +1,19 @@
 #pragma once
 
-#include "host/run/job.hpp"
-#include "host/study/ladder.hpp"
+#include "host/study/study.hpp"
 
 namespace lbm {
 
-/// Runs a study and returns the exit code. `until` is the GCI to reach, or zero. Collective.
-int refine(const Job& job, const LadderOptions& options, double until);
+struct Refined {
+    Study study;
+    int exit_code = 0;
+    std::optional<Solution> first_solution;  ///< if the job keeps solutions
+};
+
+/// Runs a study, and writes its files. `start` is for its first level. Collective.
+Refined run_study(const Job& job, const LadderOptions& options, std::optional<Solution> start = {});
+
+/// The `refine` command.
+int refine(const Job& job, const LadderOptions& options);
 
 }  // namespace lbm

@@ -1,11 +1,23 @@
 #include "host/study/study.hpp"
 
+#include "host/study/sensitivity.hpp"
+
 namespace lbm {
 namespace {
 
+/// Times the plan's estimate. No measurement of the exact problems moved by more.
+constexpr double round_off_margin = 3;
+
 /// The relative size of what the grid does not cause: round-off, and the transient that is left.
 double noise_of(const Level& level) {
-    return std::max(level.summary.at("precision") == "single" ? 1e-5 : 1e-12, 2 * level.tolerance);
+    return std::max({1e-12, level.plan->round_off(), 2 * level.tolerance});
+}
+
+/// By a quarter over the finest three levels, and without slowing. The trials' closer grids would
+/// only blur that with their noise.
+bool grows_without_limit(const std::vector<GridValue>& levels) {
+    const std::vector<GridValue> finest(levels.end() - 3, levels.end());
+    return finest[2].value / finest[0].value > 1.25 && std::isinf(grid_error(finest, 0));
 }
 
 double root_mean_square(const std::vector<double>& a, const std::function<double(std::size_t)>& b) {
@@ -37,82 +49,36 @@ FieldOrder differences_of(const std::vector<Level>& levels, const std::string& n
 
 }  // namespace
 
-bool Level::is_whole(const Level& first) const {
-    const auto all = [&](const char* key, Json::value_t kind, const auto& fits) {
-        return summary.contains(key) && summary[key].type() == kind &&
-               std::ranges::all_of(summary[key], fits);
-    };
-    const auto is_size = [&](const char* key) {
-        return summary.contains(key) && is_within(summary[key], infinity);
-    };
-    const auto alike = [](const auto& a, const auto& b) {
-        return a.first == b.first && a.second.size() == b.second.size() && !a.second.empty();
-    };
-    return std::ranges::all_of(std::array{"dx", "dt", "steps", "time", "wall_seconds", "mlups"},
-                               is_size) &&
-           summary.contains("precision") &&
-           all("cells", Json::value_t::array, std::mem_fn(&Json::is_number)) &&
-           all("warnings", Json::value_t::array, std::mem_fn(&Json::is_string)) &&
-           all("measurements", Json::value_t::object, std::mem_fn(&Json::is_number)) &&
-           probes.contains("scale") && std::ranges::equal(probes, first.probes, alike);
-}
-
-std::vector<Point> Study::probe_points(const Grid& coarsest, const Grid& grid) {
-    const std::int64_t most = std::array{2000, 64, 16}[coarsest.dimensions - 1];
-    Box lattice = coarsest.box();
-    for (std::int64_t& count : lattice.end) count = std::min(count, most);
-    std::vector<Point> points;
-    lattice.for_each([&](Index3 cell) {
-        for (int axis = 0; axis < 3; ++axis)
-            cell[axis] = (2 * cell[axis] + 1) * coarsest.cells[axis] / (2 * lattice.end[axis]);
-        Point& p = points.emplace_back(coarsest.centre(cell));
-        // A side that is given in cells shrinks with them.
-        for (int axis = 0; axis < coarsest.dimensions; ++axis) {
-            p[axis] = grid.origin[axis] +
-                      (p[axis] - coarsest.origin[axis]) * (grid.size[axis] / coarsest.size[axis]);
-        }
-    });
-    return points;
-}
-
-std::map<std::string, std::vector<double>> Study::probes_of(const Options& options,
-                                                            const std::vector<Variables>& probed) {
-    std::map<std::string, std::vector<double>> probes;
-    const std::array names{"velocity", "velocity", "velocity", "pressure", "temperature", "phase"};
-    double dynamic_pressure = 0;
-    for (const Variables& sampled : probed) {
-        for (int field = 0; field < field_count; ++field) {
-            if (!options.has(field)) continue;
-            probes[names[field]].push_back(sampled[first_field + field]);
-            if (field <= uz)
-                dynamic_pressure =
-                    std::fmax(dynamic_pressure,
-                              sampled[density_variable] * square(sampled[first_field + field]));
-        }
-    }
-    probes["scale"] = {0.01 * dynamic_pressure};
-    return probes;
-}
-
-std::vector<std::pair<std::string, Analysis>> Study::quantities() const {
-    std::vector<std::pair<std::string, Analysis>> all;
+std::vector<Estimate> Study::quantities() const {
+    std::vector<Estimate> all;
     if (levels.size() < 3) return all;
-    for (const auto& entry : levels.back().summary.at("measurements").items()) {
-        std::vector<GridValue> grids;
-        for (const Level& level : levels) grids.push_back({level.dx(), level.value(entry.key())});
-        double size = std::fabs(grids.back().value);
-        // A temperature is settled against the differences in the case, not against absolute zero.
-        const auto warmth = levels.back().probes.find("temperature");
-        if (warmth != levels.back().probes.end()) {
-            Spread range;
-            for (const double value : warmth->second) range.add(value);
-            if (size >= range.low - range.width() && size <= range.high + range.width())
-                size = std::min(size, range.width());
+    const Level& finest = levels.back();
+    const std::map<std::string, double> moves = sensitivities(finest);
+    for (const auto& entry : finest.summary.at("measurements").items()) {
+        Estimate& found = all.emplace_back(Estimate{entry.key(), {}, {}});
+        const std::string& name = found.name;
+        auto& parts = found.bar.parts;
+        for (const Level& level : levels) found.grids.push_back({level.dx(), level.value(name)});
+        const double size = moves.contains(name) ? moves.at(name) : std::fabs(finest.value(name));
+        parts[ErrorBar::steady] = 2 * finest.distance() * size;
+        parts[ErrorBar::round_off] =
+            round_off_margin * finest.plan->round_off() * size + 1e-15 * std::fabs(finest.value(name));
+        const double noise = std::max(1e-12 * size, found.bar.total());
+        found.analysis = analyse(found.grids, noise);
+        const bool runs_away = grows_without_limit(found.grids);
+
+        for (const auto& [trial, run] : trials) {
+            const double change = std::fabs(run.value(name) - levels[trial.level].value(name));
+            if (trial.kind == Trial::between) found.grids.push_back({run.dx(), run.value(name)});
+            // Halving a cause takes away half of its effect or more.
+            const double effect = 1.25 * 2 * change;
+            if (trial.kind == Trial::half_step) parts[ErrorBar::time_step] = effect;
+            if (trial.kind == Trial::half_disturbance) parts[ErrorBar::disturbance] = effect;
         }
-        const double round_off =
-            noise_of({levels.back().summary, 0, {}}) * std::fabs(grids.back().value);
-        all.emplace_back(entry.key(),
-                         analyse(grids, std::max(noise_of(levels.back()) * size, round_off)));
+        std::erase_if(found.grids, [](const GridValue& grid) { return std::isnan(grid.value); });
+        parts[ErrorBar::grid] = found.grids.size() < 3 ? undefined : grid_error(found.grids, noise);
+        if (runs_away && found.analysis.convergence != Convergence::converged)
+            parts[ErrorBar::grid] = infinity;
     }
     return all;
 }
@@ -131,7 +97,7 @@ std::map<std::string, FieldOrder> Study::fields() const {
                     std::max(noise_of(last[0]), noise_of(last[1])) * field.size);
         field.order = found.order;
         field.convergence = found.convergence;
-        field.gci = found.error_bar == 0 ? 0 : found.error_bar / field.size;
+        field.gci = found.band == 0 ? 0 : found.band / field.size;
         all.emplace(entry.first, field);
     }
     return all;

@@ -75,7 +75,11 @@ void estimate_sound(Problem& problem) {
     // The ringing of the start must die away well before the end.
     const bool sudden = starts_suddenly(problem);
     if (sudden) scales.sound_rate = std::max(scales.sound_rate, 4 / setup.stop.time);
-    scales.rings = sudden || std::ranges::any_of(setup.surfaces, &Surface::is_open) ||
+    // A curved wall that slides pushes on each cell until the flow beside it is resolved.
+    const auto stirs = [](const Surface& s) {
+        return s.is_open() || (s.shape && !s.velocity.is_zero());
+    };
+    scales.rings = sudden || std::ranges::any_of(setup.surfaces, stirs) ||
                    scales.pressure_span > 0 || scales.rayleigh > 0;
 }
 

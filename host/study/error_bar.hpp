@@ -1,0 +1,48 @@
+// The error bar round the finest grid's value. docs/studies.md gives the rule and its reasons.
+#pragma once
+
+#include "host/base/json.hpp"
+#include "host/study/gci.hpp"
+
+namespace lbm {
+
+/// The parts add up, each in the value's unit.
+struct ErrorBar {
+    enum Part : std::uint8_t { grid, steady, round_off, time_step, disturbance, part_count };
+
+    /// Infinite if the value has no limit.
+    double total() const;
+    Part largest() const;
+
+    std::array<double, part_count> parts{};
+};
+inline const Strings part_keys{"grid", "steady", "round_off", "time_step", "disturbance"};
+inline const Strings part_names{"the grid", "the distance to the steady state", "round-off",
+                                "the time step", "the disturbance of the start"};
+
+/// From the four finest of three grids or more, in any order. Infinite if the values grow without
+/// a limit. Differences within `noise` show no order.
+double grid_error(std::vector<GridValue> grids, double noise, double highest_order = scheme_order);
+
+/// What a study knows of one measurement.
+struct Estimate {
+    std::string name;
+    Analysis analysis;
+    ErrorBar bar;
+    std::vector<GridValue> grids{};  ///< that the bar rests on
+
+    bool has_bar() const { return std::isfinite(bar.total()); }
+    double relative_bar() const;
+    /// "2.24480 ± 0.00031"
+    std::string with_bar() const;
+    /// How it converges, in a word or two.
+    std::string verdict() const;
+    Strings row() const;
+    static Strings heading();
+    Json json() const;
+};
+
+/// A dash for a value that is not finite.
+std::string figure_text(double value, const char* format);
+
+}  // namespace lbm

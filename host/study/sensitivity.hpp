@@ -1,0 +1,11 @@
+// The steady test and round-off speak of the fields. This carries their errors to the measurements.
+#pragma once
+
+#include "host/study/level.hpp"
+
+namespace lbm {
+
+/// For each measurement's name, how far it moves if each field is off by its own scale.
+std::map<std::string, double> sensitivities(const Level& level);
+
+}  // namespace lbm
