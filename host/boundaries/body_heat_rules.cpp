@@ -1,9 +1,29 @@
-// What the links of heat bring from bodies that fix no temperature. Each link along an axis balances
-// the heat of its sliver: what the surface gives, what its source makes, what it stores, and what
-// runs along the surface through its curtains. Neighbours share those, so no heat is lost.
+// What the links of heat bring from bodies that fix no temperature. Each link along an axis
+// balances the heat of its sliver: what the surface gives, what its source makes, what it stores,
+// and what runs along the surface through its curtains. Neighbours share those, so no heat is lost.
 #include "host/boundaries/rules.hpp"
 
 namespace lbm {
+namespace {
+
+double heat_lag_of(const Plan& plan) {
+    return plan.relaxation(plan.setup.material.diffusivity()) - 0.5;
+}
+
+bool has_papers_heat(const Plan& plan) {
+    return plan.setup.options.heat_collision <= Collision::bgk;
+}
+
+}  // namespace
+
+/// That needs all that a node gains, which is not linear in a flow or with a velocity that changes.
+/// With the paper's collisions it is stable only near tau = dt.
+bool slivers_store_heat(const Plan& plan) {
+    const double lag = heat_lag_of(plan);
+    return !plan.only_steady() && !plan.setup.options.has_flow() &&
+           !plan.setup.heat.velocity.varies_in_time() &&
+           (!has_papers_heat(plan) || (lag > 0.25 && lag < 0.75));
+}
 
 /// The heat that passes from a fluid cell to its neighbour in a step, in K. The populations on the
 /// link would feed back an undamped flux as tau nears dt/2, and a difference of temperatures would
@@ -11,7 +31,7 @@ namespace lbm {
 LinearForm Rules::passing(const Index3& from, const Direction& step) const {
     const Grid& grid = setup_.grid;
     const int direction = stencil_.index_of(step);
-    const double lag = plan_.relaxation(setup_.material.diffusivity()) - 0.5;
+    const double lag = heat_lag_of(plan_);
     const VectorFormula& carrier = setup_.heat.velocity;
     LinearForm form;
     const auto add = [&](const Index3& cell, const Direction& leaving, double sign) {
@@ -61,8 +81,11 @@ LinearForm Rules::along_surface(const WallLink& link) const {
     if (setup_.grid.dimensions == 1) return form;
     const double share = flux_share(stencil_.index_of({1, 1, 0}));
     const double sign = length_squared(e(link)) == 1 ? -1 : 1;
+    // The paper's collisions damp so little at a large tau that the whole flux would feed on
+    // itself.
+    const double kept = has_papers_heat(plan_) ? std::min(1.0, 1.5 / heat_lag_of(plan_)) : 1;
     for (const auto& [square, curtain] : staircase.passages(link))
-        add_flux(form, square, curtain + sign * share * e(link));
+        add_flux(form, square, kept * (curtain + sign * share * e(link)));
     return form;
 }
 
@@ -112,10 +135,11 @@ LinearForm Rules::stored(const WallLink& link) const {
             brought.add(passing(from, e(other)), 1);
             continue;
         }
-        if (meets(other, &Surface::is_isothermal)) return form;  // which holds the node in any case
+        // Where two surfaces meet, there are too few nodes to matter.
+        if (other.body == nullptr || meets(other, &Surface::is_isothermal)) return form;
         brought.add(linear(scalar_set, other), 1);
         brought.add(outgoing(scalar_set, other), -1);
-        if (other.body != nullptr) volume += staircase.patch(other).volume;
+        volume += staircase.patch(other).volume;
     }
     // Only in a gap of less than a cell is a node left with less than half of its own.
     const double implicit =

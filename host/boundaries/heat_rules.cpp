@@ -80,7 +80,8 @@ double Rules::convection_rate(const WallLink& link, int surface) const {
     return share * plan_.kelvin_per_flux() * coefficient.at(place(link));
 }
 
-/// A face's flux, convection, symmetry or outflow: in - out = gain + beta (2 w T_ambient - in - out).
+/// A face's flux, convection, symmetry or outflow: in - out = gain + beta (2 w T_ambient - in -
+/// out).
 LinearForm Rules::conducting(const WallLink& link, const Site& source) const {
     double beta = 0;
     for (const int face : link.faces()) beta += convection_rate(link, face);

@@ -22,11 +22,6 @@ Direction direction_to(const Index3& cell, const Index3& from) {
 
 }  // namespace
 
-bool slivers_store_heat(const Plan& plan) {
-    return !plan.only_steady() && !plan.setup.options.has_flow() &&
-           !plan.setup.heat.velocity.varies_in_time();
-}
-
 Staircase::Staircase(const Plan& plan, const Walls& walls, const Solids& solids, const Box& block)
     : setup_(plan.setup),
       walls_(walls),
@@ -128,7 +123,8 @@ Patch Staircase::projected(const WallLink& link) const {
     const Direction& e = walls_.stencil.direction[link.direction];
     if (length_squared(e) != 1) return {};
     Point patch = 1.0 * e;
-    for_each_edge(link, [&](const Square&, const Point& curtain, bool) { patch = patch - curtain; });
+    for_each_edge(link,
+                  [&](const Square&, const Point& curtain, bool) { patch = patch - curtain; });
     const Plane own = plane_of(link.cell, e, -0.5 * e);
     const double area = std::max(0.0, inner(patch, own.normal));
     return {area, -own.distance * (area + inner(own.normal, e)) / 2};

@@ -77,8 +77,7 @@ class Staircase {
     std::vector<double> depth_offsets_;
 };
 
-/// Whether the run counts the heat that the slivers store. That needs all that a node gains, which
-/// is not linear in a flow or with a velocity that changes.
+/// Whether the run counts the heat that the slivers store.
 bool slivers_store_heat(const Plan& plan);
 
 }  // namespace lbm

@@ -152,7 +152,9 @@ class CommandLine {
     }
 
     void add_sweep(CLI::App* command) {
-        command->add_option("--vary", variations_, "As in constants.U=1,2,5; several give every combination")
+        command
+            ->add_option("--vary", variations_,
+                         "As in constants.U=1,2,5; several give every combination")
             ->allow_extra_args(false)
             ->required();
         CLI::Option* refines =

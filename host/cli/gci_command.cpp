@@ -22,7 +22,8 @@ int gci(const std::vector<double>& spacing, const std::vector<double>& values, d
         largest = std::max(largest, std::fabs(values[k]));
     }
     const double noise = 1e-14 * largest;
-    const Estimate found{"value", analyse(grids, noise, order), {{grid_error(grids, noise, order)}}};
+    const Estimate found{
+        "value", analyse(grids, noise, order), {{grid_error(grids, noise, order)}}};
     print(json ? json_text(found.json()) : aligned({Estimate::heading(), found.row()}));
     return exit_done;
 }

@@ -25,6 +25,12 @@ double Extreme::height_at(const Fields& fields, const Point& p) const {
     return height_(variables_of(p, time, interpolate_bounded(solver_, fields, p, region_)));
 }
 
+/// In a body, or in a crevice from which no node can be seen.
+bool Extreme::is_hidden(const Fields& fields, const Point& p) const {
+    return solver_.plan.bodies.buries(p) ||
+           std::isnan(interpolate_bounded(solver_, fields, p, region_)[fields.fields()[0]]);
+}
+
 Extreme::Best Extreme::best_of(const Box& nodes) const {
     const Fields fields(solver_,
                         nodes.count() > 0 ? nodes.grown(Fields::margin, grid_.dimensions) : Box{});
@@ -33,7 +39,7 @@ Extreme::Best Extreme::best_of(const Box& nodes) const {
         piece.for_each([&](const Index3& cell) {
             const Point p = point_of(grid_, region_, cell);
             if (solver_.solids.solid(cell)) return;
-            if (solver_.solids.near_surface(cell) && solver_.plan.bodies.buries(p)) return;
+            if (solver_.solids.near_surface(cell) && is_hidden(fields, p)) return;
             best = std::max(best, candidate(cell, height_at(fields, p)));
         });
         return best;

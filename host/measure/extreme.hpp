@@ -25,6 +25,7 @@ class Extreme {
     };
 
     Best candidate(const Index3& cell, double height) const;
+    bool is_hidden(const Fields& fields, const Point& p) const;
     double height_at(const Fields& fields, const Point& p) const;
     Best best_of(const Box& nodes) const;
     Best best_on_rank() const;

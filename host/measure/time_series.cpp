@@ -131,7 +131,8 @@ double frequency_of(const TimeSeries& series) {
     constexpr int scan = 10;
     const double stride = 0.02 * period;
     std::pair best{infinity, period};
-    for (int k = -scan; k <= scan; ++k) best = std::min(best, {misfit(period + k * stride), period + k * stride});
+    for (int k = -scan; k <= scan; ++k)
+        best = std::min(best, {misfit(period + k * stride), period + k * stride});
     if (std::fabs(best.second - period) > (scan - 0.5) * stride) return 1 / period;
     std::array ends{best.second - stride, best.second + stride};
     while (ends[1] - ends[0] > 1e-10 * period) {

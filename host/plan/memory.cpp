@@ -41,12 +41,12 @@ double Plan::multigrid_bytes() const {
 }
 
 double Plan::shortcut_bytes() const {
+    if (takes_multigrid()) return multigrid_bytes();
     const Layout block = layout(partition.largest_block());
     const int window = mixing_window();
     const int arrays =
         window == 0 ? 0 : window * block.arrays + (window + 1) * count_fields(setup.options);
-    return std::max(multigrid_bytes(),
-                    static_cast<double>(block.cells) * arrays * setup.options.bytes_per_value());
+    return static_cast<double>(block.cells) * arrays * setup.options.bytes_per_value();
 }
 
 double Plan::halo_bytes() const {

@@ -43,8 +43,8 @@ class March {
         if (recorder_ != nullptr && steady_) {
             if (!account_.fallback.empty())
                 tell(account_.fallback + ", so the run goes on by steps");
-            if (!account_.stability.empty())
-                tell(account_.stability + ", so plain steps will show whether the state is stable");
+            if (!account_.stability.empty() && plan_.setup.grid.count() > 5000)  // else it is quick
+                tell(account_.stability + ", so plain steps on this grid will decide");
         }
         return step();
     }

@@ -172,8 +172,9 @@ std::string Outcome::headline(const Plan& plan) const {
     const int cycles = ending.account.cycles;  // after which the time means nothing
     return fmt::format("{} after {} steps{}; {} cells, {}, {:.0f} MLUPS",
                        replaced(status_names[static_cast<int>(ending.status)], "_", " "), steps,
-                       cycles > 0 ? fmt::format(" and {} cycles of multigrid", cycles)
-                                  : fmt::format(", t = {:.6g} s", static_cast<double>(steps) * plan.dt),
+                       cycles > 0
+                           ? fmt::format(" and {} cycles of multigrid", cycles)
+                           : fmt::format(", t = {:.6g} s", static_cast<double>(steps) * plan.dt),
                        cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions),
                        duration_text(wall_seconds), 1e-6 * record.cell_updates / record.seconds);
 }

@@ -17,16 +17,18 @@ constexpr double least_decay = 30;
 
 /// Without heat that moves nothing.
 std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx) {
-    auto plan = coarser_plan(fine, dx, largest_trial_cell_number, [&](Case& setup, Choices& choices) {
-        // Single precision is twice as fast, and holds a disturbance that decays in few steps.
-        const double settling = static_cast<double>(fine.settling_steps) * fine.setup.grid.dx / dx;
-        choices.precision = settling < 1e4 ? Precision::single : Precision::double_;
-        setup.stop = {.steady = setup.stop.steady};
-        setup.measures.clear();
-        setup.measure_order.clear();
-        if (norm(fine.constants.flow.buoyancy) == 0 && !fine.scales.boussinesq)
-            setup.options.model = Model::flow;
-    });
+    auto plan =
+        coarser_plan(fine, dx, largest_trial_cell_number, [&](Case& setup, Choices& choices) {
+            // Single precision is twice as fast, and holds a disturbance that decays in few steps.
+            const double settling =
+                static_cast<double>(fine.settling_steps) * fine.setup.grid.dx / dx;
+            choices.precision = settling < 1e4 ? Precision::single : Precision::double_;
+            setup.stop = {.steady = setup.stop.steady};
+            setup.measures.clear();
+            setup.measure_order.clear();
+            if (norm(fine.constants.flow.buoyancy) == 0 && !fine.scales.boussinesq)
+                setup.options.model = Model::flow;
+        });
     const Grid& grid = fine.setup.grid;
     for (int axis = 0; plan && axis < grid.dimensions; ++axis) {
         // A side that is given in cells would make it another case.
@@ -53,7 +55,7 @@ class Trial {
             extra_updates_ += cycles.take_cell_updates();
             if (std::isinf(survey.worst)) return false;
             scales_ = field_scales(solver_.plan, survey.fields);
-            if (cycles.has_reached(disturbance_size / (3 * least_decay)))
+            if (cycles.has_reached(disturbance_size / (10 * least_decay)))
                 return std::fabs(largest_speed(survey.fields) - speed) < 0.5 * scales_[ux];
         }
         return false;
@@ -140,7 +142,7 @@ Stability judge_stability(const Solver& solver, const std::function<bool()>& sto
         (std::isnan(given) && !may_be_unstable(fine)))
         return {true, "not tested, as nothing in this case can be unstable"};
 
-    Stability found{false, "no two coarser grids could settle it"};
+    Stability found{false, "no two coarser grids could judge its stability"};
     const double speed = largest_speed(solver.surveyed().fields);
     std::optional<Fields> fields;
     std::optional<std::pair<std::string, double>> before;  // a grid's cells, and its growth rate

@@ -73,8 +73,8 @@ std::string Estimate::with_bar() const {
     const double size = bar.total();
     if (!has_bar()) return fmt::format("{:.7g}, no error bar", value);
     if (size == 0) return fmt::format("{:.12g} ± 0", value);
-    const double digits = std::floor(std::log10(std::max(std::fabs(value), size))) -
-                          std::floor(std::log10(size)) + 2;
+    const double digits =
+        std::floor(std::log10(std::max(std::fabs(value), size))) - std::floor(std::log10(size)) + 2;
     return fmt::format("{:#.{}g} ± {:.2g}", value, static_cast<int>(std::min(digits, 15.0)), size);
 }
 

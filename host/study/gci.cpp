@@ -34,8 +34,7 @@ Analysis analyse_three(std::span<const GridValue> grids, double noise, double hi
     found.extrapolated = found.finest - e21 / (std::pow(r21, found.order) - 1);
     // An order well above the scheme's means that errors cancel, and the last change flatters.
     const bool by_chance = found.order > highest_order + 0.5;
-    found.band =
-        std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
+    found.band = std::max(bar(by_chance ? due : e21, std::min(found.order, highest_order)), noise);
     return found;
 }
 

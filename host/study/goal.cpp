@@ -39,7 +39,7 @@ std::string obstacle_to(const Estimate& quantity, double allowed) {
     const bool is_double = rest.parts[part] < 1e-8 * std::fabs(found.finest);
     return fmt::format("{} leaves {:.2g} % of {}, which no grid removes. {}", part_names[part],
                        100 * rest.parts[part] / std::fabs(found.finest), quantity.name,
-                       part == ErrorBar::time_step     ? "Use --scaling diffusive, or a smaller grid.dt"
+                       part == ErrorBar::time_step ? "Use --scaling diffusive, or a smaller grid.dt"
                        : part == ErrorBar::disturbance ? "Set flow.disturbance, or run for longer"
                        : is_double                     ? "Ask for less"
                                                        : "Use --precision double");
@@ -72,7 +72,8 @@ Prospect prospect_of(const Study& study, double goal) {
         if (!quantities.empty() || field.convergence == Convergence::converged || field.gci < goal)
             continue;
         prospect.unmet.push_back(name);
-        refine(std::isnan(field.gci) ? 4 : field.gci / (aim * goal), field.convergence, field.order);
+        refine(std::isnan(field.gci) ? 4 : field.gci / (aim * goal), field.convergence,
+               field.order);
     }
     return prospect;
 }

@@ -63,7 +63,8 @@ Case Ladder::rung(double position) {
             continue;
         }
         const double last = rungs_.back().grid.dx;
-        const double dx = last / (listed.empty() ? options_.ratio : listed.rbegin()[1] / listed.back());
+        const double dx =
+            last / (listed.empty() ? options_.ratio : listed.rbegin()[1] / listed.back());
         std::optional<Case> setup = regridded(*setup_, dx);
         if (!setup || setup->grid.dx > last / 1.02) {
             throw InputError(
@@ -105,7 +106,8 @@ void Ladder::add_next() {
         return dt * std::pow(setup.grid.dx / other.grid.dx, dt_power());
     };
     double dt = choices_.dt;
-    if (const auto index = static_cast<std::size_t>(positions_[level]); index < options_.dt.size()) {
+    if (const auto index = static_cast<std::size_t>(positions_[level]);
+        index < options_.dt.size()) {
         dt = scaled(options_.dt[index], rungs_[index]);
     } else if (level > 0) {
         dt = scaled(plans_.back()->dt, plans_.back()->setup);
@@ -162,7 +164,8 @@ std::vector<Trial> Ladder::trials() {
     if (power_between(*plans_[last - 1], *finest) < 1.9) {
         // The error is much the same on every level, and steps on the finest cost twice the study.
         const std::size_t level = finest->takes_multigrid() ? last : last - 1;
-        found.push_back({Trial::half_step, level, plan_on(plans_[level]->setup, plans_[level]->dt / 2)});
+        found.push_back(
+            {Trial::half_step, level, plan_on(plans_[level]->setup, plans_[level]->dt / 2)});
     }
     // One that the case asks for is part of its problem.
     if (first.start_disturbance() > 0 && std::isnan(first.setup.flow.disturbance)) {

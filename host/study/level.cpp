@@ -52,7 +52,7 @@ bool is_whole(const Level& level, const Level& first) {
 }
 
 std::map<std::string, std::vector<double>> probes_of(const Options& options,
-                                                            const std::vector<Variables>& probed) {
+                                                     const std::vector<Variables>& probed) {
     std::map<std::string, std::vector<double>> probes;
     const std::array names{"velocity", "velocity", "velocity", "pressure", "temperature", "phase"};
     double dynamic_pressure = 0;

@@ -47,7 +47,8 @@ std::string method_text(const Study& study) {
     parts.push_back(part_names[ErrorBar::round_off]);
     for (const auto& [trial, run] : study.trials) {
         if (trial.kind == Trial::between) grids.push_back(grid_text(run));
-        if (trial.kind == Trial::half_step) parts.emplace_back("the effect of halving the time step");
+        if (trial.kind == Trial::half_step)
+            parts.emplace_back("the effect of halving the time step");
         if (trial.kind == Trial::half_disturbance)
             parts.emplace_back("the effect of halving the initial disturbance");
     }
@@ -65,9 +66,10 @@ std::string finding_text(const Estimate& quantity) {
         fmt::format("converges monotonically at order {:.2f}", found.order),
         "converges with oscillations", "changes irregularly from grid to grid",
         "does not change with the grid"};
-    return fmt::format("{} {} and is {} on the finest grid, with {} as the largest source of error.",
-                       quantity.name, ways[static_cast<int>(found.convergence)],
-                       quantity.with_bar(), part_names[quantity.bar.largest()]);
+    return fmt::format(
+        "{} {} and is {} on the finest grid, with {} as the largest source of error.",
+        quantity.name, ways[static_cast<int>(found.convergence)], quantity.with_bar(),
+        part_names[quantity.bar.largest()]);
 }
 
 struct Section {
@@ -87,10 +89,10 @@ Section section_of(const Study& study) {
         Strings& row = section.table.emplace_back(Strings{quantity.name});
         for (const Level& level : finest)
             row.push_back(figure_text(level.value(quantity.name), "{:.7g}"));
-        row.insert(row.end(), {figure_text(found.order, "{:.2f}"),
-                               figure_text(found.extrapolated, "{:.7g}"),
-                               figure_text(100 * found.gci(), "{:.2g}"),
-                               quantity.has_bar() ? quantity.with_bar() : "-"});
+        row.insert(row.end(),
+                   {figure_text(found.order, "{:.2f}"), figure_text(found.extrapolated, "{:.7g}"),
+                    figure_text(100 * found.gci(), "{:.2g}"),
+                    quantity.has_bar() ? quantity.with_bar() : "-"});
     }
     section.paragraphs.push_back(joined(findings, " "));
     return section;
@@ -102,8 +104,11 @@ std::string as_markdown(const std::string& text) {
 }
 
 std::string as_latex(std::string text) {
-    for (const auto& [plain, code] : {std::pair{"_", "\\_"}, {"%", "\\%"}, {" ± ", " $\\pm$ "},
-                                      {" × ", "$\\times$"}, {"et al. ", "et al.\\ "}})
+    for (const auto& [plain, code] : {std::pair{"_", "\\_"},
+                                      {"%", "\\%"},
+                                      {" ± ", " $\\pm$ "},
+                                      {" × ", "$\\times$"},
+                                      {"et al. ", "et al.\\ "}})
         text = replaced(text, plain, code);
     static const std::regex exponent(R"(\b([0-9][0-9.]*)e\+?(-?)0*([0-9]+)\b)");
     static const std::regex minus(R"((^| )-(?=[0-9]))");

@@ -60,7 +60,9 @@ class Refinement {
 
     /// Only if that mends every refusal. Otherwise the user's own grids are the ones to speak of.
     void replace_refused_levels() {
-        const auto refusal = [](const Plan& plan) { return joined(check_plan(plan).refusals, " "); };
+        const auto refusal = [](const Plan& plan) {
+            return joined(check_plan(plan).refusals, " ");
+        };
         if (job_.force || !study_.replaced.empty() || refusal(*ladder_.plan(0)).empty() ||
             !refusal(*ladder_.plan(ladder_.planned_levels() - 1)).empty())
             return;
@@ -93,7 +95,8 @@ class Refinement {
             admit_levels();
         } catch (const std::runtime_error& error) {
             ladder_ = before;
-            study_.notes.push_back(std::string("No finer grid can take its place: ") + error.what());
+            study_.notes.push_back(std::string("No finer grid can take its place: ") +
+                                   error.what());
             return;
         }
         tell(fmt::format("level {} {}, so a finer grid takes its place", level, reason));
@@ -196,7 +199,9 @@ class Refinement {
         const Folder folder = folder_of(index);
         tell(fmt::format("level {}: {}", index, forecast(*plan)));
         const double tolerance = tolerance_for(*plan);
-        Run run{plan, job_.machine, folder, warnings_[index], nullptr, std::exchange(start_, {}), tolerance};
+        Run run{
+            plan,     job_.machine, folder, warnings_[index], nullptr, std::exchange(start_, {}),
+            tolerance};
         run.keeps_solution =
             plan->takes_shortcuts() && (index + 1 < ladder_.planned_levels() || until_ > 0);
         Outcome outcome = execute_in(folder, std::move(run));
@@ -234,10 +239,11 @@ class Refinement {
                                        store_level(folder, trial.plan, tolerance, outcome.probed));
         } else if (outcome.ending.status == Status::interrupted) {
             ending_ = outcome.ending;
-            study_.notes.push_back("The trial " + purpose + " was interrupted. Go on with --resume");
+            study_.notes.push_back("The trial " + purpose +
+                                   " was interrupted. Go on with --resume");
         } else {
-            study_.notes.push_back(fmt::format("The error bars lack the trial {}, as it {}", purpose,
-                                               outcome.ending.explanation));
+            study_.notes.push_back(fmt::format("The error bars lack the trial {}, as it {}",
+                                               purpose, outcome.ending.explanation));
         }
     }
 

@@ -18,7 +18,8 @@ Spread range_of(const Level& level, const char* field) {
 
 FieldValues scales_of(const Level& level) {
     FieldExtremes extremes;
-    for (int axis = 0; axis < 3; ++axis) extremes[axis] = {0, range_of(level, "velocity").largest()};
+    for (int axis = 0; axis < 3; ++axis)
+        extremes[axis] = {0, range_of(level, "velocity").largest()};
     extremes[pressure] = {0, range_of(level, "pressure").width()};
     Spread warmth = range_of(level, "temperature");
     warmth.add(level.plan->scales.temperature_origin);  // from which the populations count
@@ -60,7 +61,8 @@ std::map<std::string, double> sensitivities(const Level& level) {
     const std::vector<Measure>& measures = plan.setup.measures;
     const FieldValues scales = scales_of(level);
     // The pressure is judged as sound is, which may be far more than its range.
-    const double pressures = std::max(range_of(level, "pressure").width(), level.probes.at("scale")[0]);
+    const double pressures =
+        std::max(range_of(level, "pressure").width(), level.probes.at("scale")[0]);
     const double gain = pressures > 0 ? std::max(1.0, scales[pressure] / pressures) : 1;
 
     std::vector<double> values;
@@ -80,7 +82,8 @@ std::map<std::string, double> sensitivities(const Level& level) {
         } else {
             const bool presses =
                 measure.kind == Measure::force || measure.of.uses(first_field + int{pressure});
-            moves[k] = linear_sensitivity(plan, measure, scales).value_or(presses ? gain * size : size);
+            moves[k] =
+                linear_sensitivity(plan, measure, scales).value_or(presses ? gain * size : size);
         }
         found[measure.name] = moves[k];
     }

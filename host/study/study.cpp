@@ -61,8 +61,8 @@ std::vector<Estimate> Study::quantities() const {
         for (const Level& level : levels) found.grids.push_back({level.dx(), level.value(name)});
         const double size = moves.contains(name) ? moves.at(name) : std::fabs(finest.value(name));
         parts[ErrorBar::steady] = 2 * finest.distance() * size;
-        parts[ErrorBar::round_off] =
-            round_off_margin * finest.plan->round_off() * size + 1e-15 * std::fabs(finest.value(name));
+        parts[ErrorBar::round_off] = round_off_margin * finest.plan->round_off() * size +
+                                     1e-15 * std::fabs(finest.value(name));
         const double noise = std::max(1e-12 * size, found.bar.total());
         found.analysis = analyse(found.grids, noise);
         const bool runs_away = grows_without_limit(found.grids);

@@ -62,11 +62,15 @@ std::string convergence_html(const Study& study) {
     std::string text;
     for (const Estimate& quantity : study.quantities()) text += limit_plot(quantity);
     for (const auto& [name, field] : study.fields()) {
-        html::Line points{"levels", {}, field.differences, true};
-        for (std::size_t n = 1; n < study.levels.size(); ++n)
+        html::Line points{"levels", {}, {}, true};
+        const double order = std::isfinite(field.order) ? field.order : scheme_order;
+        for (std::size_t n = 1; n < study.levels.size(); ++n) {
+            const double ratio = study.levels[n - 1].dx() / study.levels[n].dx();
             points.x.push_back(study.levels[n].dx());
-        text += order_plot("The " + name + " field", "rms change from the level before (SI)",
-                           points, field.order);
+            points.y.push_back(field.differences[n - 1] / (std::pow(ratio, order) - 1));
+        }
+        text +=
+            order_plot("The " + name + " field", "estimated rms error (SI)", points, field.order);
     }
     return text;
 }
@@ -124,8 +128,7 @@ std::vector<Strings> level_rows(const Study& study) {
                     summary.at("steps").dump(),
                     duration_text(summary.at("wall_seconds"))};
         for (const std::string& name : names)
-            row.push_back(
-                figure_text(level.value(name), "{:.8g}"));
+            row.push_back(figure_text(level.value(name), "{:.8g}"));
         rows.push_back(row);
     }
     return rows;
@@ -209,12 +212,12 @@ void write_study(const Study& study, const Folder& folder, const std::string& ti
                      "</details>";
         }
     }
-    std::string body =
-        html::section("answer", "Result of the refinement study", answer + html::notes(study.notes)) +
-        html::section("levels", "Levels", html::table(level_rows(study))) +
-        html::section("convergence", "Convergence",
-                      convergence_html(study) + html::table(part_rows(study))) +
-        html::section("paper", "For a paper", paper);
+    std::string body = html::section("answer", "Result of the refinement study",
+                                     answer + html::notes(study.notes)) +
+                       html::section("levels", "Levels", html::table(level_rows(study))) +
+                       html::section("convergence", "Convergence",
+                                     convergence_html(study) + html::table(part_rows(study))) +
+                       html::section("paper", "For a paper", paper);
     const std::string finest =
         read_text(folder.inside(level_name(study.levels.size() - 1)).path("report.html"), 1 << 30);
     for (const char* id : {"fields", "profiles", "histories", "check", "case"})

@@ -83,7 +83,8 @@ std::string abscissa_of(const Sweep& sweep) {
     for (const std::string& key : keys_of(sweep)) {
         std::set<Json> values;
         for (const SweepRun& run : sweep.runs) values.insert(run.values[key]);
-        if (std::ranges::all_of(values, std::mem_fn(&Json::is_number)) && values.size() > best.first)
+        if (std::ranges::all_of(values, std::mem_fn(&Json::is_number)) &&
+            values.size() > best.first)
             best = {values.size(), key};
     }
     return best.first > 1 ? best.second : "";
@@ -101,9 +102,11 @@ std::string sweep_plot(const Sweep& sweep, const std::string& name) {
         Strings others;
         for (const auto& entry : run.values.items()) {
             if (!across.empty() && entry.key() != across)
-                others.push_back(split(entry.key(), '.').back() + " = " + value_text(entry.value()));
+                others.push_back(split(entry.key(), '.').back() + " = " +
+                                 value_text(entry.value()));
         }
-        const double x = across.empty() ? static_cast<double>(k + 1) : run.values[across].get<double>();
+        const double x =
+            across.empty() ? static_cast<double>(k + 1) : run.values[across].get<double>();
         const double y = run.measurements[name];
         curves[joined(others, ", ")].push_back({x, y, run.error_bars.value(name, undefined)});
         xs.add(x);
@@ -113,7 +116,8 @@ std::string sweep_plot(const Sweep& sweep, const std::string& name) {
     plot.logarithmic = xs.low > 0 && xs.high >= 50 * xs.low && ys.low > 0 && ys.high > 2 * ys.low;
     for (auto& [label, points] : curves) {
         std::ranges::sort(points, {}, [](const auto& point) { return point[0]; });
-        html::Line& line = plot.lines.emplace_back(html::Line{label, {}, {}, true, {}, !across.empty()});
+        html::Line& line =
+            plot.lines.emplace_back(html::Line{label, {}, {}, true, {}, !across.empty()});
         for (const auto& [x, y, bar] : points) {
             line.x.push_back(x);
             line.y.push_back(y);
@@ -134,12 +138,9 @@ Json Sweep::json() const {
              {"title", title},
              {"status", complete ? "finished" : "interrupted"}};
     for (const SweepRun& run : runs) {
-        Json entry{{"values", run.values},
-                   {"settings", run.settings},
-                   {"folder", run.folder},
-                   {"status", run.status},
-                   {"message", run.message},
-                   {"measurements", run.measurements}};
+        Json entry{{"values", run.values},   {"settings", run.settings},
+                   {"folder", run.folder},   {"status", run.status},
+                   {"message", run.message}, {"measurements", run.measurements}};
         if (refines) entry["error_bars"] = run.error_bars;
         all["runs"].push_back(entry);
     }
@@ -162,8 +163,10 @@ void Sweep::write(const Folder& folder) const {
     for (const std::string& name : measured_in(*this)) plots += sweep_plot(*this, name);
     const std::string answer =
         html::table(sweep_rows(*this)) +
-        html::element("p", refines ? beyond_the_bars
-                                   : "These values are those of one grid. --refine gives each an error bar.") +
+        html::element(
+            "p", refines
+                     ? beyond_the_bars
+                     : "These values are those of one grid. --refine gives each an error bar.") +
         html::notes(notes);
     folder.write("report.html",
                  html::page(title, html::section("answer", "Result of the sweep", answer) +

@@ -54,8 +54,8 @@ std::vector<Variation> read_variations(const Strings& arguments, const Case& set
             throw InputError(fmt::format("--vary {}: {}", argument.substr(0, 200), fault));
         };
         if (equals == std::string::npos) refuse("has no values. Write it as in constants.U=1,2,5");
-        Variation variation{trimmed(argument.substr(0, equals)),
-                            split_values(argument.substr(equals + 1)), {}};
+        Variation variation{
+            trimmed(argument.substr(0, equals)), split_values(argument.substr(equals + 1)), {}};
         if (std::ranges::count(all, variation.key, &Variation::key) > 0)
             refuse("is varied twice. Give all its values in one list");
         if ((count *= variation.texts.size()) > combination_limit)
@@ -90,7 +90,8 @@ std::vector<std::size_t> nearest_first(const std::vector<Variation>& variations)
         std::vector<std::size_t> order(variation.values.size());
         std::iota(order.begin(), order.end(), 0);
         if (std::ranges::all_of(variation.values, std::mem_fn(&Json::is_number)))
-            std::ranges::sort(order, {}, [&](std::size_t k) { return variation.values[k].get<double>(); });
+            std::ranges::sort(order, {},
+                              [&](std::size_t k) { return variation.values[k].get<double>(); });
         std::vector<std::size_t> longer;
         for (const std::size_t place : places) {
             for (const std::size_t k : order) longer.push_back(place * order.size() + k);

@@ -3,7 +3,7 @@
 
 #include "host/measure/time_series.hpp"
 #include "host/steady/steady_test.hpp"
-#include "host/study/gci.hpp"
+#include "host/study/error_bar.hpp"
 #include "tests/support/harness.hpp"
 
 namespace lbm::test {
@@ -19,9 +19,8 @@ TEST_CASE("gci reproduces the three columns of Celik et al. (2008), table 1") {
     for (const auto& [cells, values, convergence, printed] : columns) {
         const Json found = Json::parse(
             sandbox
-                .run(fmt::format("gci --json --spacing {} {} {} --values {} {} {}",
-                                 1 / std::sqrt(cells[0]), 1 / std::sqrt(cells[1]),
-                                 1 / std::sqrt(cells[2]), values[0], values[1], values[2]))
+                .run(fmt::format("gci --json --cells {} {} {} --dimensions 2 --values {} {} {}",
+                                 cells[0], cells[1], cells[2], values[0], values[1], values[2]))
                 .out);
         CHECK((found["convergence"] == convergence));
         const Point misses =
@@ -51,22 +50,42 @@ TEST_CASE(
         CHECK(found.convergence == Convergence::monotonic);
         CHECK(found.order == near(order, 1e-7));
         CHECK(found.extrapolated == doctest::Approx(limit).epsilon(1e-9));
-        CHECK(found.error_bar >= 1.249 * std::fabs(found.finest - limit));
+        CHECK(found.band >= 1.249 * std::fabs(found.finest - limit));
+        CHECK(grid_error(grids, 0) >= 1.499 * std::fabs(found.finest - limit));
         CHECK(found.settled.value_or(false));
     }
 }
 
-TEST_CASE("the bar leans on no order above two, and a divergent quantity has none") {
-    CHECK(analyse({{1, 1}, {2, 1.01}, {4, 1.06}}, 0).error_bar == near(1.25 * 0.01 / 3, 1e-9));
-    CHECK(analyse({{1, 1.001}, {2, 1.008}, {4, 1.064}}, 0).error_bar ==
+TEST_CASE("the GCI leans on no order above two, and a divergent quantity has none") {
+    CHECK(analyse({{1, 1}, {2, 1.01}, {4, 1.06}}, 0).band == near(1.25 * 0.01 / 3, 1e-9));
+    CHECK(analyse({{1, 1.001}, {2, 1.008}, {4, 1.064}}, 0).band ==
           near(1.25 * 0.056 / 4 / 3, 1e-9));
     CHECK(analyse({{1, 1}, {2, 1}, {4, 1}}, 0).convergence == Convergence::converged);
-    CHECK(analyse({{1, 1}, {2, 1}, {4, 2}}, 0).error_bar > 0.1);
+    CHECK(analyse({{1, 1}, {2, 1}, {4, 2}}, 0).band > 0.1);
     for (const double coarsest : {2.5, 1.5, 2.0, 3.0}) {
         const Analysis found = analyse({{1, 1}, {2, 2}, {4, coarsest}}, 0);
         CHECK(found.convergence == Convergence::divergent);
         CHECK(std::isnan(found.gci()));
     }
+}
+
+TEST_CASE("the bar holds on noisy grids, and only a value without a limit has none") {
+    std::mt19937 random(7);
+    std::normal_distribution<double> noise;
+    int held = 0;
+    for (int trial = 0; trial < 1000; ++trial) {
+        // As at a curved wall, where each grid has its own constant.
+        std::vector<GridValue> grids;
+        for (const double h : {1.0, 2.0, 2.8, 4.0})
+            grids.push_back({h, (1 + 0.7 * noise(random)) * h * h});
+        const double bar = grid_error(grids, 0);
+        held += std::isfinite(bar) && bar >= std::fabs(grids[0].value) ? 1 : 0;
+    }
+    CHECK(held > 950);
+    for (const auto& grow :
+         {+[](double h) { return 5 - std::log(h); }, +[](double h) { return 1 / h; }})
+        CHECK(std::isinf(grid_error({{1, grow(1)}, {2, grow(2)}, {3, grow(3)}, {4, grow(4)}}, 0)));
+    CHECK(grid_error({{1, 1}, {2, 4}, {4, 16}}, 0) == near(1.5, 1e-12));
 }
 
 TEST_CASE("the distance to the steady state follows a slow decay, and is large for growth") {
@@ -101,6 +120,28 @@ TEST_CASE("peak, mean and frequency of a sampled wave") {
     CHECK(peak_of(wave) == near(3, 1e-4));
     CHECK(mean_of(wave) == near(2, 1e-6));
     CHECK(frequency_of(wave) == near(1.5, 1e-4));
+}
+
+TEST_CASE("a frequency is right for any decay, level, shape and part of a period") {
+    std::mt19937 random(2);
+    const auto between = [&](double low, double high) {
+        return std::uniform_real_distribution(low, high)(random);
+    };
+    for (int trial = 0; trial < 40; ++trial) {
+        const double periods = between(2.2, 9);
+        const double decay = between(-0.2, trial % 2 == 0 ? 0.5 : 2.5);  // in each period
+        const double overtone = trial % 2 == 0 ? between(0, 0.3) : 0;
+        const double phase = between(0, 7);
+        TimeSeries wave;
+        for (int k = 0; k <= 400; ++k) {
+            const double t = periods * k / 400;
+            const double angle = 2 * std::numbers::pi * t + phase;
+            wave.push_back({t, 300 + std::exp(-decay * t) *
+                                         (std::sin(angle) + overtone * std::cos(2 * angle))});
+        }
+        INFO(periods, " periods, decay ", decay);
+        CHECK(frequency_of(wave) == near(1, 1e-5));
+    }
 }
 
 TEST_CASE("the heated cavity extrapolates to the benchmark, and a resumed study keeps its levels") {
@@ -142,8 +183,15 @@ TEST_CASE("--until adds levels or says what stopped it, and --scaling acoustic w
         "refine " + shipped("paper/fuse") + " --set grid.dx=8mm --set grid.dt=auto";
     CHECK(sandbox.run(fuse + " --set measure.E2=null --until 0.002%").code == 0);
     const Json study = sandbox.json("fuse.out/study.json");
-    CHECK(study["levels"].size() > 3);
-    CHECK(study["quantities"]["peak_celsius"]["gci"].get<double>() < 2e-5);
+    CHECK(study["levels"].size() == 4);
+    const Json& peak = study["quantities"]["peak_celsius"];
+    const double bar = peak["error_bar"].get<double>() / peak["finest"].get<double>();
+    CHECK((bar < 2e-5 && bar > 1.2e-5));  // and so no finer than it need be
+    CHECK(sandbox.run(fuse + " --set measure.E2=null --until 0.002% --resume")
+              .says("level 3 is finished already"));
+    const Reply rounded =
+        sandbox.run(fuse + " --set measure.E2=null --until 1e-6 --precision single");
+    CHECK((rounded.code == 4 && rounded.says("Use --precision double")));
     const Reply stopped = sandbox.run(fuse + " --until 0.1%");
     CHECK(stopped.code == 4);
     CHECK(stopped.says("E2 tends to zero"));
@@ -151,6 +199,45 @@ TEST_CASE("--until adds levels or says what stopped it, and --scaling acoustic w
               .run("refine " + shipped("start/heated_cavity") +
                    " --dx 2mm 1.25mm 1mm --scaling acoustic")
               .says("no grid removes"));
+}
+
+TEST_CASE("the bar holds the error of the time step under acoustic scaling, and says so") {
+    const Sandbox sandbox;
+    sandbox.write("slab.json", R"({
+      "domain": {"size": [0.02]}, "grid": {"dx": "0.02/12"}, "material": {"density": 8000, "conductivity": 20, "specific_heat": 500},
+      "heat": {"initial_temperature": 400}, "stop": {"time": 20}, "measure": {"T_centre": {"value": "T", "at": [0]}},
+      "boundaries": {"x_min": "symmetry", "x_max": {"type": "wall", "convection": {"coefficient": 2000, "ambient": 300}}}})");
+    const Reply reply = sandbox.run("refine slab.json --scaling acoustic --levels 5 --json");
+    CHECK(reply.out == sandbox.read("slab.out/study.json"));
+    const Json centre = Json::parse(reply.out)["quantities"]["T_centre"];
+    const double error =
+        std::fabs(centre["finest"].get<double>() - 387.330560);  // Fourier's series
+    CHECK((centre["error_bar"] > error && centre["error_bar"] < 2.5 * error));
+    CHECK(centre["largest_part"] == "time_step");
+    CHECK(contains(sandbox.read("slab.out/convergence.tex"), "T\\_centre converges"));
+    CHECK(contains(sandbox.read("slab.out/convergence.md"), "halving the time step"));
+    CHECK(contains(sandbox.read("slab.out/report.html"), "<path class=\"bar\""));
+}
+
+TEST_CASE("a level that is refused or diverges gives way to a finer one, also on --resume") {
+    const Sandbox sandbox;
+    // At cell Reynolds numbers from 450, which check refuses, and with BGK from 125.
+    const std::string lid = "refine " + shipped("benchmarks/lid_cavity") +
+                            R"( --json --set 'measure={"u": {"value": "ux", "at": [0.5, 0.9]}}')" +
+                            R"( --set 'stop={"time": 20}' --set profiles=null --overwrite )";
+    const Reply refused =
+        sandbox.run(lid + "--set grid.dx=1/8 --set material.kinematic_viscosity=1/3600");
+    REQUIRE_MESSAGE(refused.code == 0, refused.errors);
+    CHECK(refused.says("A finer grid is level 0"));
+    CHECK(Json::parse(refused.out)["levels"][0]["cells"][0] == 11);
+
+    const std::string bgk = lid + "--set grid.dx=1/16 --set flow.collision=bgk";
+    const Reply diverged = sandbox.run(bgk);
+    REQUIRE_MESSAGE(diverged.code == 0, diverged.errors);
+    const Json study = Json::parse(diverged.out);
+    CHECK((study["replaced"][0]["reason"] == "diverged" && study["levels"].size() == 3));
+    const Reply again = sandbox.run(replaced(bgk, "--overwrite", "--resume"));
+    CHECK((Json::parse(again.out)["levels"] == study["levels"]));
 }
 
 TEST_CASE("the short way reaches the plain answer with far less work") {

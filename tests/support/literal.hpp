@@ -81,11 +81,21 @@ class Literal {
     double heat_rule(const Way& way);
     double fixed_temperature(const Way& way) const;
     double flux_gain(const Way& way) const;
-    double prescribed_heat(const Way& way, double theta) const;
     double isothermal(const Way& way);
     double conducting(const Way& way, int mirror = -1);
     double backflow_speed(const Way& way, int face);
     double with_backflow(const Way& way);
+
+    double flux_share(int i) const;
+    WallLink link_of(const Way& way) const;
+    double passing(int set, const Index3& from, int i);
+    double flux_at(int set, const Square& square, int axis);
+    double on_surface(int set, const Way& way, double in);
+    double surface_conductance(const Way& way) const;
+    /// By a body's link, at these temperatures of its surface and its sliver.
+    double prescribed_heat(const Way& way, double wall, double sliver) const;
+    double balanced(int set, const Way& way, bool own, double stored);
+    double conducting_body(const Way& way);
     /// Makes 1/rho_0 of the flow's populations where heat rides on them, and 0 elsewhere.
     double riding() const { return options.carries_heat() ? 1 / setup.material.density : 0; }
 
@@ -94,6 +104,7 @@ class Literal {
     const Grid& grid;
     const Options& options;
     const Walls& walls;
+    const Staircase& staircase;
     Openings openings;
     double dt;
     double time = 0;

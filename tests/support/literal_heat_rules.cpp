@@ -21,30 +21,11 @@ double Literal::fixed_temperature(const Way& way) const {
 
 double Literal::flux_gain(const Way& way) const {
     const double per_flux = dt / (setup.material.heat_capacity() * grid.dx);
-    if (way.body != nullptr) {
-        return walls.area(walls.link(way.x, walls.stencil.index_of(lattice.e[way.i]))) * per_flux *
-               setup.surfaces[way.body->surface].heat_flux.at(way.at, time + dt / 2);
-    }
-    const double tau = 1 / omega(setup.material.diffusivity());
-    const double flux_row = lattice.each([&](int k) { return square(lattice.e[k][0]); }).sum();
-    const double share = options.heat_collision != Collision::mrt
-                             ? 6 * w[way.i]
-                             : (w[way.i] + 2 * (tau - 1) / (3 * flux_row)) / ((tau - 0.5) / 3);
     double gain = 0;
     for (const int face : way.faces)
-        gain += share * per_flux *
+        gain += flux_share(way.i) * per_flux *
                 setup.surfaces[face].heat_flux.at(on_face(way.x, face), time + dt / 2);
     return gain;
-}
-
-/// By a body's link at this temperature.
-double Literal::prescribed_heat(const Way& way, double theta) const {
-    if (!options.has_heat()) return 0;
-    const Surface& surface = setup.surfaces[way.body->surface];
-    const double area = walls.area(walls.link(way.x, walls.stencil.index_of(lattice.e[way.i])));
-    return flux_gain(way) + area * surface.coefficient.at(way.at) * dt /
-                                (setup.material.heat_capacity() * grid.dx) *
-                                (warmth(surface.temperature, way.at, time + dt / 2) - theta);
 }
 
 double Literal::isothermal(const Way& way) {
@@ -61,12 +42,10 @@ double Literal::isothermal(const Way& way) {
 /// With a `mirror`, that outlet's backflow enters.
 double Literal::conducting(const Way& way, int mirror) {
     const int i = way.i;
-    const double area = way.body != nullptr
-                            ? walls.area(walls.link(way.x, walls.stencil.index_of(lattice.e[i])))
-                            : 6 * w[i];
+    const double area = 6 * w[i];
     double gain = flux_gain(way);
     double beta = 0;
-    for (const int index : surfaces_met(way.faces, way.body)) {
+    for (const int index : way.faces) {
         const Surface& surface = setup.surfaces[index];
         const double h =
             surface.coefficient.at(way.at) * dt / (setup.material.heat_capacity() * grid.dx);
@@ -75,13 +54,8 @@ double Literal::conducting(const Way& way, int mirror) {
     }
     Direction e = lattice.e[way.image[1]];
     if (mirror >= 0) e[mirror / 2] *= -1;
-    const auto image = [&](int set) {
-        return way.body != nullptr ? out(set, way) : at(way.from).leaving[set][lattice.index_of(e)];
-    };
-    const auto around = [&](int set) {
-        return out(set, way) / w[i] +
-               (way.body != nullptr ? at(way.x).leaving[set].sum() : image(set) / w[i]);
-    };
+    const auto image = [&](int set) { return at(way.from).leaving[set][lattice.index_of(e)]; };
+    const auto around = [&](int set) { return (out(set, way) + image(set)) / w[i]; };
     double theta = around(1) / (2 + riding() * around(0));
     const double kept = (1 - beta) / (1 + beta);
     double mass = riding() * (at(way.x).arrived[0][i] - kept * image(0));
@@ -92,8 +66,7 @@ double Literal::conducting(const Way& way, int mirror) {
                        on_face(way.from, mirror), time + dt / 2);
         if (!options.carries_heat()) mass = 6 * w[i] * backflow_speed(way, mirror) * dt / grid.dx;
     }
-    return kept * image(1) + gain / (1 + beta) + theta * mass +
-           (way.body != nullptr ? w[i] * heat_leak : 0);
+    return kept * image(1) + gain / (1 + beta) + theta * mass;
 }
 
 double Literal::backflow_speed(const Way& way, int face) {
@@ -125,7 +98,7 @@ double Literal::heat_rule(const Way& way) {
                at(way.x + lattice.e[i]).leaving[1][lattice.reverse(i)];
     }
     const double theta = fixed_temperature(way);
-    if (std::isnan(theta)) return with_backflow(way);
+    if (std::isnan(theta)) return way.body != nullptr ? conducting_body(way) : with_backflow(way);
     std::vector<int> fixed_faces = way.faces;
     std::erase_if(fixed_faces,
                   [&](int face) { return setup.surfaces[face].thermal != Thermal::temperature; });

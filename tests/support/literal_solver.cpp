@@ -10,6 +10,7 @@ Literal::Literal(const Solver& solver)
       grid(setup.grid),
       options(setup.options),
       walls(solver.walls),
+      staircase(solver.rules.staircase),
       openings(plan, walls),
       dt(plan.dt),
       lattice(grid.dimensions, grid.dx / dt),
@@ -119,7 +120,9 @@ void Literal::seal_body() {
             response += leak_weight(way);
             const double mass = 2 * w[i] + riding() * (at(x).arrived[0][i] + out(0, way));
             const double heat = at(x).arrived[1][i] + out(1, way);
-            heat_gained += heat - 2 * out(1, way) - prescribed_heat(way, heat / mass);
+            const double wall = on_surface(1, way, at(x).arrived[1][i]) /
+                                (2 * w[i] + riding() * on_surface(0, way, at(x).arrived[0][i]));
+            heat_gained += heat - 2 * out(1, way) - prescribed_heat(way, wall, wall);
             weights += w[i];
             sums = {sums[0] + mass, sums[1] + heat};
         }
