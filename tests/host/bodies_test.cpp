@@ -209,6 +209,20 @@ TEST_CASE("faults in an STL file are named") {
     CHECK(contains(fault(binary_stl(cube), "km"), "check \"unit\""));
 }
 
+TEST_CASE("the flow through a dense array of cylinders keeps close on every grid") {
+    // Sangani and Acrivos (1982), at a solid share of one half.
+    const std::string fibres = R"x({
+      "constants": {"n": 25}, "domain": {"size": [1e-4, 1e-4]}, "grid": {"dx": "1e-4/n"}, "flow": {"body_force": [100, 0]},
+      "material": {"density": 1000, "dynamic_viscosity": 0.001}, "stop": {"steady": 1e-6},
+      "bodies": {"fibre": {"sphere": {"centre": [5e-5, 5e-5], "radius": "1e-4*sqrt(0.5/pi)"}}},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic"},
+      "measure": {"Q": {"integral": "ux", "over": "x_min"}}})x";
+    for (int cells = 20; cells <= 40; ++cells) {
+        Simulation array(case_of(fibres, {fmt::format("constants.n={}", cells)}));
+        CHECK(array.finish().at("Q") == near(1.877765e-10, 0.025));
+    }
+}
+
 TEST_SUITE_END();
 
 }  // namespace lbm::test

@@ -327,7 +327,7 @@ TEST_CASE("links and their inputs are the same for any number of threads") {
         const Solids solids = plan.bodies.solids(grid, grid.box());
         const Walls walls(plan, solids, grid.box());
         TimeInputs inputs;
-        const Rules rules(plan, walls, inputs);
+        const Rules rules(plan, walls, solids, plan.setup.grid.box(), inputs);
         const LinkList list =
             build_stages(plan, plan.layout(grid.cells), walls, rules, inputs).stages[0].links;
         std::vector<double> all;
