@@ -23,10 +23,7 @@ Direction direction_to(const Index3& cell, const Index3& from) {
 }  // namespace
 
 Staircase::Staircase(const Plan& plan, const Walls& walls, const Solids& solids, const Box& block)
-    : setup_(plan.setup),
-      walls_(walls),
-      area_factors_(setup_.surfaces.size(), 1),
-      depth_offsets_(setup_.surfaces.size(), 0) {
+    : setup_(plan.setup), walls_(walls), mends_(setup_.surfaces.size()) {
     if (setup_.options.has_heat()) match(plan, solids, block);
 }
 
@@ -123,17 +120,20 @@ Patch Staircase::projected(const WallLink& link) const {
     const Direction& e = walls_.stencil.direction[link.direction];
     if (length_squared(e) != 1) return {};
     Point patch = 1.0 * e;
-    for_each_edge(link,
-                  [&](const Square&, const Point& curtain, bool) { patch = patch - curtain; });
+    bool is_at_rim = false;
+    for_each_edge(link, [&](const Square&, const Point& curtain, bool alone) {
+        patch = patch - curtain;
+        is_at_rim |= !alone;
+    });
     const Plane own = plane_of(link.cell, e, -0.5 * e);
     const double area = std::max(0.0, inner(patch, own.normal));
-    return {area, -own.distance * (area + inner(own.normal, e)) / 2};
+    return {area, -own.distance * (area + inner(own.normal, e)) / 2, is_at_rim};
 }
 
 Patch Staircase::patch(const WallLink& link) const {
-    const auto [area, volume] = projected(link);
-    const int surface = link.body->surface;
-    return {area_factors_[surface] * area, volume + depth_offsets_[surface] * area};
+    const Patch own = projected(link);
+    const auto& [area, volume] = mends_[link.body->surface];
+    return {own.area + area.share_of(own), own.volume + volume.share_of(own), own.is_at_rim};
 }
 
 std::vector<Passage> Staircase::passages(const WallLink& link) const {
@@ -162,7 +162,7 @@ void Staircase::match(const Plan& plan, const Solids& solids, const Box& block) 
         (!plan.heating.is_zero() || setup_.heat.loss_coefficient != 0 || slivers_store_heat(plan));
     if (!needs_area && !needs_volume) return;
 
-    enum Sum : std::uint8_t { true_area, own_area, missing_volume, sum_count };
+    enum Sum : std::uint8_t { true_area, own_area, rim_area, missing_volume, sum_count };
     using Term = std::pair<int, double>;
     const auto measure = [&](const Box& piece) {
         std::vector<Term> terms;
@@ -183,6 +183,7 @@ void Staircase::match(const Plan& plan, const Solids& solids, const Box& block) 
             if (link.body == nullptr || !conducts(setup_.surfaces[link.body->surface])) return;
             const Patch own = projected(link);
             add(link.body->surface, own_area, own.area);
+            if (own.is_at_rim) add(link.body->surface, rim_area, own.area);
             add(link.body->surface, missing_volume, -own.volume);
         });
         return terms;
@@ -195,8 +196,11 @@ void Staircase::match(const Plan& plan, const Solids& solids, const Box& block) 
     for (std::size_t surface = first_body; surface < setup_.surfaces.size(); ++surface) {
         const double* total = &totals[surface * sum_count];
         if (!(total[own_area] > 0)) continue;
-        if (needs_area) area_factors_[surface] = total[true_area] / total[own_area];
-        if (needs_volume) depth_offsets_[surface] = total[missing_volume] / total[own_area];
+        const auto mend = [&](double missing) {
+            return Mend::of(missing, total[own_area], total[rim_area]);
+        };
+        if (needs_area) mends_[surface][0] = mend(total[true_area] - total[own_area]);
+        if (needs_volume) mends_[surface][1] = mend(total[missing_volume]);
     }
 }
 

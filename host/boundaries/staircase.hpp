@@ -29,6 +29,7 @@ struct Passage {
 struct Patch {
     double area = 0;
     double volume = 0;  ///< of the fluid in the sliver; negative where the body reaches into a cell
+    bool is_at_rim = false;  ///< where the body meets a face or another body
 };
 
 class Staircase {
@@ -60,6 +61,21 @@ class Staircase {
         double distance;
     };
 
+    /// What makes a body's patches add up to a true total. Most of what they miss lies along the
+    /// rim, if there is one, and spreading that would be an error of first order.
+    struct Mend {
+        static Mend of(double missing, double area, double rim_area) {
+            const bool at_rim = std::fabs(missing) < 0.5 * rim_area;
+            return {missing / (at_rim ? rim_area : area), at_rim};
+        }
+        double share_of(const Patch& patch) const {
+            return only_at_rim && !patch.is_at_rim ? 0 : per_area * patch.area;
+        }
+
+        double per_area;
+        bool only_at_rim;
+    };
+
     WallLink link(const Index3& cell, const Direction& e) const;
     Plane plane_of(const Index3& cell, const Direction& e, const Point& from_node) const;
     bool meets_only(const Square& square, int surface) const;
@@ -72,9 +88,7 @@ class Staircase {
 
     const Case& setup_;
     const Walls& walls_;
-    // What makes each body's patches add up to its true area and volume.
-    std::vector<double> area_factors_;
-    std::vector<double> depth_offsets_;
+    std::vector<std::array<Mend, 2>> mends_;  ///< per surface: of its area, and of its volume
 };
 
 /// Whether the run counts the heat that the slivers store.

@@ -127,7 +127,10 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
         start(solver, shortcuts && run.coarse ? &run.coarse->fields : nullptr);
     }
     MarchOptions options{tolerance_of(run), shortcuts};
-    options.is_at_start = run.checkpoint != nullptr ? solver.step() == 0 : !run.coarse;
+    // A checkpoint that knows no other work than its steps has come straight from the start.
+    const double stepped =
+        static_cast<double>(solver.step()) * static_cast<double>(plan.setup.grid.count());
+    options.is_at_start = run.checkpoint != nullptr ? record.cell_updates <= stepped : !run.coarse;
     run.coarse.reset();
     clear_old_results(run);
 

@@ -12,6 +12,12 @@ double speed_of(Solver& solver) {
     return std::max(solver.plan.scales.expected.value, largest_speed(solver.survey(false).fields));
 }
 
+/// Near the usual limits of the speed and of tau, sound is not much faster than the flow.
+bool needs_sound_damped(const Plan& plan, const FieldExtremes& fields) {
+    return plan.setup.options.has_flow() && largest_speed(fields) < 0.07 * plan.lattice_speed() &&
+           plan.relaxation(plan.setup.material.viscosity) < 0.8;
+}
+
 }  // namespace
 
 Multigrid::Multigrid(Solver& solver)
@@ -19,15 +25,33 @@ Multigrid::Multigrid(Solver& solver)
       levels_(solver, speed_of(solver)),
       shares_(cycles_kept, solver.layout.options.precision) {}
 
+/// A correction leaves sound behind. Coarse levels mistake some of its pressure for a force, and
+/// by more the lower the Mach number is. So the last steps before the next one damp it.
+void Multigrid::queue_smoothing(std::int64_t from, std::int64_t to) {
+    constexpr std::int64_t interval = 3;
+    constexpr std::int64_t longest = 24;  // more would slow the pressure in crevices
+    const std::int64_t first = std::max<std::int64_t>(0, steps() - 2 - longest);
+    if (!damps_sound_ || first >= to) return solver_.queue_bare_steps(to - from);
+    solver_.queue_bare_steps(std::max(from, first) - from);
+    if (first >= from) solver_.backend().filter(Pass::sound, solver_.parity(), {});
+    for (std::int64_t step = std::max(from, first); step < to;) {
+        const std::int64_t next = first + round_up(step - first + 1, interval);
+        solver_.queue_bare_steps(std::min(next, to) - step);
+        if ((step = next) > to) break;
+        solver_.backend().filter(Pass::sound, solver_.parity(), {1, 0.6, 0.1});
+        levels_.cell_updates += static_cast<double>(solver_.plan.setup.grid.count());
+    }
+}
+
 /// Over two steps, momentum that flips its sign in each one does not count as a change.
 Solver::Survey Multigrid::smooth() {
     const auto restrict_fields = [&](GridLevel::Sample sample) {
         if (levels_.coarse_levels() > 0) levels_.finest().restrict_fields(solver_.parity(), sample);
     };
-    solver_.queue_bare_steps(steps() / 2);
+    queue_smoothing(0, steps() / 2);
     solver_.queue_correction();
     solver_.queue_correction();  // of the same step, which gives all of the leak back
-    solver_.queue_bare_steps(steps() / 2 - 2);
+    queue_smoothing(steps() / 2, steps() - 2);
     restrict_fields(GridLevel::earlier);
     solver_.queue_bare_steps(1);
     solver_.queue_survey(true);
@@ -38,6 +62,7 @@ Solver::Survey Multigrid::smooth() {
     solver_.wait();
     const Solver::Survey survey = solver_.surveyed();
     scales_ = field_scales(solver_.plan, survey.fields);
+    damps_sound_ = needs_sound_damped(solver_.plan, survey.fields);
     if (++cycles_ > 1) changes_.push_back(largest_change(survey.fields, scales_));
     return survey;
 }

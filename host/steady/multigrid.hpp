@@ -29,6 +29,8 @@ class Multigrid {
     double take_cell_updates();
 
   private:
+    /// Those steps of a cycle, counted from its start.
+    void queue_smoothing(std::int64_t from, std::int64_t to);
     void remove_free_means();
     void restart();
     bool is_running_away(double size) const;
@@ -38,6 +40,7 @@ class Multigrid {
     Solver& solver_;
     Hierarchy levels_;
     AndersonShares shares_;
+    bool damps_sound_ = false;
     FieldValues scales_{};
     FieldValues weights_{};            ///< fixed while the history lasts
     std::vector<double> changes_;      ///< the largest relative one in each cycle

@@ -45,6 +45,9 @@ std::array<Parameters<Real>, 2> bind(const Layout& layout, const Constants<doubl
             if (layout.has_auxiliary(which))
                 parameters.auxiliary[which] = values + layout.auxiliary(which);
         }
+        // Multigrid damps sound in every flow, while the filter of flips rests.
+        if (!layout.has_auxiliary(mean_density))
+            parameters.auxiliary[mean_density] = parameters.auxiliary[flip_sum];
     }
     return both;
 }

@@ -82,7 +82,7 @@ TEST_CASE("a linear temperature is exact beside a tilted wall of any kind, at an
                     change =
                         std::max(change, std::fabs(after[k][temperature] - before[k][temperature]));
                 });
-                CHECK(change < 1e-3);
+                CHECK(change < 1e-6);
             }
         }
     }

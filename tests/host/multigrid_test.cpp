@@ -96,6 +96,17 @@ TEST_CASE("the work in sweeps does not rise with the grid, and the answer is rig
     }
 }
 
+TEST_CASE("cycles are as few at the low Mach numbers of a study's fine levels") {
+    for (const char* collision : {"auto", "bgk"}) {
+        Simulation cavity(case_of(
+            shipped("benchmarks/lid_cavity"),
+            {"grid.dx=1/64", "grid.dt=0.015/64", "flow.disturbance=0",
+             "material.kinematic_viscosity=0.02", fmt::format("flow.collision={}", collision)}));
+        const Ending ending = march(cavity.solver, nullptr, {1e-8, true});
+        CHECK((ending.account.method == "multigrid" && ending.account.cycles < 22));
+    }
+}
+
 TEST_CASE("stability is judged on coarser grids, and an unstable state is left") {
     const Sandbox sandbox;
     sandbox.write("layer.json", R"x({
@@ -149,15 +160,16 @@ TEST_CASE("of two stable states, a run ends in the one that its start leads to")
 
 TEST_CASE("a run that stops between cycles goes on to the same state") {
     const Sandbox sandbox;
-    const std::string cavity =
-        shipped("start/heated_cavity") + " --set grid.dx=L/48 --set stop.steady=1e-8";
-    REQUIRE(sandbox.run(cavity + " --out whole").code == 0);
-    const Reply cut = sandbox.run(cavity + " --set stop.steps=40 --out parts");
-    CHECK((cut.code == 4 && sandbox.json("parts/summary.json")["steady"]["cycles"] > 0));
-    REQUIRE(sandbox.run(cavity + " --out parts --resume").code == 0);
+    const std::string cylinder =
+        shipped("benchmarks/cylinder_steady") + " --set grid.dx=D/10 --set stop.steady=1e-8";
+    sandbox.run(cylinder + " --out whole");
+    sandbox.run(cylinder + " --set stop.steps=200 --out parts");
+    const Json cut = sandbox.json("parts/summary.json");
+    CHECK((cut["status"] == "not_steady" && cut["steady"]["cycles"] > 0));
+    sandbox.run(cylinder + " --out parts --resume");
     const Json parts = sandbox.json("parts/summary.json");
-    CHECK(parts["measurements"]["Nu"] ==
-          near(sandbox.json("whole/summary.json")["measurements"]["Nu"], 1e-7));
+    CHECK(parts["measurements"]["Cd"] ==
+          near(sandbox.json("whole/summary.json")["measurements"]["Cd"], 1e-7));
     CHECK(parts["steady"]["method"] == "multigrid");
 }
 

@@ -221,7 +221,7 @@ TEST_CASE("the bar holds the error of the time step under acoustic scaling, and 
 
 TEST_CASE("a level that is refused or diverges gives way to a finer one, also on --resume") {
     const Sandbox sandbox;
-    // At cell Reynolds numbers from 450, which check refuses, and with BGK from 125.
+    // At a cell Reynolds number of 450, which check refuses, and then with BGK at 37.
     const std::string lid = "refine " + shipped("benchmarks/lid_cavity") +
                             R"( --json --set 'measure={"u": {"value": "ux", "at": [0.5, 0.9]}}')" +
                             R"( --set 'stop={"time": 20}' --set profiles=null --overwrite )";
@@ -231,7 +231,9 @@ TEST_CASE("a level that is refused or diverges gives way to a finer one, also on
     CHECK(refused.says("A finer grid is level 0"));
     CHECK(Json::parse(refused.out)["levels"][0]["cells"][0] == 11);
 
-    const std::string bgk = lid + "--set grid.dx=1/16 --set flow.collision=bgk";
+    const std::string bgk =
+        lid +
+        "--set grid.dx=1/16 --set flow.collision=bgk --set material.kinematic_viscosity=1/600";
     const Reply diverged = sandbox.run(bgk);
     REQUIRE_MESSAGE(diverged.code == 0, diverged.errors);
     const Json study = Json::parse(diverged.out);
