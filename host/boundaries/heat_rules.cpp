@@ -70,13 +70,15 @@ GivenValue Rules::flux_gain(const WallLink& link, int surface) const {
     }
     Point p = setup_.grid.centre(link.cell);
     p[surface / 2] = setup_.grid.face_position(surface);
-    return {&flux, p, flux_share(link.direction) * plan_.kelvin_per_flux()};
+    const double area = flux_share(link.direction) * heated_faces.factor(surface, link.cell);
+    return {&flux, p, area * plan_.kelvin_per_flux()};
 }
 
 double Rules::convection_rate(const WallLink& link, int surface) const {
     const Formula& coefficient = setup_.surfaces[surface].coefficient;
     if (coefficient.is_zero()) return 0;
-    const double share = link.body != nullptr ? staircase.patch(link).area / (2 * w(link)) : 3;
+    const double share = link.body != nullptr ? staircase.patch(link).area / (2 * w(link))
+                                              : 3 * heated_faces.factor(surface, link.cell);
     return share * plan_.kelvin_per_flux() * coefficient.at(place(link));
 }
 

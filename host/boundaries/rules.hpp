@@ -6,6 +6,7 @@
 #pragma once
 
 #include "host/boundaries/expression.hpp"
+#include "host/boundaries/heated_faces.hpp"
 #include "host/boundaries/openings.hpp"
 #include "host/boundaries/staircase.hpp"
 
@@ -32,6 +33,7 @@ class Rules {
     Rules(const Plan& plan, const Walls& walls, const Solids& solids, const Box& block,
           TimeInputs& inputs)
         : staircase(plan, walls, solids, block),
+          heated_faces(plan, walls, block),
           plan_(plan),
           setup_(plan.setup),
           walls_(walls),
@@ -74,6 +76,7 @@ class Rules {
     bool corrects_outlets() const { return setup_.has_bodies() && !plan_.tuning.first_release; }
 
     const Staircase staircase;
+    const HeatedFaces heated_faces;
 
   private:
     /// A rule that may also use what arrives from the opposite side.

@@ -156,7 +156,7 @@ class March {
 
     /// The cycles reach unstable states too. Nothing if plain steps have to decide.
     std::optional<Ending> confirm() {
-        if (options_.is_only_a_start) return ending(Status::steady);
+        if (options_.skips_stability) return ending(Status::steady);
         const Stability found =
             judge_stability(solver_, [&] { return ranks::maximum(caught_signal) > 0; });
         add_work(found.cell_updates);

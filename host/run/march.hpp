@@ -35,7 +35,7 @@ struct MarchOptions {
     bool takes_shortcuts = false;
     std::int64_t last_step = never;  ///< if that comes before the case's stop
     double pause_seconds = 0.5;      ///< how soon it answers a signal
-    bool is_only_a_start = false;    ///< for a finer grid, so that stability does not matter
+    bool skips_stability = false;    ///< as the state only starts a finer grid, or has been judged
     bool is_at_start = false;        ///< the case's own, and not a coarser grid's solution
 };
 

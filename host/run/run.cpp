@@ -127,6 +127,7 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
         start(solver, shortcuts && run.coarse ? &run.coarse->fields : nullptr);
     }
     MarchOptions options{tolerance_of(run), shortcuts};
+    options.skips_stability = run.is_known_stable;
     // A checkpoint that knows no other work than its steps has come straight from the start.
     const double stepped =
         static_cast<double>(solver.step()) * static_cast<double>(plan.setup.grid.count());

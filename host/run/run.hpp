@@ -18,8 +18,9 @@ struct Run {
     double tolerance = 0;            ///< in place of `stop.steady`
     bool final_checkpoint = true;
     bool force = false;
-    bool keeps_solution = false;  ///< for the next level of a study
-    std::vector<Point> probes{};  ///< where the study compares its levels
+    bool keeps_solution = false;   ///< for the next level of a study
+    bool is_known_stable = false;  ///< as a trial between a study's levels is
+    std::vector<Point> probes{};   ///< where the study compares its levels
 };
 
 /// Where the wall-clock time went. A GPU takes its rows between steps, so they count as stepping.

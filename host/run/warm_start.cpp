@@ -50,7 +50,7 @@ std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine
         std::max(plan->setup.stop.steady / 10,
                  plan->takes_multigrid() ? tolerance_before_cycles : coarse_tolerance),
         true};
-    options.is_only_a_start = true;
+    options.skips_stability = true;
     options.is_at_start = !coarser;
     if (plan->takes_multigrid()) options.last_step = patience * plan->settling_steps + 10'000;
     coarser.reset();

@@ -216,7 +216,7 @@ class Refinement {
         if (outcome.ending.status > Status::finished) return;
         study_.levels.push_back(store_level(folder, plan, tolerance, outcome.probed));
         start_ = std::move(outcome.solution);
-        if (index == 0 && job_.keeps_solution) first_solution_ = start_;
+        if (index == 0) first_solution_ = start_;
         write(Status::interrupted);  // until the last level is in
     }
 
@@ -232,8 +232,9 @@ class Refinement {
         tell(fmt::format("trial {}: {}", purpose, forecast(*trial.plan)));
         require_room(*trial.plan, folder);
         const double tolerance = study_.levels.back().tolerance;
-        const Outcome outcome =
-            execute_in(folder, {trial.plan, job_.machine, folder, {}, nullptr, {}, tolerance});
+        Run run{trial.plan, job_.machine, folder, {}, nullptr, first_solution_, tolerance};
+        run.is_known_stable = true;
+        const Outcome outcome = execute_in(folder, std::move(run));
         if (outcome.ending.status <= Status::finished) {
             study_.trials.emplace_back(trial,
                                        store_level(folder, trial.plan, tolerance, outcome.probed));

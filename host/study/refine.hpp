@@ -7,7 +7,7 @@ namespace lbm {
 struct Refined {
     Study study;
     int exit_code = 0;
-    std::optional<Solution> first_solution;  ///< if the job keeps solutions
+    std::optional<Solution> first_solution;  ///< of a steady level that has just been run
 };
 
 /// Runs a study, and writes its files. `start` is for its first level. Collective.

@@ -127,6 +127,23 @@ TEST_CASE("an insulated hole in a plate converges at second order") {
     }
 }
 
+TEST_CASE("a face heats just the area that a body leaves open") {
+    // A round bar, heated at one end and cooled at the other.
+    const std::string bar = R"x({
+      "constants": {"n": 12}, "domain": {"size": [0.01, 0.01, 0.01]}, "grid": {"dx": "0.01/n"}, "heat": {"initial_temperature": 300},
+      "material": {"density": 8000, "conductivity": 20, "specific_heat": 500}, "stop": {"steady": 1e-9},
+      "bodies": {"air": {"level_set": "0.0042 - hypot(y - 0.0051, z - 0.0048)"}},
+      "boundaries": {"x_min": {"type": "wall", "heat_flux": 1e5}, "x_max": {"type": "wall", "convection": {"coefficient": 4000, "ambient": 300}},
+                     "y_min": "wall", "y_max": "wall", "z_min": "wall", "z_max": "wall"},
+      "measure": {"heat": {"heat_flow": "x_min"}, "T": {"mean": "T"}}})x";
+    for (const int cells : {12, 17, 24}) {
+        const auto found =
+            Simulation(case_of(bar, {fmt::format("constants.n={}", cells)})).finish();
+        CHECK(found.at("heat") == near(1e5 * std::numbers::pi * square(0.0042), 1e-3));
+        CHECK(found.at("T") - 300 == near(1e5 / 4000 + 1e5 * 0.005 / 20, 0.5 / (cells * cells)));
+    }
+}
+
 TEST_CASE("bodies that cut each other stay stable at any tau") {
     std::mt19937 random(11);
     for (const int dimensions : {2, 2, 2, 3}) {

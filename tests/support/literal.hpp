@@ -105,6 +105,7 @@ class Literal {
     const Options& options;
     const Walls& walls;
     const Staircase& staircase;
+    const HeatedFaces& heated_faces;
     Openings openings;
     double dt;
     double time = 0;

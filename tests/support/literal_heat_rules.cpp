@@ -23,7 +23,7 @@ double Literal::flux_gain(const Way& way) const {
     const double per_flux = dt / (setup.material.heat_capacity() * grid.dx);
     double gain = 0;
     for (const int face : way.faces)
-        gain += flux_share(way.i) * per_flux *
+        gain += heated_faces.factor(face, way.x) * flux_share(way.i) * per_flux *
                 setup.surfaces[face].heat_flux.at(on_face(way.x, face), time + dt / 2);
     return gain;
 }
@@ -42,10 +42,10 @@ double Literal::isothermal(const Way& way) {
 /// With a `mirror`, that outlet's backflow enters.
 double Literal::conducting(const Way& way, int mirror) {
     const int i = way.i;
-    const double area = 6 * w[i];
     double gain = flux_gain(way);
     double beta = 0;
     for (const int index : way.faces) {
+        const double area = 6 * w[i] * heated_faces.factor(index, way.x);
         const Surface& surface = setup.surfaces[index];
         const double h =
             surface.coefficient.at(way.at) * dt / (setup.material.heat_capacity() * grid.dx);

@@ -11,6 +11,7 @@ Literal::Literal(const Solver& solver)
       options(setup.options),
       walls(solver.walls),
       staircase(solver.rules.staircase),
+      heated_faces(solver.rules.heated_faces),
       openings(plan, walls),
       dt(plan.dt),
       lattice(grid.dimensions, grid.dx / dt),

@@ -1,0 +1,82 @@
+#include "host/boundaries/heated_faces.hpp"
+
+namespace lbm {
+namespace {
+
+/// The cells along one face.
+class FaceTiles {
+  public:
+    FaceTiles(const Plan& plan, const Walls& walls, int face)
+        : plan_(plan), grid_(plan.setup.grid), walls_(walls), face_(face) {}
+
+    /// Its own, and its share of each solid neighbour's.
+    double open_area(const Index3& cell) const {
+        double area = open_share(cell);
+        for (const Index3& other : neighbours(cell)) {
+            if (!walls_.solid(other)) continue;
+            const std::vector<Index3> around = neighbours(other);
+            const auto takers = std::ranges::count_if(
+                around, [&](const Index3& taker) { return !walls_.solid(taker); });
+            area += open_share(other) / static_cast<double>(takers);
+        }
+        return area;
+    }
+
+    double linked_area(const Index3& cell) const {
+        double area = 0;
+        for (int i = 1; i < walls_.stencil.size; ++i) {
+            const WallLink link = walls_.link(cell, i);
+            if (link.body == nullptr && std::ranges::count(link.faces(), face_) > 0)
+                area += 6 * walls_.stencil.weight[i];
+        }
+        return area;
+    }
+
+  private:
+    std::vector<Index3> neighbours(const Index3& cell) const {
+        std::vector<Index3> found;
+        for (int side = 0; side < 2 * grid_.dimensions; ++side) {
+            const Index3 other = cell + inward(side);
+            if (side / 2 != face_ / 2 && grid_.box().holds(grid_.wrap(other)))
+                found.push_back(other);
+        }
+        return found;
+    }
+
+    /// Just within the face, as a body may end on it.
+    double open_share(const Index3& cell) const {
+        const int axis = face_ / 2;
+        Point centre = grid_.centre(grid_.wrap(cell));
+        centre[axis] = grid_.face_position(face_) + 1e-3 * grid_.dx * inward(face_)[axis];
+        Region plane;
+        plane[axis] = centre[axis];
+        return plan_.bodies.fluid_part(centre, plane).share;
+    }
+
+    const Plan& plan_;
+    const Grid& grid_;
+    const Walls& walls_;
+    int face_;
+};
+
+}  // namespace
+
+HeatedFaces::HeatedFaces(const Plan& plan, const Walls& walls, const Box& block) {
+    const Case& setup = plan.setup;
+    if (!setup.has_bodies() || setup.grid.dimensions == 1) return;
+    for (int face = 0; face < setup.faces(); ++face) {
+        const Surface& surface = setup.surfaces[face];
+        if (surface.heat_flux.is_zero() && surface.coefficient.is_zero()) continue;
+        Box layer = setup.grid.box();
+        layer.begin[face / 2] = face % 2 == 0 ? 0 : layer.end[face / 2] - 1;
+        layer.end[face / 2] = layer.begin[face / 2] + 1;
+        const FaceTiles tiles(plan, walls, face);
+        layer.overlap(block).for_each([&](const Index3& cell) {
+            if (walls.solid(cell) || !walls.near_surface(cell)) return;
+            const double linked = tiles.linked_area(cell);
+            if (linked > 0) factors_[face][cell] = tiles.open_area(cell) / linked;
+        });
+    }
+}
+
+}  // namespace lbm
