@@ -75,6 +75,19 @@ void Rules::add_flux(LinearForm& form, const Square& square, const Point& area) 
     }
 }
 
+/// A sliding wall carries heat through its sliver, and its links' mass brings the temperature of
+/// the node and not of the link's middle. Both are a multiple of the gradient, and so of the flux
+/// through this area. It fades where the grid does not resolve what is carried.
+Point Rules::swept_area(const WallLink& link) const {
+    const VectorFormula& motion = setup_.surfaces[link.body->surface].velocity;
+    if (!setup_.options.carries_heat() || motion.is_zero() || motion.varies_in_time()) return {};
+    const double lag = heat_lag_of(plan_);
+    const Point peclet = 3 / lag * velocity(link, 0);
+    const Point area = staircase.patch(link).volume * peclet +
+                       3 * w(link) * (lag + 0.5) * inner(e(link), peclet) * e(link);
+    return std::min(1.0, 4 / inner(peclet, peclet)) * area;
+}
+
 /// In each square the diagonals take their share of the flux, and the links along the axes give it.
 LinearForm Rules::along_surface(const WallLink& link) const {
     LinearForm form;
@@ -84,8 +97,16 @@ LinearForm Rules::along_surface(const WallLink& link) const {
     // The paper's collisions damp so little at a large tau that the whole flux would feed on
     // itself.
     const double kept = has_papers_heat(plan_) ? std::min(1.0, 1.5 / heat_lag_of(plan_)) : 1;
-    for (const auto& [square, curtain] : staircase.passages(link))
-        add_flux(form, square, kept * (curtain + sign * share * e(link)));
+    const std::vector<Passage> passages = staircase.passages(link);
+    const Point swept = swept_area(link);
+    for (const auto& [square, curtain] : passages) {
+        Point area = kept * (curtain + sign * share * e(link));
+        // Each square of a link has the flux along it, and two have that along another axis.
+        for (const int axis : square.axes)
+            area[axis] +=
+                swept[axis] / (e(link)[axis] != 0 ? static_cast<double>(passages.size()) : 2);
+        add_flux(form, square, area);
+    }
     return form;
 }
 

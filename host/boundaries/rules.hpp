@@ -176,6 +176,7 @@ class Rules {
 
     LinearForm passing(const Index3& from, const Direction& step) const;
     void add_flux(LinearForm& form, const Square& square, const Point& area) const;
+    Point swept_area(const WallLink& link) const;
     LinearForm along_surface(const WallLink& link) const;
     Partial conducting_body(const WallLink& link) const;
     LinearForm stored(const WallLink& link) const;

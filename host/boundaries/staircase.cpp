@@ -67,7 +67,9 @@ bool Staircase::meets_only(const Square& square, int surface) const {
         for (const Index3& other : square.cells()) {
             if (is_fluid(other)) continue;
             const Crossing* body = link(cell, direction_to(cell, other)).body;
-            if (body == nullptr || body->surface != surface) return false;
+            if (body == nullptr || setup_.surfaces[body->surface].is_isothermal()) return false;
+            // In a flow, each body has to keep a heat balance of its own.
+            if (body->surface != surface && setup_.options.has_flow()) return false;
         }
     }
     return true;

@@ -150,6 +150,10 @@ bool Bodies::buries(const Point& p) const {
     for (int face = 0; face < 2 * grid_.dimensions && buried; ++face) {
         buried = holder(p + 0.25 * grid_.dx * unit_step(face / 2, face % 2 == 0 ? -1 : 1)) >= 0;
     }
+    for (const Point& corner : corners()) {  // for the corner between two bodies
+        if (buried)
+            buried = holder(p + 0.25 / std::sqrt(grid_.dimensions) * grid_.dx * corner) >= 0;
+    }
     return buried;
 }
 

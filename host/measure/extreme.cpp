@@ -76,35 +76,76 @@ double Extreme::operator()() const {
     const std::vector<Best> all = ranks::gather(best_on_rank());
     const auto best = std::max_element(all.begin(), all.end());
     if (std::isinf(best->height)) return undefined;
-    const bool mine = best - all.begin() == ranks::rank();
-    const Fields fields(solver_,
-                        mine ? around(best->cell, Fields::margin + 1, grid_.dimensions) : Box{});
-    return sign_ *
-           ranks::sum(mine ? climb(fields, point_of(grid_, region_, best->cell), best->height) : 0);
+    Spot spot{point_of(grid_, region_, best->cell), best->height};
+    // Returns whether it has come far enough to go on.
+    const auto climb_once = [&](int halvings) {
+        const Spot from = spot;
+        const Index3 cell = grid_.nearest(spot.at);
+        const bool climbs =
+            solver_.block.holds(cell) && (halvings > 1 || solver_.solids.near_surface(cell));
+        const Fields fields(solver_,
+                            climbs ? around(cell, Fields::margin + 2, grid_.dimensions) : Box{});
+        if (climbs) spot = climb(fields, spot, halvings);
+        spot = std::ranges::max(ranks::gather(spot), {}, &Spot::height);
+        return norm(spot.at - from.at) > 0.3 * grid_.dx;
+    };
+    constexpr int longest_walk = 200;
+    for (int k = 0; k < longest_walk && solver_.plan.setup.has_bodies() && climb_once(1);) ++k;
+    climb_once(14);
+    return sign_ * spot.height;
 }
 
-/// Searches the interpolant within a cell of the best node.
-double Extreme::climb(const Fields& fields, Point p, double height) const {
-    const Point node = p;
-    for (int halving = 1; halving <= 14; ++halving) {
+Point Extreme::within_domain(Point p) const {
+    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+        if (!grid_.periodic[axis])
+            p[axis] = std::clamp(p[axis], grid_.origin[axis], grid_.face_position(2 * axis + 1));
+    }
+    return p;
+}
+
+/// Just short of where a segment meets a body. Its normal lies within the region.
+std::optional<Extreme::Spot> Extreme::landing(const Point& outside, const Point& inside) const {
+    const Bodies& bodies = solver_.plan.bodies;
+    if (bodies.holder(outside) >= 0 || bodies.holder(inside) < 0) return std::nullopt;
+    const Crossing crossing = bodies.cross(outside, inside, 24);
+    Point normal = crossing.normal;
+    for (int axis = 0; axis < 3; ++axis) normal[axis] *= region_[axis] ? 0 : 1;
+    const Point step = inside - outside;
+    return Spot{outside + std::max(0.0, crossing.fraction - 1e-6) * step, -infinity,
+                std::copysign(1 / std::max(norm(normal), 1e-9), -inner(normal, step)) * normal};
+}
+
+/// Straight on as far as the fluid goes, and from a body also along its surface.
+std::array<std::optional<Extreme::Spot>, 2> Extreme::moves(const Spot& from,
+                                                           const Point& step) const {
+    const Point to = within_domain(from.at + step);
+    const bool is_free = solver_.plan.bodies.holder(to) < 0;
+    const std::optional<Spot> straight = is_free ? Spot{to} : landing(from.at, to);
+    const Point along = step - inner(step, from.normal) * from.normal;
+    if (norm(from.normal) == 0 || norm(along) < 0.3 * norm(step)) return {straight, std::nullopt};
+    const Point across = norm(step) * from.normal;
+    return {straight, landing(within_domain(from.at + along + across),
+                              within_domain(from.at + along - across))};
+}
+
+/// Searches the interpolant within a cell of the start, in steps from half a cell down.
+Extreme::Spot Extreme::climb(const Fields& fields, Spot spot, int halvings) const {
+    const Point start = spot.at;
+    for (int halving = 1; halving <= halvings; ++halving) {
         for (int move = 0; move < 4 * grid_.dimensions; ++move) {
             const int axis = move / 2 % grid_.dimensions;
             if (region_[axis]) continue;
-            Point trial =
-                p + std::ldexp(grid_.dx, -halving) * unit_step(axis, move % 2 == 0 ? 1 : -1);
-            if (!grid_.periodic[axis])
-                trial[axis] =
-                    std::clamp(trial[axis], grid_.origin[axis], grid_.face_position(2 * axis + 1));
-            if (std::fabs(trial[axis] - node[axis]) > 0.99 * grid_.dx ||
-                solver_.plan.bodies.holder(trial) >= 0)
-                continue;
-            const double found = height_at(fields, trial);
-            if (!(found > height)) continue;
-            height = found;
-            p = trial;
+            const Point step =
+                std::ldexp(grid_.dx, -halving) * unit_step(axis, move % 2 == 0 ? 1 : -1);
+            const auto is_far = [&](double offset) { return std::fabs(offset) > 0.99 * grid_.dx; };
+            for (std::optional<Spot>& trial : moves(spot, step)) {
+                if (!trial || std::ranges::any_of(trial->at - start, is_far)) continue;
+                trial->height = height_at(fields, trial->at);
+                if (trial->height > spot.height) spot = *trial;
+            }
         }
     }
-    return height;
+    return spot;
 }
 
 }  // namespace lbm

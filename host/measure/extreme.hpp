@@ -1,5 +1,7 @@
 // The measurements `min` and `max`. The device searches the nodes. The host fetches the layers
-// beside the faces or a plane, and the cells round the best node, and searches between them.
+// beside the faces or a plane, and the cells round the best node, and searches between them. Along
+// a body it may have to walk for many cells, as the best node is only the one nearest to the
+// surface.
 #pragma once
 
 #include "host/solver/fields.hpp"
@@ -24,12 +26,21 @@ class Extreme {
         }
     };
 
+    struct Spot {
+        Point at;
+        double height = -infinity;
+        Point normal{};  ///< into the fluid, if it is on a body
+    };
+
     Best candidate(const Index3& cell, double height) const;
     bool is_hidden(const Fields& fields, const Point& p) const;
     double height_at(const Fields& fields, const Point& p) const;
     Best best_of(const Box& nodes) const;
     Best best_on_rank() const;
-    double climb(const Fields& fields, Point p, double height) const;
+    Point within_domain(Point p) const;
+    std::optional<Spot> landing(const Point& outside, const Point& inside) const;
+    std::array<std::optional<Spot>, 2> moves(const Spot& from, const Point& step) const;
+    Spot climb(const Fields& fields, Spot spot, int halvings) const;
 
     const Solver& solver_;
     const Grid& grid_;

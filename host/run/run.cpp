@@ -1,6 +1,7 @@
 #include "host/run/run.hpp"
 
 #include "host/base/errors.hpp"
+#include "host/measure/corners.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/check.hpp"
 #include "host/solver/interpolation.hpp"
@@ -95,7 +96,10 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
     outcome.values = recorder.measurer().conclude(recorder.record().history,
                                                   interrupted ? premature : outcome.warnings);
     if (ending.status > Status::finished) return;
-    if (!run.probes.empty()) outcome.probed = sample(solver, run.probes);
+    if (run.probes.empty()) return;
+    outcome.probed = sample(solver, run.probes);
+    outcome.jumps = temperature_jumps(solver);
+    outcome.has_sharp_edge = has_sharp_edge(solver);
 }
 
 /// What `check` could not see of the bodies on a large grid.

@@ -44,6 +44,8 @@ struct Outcome {
     bool has_fields = false;     ///< whether the solver holds the last sound ones
     std::optional<Solution> solution;
     std::vector<Variables> probed;
+    std::vector<double> jumps;  ///< K, per surface. See `temperature_jumps`
+    bool has_sharp_edge = false;
     std::string summary;  ///< the text of summary.json
 
     std::string headline(const Plan& plan) const;

@@ -60,6 +60,16 @@ double grid_error(std::vector<GridValue> grids, double noise, double highest_ord
     return std::max(bar, bar_safety * std::fabs(estimate(grids[1], std::max(*order, least_order))));
 }
 
+double grid_error_at_edge(std::vector<GridValue> grids, double noise) {
+    constexpr double edge_order = 4.0 / 3;  // twice that of the solution round a right angle
+    std::ranges::sort(grids, {}, &GridValue::spacing);
+    const double bar = grid_error(grids, noise);
+    const double plain =
+        (grids[1].value - grids[0].value) / (square(grids[1].spacing / grids[0].spacing) - 1);
+    if (bar < 1.2 * bar_safety * std::fabs(plain)) return bar;
+    return std::max(bar, grid_error(grids, noise, edge_order));
+}
+
 std::string figure_text(double value, const char* format) {
     return std::isfinite(value) ? fmt::format(fmt::runtime(format), value) : "-";
 }
@@ -73,15 +83,16 @@ std::string Estimate::with_bar() const {
     const double size = bar.total();
     if (!has_bar()) return fmt::format("{:.7g}, no error bar", value);
     if (size == 0) return fmt::format("{:.12g} ± 0", value);
-    const double digits =
-        std::floor(std::log10(std::max(std::fabs(value), size))) - std::floor(std::log10(size)) + 2;
-    return fmt::format("{:#.{}g} ± {:.2g}", value, static_cast<int>(std::min(digits, 15.0)), size);
-}
-
-std::string Estimate::verdict() const {
-    if (std::isinf(bar.total())) return "divergent";
-    if (analysis.convergence == Convergence::divergent) return "irregular";
-    return convergence_names[static_cast<int>(analysis.convergence)];
+    // Two digits of the bar, and the value to the same place.
+    const int last = static_cast<int>(std::floor(std::log10(size / 0.995))) - 1;
+    const double shown = std::max(std::fabs(value), size);
+    if (shown >= 1e-3 && shown < 1e7 && last > -13) {
+        const double unit = std::pow(10, last);
+        return fmt::format("{0:.{2}f} ± {1:.{2}f}", std::round(value / unit) * unit,
+                           std::round(size / unit) * unit, std::max(0, -last));
+    }
+    const int decimals = static_cast<int>(std::floor(std::log10(shown))) - last;
+    return fmt::format("{:.{}e} ± {:.1e}", value, std::clamp(decimals, 1, 14), size);
 }
 
 Strings Estimate::heading() {
@@ -89,19 +100,17 @@ Strings Estimate::heading() {
 }
 
 Strings Estimate::row() const {
-    std::string text = verdict();
+    std::string text = convergence_names[static_cast<int>(analysis.convergence)];
     if (analysis.convergence == Convergence::converged) {
         text += " (no grid error to be seen)";
-    } else if (analysis.settled) {
-        text += *analysis.settled ? ", order settled"
-                                  : ", order not settled (" +
-                                        figure_text(analysis.previous_order, "{:.2f}") + " before)";
+    } else if (analysis.convergence == Convergence::monotonic && analysis.settled) {
+        text += *analysis.settled ? ", order settled" : ", order not settled";
     }
     return {name,
             with_bar(),
             has_bar() ? replaced(part_keys[bar.largest()], "_", " ") : "-",
             figure_text(analysis.order, "{:.2f}"),
-            figure_text(analysis.extrapolated, "{:.8g}"),
+            figure_text(analysis.limit(), "{:.8g}"),
             figure_text(100 * analysis.gci(), "{:.2g} %"),
             text};
 }

@@ -24,6 +24,10 @@ inline const Strings part_names{"the grid", "the distance to the steady state", 
 /// a limit. Differences within `noise` show no order.
 double grid_error(std::vector<GridValue> grids, double noise, double highest_order = scheme_order);
 
+/// The same for a body with a sharp edge, whose error falls more slowly and differs from grid to
+/// grid. That counts unless the values show plainly that it is small.
+double grid_error_at_edge(std::vector<GridValue> grids, double noise);
+
 /// What a study knows of one measurement.
 struct Estimate {
     std::string name;
@@ -35,8 +39,6 @@ struct Estimate {
     double relative_bar() const;
     /// "2.24480 ± 0.00031"
     std::string with_bar() const;
-    /// How it converges, in a word or two.
-    std::string verdict() const;
     Strings row() const;
     static Strings heading();
     Json json() const;

@@ -28,6 +28,12 @@ struct Analysis {
     double previous_order = undefined;  ///< from the three grids before the finest
     std::optional<bool> settled;        ///< with four grids or more
 
+    /// The extrapolated value, where that means something.
+    double limit() const {
+        const bool known =
+            convergence == Convergence::monotonic || convergence == Convergence::converged;
+        return known ? extrapolated : undefined;
+    }
     double gci() const { return band == 0 ? 0 : band / std::fabs(finest); }
 };
 

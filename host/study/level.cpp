@@ -98,15 +98,22 @@ std::vector<Point> probe_points(const Grid& coarsest, const Grid& grid) {
 }
 
 Level store_level(const Folder& folder, const std::shared_ptr<const Plan>& plan, double tolerance,
-                  const std::vector<Variables>& probed) {
-    Level level{plan, read_json(folder, "summary.json"), tolerance,
-                probes_of(plan->setup.options, probed)};
+                  const Outcome& outcome) {
+    Level level{plan, Json::parse(outcome.summary), tolerance,
+                probes_of(plan->setup.options, outcome.probed)};
+    level.has_sharp_edge = outcome.has_sharp_edge;
+    for (const Measure& measure : plan->setup.measures) {
+        if (measure.kind == Measure::heat_flow && outcome.jumps[measure.subject] != 0)
+            level.jumps[measure.name] = outcome.jumps[measure.subject];
+    }
     const Json state{{"format", 1},
                      {"case", physical_identity(plan->setup)},
                      {"run", identity_of(*plan)},
                      {"tuning", json_of(plan->tuning)},
                      {"tolerance", tolerance},
-                     {"probes", level.probes}};
+                     {"probes", level.probes},
+                     {"jumps", level.jumps},
+                     {"has_sharp_edge", level.has_sharp_edge}};
     folder.write(state_name, state.dump());
     folder.clear([](const std::string& name) { return name != checkpoint_name; });
     return level;
@@ -141,6 +148,8 @@ Level load_level(const Folder& folder, const std::shared_ptr<const Plan>& plan,
         Level level{plan, read_json(folder, "summary.json"), state.at("tolerance"), {}};
         for (const auto& entry : state.at("probes").items())
             level.probes[entry.key()] = numbers_in(entry.value());
+        level.has_sharp_edge = state.value("has_sharp_edge", false);
+        level.jumps = state.value("jumps", level.jumps);
         if (!is_whole(level, first != nullptr ? *first : level)) damaged(folder);
         return level;
     } catch (const Json::exception&) {

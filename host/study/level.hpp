@@ -13,6 +13,9 @@ struct Level {
     double tolerance = 0;  ///< of its steady state
     /// The fields at the same points on every level.
     std::map<std::string, std::vector<double>> probes;
+    /// K, for each heat flow through a wall that touches one of another temperature.
+    std::map<std::string, double> jumps{};
+    bool has_sharp_edge = false;
 
     double dx() const { return summary.at("dx"); }
     double value(const std::string& name) const {
@@ -27,7 +30,7 @@ std::vector<Point> probe_points(const Grid& coarsest, const Grid& grid);
 
 /// Marks the folder of a run that has ended well as finished.
 Level store_level(const Folder& folder, const std::shared_ptr<const Plan>& plan, double tolerance,
-                  const std::vector<Variables>& probed);
+                  const Outcome& outcome);
 
 bool holds_level(const Folder& folder);
 /// The spacing of the level in that folder. Throws `InputError` if it is damaged.

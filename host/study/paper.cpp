@@ -41,8 +41,10 @@ std::string method_text(const Study& study) {
     const auto by_chance = [](const Estimate& q) { return q.analysis.order > scheme_order + 0.5; };
     if (std::ranges::any_of(study.quantities(), by_chance))
         text += " Where p exceeds 2.5, the GCI is that of the coarser pair, carried on at order 2.";
+    for (const Replaced& failed : study.replaced)
+        text += fmt::format(" A spacing of {:.4g} m was too coarse to serve.", failed.dx);
     grids.clear();
-    Strings parts{"the scatter among its estimates from different grids"};
+    Strings parts;
     if (study.levels.back().tolerance > 0) parts.push_back(part_names[ErrorBar::steady]);
     parts.push_back(part_names[ErrorBar::round_off]);
     for (const auto& [trial, run] : study.trials) {
@@ -52,24 +54,29 @@ std::string method_text(const Study& study) {
         if (trial.kind == Trial::half_disturbance)
             parts.emplace_back("the effect of halving the initial disturbance");
     }
-    if (!grids.empty()) parts[0] += " (also " + listed(grids) + " cells)";
-    return text + " Beside the discretisation error, the stated uncertainty includes " +
+    text += " The stated uncertainty is not the GCI. Each of the next three grids";
+    if (!grids.empty()) text += ", counting the additional " + listed(grids) + ",";
+    return text +
+           " gives a second-order estimate of the finest grid's error, and the uncertainty is 1.5 "
+           "times the largest of them plus twice their range, or more where the order is lower. To "
+           "that it adds " +
            listed(parts) +
-           ". It does not include errors of the model, of its inputs or of the domain's size.";
+           ". It is meant to hold in 95 % of cases, and does not include errors of the model, of "
+           "its inputs or of the domain's size.";
 }
 
 std::string finding_text(const Estimate& quantity) {
     const Analysis& found = quantity.analysis;
     if (!quantity.has_bar())
-        return quantity.name + " does not tend to a limit on these grids, and has no uncertainty.";
-    const std::array<std::string, 4> ways{
-        fmt::format("converges monotonically at order {:.2f}", found.order),
-        "converges with oscillations", "changes irregularly from grid to grid",
-        "does not change with the grid"};
-    return fmt::format(
-        "{} {} and is {} on the finest grid, with {} as the largest source of error.",
-        quantity.name, ways[static_cast<int>(found.convergence)], quantity.with_bar(),
-        part_names[quantity.bar.largest()]);
+        return quantity.name +
+               " does not tend to a limit on these grids, so no uncertainty can be given.";
+    const std::string way =
+        found.convergence == Convergence::monotonic
+            ? fmt::format("converges monotonically at order {:.2f}", found.order)
+        : found.convergence == Convergence::converged ? "is the same on the two finest grids"
+                                                      : "oscillates from grid to grid";
+    return fmt::format("{} {}. The result is {}, with {} as the largest source of uncertainty.",
+                       quantity.name, way, quantity.with_bar(), part_names[quantity.bar.largest()]);
 }
 
 struct Section {
@@ -90,7 +97,7 @@ Section section_of(const Study& study) {
         for (const Level& level : finest)
             row.push_back(figure_text(level.value(quantity.name), "{:.7g}"));
         row.insert(row.end(),
-                   {figure_text(found.order, "{:.2f}"), figure_text(found.extrapolated, "{:.7g}"),
+                   {figure_text(found.order, "{:.2f}"), figure_text(found.limit(), "{:.7g}"),
                     figure_text(100 * found.gci(), "{:.2g}"),
                     quantity.has_bar() ? quantity.with_bar() : "-"});
     }
@@ -134,6 +141,7 @@ std::string paper_latex(const Study& study) {
     return "\\section{Grid convergence}\n\n" + as_latex(joined(section.paragraphs, "\n\n")) +
            "\n\n\\begin{table}[ht]\n\\centering\\small\n"
            "\\caption{Grid convergence. All values are in SI units.}\n"
+           "\\label{tab:grid-convergence}\n"
            "\\begin{tabular}{lrrrrrrr}\n\\hline\n" +
            rows + "\\hline\n\\end{tabular}\n\\end{table}\n\n% " + celik_reference + "\n";
 }

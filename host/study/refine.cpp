@@ -61,7 +61,7 @@ class Refinement {
     /// Only if that mends every refusal. Otherwise the user's own grids are the ones to speak of.
     void replace_refused_levels() {
         const auto refusal = [](const Plan& plan) {
-            return joined(check_plan(plan).refusals, " ");
+            return joined(check_plan(plan).refusals, "; ");
         };
         if (job_.force || !study_.replaced.empty() || refusal(*ladder_.plan(0)).empty() ||
             !refusal(*ladder_.plan(ladder_.planned_levels() - 1)).empty())
@@ -138,7 +138,8 @@ class Refinement {
             }
             require_room(plan, folder_of(index));
         } catch (const std::runtime_error& error) {
-            obstacles_.emplace_back(error.what());
+            obstacles_.push_back(replaced(error.what(), "Take fewer --levels or a smaller --ratio",
+                                          "Ask for a larger --until"));
             return false;
         }
         tell(fmt::format("for an error bar of {:g} % on {}:", 100 * until_,
@@ -214,7 +215,7 @@ class Refinement {
                                                    : ending_.explanation));
         }
         if (outcome.ending.status > Status::finished) return;
-        study_.levels.push_back(store_level(folder, plan, tolerance, outcome.probed));
+        study_.levels.push_back(store_level(folder, plan, tolerance, outcome));
         start_ = std::move(outcome.solution);
         if (index == 0) first_solution_ = start_;
         write(Status::interrupted);  // until the last level is in
@@ -236,8 +237,7 @@ class Refinement {
         run.is_known_stable = true;
         const Outcome outcome = execute_in(folder, std::move(run));
         if (outcome.ending.status <= Status::finished) {
-            study_.trials.emplace_back(trial,
-                                       store_level(folder, trial.plan, tolerance, outcome.probed));
+            study_.trials.emplace_back(trial, store_level(folder, trial.plan, tolerance, outcome));
         } else if (outcome.ending.status == Status::interrupted) {
             ending_ = outcome.ending;
             study_.notes.push_back("The trial " + purpose +
@@ -250,7 +250,11 @@ class Refinement {
 
     /// Coarse grids can make a finite value look infinite, and one more fine grid tells them apart.
     void look_closer() {
-        if (std::ranges::all_of(study_.quantities(), &Estimate::has_bar)) return;
+        const std::set<std::string> known = study_.infinite_by_contact();
+        const auto is_settled = [&](const Estimate& quantity) {
+            return quantity.has_bar() || known.contains(quantity.name);
+        };
+        if (std::ranges::all_of(study_.quantities(), is_settled)) return;
         if (const auto trial = ladder_.trial_after(study_.levels.size() - 2)) run_trial(*trial);
     }
 
@@ -280,8 +284,9 @@ class Refinement {
             if (!std::isinf(quantity.bar.total())) continue;
             study_.notes.push_back(
                 quantity.name +
-                " changes as much on fine grids as on coarse ones, so it has no error bar. It is "
-                "probably infinite, as at a corner where a wall's speed or temperature jumps.");
+                " tends to no limit on these grids, so it has no error bar. It is "
+                "infinite if a wall's speed or temperature jumps at a corner. Otherwise the grids "
+                "are too coarse.");
         }
         if (!obstacles_.empty()) {
             study_.notes.push_back(fmt::format("The error bar of {} is still above {:g} %: {}",

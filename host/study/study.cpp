@@ -49,11 +49,40 @@ FieldOrder differences_of(const std::vector<Level>& levels, const std::string& n
 
 }  // namespace
 
+std::set<std::string> Study::infinite_by_contact() const {
+    std::set<std::string> names;
+    const Level& finest = levels.back();
+    for (const auto& [name, jump] : finest.jumps) {
+        // Temperatures that only differ with the distance come closer on each grid.
+        const auto stays = [&, &name = name, jump = jump](const Level& level) {
+            const auto found = level.jumps.find(name);
+            return found != level.jumps.end() && jump / found->second > 0.8;
+        };
+        if (std::fabs(jump) > 0.01 * finest.plan->scales.temperature_span &&
+            std::ranges::all_of(std::span(levels).last(3), stays))
+            names.insert(name);
+    }
+    const std::vector<Measure>& measures = finest.plan->setup.measures;
+    for (const int k : finest.plan->setup.measure_order) {
+        const Measure& measure = measures[k];
+        int infinite = 0;  // two may cancel
+        for (int j = 0; j < std::ssize(measures); ++j) {
+            const bool uses = measure.kind == Measure::formula
+                                  ? measure.of.uses(j)
+                                  : measure.kind == Measure::time_mean && measure.subject == j;
+            infinite += uses && names.contains(measures[j].name) ? 1 : 0;
+        }
+        if (infinite == 1) names.insert(measure.name);
+    }
+    return names;
+}
+
 std::vector<Estimate> Study::quantities() const {
     std::vector<Estimate> all;
     if (levels.size() < 3) return all;
     const Level& finest = levels.back();
     const std::map<std::string, double> moves = sensitivities(finest);
+    const std::set<std::string> infinite = infinite_by_contact();
     for (const auto& entry : finest.summary.at("measurements").items()) {
         Estimate& found = all.emplace_back(Estimate{entry.key(), {}, {}});
         const std::string& name = found.name;
@@ -77,8 +106,15 @@ std::vector<Estimate> Study::quantities() const {
         }
         std::erase_if(found.grids, [](const GridValue& grid) { return std::isnan(grid.value); });
         parts[ErrorBar::grid] = found.grids.size() < 3 ? undefined : grid_error(found.grids, noise);
-        if (runs_away && found.analysis.convergence != Convergence::converged)
+        if (finest.has_sharp_edge && found.has_bar())
+            parts[ErrorBar::grid] = grid_error_at_edge(found.grids, noise);
+        Convergence& convergence = found.analysis.convergence;
+        if (infinite.contains(name) || (runs_away && convergence != Convergence::converged))
             parts[ErrorBar::grid] = infinity;
+        // The trials have shown what three levels could not.
+        if (std::isinf(parts[ErrorBar::grid])) convergence = Convergence::divergent;
+        if (found.has_bar() && convergence == Convergence::divergent)
+            convergence = Convergence::oscillatory;
     }
     return all;
 }

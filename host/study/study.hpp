@@ -32,6 +32,9 @@ struct Study {
     /// Both are empty until there are three levels.
     std::vector<Estimate> quantities() const;
     std::map<std::string, FieldOrder> fields() const;
+    /// The measurements that rest on a heat flow between two walls that touch. Off the grid, such a
+    /// corner's noise would hide that the values grow.
+    std::set<std::string> infinite_by_contact() const;
     /// The smallest real change between the last two levels, relative to what changed.
     double smallest_change() const;
 };

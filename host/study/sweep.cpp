@@ -173,7 +173,10 @@ class Sweeper {
         std::vector<double> values;
         for (const Measure& measure : job.setup.measures)
             values.push_back(run.measurements.value(measure.name, undefined));
-        return exit_code_of(ending, job.setup, values);
+        const int code = exit_code_of(ending, job.setup, values);
+        if (code == exit_missed && run.message.empty())
+            run.message = "a measurement misses its expected value";
+        return code;
     }
 
     int run_as_study(SweepRun& run, const Job& job) {
@@ -185,6 +188,7 @@ class Sweeper {
             run.message = joined(study.notes, " ");
             return done.exit_code;
         }
+        if (done.exit_code != exit_done) run.message = joined(study.notes, " ");
         run.status = study.levels.back().summary.value("status", "finished");
         for (const Estimate& quantity : study.quantities()) {
             run.measurements[quantity.name] = quantity.analysis.finest;

@@ -144,6 +144,26 @@ TEST_CASE("a face heats just the area that a body leaves open") {
     }
 }
 
+TEST_CASE("a convective drum that turns with its water is second order") {
+    // In solid rotation, T - 300 is the real part of A I1(r sqrt(i omega/alpha)) exp(i theta).
+    const std::string drum = R"x({
+      "constants": {"n": 20}, "domain": {"size": [0.02, 0.02], "origin": [-0.0103, -0.0098]}, "grid": {"dx": "0.02/n"},
+      "material": {"density": 998.2, "kinematic_viscosity": 1.004e-6, "conductivity": 0.598, "specific_heat": 4182},
+      "flow": {}, "heat": {"initial_temperature": 300}, "stop": {"steady": 1e-7},
+      "bodies": {"drum": {"level_set": "0.0091 - hypot(x, y)", "velocity": ["-0.02*y", "0.02*x"],
+                          "convection": {"coefficient": 200, "ambient": "300 + 10*x/0.0091"}}},
+      "boundaries": {"x_min": "wall", "x_max": "wall", "y_min": "wall", "y_max": "wall"},
+      "measure": {"probe": {"value": "T - 300", "at": [0.006, 0]}, "top": {"max": "T - 300"}, "end": {"max": "x"}}})x";
+    for (const int cells : {40, 80, 160}) {
+        const auto found =
+            Simulation(case_of(drum, {fmt::format("constants.n={}", cells)})).finish();
+        CHECK(std::fabs(found.at("probe") - 1.260213) < 20.0 / (cells * cells));
+        // These two lie on the wall, and many cells from the node that is nearest to it.
+        CHECK(std::fabs(found.at("top") - 5.588598) < 20.0 / (cells * cells));
+        CHECK(found.at("end") == near(0.0091, 1e-6));
+    }
+}
+
 TEST_CASE("bodies that cut each other stay stable at any tau") {
     std::mt19937 random(11);
     for (const int dimensions : {2, 2, 2, 3}) {

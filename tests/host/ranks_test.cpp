@@ -58,7 +58,8 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
             // The source sums to nearly nothing, and a sum is rounded as its terms are.
             if (json["measure"].contains("source")) {
                 json["measure"]["source_size"] = {
-                    {"integral", "abs(" + json["heat"]["source"].get<std::string>() + ")"}};
+                    {"integral",
+                     "abs(" + json["measure"]["source"]["integral"].get<std::string>() + ")"}};
             }
             sandbox.write("case.json", json.dump());
             INFO(json.dump());

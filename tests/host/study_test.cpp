@@ -219,6 +219,26 @@ TEST_CASE("the bar holds the error of the time step under acoustic scaling, and 
     CHECK(contains(sandbox.read("slab.out/report.html"), "<path class=\"bar\""));
 }
 
+TEST_CASE("the heat flow between walls that touch has no bar, wherever the corner lies") {
+    const Sandbox sandbox;
+    sandbox.write("block.json", R"({
+      "constants": {"n": 27}, "domain": {"size": [0.02, 0.02]}, "grid": {"dx": "0.02/n"}, "heat": {"initial_temperature": 300},
+      "material": {"density": 7900, "conductivity": 15, "specific_heat": 477}, "stop": {"steady": 1e-6},
+      "boundaries": {"x_min": "wall", "x_max": "wall", "y_min": {"type": "wall", "temperature": 300}, "y_max": {"type": "wall", "temperature": 300}},
+      "bodies": {"block": {"box": {"min": [0.00633, -1], "max": [0.01271, 0.0052]}, "temperature": 350}},
+      "measure": {"Q": {"heat_flow": "block"}, "kW": {"formula": "Q/1000"}, "top": {"heat_flow": "y_max"}}})");
+    for (const int cells : {14, 19, 27}) {
+        const Json found = Json::parse(
+            sandbox.run(fmt::format("refine block.json --json --set constants.n={}", cells))
+                .out)["quantities"];
+        CHECK((found["Q"]["error_bar"].is_null() && found["kW"]["convergence"] == "divergent"));
+        CHECK(found["top"]["error_bar"].is_number());
+    }
+    // Off the face, the gap is narrow but the heat flow finite.
+    const Reply lifted = sandbox.run("refine block.json --json --set bodies.block.box.min.1=0.001");
+    CHECK(Json::parse(lifted.out)["quantities"]["Q"]["error_bar"].is_number());
+}
+
 TEST_CASE("a level that is refused or diverges gives way to a finer one, also on --resume") {
     const Sandbox sandbox;
     // At a cell Reynolds number of 450, which check refuses, and then with BGK at 37.
