@@ -81,7 +81,9 @@ def score(program: Path, folder: Path, problem: Problem, options: tuple[str, ...
     for name, exact in problem.exact.items():
         found = quantities.get(name, {"finest": 0, "error_bar": None})
         error = abs(found["finest"] - exact)
-        scores.append(Score(problem, name, error, found["error_bar"], found.get("largest_part", "")))
+        scores.append(
+            Score(problem, name, error, found["error_bar"], found.get("largest_part", ""))
+        )
     return scores
 
 

@@ -8,8 +8,8 @@
 namespace lbm {
 namespace {
 
-constexpr double bar_safety = 1.5;
-constexpr double scatter_weight = 2;
+constexpr double bar_safety = 1.25;
+constexpr double scatter_weight = 2.5;
 /// Below it, the values are taken to have no limit. Those of a logarithm show an order of zero.
 constexpr double least_order = 0.3;
 
@@ -66,7 +66,7 @@ double grid_error_at_edge(std::vector<GridValue> grids, double noise) {
     const double bar = grid_error(grids, noise);
     const double plain =
         (grids[1].value - grids[0].value) / (square(grids[1].spacing / grids[0].spacing) - 1);
-    if (bar < 1.2 * bar_safety * std::fabs(plain)) return bar;
+    if (bar < 1.35 * bar_safety * std::fabs(plain)) return bar;
     return std::max(bar, grid_error(grids, noise, edge_order));
 }
 

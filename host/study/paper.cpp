@@ -57,8 +57,9 @@ std::string method_text(const Study& study) {
     text += " The stated uncertainty is not the GCI. Each of the next three grids";
     if (!grids.empty()) text += ", counting the additional " + listed(grids) + ",";
     return text +
-           " gives a second-order estimate of the finest grid's error, and the uncertainty is 1.5 "
-           "times the largest of them plus twice their range, or more where the order is lower. To "
+           " gives a second-order estimate of the finest grid's error, and the uncertainty is 1.25 "
+           "times the largest of them plus 2.5 times their range, or more where the order is lower "
+           "or a body has a sharp edge. To "
            "that it adds " +
            listed(parts) +
            ". It is meant to hold in 95 % of cases, and does not include errors of the model, of "

@@ -51,7 +51,7 @@ TEST_CASE(
         CHECK(found.order == near(order, 1e-7));
         CHECK(found.extrapolated == doctest::Approx(limit).epsilon(1e-9));
         CHECK(found.band >= 1.249 * std::fabs(found.finest - limit));
-        CHECK(grid_error(grids, 0) >= 1.499 * std::fabs(found.finest - limit));
+        CHECK(grid_error(grids, 0) >= 1.249 * std::fabs(found.finest - limit));
         CHECK(found.settled.value_or(false));
     }
 }
@@ -85,7 +85,7 @@ TEST_CASE("the bar holds on noisy grids, and only a value without a limit has no
     for (const auto& grow :
          {+[](double h) { return 5 - std::log(h); }, +[](double h) { return 1 / h; }})
         CHECK(std::isinf(grid_error({{1, grow(1)}, {2, grow(2)}, {3, grow(3)}, {4, grow(4)}}, 0)));
-    CHECK(grid_error({{1, 1}, {2, 4}, {4, 16}}, 0) == near(1.5, 1e-12));
+    CHECK(grid_error({{1, 1}, {2, 4}, {4, 16}}, 0) == near(1.25, 1e-12));
 }
 
 TEST_CASE("the distance to the steady state follows a slow decay, and is large for growth") {
