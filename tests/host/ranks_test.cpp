@@ -81,7 +81,7 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
                 const Json found = sandbox.json("many/summary.json")["measurements"];
                 for (const auto& entry : expected.items()) {
                     const double scale = entry.key() == "source"
-                                             ? 1e-2 * expected["source_size"].get<double>()
+                                             ? 1e-2 * expected["source_size"].get<double>() + 1e-30
                                              : 1e-3;
                     CHECK(found[entry.key()].get<double>() ==
                           doctest::Approx(entry.value().get<double>()).epsilon(1e-12).scale(scale));

@@ -86,8 +86,9 @@ TEST_CASE("mistakes in a sweep's arguments are named before anything is written"
           {"--vary constants.q=1 --vary constants.q=2", "varied twice"},
           {"--vary constants.q=1,2 --levels 4", "--refine"},
           {"--vary constants.q=1,2 --refine --levels 2", "three grids"}}) {
-        const Reply reply = sandbox.run(std::string("sweep plate.json ") + arguments);
-        CHECK_MESSAGE((reply.code == 2 && reply.says(complaint)), arguments, reply.errors);
+        const std::string command = std::string("sweep plate.json ") + arguments;
+        const Reply reply = sandbox.run(command);
+        CHECK_MESSAGE((reply.code == 2 && reply.says(complaint)), command, reply.errors);
         CHECK_FALSE(sandbox.has("plate.out"));
     }
 }
