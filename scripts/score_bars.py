@@ -110,7 +110,7 @@ def main() -> int:
         for mode in arguments.modes:
             folder = (arguments.folder or Path(scratch)) / mode
             options = (*MODES[mode], "--threads", "1")
-            found = tally(arguments.program, folder, problems, options, arguments.jobs)
+            found = tally(arguments.program.resolve(), folder, problems, options, arguments.jobs)
             for one in found.scores:
                 if not one.holds():
                     print(

@@ -126,14 +126,17 @@ Rules::Partial Rules::conducting_body(const WallLink& link) const {
         !setup_.varies_in_time() && setup_.options.has_flow() && !setup_.options.carries_heat()
             ? 3 * speed_along(link, 0)
             : 0;
-    const auto gain = [this, link, surface, beta, volume, flux = flux_gain(link, surface),
-                       node = setup_.grid.centre(setup_.grid.wrap(link.cell))](double t) {
-        return flux.at(t) + 2 * w(link) * beta * temperature(link, surface, t) +
-               (volume != 0 ? volume * plan_.heating.at(node, t) : 0);
+    const auto gain = [this, link, surface, beta, flux = flux_gain(link, surface)](double t) {
+        return flux.at(t) + 2 * w(link) * beta * temperature(link, surface, t);
     };
     const SurfaceValue wall(link.body->fraction);
     LinearForm form = along_surface(link);
     if (length_squared(e(link)) == 1) form.add(value(Value::gain, link, gain), 1);
+    if (plan_.auxiliary[heating]) {
+        form.add({Site::auxiliary, heating, link.cell}, volume);
+    } else {
+        form.constant += volume * plan_.constants.heat.heating;
+    }
     form.add({scalar_set, 0, link.cell}, -volume * plan_.constants.heat.loss / stencil_.weight[0]);
     form.add(outgoing(scalar_set, link), 1 + drift - beta * wall.out);
     form.add({scalar_set, link.direction, link.cell}, -beta * wall.back);

@@ -121,8 +121,10 @@ LinearForm Rules::unmatched(const LinearForm& heat, const LinearForm& flow) cons
     if (!setup_.options.carries_heat()) return difference;
     const double per_mass = 1 / setup_.material.density;
     difference.add(flow, per_mass);
-    for (const auto& [site, weight] : heat.sources)
-        difference.add({flow_set, site.entry, site.cell}, -weight * per_mass);
+    for (const auto& [site, weight] : heat.sources) {
+        if (site.set == scalar_set)
+            difference.add({flow_set, site.entry, site.cell}, -weight * per_mass);
+    }
     return difference;
 }
 

@@ -8,17 +8,15 @@ LinearForm Rules::value(Value kind, const WallLink& link,
                         std::function<double(double)> function) const {
     const bool thermal =
         kind >= Value::equilibrium && kind <= Value::temperature && !setup_.options.quadratic_heat;
-    const bool timed =
-        setup_.grid.wet || (!thermal && setup_.heat.velocity.varies_in_time()) ||
-        kind == Value::far_speed ||
-        (kind == Value::gain && link.body != nullptr && plan_.heating.varies_in_time()) ||
-        (kind == Value::force && setup_.flow.body_force.varies_in_time()) ||
-        meets(link, [&](const Surface& surface) {
-            return thermal ? surface.temperature.varies_in_time() ||
-                                 surface.heat_flux.varies_in_time() ||
-                                 surface.backflow_temperature.varies_in_time()
-                           : surface.varies_in_time();
-        });
+    const bool timed = setup_.grid.wet || (!thermal && setup_.heat.velocity.varies_in_time()) ||
+                       kind == Value::far_speed ||
+                       (kind == Value::force && setup_.flow.body_force.varies_in_time()) ||
+                       meets(link, [&](const Surface& surface) {
+                           return thermal ? surface.temperature.varies_in_time() ||
+                                                surface.heat_flux.varies_in_time() ||
+                                                surface.backflow_temperature.varies_in_time()
+                                          : surface.varies_in_time();
+                       });
     if (!timed || !setup_.varies_in_time()) return LinearForm::of(function(0.0));
     const bool local =
         link.body != nullptr || setup_.is_two_phase() || norm(plan_.scales.hydrostatic) > 0 ||

@@ -176,8 +176,8 @@ void Solver::restore(std::int64_t step, const std::vector<double>& corrections) 
     backend_->write_corrections(corrections);
     table_.clear();
     inputs_.append_row(static_cast<double>(step - 1) * plan.dt, table_);
-    backend_->complete(1 - parity(), table_);
     backend_->write_sources(time());
+    backend_->complete(1 - parity(), table_);
 }
 
 std::vector<double> Solver::corrections() const {

@@ -65,7 +65,7 @@ Signal heat_from_body(GaugeBuilder& gauge, const WallLink& link) {
     Signal gain = prescribed_heat(gauge, link, link.body->surface);
     const double volume = gauge.solver.rules.heated_volume(link);
     if (volume == 0) return gain;
-    gain += gauge.at({&plan.heating, grid.centre(link.cell), volume}, GaugeBuilder::midstep);
+    gain += gauge.at({&plan.heating, grid.centre(link.cell), volume}, GaugeBuilder::now);
     if (const double loss = plan.constants.heat.loss; loss != 0)
         gain.add(surface_temperature(gauge, link), -volume * loss);
     return gain;

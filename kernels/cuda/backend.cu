@@ -131,8 +131,6 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
         for (int step = 0; step < batch.steps(); ++step) {
             const int parity = (batch.parity + step) % 2;
             run_stages(parity, step, 0, true);
-            for (const auto* source : Base::timed_sources_)
-                executor_.for_each_run(block_.cells.count(), Base::fill_source(*source, step));
             if (batch.adds_defect)
                 executor_.for_each_run(static_cast<std::uint32_t>(layout().cells),
                                        Base::defect_before(1 - parity));
@@ -171,6 +169,10 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
                 sweep_and_exchange(n, parity, sweeps);
             } else if (sweeps) {
                 sweep(stage, parity, layout().cells, nullptr);
+            }
+            if (n == 0 && with_update) {
+                for (const auto* source : Base::timed_sources_)
+                    executor_.for_each_run(block_.cells.count(), Base::fill_source(*source, row));
             }
             stage.links.apply(stream_, block_.values.get(), Base::inputs_of(row), parity);
         }

@@ -290,7 +290,8 @@ class Engine : public Backend {
         }
     }
 
-    /// After each step's update it runs `fill_source` on the timed sources, and the routine if due.
+    /// Between each step's update and its links it runs `fill_source` on the timed sources, so
+    /// links see those of the step's end. Then it runs the routine, if that is due.
     virtual void take_steps(const Batch& batch) = 0;
 
     const Layout& layout() const { return block_.layout; }

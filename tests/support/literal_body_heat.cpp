@@ -62,8 +62,8 @@ double Literal::prescribed_heat(const Way& way, double wall, double sliver) cons
     const Patch patch = staircase.patch(link_of(way));
     const Point node = grid.centre(way.x);
     const double source =
-        setup.heat.source.at(node, now) +
-        setup.heat.loss_coefficient * (warmth(setup.heat.loss_ambient, node, now) - sliver);
+        setup.heat.source.at(node, time + dt) +
+        setup.heat.loss_coefficient * (warmth(setup.heat.loss_ambient, node, time + dt) - sliver);
     return dt / setup.material.heat_capacity() *
                (patch.area * surface.heat_flux.at(way.at, now) / grid.dx +
                 (slivers_store_heat(plan) ? 0 : patch.volume * source)) +
