@@ -18,11 +18,13 @@ dependencies:
   - eigen
   - fmt
   - libiconv
+  - libtiff
   - muparser
   - nlohmann_json
   - openmpi
   - udunits2
   - vtk-base
+  - zlib
   # VTK's CMake package asks for these.
   - vtk-io-ffmpeg
   - tbb-devel

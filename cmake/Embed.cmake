@@ -3,9 +3,11 @@ set(entries "")
 foreach(file IN LISTS FILES)
   file(READ ${ROOT}/${file} hex HEX)
   string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
-  string(APPEND entries "        {\"${file}\", \"${escaped}\"},\n")
+  string(APPEND entries "        {\"${file}\", \"${escaped}\"sv},\n")
 endforeach()
 file(WRITE ${OUTPUT} "#include \"host/base/resources.hpp\"
+
+using namespace std::literals;
 
 const char* const lbm::version = \"${VERSION}\";
 

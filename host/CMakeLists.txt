@@ -2,7 +2,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(main|[a-z_]*_mpi|ranks_single)\\.cpp$")
 
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-     ${PROJECT_SOURCE_DIR}/cases/*.json ${PROJECT_SOURCE_DIR}/cases/*.csv ${PROJECT_SOURCE_DIR}/data/*)
+     ${PROJECT_SOURCE_DIR}/cases/*.json ${PROJECT_SOURCE_DIR}/cases/*.csv
+     ${PROJECT_SOURCE_DIR}/cases/*.gz ${PROJECT_SOURCE_DIR}/data/*)
 list(FILTER embedded EXCLUDE REGEX "\\.out/")
 list(TRANSFORM embedded PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE embedded_paths)
 add_custom_command(
@@ -26,7 +27,7 @@ foreach(source IN LISTS sources)
 endforeach()
 target_link_libraries(lbm_host
   PUBLIC lbm_kernels fmt::fmt nlohmann_json::nlohmann_json ${VTK_LIBRARIES}
-  PRIVATE CLI11::CLI11 Eigen3::Eigen Iconv::Iconv PkgConfig::muparser ${udunits_library})
+  PRIVATE CLI11::CLI11 Eigen3::Eigen Iconv::Iconv PkgConfig::muparser TIFF::TIFF ZLIB::ZLIB ${udunits_library})
 
 if(MPI_CXX_FOUND)
   target_sources(lbm_host PRIVATE base/ranks_mpi.cpp base/grid_file_mpi.cpp)

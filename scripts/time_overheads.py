@@ -93,7 +93,8 @@ def main() -> None:
     arguments = parser.parse_args()
     for cells in arguments.cells:
         turns = [
-            one_turn(arguments.program.resolve(), cells, arguments.steps) for _ in range(arguments.turns)
+            one_turn(arguments.program.resolve(), cells, arguments.steps)
+            for _ in range(arguments.turns)
         ]
         print(f"{f'{cells}³':<38}{'ns a cell':>10}{'in steps':>10}")
         for name in turns[0]:

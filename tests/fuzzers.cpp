@@ -1,4 +1,4 @@
-// libFuzzer's entry to the three readers. Anything but a clean refusal is a fault.
+// libFuzzer's entry to the readers. Anything but a clean refusal is a fault.
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -30,6 +30,41 @@ void read_and_check(const std::string& bytes) {
     const Plan plan(setup, {});
     check_plan(plan);
     figures_of(plan);
+}
+
+/// Reads the bytes as the file of a body, or of a function and a reference, through a whole case.
+void read_named_file(const std::string& bytes, const std::string& reader) {
+    static const Path folder =
+        std::filesystem::temp_directory_path() / fmt::format("lbm-fuzz-{}", getpid());
+    std::filesystem::create_directories(folder);
+    // A new name each time, since files are cached.
+    static int count = 0;
+    const Path file = folder / fmt::format("{}.{}", ++count, reader == "gz" ? "stl.gz" : reader);
+    File(file, File::writing).write(0, bytes);
+    const std::shared_ptr<void> remover(nullptr, [&](void*) { std::filesystem::remove(file); });
+    Json json =
+        Json::parse(R"({"domain": {"size": [1, 1, 1]}, "grid": {"dx": 0.25}, "stop": {"steps": 1},
+        "material": {"density": 1, "kinematic_viscosity": 1}, "flow": {}, "boundaries": {"x_min": "outlet",
+        "x_max": "outlet", "y_min": "wall", "y_max": "wall", "z_min": "periodic", "z_max": "periodic"}})");
+    Json named{{"file", file.string()}};
+    if (reader == "table" && bytes.size() % 2 == 0) {
+        named["interpolation"] = bytes.size() % 4 == 0 ? "cubic" : "linear";
+        named["periodic"] = bytes.size() % 3 == 0;
+        json["tables"]["f"] = named;
+        json["flow"]["body_force"] = {"f(y)", "f(0.3)", 0};
+    } else if (reader == "table") {
+        json["measure"]["E"] = {
+            {"error", "ux"}, {"table", file.string()}, {"over", {{"x", 0.5}, {"z", 0.5}}}};
+    } else if (reader == "npy" || reader == "raw" || reader == "tif" || reader == "vti") {
+        named["size"] = 0.25;
+        if (reader == "raw")
+            named.update({{"shape", {2, 2, bytes.size() / 16}}, {"type", "float32"}});
+        json["bodies"]["a"]["voxels"] = named;
+    } else {
+        json["bodies"]["a"][reader == "spheres" ? "spheres" : "stl"] = named;
+    }
+    const Case setup = read_case(Document(json.dump(), "case.json"));
+    if (setup.has_bodies()) setup.bodies().solids(setup.grid, setup.grid.box());
 }
 
 /// Where a checkpoint's header starts.
@@ -110,10 +145,13 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(char* data, std::size_t size, std
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     try {
         const std::string bytes(data, size);
-        if (fuzzes("case")) read_and_check(bytes);
-        if (fuzzes("table"))
-            parse_table(decode_text(bytes, "table"), "table").interpolate(0, 0.5, 1);
-        if (fuzzes("checkpoint")) read_checkpoint(bytes);
+        if (fuzzes("case")) {
+            read_and_check(bytes);
+        } else if (fuzzes("checkpoint")) {
+            read_checkpoint(bytes);
+        } else {
+            read_named_file(bytes, std::getenv("LBM_FUZZ_READER"));
+        }
     } catch (const InputError&) {
         return 0;
     }

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 namespace lbm {
@@ -19,6 +20,12 @@ constexpr std::uint64_t checksum(std::string_view bytes) {
     std::uint64_t sum = 0;
     for (const char byte : bytes) sum = mixed(sum + static_cast<unsigned char>(byte));
     return sum;
+}
+
+/// Goes on from the digest of earlier numbers.
+constexpr std::uint64_t digest_of(std::span<const double> numbers, std::uint64_t digest) {
+    for (const double x : numbers) digest = mixed(digest + std::bit_cast<std::uint64_t>(x));
+    return digest;
 }
 
 }  // namespace lbm

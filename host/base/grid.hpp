@@ -39,6 +39,10 @@ inline double norm(const Point& v) {
     return std::sqrt(inner(v, v));
 }
 
+constexpr Point cross_product(const Point& a, const Point& b) {
+    return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
 constexpr double square(double x) {
     return x * x;
 }
@@ -49,7 +53,7 @@ constexpr Direction unit_step(int axis, int sign = 1) {
     return e;
 }
 
-inline constexpr int first_body = 6;  ///< surfaces are the faces, then the bodies
+inline constexpr int first_body = 6;  ///< surfaces are the faces, the bodies, then the patches
 
 enum class FaceType : std::uint8_t { wall, inlet, outlet, symmetry, periodic };
 
@@ -136,6 +140,19 @@ struct Grid {
     Point centre(const Index3& cell) const {
         Point p{};
         for (int axis = 0; axis < dimensions; ++axis) p[axis] = node(axis, cell[axis]);
+        return p;
+    }
+    /// The cells next to a face.
+    Box layer_at(int face) const {
+        Box layer = box();
+        layer.begin[face / 2] = face % 2 == 0 ? 0 : cells[face / 2] - 1;
+        layer.end[face / 2] = layer.begin[face / 2] + 1;
+        return layer;
+    }
+    /// The point of a face that is nearest to a cell's centre.
+    Point on_face(int face, const Index3& cell) const {
+        Point p = centre(cell);
+        p[face / 2] = face_position(face);
         return p;
     }
     /// A position in cells, whole at the nodes.

@@ -20,6 +20,7 @@ struct Reflection {
 }  // namespace
 
 LinearForm Rules::body(const WallLink& link) const {
+    if (walls_.meets_step(link)) return bounce_back(link);
     const std::vector<WallLink> group = outlet_group(link);
     if (group.empty()) return linear(flow_set, link);
     LinearForm rule = bounce_back(link);
@@ -37,7 +38,7 @@ LinearForm Rules::body(const WallLink& link) const {
 
 bool Rules::is_at_outlet(const Index3& cell, int face) const {
     const std::int64_t end = face % 2 == 0 ? 0 : setup_.grid.cells[face / 2] - 1;
-    return setup_.surfaces[face].is_outlet() && cell[face / 2] == end;
+    return cell[face / 2] == end && setup_.surfaces[plan_.patchwork.owner(face, cell)].is_outlet();
 }
 
 /// An outlet lets the flow have no gradient across it. So mass that a body leaked into the cells
@@ -96,8 +97,8 @@ LinearForm Rules::multi_reflection(const WallLink& link) const {
     }
     // Past an outlet the flow goes on unchanged, so the cell within stands for the one beyond.
     const Index3 behind = upstream(flow_set, first).cell;
-    const auto is_outlet = [&](int face) { return setup_.surfaces[face].is_outlet(); };
-    const bool quadratic = std::ranges::all_of(first.faces(), is_outlet);
+    const auto is_outlet = [&](int part) { return setup_.surfaces[part].is_outlet(); };
+    const bool quadratic = std::ranges::all_of(first.parts(), is_outlet);
     const Reflection own(link.body->fraction, quadratic);
     add_arriving(form, first, own.near);
     form.add({flow_set, in, link.cell}, -own.near);

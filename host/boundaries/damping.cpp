@@ -7,7 +7,7 @@ namespace {
 
 /// From 0.15 to 0.35, a von Neumann analysis of an inlet finds no growth up to a cell Reynolds
 /// number of 100.
-constexpr double held_share = 0.2;
+constexpr double held_back = 0.2;
 
 }  // namespace
 
@@ -15,6 +15,7 @@ Expression Rules::flow(const WallLink& link) const {
     Expression rule = undamped(link);
     if (link.face_count == 0 || link.body != nullptr) return rule;
     damp_suction(rule, link);
+    pin_pressure(rule, link);
     if (setup_.options.flow_collision == Collision::cumulant) damp_edge(rule, link);
     return rule;
 }
@@ -45,7 +46,7 @@ void Rules::damp_suction(Expression& rule, const WallLink& link) const {
     if (share.is_constant() && share.constant == 0) return;
     const int axis = link.face_list[0] / 2;
     Expression held;
-    held.add(momentum_change(link, axis), -held_share * e(link)[axis] * weight_in(group, link));
+    held.add(momentum_change(link, axis), -held_back * e(link)[axis] * weight_in(group, link));
     rule.add(held, share);
 }
 
@@ -65,9 +66,9 @@ void Rules::damp_edge(Expression& rule, const WallLink& link) const {
         group.push_back(other);
         if (other.face_count < 2) continue;
         for (const int side : {0, 1}) {
-            const Surface& sliding = setup_.surfaces[other.face_list[side]];
+            const Surface& sliding = setup_.surfaces[other.part_list[side]];
             const int across = other.face_list[1 - side];
-            if (is_wall(sliding) && is_wall(setup_.surfaces[across]) &&
+            if (is_wall(sliding) && is_wall(setup_.surfaces[other.part_on(across)]) &&
                 !sliding.velocity.component[across / 2].is_zero())
                 damped[other.face_list[0] / 2] = damped[other.face_list[1] / 2] = true;
         }
@@ -81,7 +82,7 @@ void Rules::damp_edge(Expression& rule, const WallLink& link) const {
             spread += weight_in(group, other) * square(e(other)[axis] - mean);
         if (spread < 1e-9) continue;  // a body has taken the other links
         rule.add(momentum_change(link, axis),
-                 -held_share * weight_in(group, link) * (e(link)[axis] - mean) / spread);
+                 -held_back * weight_in(group, link) * (e(link)[axis] - mean) / spread);
     }
 }
 

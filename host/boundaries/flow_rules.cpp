@@ -11,15 +11,17 @@ Expression Rules::undamped(const WallLink& link) const {
         return inlet(link, group);
     Expression rule = linear(flow_set, link);
     if (meets(link, &Surface::sets_velocity)) return rule;
-    if (corrects_outlets() && link.face_count == 1 && meets(link, &Surface::is_outlet))
-        rule.linear.corrections.emplace_back(correction(flow_set, link.face_list[0]), w(link));
+    if (link.face_count == 1 && meets(link, &Surface::is_outlet) && corrects(link.part_list[0]))
+        rule.linear.corrections.emplace_back(correction(flow_set, link.part_list[0]), w(link));
     for (const int face : link.faces()) {
-        if (setup_.surfaces[face].is_outlet()) rule.add(backflow(link, face), 1 / outlets(link));
+        if (setup_.surfaces[link.part_on(face)].is_outlet())
+            rule.add(backflow(link, face), 1 / outlets(link));
     }
     return rule;
 }
 
 Rules::Partial Rules::flow_partial(const WallLink& link) const {
+    if (walls_.meets_step(link)) return {bounce_back(link)};
     if (link.body != nullptr) return curved_wall(link);
     if (meets(link, &Surface::sets_velocity)) return {bounce_back(link)};
     if (meets(link, &Surface::is_outlet)) return {outlet(link)};
@@ -29,14 +31,10 @@ Rules::Partial Rules::flow_partial(const WallLink& link) const {
 /// 2 w_i rho c_i . u/cs^2 of a moving wall.
 LinearForm Rules::wall_momentum(const WallLink& link) const {
     LinearForm form;
-    if (!meets(link, [](const Surface& surface) { return !surface.velocity.is_zero(); }))
-        return form;
     const double density =
         setup_.is_two_phase() ? setup_.phases.gas.density : setup_.material.density;
-    form.add(
-        value(Value::wall_speed, link, [this, link](double t) { return speed_along(link, t); }),
-        6 * w(link) * density);
-    if (!setup_.is_two_phase()) return form;
+    form.add(wall_speed(link), 6 * w(link) * density);
+    if (!setup_.is_two_phase() || form.constant == 0) return form;
     // The density halfway along the link follows the phase at its ends.
     const double per_phase =
         3 * w(link) * speed_along(link, 0) * plan_.constants.phase.density_jump;
@@ -81,7 +79,7 @@ std::vector<WallLink> Rules::inlet_group(const WallLink& link) const {
     };
     std::vector<WallLink> group;
     if (plan_.tuning.first_release || !is_plain(link) ||
-        setup_.surfaces[face].type != FaceType::inlet)
+        setup_.surfaces[link.part_list[0]].type != FaceType::inlet)
         return group;
     for (int i = 1; i < stencil_.size; ++i) {
         if (const WallLink other = walls_.link(link.cell, i); is_plain(other))
@@ -105,7 +103,7 @@ double Rules::weight_in(const std::vector<WallLink>& group, const WallLink& link
 }
 
 LinearForm Rules::suction_share(const WallLink& link) const {
-    return convected_share(Value::shear_share, link, link.face_list[0], -1,
+    return convected_share(Value::shear_share, link, link.part_list[0], -1,
                            setup_.material.viscosity);
 }
 
@@ -134,11 +132,17 @@ LinearForm Rules::outlet(const WallLink& link) const {
     for (int i = 0; i < stencil_.size; ++i) {
         form.add({flow_set, i, copied.cell}, (i == copied.entry ? 1 : 0) - 2 * w(link));
     }
-    const Point centre = setup_.grid.centre(setup_.grid.wrap(copied.cell));
+    form.add(outlet_density(link), 2 * w(link));
+    return form;
+}
+
+/// Beside the cell that a link copies.
+LinearForm Rules::outlet_density(const WallLink& link) const {
+    const Point centre = setup_.grid.centre(setup_.grid.wrap(upstream(flow_set, link).cell));
     const auto pressure = [this, link, centre](double t) {
         Spread excess;  // two outlets may meet at an edge
         for (const int face : link.faces()) {
-            const Surface& surface = setup_.surfaces[face];
+            const Surface& surface = setup_.surfaces[link.part_on(face)];
             Point p = centre;
             p[face / 2] = setup_.grid.face_position(face);
             if (surface.is_outlet()) {
@@ -147,8 +151,8 @@ LinearForm Rules::outlet(const WallLink& link) const {
         }
         return excess.mean();
     };
-    form.add(value(Value::pressure, link, pressure),
-             2 * w(link) / plan_.constants.flow.sound_speed_squared);
+    LinearForm form;
+    form.add(value(Value::pressure, link, pressure), 1 / plan_.constants.flow.sound_speed_squared);
     return form;
 }
 
@@ -163,10 +167,11 @@ Expression Rules::backflow(const WallLink& link, int face) const {
     const auto far_speed = [this, face, along, cell = setup_.grid.wrap(copied.cell)](double t) {
         Spread speed;
         for (int side = 0; side < setup_.faces(); ++side) {
-            if (side / 2 == face / 2 || setup_.surfaces[side].type != FaceType::inlet) continue;
+            if (side / 2 == face / 2) continue;
             Point p = setup_.grid.centre(cell);
             for (const int at : {face, side}) p[at / 2] = setup_.grid.face_position(at);
-            speed.add(inner(along, setup_.surfaces[side].velocity.at(p, t)));
+            const Surface& inlet = setup_.surfaces[setup_.part_at(side, p)];
+            if (inlet.type == FaceType::inlet) speed.add(inner(along, inlet.velocity.at(p, t)));
         }
         return speed.mean() / plan_.lattice_speed();
     };

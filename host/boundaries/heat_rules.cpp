@@ -10,23 +10,25 @@ Expression Rules::scalar(const WallLink& link, const Expression& flow) const {
     const LinearForm arrived = flow.products.empty() && flow.linear.sources.size() <= 1
                                    ? flow.linear
                                    : LinearForm::of({Site::arrived, link.direction, link.cell});
-    const bool fixed = meets(link, &Surface::is_isothermal);
     const bool plain = link.body != nullptr || plan_.tuning.first_release;
-    const auto fixed_faces = std::ranges::count_if(
-        link.faces(), [&](int face) { return setup_.surfaces[face].is_isothermal(); });
-    for (const int face : link.faces()) {
-        const Surface& surface = setup_.surfaces[face];
-        if (plain || !surface.is_open() || !surface.is_isothermal() || fixed_faces > 1) continue;
+    const auto holders =
+        std::ranges::count_if(surfaces_of(link), [&](int surface) { return holds(link, surface); });
+    for (const int part : link.parts()) {
+        const Surface& surface = setup_.surfaces[part];
+        if (plain || !surface.is_open() || !holds(link, part) || holders > 1) continue;
         return surface.is_outlet() ? through_outlet(link, arrived)
-                                   : through_inlet(link, face, arrived);
+                                   : through_inlet(link, part, arrived);
     }
-    if (fixed) return isothermal(link, arrived);
-    return plain ? unfixed(link, arrived) : with_backflow(link, arrived);
+    if (holders > 0) return isothermal(link, arrived);
+    if (plain) return unfixed(link, arrived);
+    if (std::ranges::any_of(link.faces(), [&](int face) { return is_mixed(face, link.cell); }))
+        return mixed(link, arrived);
+    return with_backflow(link, arrived);
 }
 
 Rules::Partial Rules::heat_partial(const WallLink& link) const {
     if (setup_.grid.wet) return {wet_end(link)};
-    const bool fixed = meets(link, &Surface::is_isothermal);
+    const bool fixed = is_held(link);
     if (link.body != nullptr) return fixed ? interpolated(scalar_set, link) : conducting_body(link);
     if (!fixed) return {conducting(link, upstream(scalar_set, link))};
     LinearForm form = wall_equilibrium(link);  // anti-bounce-back
@@ -35,14 +37,14 @@ Rules::Partial Rules::heat_partial(const WallLink& link) const {
 }
 
 double Rules::temperature(const WallLink& link, int surface, double time) const {
-    return setup_.surfaces[surface].temperature.at(place(link), time) -
+    return setup_.surfaces[surface].temperature.at(walls_.piece_of(link, surface).centroid, time) -
            plan_.scales.temperature_origin;
 }
 
 double Rules::fixed_temperature(const WallLink& link, double time) const {
     Spread fixed;
     for (const int surface : surfaces_of(link)) {
-        if (setup_.surfaces[surface].is_isothermal()) fixed.add(temperature(link, surface, time));
+        if (holds(link, surface)) fixed.add(temperature(link, surface, time));
     }
     return fixed.mean();
 }
@@ -68,31 +70,44 @@ GivenValue Rules::flux_gain(const WallLink& link, int surface) const {
         const double area = flux.is_zero() ? 0 : staircase.patch(link).area;
         return {&flux, link.body->at, area * plan_.kelvin_per_flux()};
     }
-    Point p = setup_.grid.centre(link.cell);
-    p[surface / 2] = setup_.grid.face_position(surface);
-    const double area = flux_share(link.direction) * heated_faces.factor(surface, link.cell);
-    return {&flux, p, area * plan_.kelvin_per_flux()};
+    const int face = setup_.surfaces[surface].face;
+    const Piece piece = walls_.piece_of(link, surface);
+    const double area =
+        piece.area * flux_share(link.direction) * heated_faces.factor(face, link.cell);
+    return {&flux, piece.area < 1 ? piece.centroid : setup_.grid.on_face(face, link.cell),
+            area * plan_.kelvin_per_flux()};
 }
 
 double Rules::convection_rate(const WallLink& link, int surface) const {
     const Formula& coefficient = setup_.surfaces[surface].coefficient;
     if (coefficient.is_zero()) return 0;
-    const double share = link.body != nullptr ? staircase.patch(link).area / (2 * w(link))
-                                              : 3 * heated_faces.factor(surface, link.cell);
-    return share * plan_.kelvin_per_flux() * coefficient.at(place(link));
+    const Piece piece = walls_.piece_of(link, surface);
+    const double share =
+        link.body != nullptr
+            ? staircase.patch(link).area / (2 * w(link))
+            : 3 * piece.area * heated_faces.factor(setup_.surfaces[surface].face, link.cell);
+    return share * plan_.kelvin_per_flux() * coefficient.at(piece.centroid);
+}
+
+double Rules::total_rate(const WallLink& link) const {
+    double beta = 0;
+    walls_.for_each_piece(link, [&](const Piece& piece) {
+        beta += convection_rate(link, piece.surface) + contact_rate(link, piece);
+    });
+    return beta;
 }
 
 /// A face's flux, convection, symmetry or outflow: in - out = gain + beta (2 w T_ambient - in -
 /// out).
 LinearForm Rules::conducting(const WallLink& link, const Site& source) const {
-    double beta = 0;
-    for (const int face : link.faces()) beta += convection_rate(link, face);
+    const double beta = total_rate(link);
     const auto gain = [this, link](double t) {
         double sum = 0;
-        for (const int face : link.faces()) {
-            sum += flux_gain(link, face).at(t) +
-                   2 * w(link) * convection_rate(link, face) * temperature(link, face, t);
-        }
+        walls_.for_each_piece(link, [&](const Piece& piece) {
+            const double rate = convection_rate(link, piece.surface) + contact_rate(link, piece);
+            sum += flux_gain(link, piece.surface).at(t) +
+                   2 * w(link) * rate * temperature(link, piece.surface, t);
+        });
         return sum;
     };
     LinearForm form;
@@ -171,12 +186,12 @@ Expression Rules::unfixed(const WallLink& link, const LinearForm& flow) const {
 
 /// A fixed temperature conducts against the wiggles of any layer that is too thin for the grid. So
 /// fluid that enters fast only brings its heat, and fluid that leaves fast only takes its own.
-Expression Rules::through_inlet(const WallLink& link, int face, const LinearForm& flow) const {
+Expression Rules::through_inlet(const WallLink& link, int inlet, const LinearForm& flow) const {
     const Expression fixed = isothermal(link, flow);
     Expression rule = fixed;
     const auto mix_in = [&](Value kind, double sign, auto other) {
         const LinearForm share =
-            convected_share(kind, link, face, sign, setup_.material.diffusivity());
+            convected_share(kind, link, inlet, sign, setup_.material.diffusivity());
         if (share.is_constant() && share.constant == 0) return;
         Expression change = other();
         change.add(fixed, -1);
@@ -185,7 +200,8 @@ Expression Rules::through_inlet(const WallLink& link, int face, const LinearForm
     mix_in(Value::inflow_share, 1, [&] {
         LinearForm entering = value(Value::inflow, link, [this, link](double t) {
             double gain = 0;
-            for (const int surface : link.faces()) gain += flux_gain(link, surface).at(t);
+            walls_.for_each_piece(
+                link, [&](const Piece& piece) { gain += flux_gain(link, piece.surface).at(t); });
             if (setup_.options.carries_heat()) return gain;
             return gain + 6 * w(link) * speed_along(link, t) * fixed_temperature(link, t);
         });
@@ -215,14 +231,15 @@ Expression Rules::with_backflow(const WallLink& link, const LinearForm& flow) co
     Expression rule = leaving;
     const double full_speed = 0.01 * plan_.scales.expected.value / plan_.lattice_speed();
     for (const int face : link.faces()) {
-        if (!setup_.surfaces[face].is_outlet() || !(full_speed > 0)) continue;
+        const int part = link.part_on(face);
+        if (!setup_.surfaces[part].is_outlet() || !(full_speed > 0)) continue;
         const WallLink own = through(link, face);
         Site mirrored = upstream(scalar_set, link);
         const LinearForm speed =
             setup_.options.has_flow()
                 ? momentum(mirrored.cell, (1 / setup_.material.density) * inward(face))
-                : value(Value::inward_speed, own, [this, cell = link.cell, face](double t) {
-                      return inward_speed(cell, face, t);
+                : value(Value::inward_speed, own, [this, cell = link.cell, part](double t) {
+                      return inward_speed(cell, part, t);
                   });
         Direction turned = stencil_.direction[mirrored.entry];
         turned[face / 2] *= -1;
@@ -232,8 +249,8 @@ Expression Rules::with_backflow(const WallLink& link, const LinearForm& flow) co
 
         Point p = setup_.grid.centre(setup_.grid.wrap(mirrored.cell));
         p[face / 2] = setup_.grid.face_position(face);
-        const LinearForm ambient = value(Value::temperature, own, [this, face, p](double t) {
-            const Surface& outlet = setup_.surfaces[face];
+        const LinearForm ambient = value(Value::temperature, own, [this, part, p](double t) {
+            const Surface& outlet = setup_.surfaces[part];
             return (outlet.is_isothermal() ? outlet.temperature : outlet.backflow_temperature)
                        .at(p, t) -
                    plan_.scales.temperature_origin;

@@ -43,14 +43,8 @@ class FaceTiles {
         return found;
     }
 
-    /// Just within the face, as a body may end on it.
     double open_share(const Index3& cell) const {
-        const int axis = face_ / 2;
-        Point centre = grid_.centre(grid_.wrap(cell));
-        centre[axis] = grid_.face_position(face_) + 1e-3 * grid_.dx * inward(face_)[axis];
-        Region plane;
-        plane[axis] = centre[axis];
-        return plan_.bodies.fluid_part(centre, plane).share;
+        return plan_.bodies.open_part(face_, cell).share;
     }
 
     const Plan& plan_;
@@ -64,14 +58,14 @@ class FaceTiles {
 HeatedFaces::HeatedFaces(const Plan& plan, const Walls& walls, const Box& block) {
     const Case& setup = plan.setup;
     if (!setup.has_bodies() || setup.grid.dimensions == 1) return;
+    const auto is_heated = [&](int part) {
+        return !setup.surfaces[part].heat_flux.is_zero() ||
+               !setup.surfaces[part].coefficient.is_zero();
+    };
     for (int face = 0; face < setup.faces(); ++face) {
-        const Surface& surface = setup.surfaces[face];
-        if (surface.heat_flux.is_zero() && surface.coefficient.is_zero()) continue;
-        Box layer = setup.grid.box();
-        layer.begin[face / 2] = face % 2 == 0 ? 0 : layer.end[face / 2] - 1;
-        layer.end[face / 2] = layer.begin[face / 2] + 1;
+        if (std::ranges::none_of(setup.parts_of(face), is_heated)) continue;
         const FaceTiles tiles(plan, walls, face);
-        layer.overlap(block).for_each([&](const Index3& cell) {
+        setup.grid.layer_at(face).overlap(block).for_each([&](const Index3& cell) {
             if (walls.solid(cell) || !walls.near_surface(cell)) return;
             const double linked = tiles.linked_area(cell);
             if (linked > 0) factors_[face][cell] = tiles.open_area(cell) / linked;

@@ -30,26 +30,25 @@ double tile_mean(const std::function<double(double)>& f, double tolerance, int d
     return adaptive_mean(f, -0.5, 0.5, {f(-0.5), f(0), f(0.5)}, tolerance, depth);
 }
 
-/// The flow through one inlet's tiles, as mean speeds into the domain.
+/// The flow through one inlet's tiles, as mean speeds into the domain. For an inlet with a flow
+/// rate, they are those of a unit of that.
 class TileFlows {
   public:
-    TileFlows(const Plan& plan, const Walls& walls, int face, const Box& tiles)
+    TileFlows(const Plan& plan, const Walls& walls, int inlet, const Box& tiles)
         : linked(tiles.count()),
           exact(linked),
           plan_(plan),
           grid_(plan.setup.grid),
-          face_(face),
+          inlet_(inlet),
+          surface_(plan.setup.surfaces[inlet]),
+          face_(surface_.face),
           tiles_(tiles) {
         const Box own = tiles.overlap(plan.partition.block(ranks::rank()));
         in_parallel(own, [&](const Index3& cell) {
             const std::int64_t tile = tiles.index(cell);
-            for (int i = 1; i < walls.stencil.size && !walls.solid(cell); ++i) {
-                const WallLink link = walls.link(cell, i);
-                if (link.body == nullptr && std::ranges::count(link.faces(), face) > 0)
-                    linked[tile] += 6 * walls.stencil.weight[i] * speed_at(walls.midpoint(link));
-            }
-            const bool cut = walls.near_surface(cell) || walls.solid(cell);
-            exact[tile] = cut || is_rough(cell) ? open_mean(cell) : linked[tile];
+            if (plan.patchwork.share(inlet, face_, cell) == 0) return;
+            linked[tile] = linked_mean(walls, cell);
+            if (!surface_.flow_rate) exact[tile] = exact_mean(walls, cell, linked[tile]);
         });
         ranks::sum(linked);
         ranks::sum(exact);
@@ -86,8 +85,28 @@ class TileFlows {
 
   private:
     double speed_at(const Point& p) const {
-        const Formula& speed = plan_.setup.surfaces[face_].velocity.component[face_ / 2];
+        if (surface_.flow_rate) return surface_.profile.at(p);
+        const Formula& speed = surface_.velocity.component[face_ / 2];
         return inward(face_)[face_ / 2] * speed.at(p, plan_.scales.strongest_inflow_time);
+    }
+
+    double linked_mean(const Walls& walls, const Index3& cell) const {
+        const Surface& owner = plan_.setup.surfaces[plan_.patchwork.owner(face_, cell)];
+        double sum = 0;
+        for (int i = 1; i < walls.stencil.size && !walls.solid(cell) && owner.sets_velocity();
+             ++i) {
+            if (const Piece piece = walls.piece_of(walls.link(cell, i), inlet_); piece.area > 0)
+                sum += 6 * walls.stencil.weight[i] * piece.area * speed_at(piece.centroid);
+        }
+        return sum;
+    }
+
+    double exact_mean(const Walls& walls, const Index3& cell, double of_links) const {
+        if (walls.near_surface(cell) || walls.solid(cell)) return open_mean(cell);
+        for (const Piece& piece : plan_.patchwork.pieces(face_, cell)) {
+            if (piece.surface == inlet_) return piece.area * speed_at(piece.centroid);
+        }
+        return is_rough(cell) ? open_mean(cell) : of_links;
     }
 
     /// A point of a tile, by its offsets in cells along the face's axes.
@@ -109,16 +128,16 @@ class TileFlows {
             const Point gauss = std::numbers::inv_sqrt3 * offset;
             if (k[0] * k[1] != 0) difference -= speed_at(point(cell, gauss[0], gauss[1])) / 4;
         });
-        return std::fabs(difference) > 1e-3 * plan_.scales.inward_speeds[face_].largest();
+        return std::fabs(difference) > 1e-3 * plan_.scales.inward_speeds[inlet_].largest();
     }
 
     double open_mean(const Index3& cell) const {
-        const double tolerance = 1e-7 * plan_.scales.inward_speeds[face_].largest();
+        const double tolerance = 1e-7 * plan_.scales.inward_speeds[inlet_].largest();
         const bool plane = grid_.dimensions == 3;
         const auto along_line = [&](double across) {
             const auto open_speed = [&](double along) {
                 const Point p = point(cell, along, across);
-                return plan_.bodies.holder(p) < 0 ? speed_at(p) : 0;
+                return wetted_part(plan_.setup, plan_.bodies, face_, p) == inlet_ ? speed_at(p) : 0;
             };
             return tile_mean(open_speed, tolerance, plane ? 14 : 30);
         };
@@ -127,41 +146,53 @@ class TileFlows {
 
     const Plan& plan_;
     const Grid& grid_;
+    int inlet_;
+    const Surface& surface_;
     int face_;
     Box tiles_;
 };
 
 }  // namespace
 
-Openings::Openings(const Plan& plan, const Walls& walls) : grid_(plan.setup.grid) {
+Openings::Openings(const Plan& plan, const Walls& walls)
+    : grid_(plan.setup.grid), tiles_(plan.setup.surfaces.size()), factors_(tiles_.size()) {
     const Case& setup = plan.setup;
     if (!setup.options.has_flow() || plan.tuning.first_release) return;
     const bool drained = setup.has_face(FaceType::outlet);
     std::vector<double*> leaving;
     std::array<double, 2> totals{};  // in and out
-    for (int face = 0; face < setup.faces(); ++face) {
-        const Surface& inlet = setup.surfaces[face];
+    for (const int part : setup.face_parts()) {
+        const Surface& inlet = setup.surfaces[part];
+        const bool is_whole = !setup.has_bodies() && !plan.patchwork.has_patches(inlet.face);
         if (inlet.type != FaceType::inlet ||
-            (drained && !setup.has_bodies() && !inlet.velocity.varies_in_space()))
+            (drained && is_whole && !inlet.velocity.varies_in_space()))
             continue;
-        Box& tiles = tiles_[face] = grid_.box();
-        tiles.begin[face / 2] = face % 2 == 0 ? 0 : grid_.cells[face / 2] - 1;
-        tiles.end[face / 2] = tiles.begin[face / 2] + 1;
-        const TileFlows flows(plan, walls, face, tiles);
-        factors_[face].assign(tiles.count(), 1);
+        tiles_[part] =
+            inlet.is_patch() ? plan.patchwork.extent(part).cells : grid_.layer_at(inlet.face);
+        const TileFlows flows(plan, walls, part, tiles_[part]);
+        std::vector<double>& factors = factors_[part];
+        factors.assign(tiles_[part].count(), 1);
+        const auto scale = [&](const auto& opening, double exact, double unit) {
+            double linked = 0;
+            for (const std::int64_t tile : opening) linked += flows.linked[tile];
+            if (exact * linked <= 0) return;  // narrower than a cell, which `check` refuses
+            totals[exact * unit > 0 ? 0 : 1] += std::fabs(exact * unit);
+            for (const std::int64_t tile : opening) {
+                factors[tile] = exact / linked;
+                if (exact * unit < 0) leaving.push_back(&factors[tile]);
+            }
+        };
+        if (inlet.flow_rate) {
+            std::vector<std::int64_t> all(factors.size());
+            std::iota(all.begin(), all.end(), 0);
+            scale(all, 1 / grid_.cell_area(),
+                  inlet.flow_rate->at({}, plan.scales.strongest_inflow_time));
+            continue;
+        }
         for (const auto& opening : flows.openings()) {
             double exact = 0;
-            double linked = 0;
-            for (const std::int64_t tile : opening) {
-                exact += flows.exact[tile];
-                linked += flows.linked[tile];
-            }
-            if (exact * linked <= 0) continue;  // narrower than a cell, which `check` refuses
-            totals[exact > 0 ? 0 : 1] += std::fabs(exact);
-            for (const std::int64_t tile : opening) {
-                factors_[face][tile] = exact / linked;
-                if (exact < 0) leaving.push_back(&factors_[face][tile]);
-            }
+            for (const std::int64_t tile : opening) exact += flows.exact[tile];
+            scale(opening, exact, 1);
         }
     }
     // The least surplus would raise the pressure for ever.

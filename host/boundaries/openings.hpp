@@ -15,15 +15,17 @@ class Openings {
     /// Collective.
     Openings(const Plan& plan, const Walls& walls);
 
-    bool corrects(int face) const { return !factors_[face].empty(); }
-    double factor(int face, const Index3& cell) const {
-        return corrects(face) ? factors_[face][tiles_[face].index(grid_.wrap(cell))] : 1;
+    bool corrects(int part) const { return !factors_[part].empty(); }
+    double factor(int part, const Index3& cell) const {
+        if (!corrects(part) || !tiles_[part].holds(grid_.wrap(cell))) return 1;
+        return factors_[part][tiles_[part].index(grid_.wrap(cell))];
     }
 
   private:
     const Grid& grid_;
-    std::array<Box, first_body> tiles_;                    ///< the cells along each face
-    std::array<std::vector<double>, first_body> factors_;  ///< per tile; empty if all are 1
+    // By surface.
+    std::vector<Box> tiles_;
+    std::vector<std::vector<double>> factors_;  ///< per tile; empty if all are 1
 };
 
 }  // namespace lbm

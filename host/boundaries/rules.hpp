@@ -1,8 +1,8 @@
 // The boundary rules: what arrives at a cell along a link that meets a face or a body.
 // docs/method.md states each. Velocities here are in units of c, and temperatures from the origin.
 //
-// rules.cpp has what they share, flow_rules.cpp, body_rules.cpp and damping.cpp those of the flow,
-// and heat_rules.cpp and body_heat_rules.cpp those of heat.
+// rules.cpp has what they share. The files named for heat have its rules, and the others the
+// flow's.
 #pragma once
 
 #include "host/boundaries/expression.hpp"
@@ -55,6 +55,21 @@ class Rules {
     double heated_volume(const WallLink& link) const;
     /// The surface's temperature, or its ambient one.
     double temperature(const WallLink& link, int surface, double time) const;
+    /// Whether one of the surfaces that a link meets holds it at its temperature.
+    bool holds(const WallLink& link, int surface) const {
+        const Surface& own = setup_.surfaces[surface];
+        return own.is_isothermal() && (own.is_body() || !is_mixed(own.face, link.cell));
+    }
+    bool is_held(const WallLink& link) const {
+        return std::ranges::any_of(surfaces_of(link),
+                                   [&](int surface) { return holds(link, surface); });
+    }
+    /// Whether a temperature or an inlet has only a piece of a tile that is no outlet's.
+    bool is_mixed(int face, const Index3& cell) const;
+    /// The share of such a tile that a piece holds at its temperature.
+    double held_share(const Index3& cell, const Piece& piece) const;
+    /// The cell volumes that enter along a link in a step, through a piece of its tile.
+    GivenValue inflow(const WallLink& link, const Piece& piece) const;
     /// The mean of the fixed temperatures that a link meets.
     double fixed_temperature(const WallLink& link, double time) const;
     /// e . u/c of the prescribed velocity: the walls', or that of heat without flow.
@@ -70,10 +85,13 @@ class Rules {
     int correction(Set set, int surface) const {
         return correction_index(set, surface, setup_.surfaces.size());
     }
-    /// Whether the face is an outlet, and the cell lies next to it.
+    /// Whether the cell lies next to the face, and its tile is an outlet's.
     bool is_at_outlet(const Index3& cell, int face) const;
-    /// Whether outlets take a correction for the links that bodies cut off.
-    bool corrects_outlets() const { return setup_.has_bodies() && !plan_.tuning.first_release; }
+    /// Whether an outlet takes a correction for the links that bodies cut off.
+    bool corrects(int outlet) const {
+        return setup_.has_bodies() && !plan_.tuning.first_release &&
+               !plan_.patchwork.extent(outlet).is_orifice;
+    }
 
     const Staircase staircase;
     const HeatedFaces heated_faces;
@@ -98,17 +116,27 @@ class Rules {
         outflow_share,
         inflow,
         inward_speed,
+        flow_rate,
+        brought,
+        replaced,
     };
+    /// Where a tile's links take their populations from.
+    enum class Style : std::uint8_t { copy, mirror, bounce };
 
     const Direction& e(const WallLink& link) const { return stencil_.direction[link.direction]; }
     double w(const WallLink& link) const { return stencil_.weight[link.direction]; }
     Site outgoing(Set set, const WallLink& link) const {
         return {set, opposite(link.direction), link.cell};
     }
+    Style style_of(Set set, int face, const Index3& cell) const;
     Site upstream(Set set, const WallLink& link) const;
-    Point velocity(const WallLink& link, double time) const;
-    /// The prescribed speed into the domain, at the middle of this cell's part of a face.
-    double inward_speed(const Index3& cell, int face, double time) const;
+    template <class Visitor>
+    void for_each_motion(const WallLink& link, Visitor visit) const;
+    Point velocity(const WallLink& link, double time, bool with_flow_rates = true) const;
+    /// `speed_along` as a form.
+    LinearForm wall_speed(const WallLink& link) const;
+    /// A part's prescribed speed into the domain, at the middle of this cell's tile.
+    double inward_speed(const Index3& cell, int part, double time) const;
     /// e . (momentum after collision)/c of a cell, in kg/m^3.
     LinearForm momentum(const Index3& cell, const Point& along) const;
     template <class Predicate>
@@ -118,20 +146,23 @@ class Rules {
         });
     }
     double outlets(const WallLink& link) const {
-        const auto is_outlet = [&](int face) { return setup_.surfaces[face].is_outlet(); };
-        return static_cast<double>(std::ranges::count_if(link.faces(), is_outlet));
+        const auto is_outlet = [&](int part) { return setup_.surfaces[part].is_outlet(); };
+        return static_cast<double>(std::ranges::count_if(link.parts(), is_outlet));
     }
     /// At an edge between two outlets, each has values of its own.
     static WallLink through(const WallLink& link, int face) {
-        return {link.cell, link.direction, {face, -1}, 1};
+        return {link.cell, link.direction, {face, -1}, 1, nullptr, {link.part_on(face), -1}};
     }
     /// A constant, or an input. The function's time is that of the middle of a step.
     LinearForm value(Value kind, const WallLink& link,
                      std::function<double(double)> function) const;
+    /// An inflow or a pressure `sounds`.
+    LinearForm input(const TimeInputs::Key& key, std::function<double(double)> function,
+                     bool sounds) const;
     /// The share of a rule that convection takes over from diffusion: 1 - 2/P above a cell Péclet
-    /// or Reynolds number P of 2. `sign` is 1 for fluid that enters by the face, and -1 for fluid
+    /// or Reynolds number P of 2. `sign` is 1 for fluid that enters by the part, and -1 for fluid
     /// that leaves.
-    LinearForm convected_share(Value kind, const WallLink& link, int face, double sign,
+    LinearForm convected_share(Value kind, const WallLink& link, int part, double sign,
                                double diffusivity) const;
 
     Partial partial(Set set, const WallLink& link) const;
@@ -154,15 +185,19 @@ class Rules {
     double weight_in(const std::vector<WallLink>& group, const WallLink& link) const;
     LinearForm suction_share(const WallLink& link) const;
     Expression inlet(const WallLink& link, const std::vector<WallLink>& group) const;
+    LinearForm outlet_density(const WallLink& link) const;
     LinearForm outlet(const WallLink& link) const;
     Expression backflow(const WallLink& link, int face) const;
 
     Expression momentum_change(const WallLink& link, int axis) const;
     void damp_suction(Expression& rule, const WallLink& link) const;
     void damp_edge(Expression& rule, const WallLink& link) const;
+    Expression missing_density(const WallLink& normal) const;
+    void pin_pressure(Expression& rule, const WallLink& link) const;
 
     Partial heat_partial(const WallLink& link) const;
     LinearForm wall_equilibrium(const WallLink& link) const;
+    double total_rate(const WallLink& link) const;
     LinearForm conducting(const WallLink& link, const Site& source) const;
     LinearForm wet_end(const WallLink& link) const;
     LinearForm unmatched(const LinearForm& heat, const LinearForm& flow) const;
@@ -170,9 +205,12 @@ class Rules {
                                     const LinearForm& flow) const;
     Expression isothermal(const WallLink& link, const LinearForm& flow) const;
     Expression unfixed(const WallLink& link, const LinearForm& flow) const;
-    Expression through_inlet(const WallLink& link, int face, const LinearForm& flow) const;
+    Expression through_inlet(const WallLink& link, int inlet, const LinearForm& flow) const;
     Expression through_outlet(const WallLink& link, const LinearForm& flow) const;
     Expression with_backflow(const WallLink& link, const LinearForm& flow) const;
+
+    double contact_rate(const WallLink& link, const Piece& piece) const;
+    Expression mixed(const WallLink& link, const LinearForm& flow) const;
 
     LinearForm passing(const Index3& from, const Direction& step) const;
     void add_flux(LinearForm& form, const Square& square, const Point& area) const;

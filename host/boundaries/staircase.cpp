@@ -195,7 +195,7 @@ void Staircase::match(const Plan& plan, const Solids& solids, const Box& block) 
         for (const auto& [index, value] : terms) sums[index].add(value);
     });
     const std::vector<double> totals = ranks::totals(sums);
-    for (std::size_t surface = first_body; surface < setup_.surfaces.size(); ++surface) {
+    for (const std::size_t surface : setup_.body_indices()) {
         const double* total = &totals[surface * sum_count];
         if (!(total[own_area] > 0)) continue;
         const auto mend = [&](double missing) {

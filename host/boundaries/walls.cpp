@@ -7,11 +7,19 @@ namespace lbm {
 Walls::Walls(const Plan& plan, const Solids& solids, const Box& block)
     : stencil(plan.setup.grid.dimensions),
       setup_(plan.setup),
+      patchwork_(plan.patchwork),
       solids_(solids),
       block_(block),
       reach_(block.grown(1, setup_.grid.dimensions)),
       interior_(setup_.grid.box().grown(-1, setup_.grid.dimensions)) {
     if (!setup_.has_bodies()) return;
+    if (plan.bodies.are_stepped() && setup_.first_patch == first_body + 1 &&
+        !setup_.options.has_heat() && setup_.surfaces[first_body].velocity.is_zero()) {
+        for (int i = 0; i < stencil.size; ++i) {
+            const Point e = 1.0 * stencil.direction[i];
+            steps_.push_back({0.5, first_body, {}, {1, 1, 1}, (1 / std::max(1.0, norm(e))) * e});
+        }
+    }
     rows_.resize(reach_.size()[1] * reach_.size()[2]);
     in_pieces(reach_, [&](const Box& piece) {
         for_each_row(piece, [&](const Index3& first) { find_crossings(first, plan); });
@@ -25,7 +33,9 @@ WallLink Walls::link_to_faces(const Index3& cell, int direction) const {
     const Index3 from = cell - stencil.direction[direction];
     for (int axis = 0; axis < grid.dimensions; ++axis) {
         if (grid.periodic[axis] || (from[axis] >= 0 && from[axis] < grid.cells[axis])) continue;
-        link.face_list[link.face_count++] = 2 * axis + (from[axis] < 0 ? 0 : 1);
+        const int face = 2 * axis + (from[axis] < 0 ? 0 : 1);
+        link.part_list[link.face_count] = patchwork_.owner(face, cell);
+        link.face_list[link.face_count++] = face;
     }
     return link;
 }
@@ -35,6 +45,8 @@ WallLink Walls::link(const Index3& cell, int direction) const {
     if (!solids_.near_surface(cell) || !reach_.holds(cell) ||
         (link.face_count == 0 && !solids_.solid(cell - stencil.direction[direction])))
         return link;
+    if (!steps_.empty() && interior_.holds(cell))
+        return {cell, direction, {}, 0, &steps_[direction]};
     const Row& row = rows_[row_of(cell)];
     const auto found = std::ranges::lower_bound(row.keys, key(cell, direction));
     if (found != row.keys.end() && *found == key(cell, direction))
@@ -53,6 +65,14 @@ Point Walls::midpoint(const WallLink& link) const {
     }
     for (const int face : link.faces()) p[face / 2] = grid.face_position(face);
     return p;
+}
+
+Piece Walls::piece_of(const WallLink& link, int surface) const {
+    Piece found{surface};
+    for_each_piece(link, [&](const Piece& piece) {
+        if (piece.surface == surface) found = piece;
+    });
+    return found;
 }
 
 std::size_t Walls::count_crossings() const {
@@ -82,7 +102,10 @@ void Walls::for_each(const Box& cells, const std::function<void(const WallLink&)
             return;
         }
         if (first[0] < core.begin[0]) visit_all(first);
-        if (!rows_.empty()) {
+        if (!steps_.empty()) {
+            solids_.for_each_near_surface(
+                {cell_at(core.begin[0]), {core.end[0], first[1] + 1, first[2] + 1}}, visit_all);
+        } else if (!rows_.empty()) {
             const Row& row = rows_[row_of(first)];
             for (std::size_t k = 0; k < row.keys.size(); ++k) {
                 const Index3 cell = cell_at(row.keys[k] / max_directions);
@@ -97,9 +120,10 @@ void Walls::for_each(const Box& cells, const std::function<void(const WallLink&)
 /// A body goes on past a symmetry face and past an outlet, as the flow does.
 void Walls::find_crossings(const Index3& first, const Plan& plan) {
     const Grid& grid = setup_.grid;
-    const auto ends_links = [&](int face) {
-        const Surface& surface = setup_.surfaces[face];
-        return surface.is_outlet() ? plan.tuning.first_release : surface.type != FaceType::symmetry;
+    const auto ends_links = [&](int part) {
+        const Surface& surface = setup_.surfaces[part];
+        if (surface.is_outlet()) return plan.tuning.first_release;
+        return surface.type != FaceType::symmetry || !plan.bodies.are_mirrored_in(surface.face);
     };
     Row& row = rows_[row_of(first)];
     std::vector<Segment> segments;
@@ -109,11 +133,12 @@ void Walls::find_crossings(const Index3& first, const Plan& plan) {
         if (solids_.solid(cell) || !grid.box().holds(grid.wrap(cell))) return;
         const Point start = grid.centre(grid.wrap(cell));
         const bool interior = interior_.holds(cell);
+        if (interior && !steps_.empty()) return;
         for (int direction = 1; direction < stencil.size; ++direction) {
             const Direction& e = stencil.direction[direction];
             const bool ends_at_face =
                 !interior &&
-                std::ranges::any_of(link_to_faces(cell, direction).faces(), ends_links);
+                std::ranges::any_of(link_to_faces(cell, direction).parts(), ends_links);
             if (!ends_at_face && !solids_.solid(cell - e)) continue;
             const double length = ends_at_face ? 0.5 : 1;
             const Point end = start - length * grid.dx * e;

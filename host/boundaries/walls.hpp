@@ -12,13 +12,16 @@ struct WallLink {
     std::array<int, 2> face_list{};
     int face_count = 0;              ///< periodic faces do not count
     const Crossing* body = nullptr;  ///< met before any face
+    std::array<int, 2> part_list{};  ///< for each face, the owner of the cell's tile
 
     std::span<const int> faces() const { return std::span(face_list).first(face_count); }
+    std::span<const int> parts() const { return std::span(part_list).first(face_count); }
+    int part_on(int face) const { return part_list[face == face_list[0] ? 0 : 1]; }
 };
 
-/// The surfaces that a link meets.
+/// The surfaces whose types decide a link's rule.
 inline std::span<const int> surfaces_of(const WallLink& link) {
-    return link.body != nullptr ? std::span(&link.body->surface, 1) : link.faces();
+    return link.body != nullptr ? std::span(&link.body->surface, 1) : link.parts();
 }
 
 class Walls {
@@ -29,6 +32,24 @@ class Walls {
     WallLink link(const Index3& cell, int direction) const;
     /// Halfway along, which is on the faces that it crosses.
     Point midpoint(const WallLink& link) const;
+    /// Calls `visit(piece)` for the link's body, or for each part of the tiles that it crosses. A
+    /// part that has a whole tile is met at the link's midpoint.
+    template <class Visitor>
+    void for_each_piece(const WallLink& link, Visitor visit) const {
+        if (link.body != nullptr) return visit(Piece{link.body->surface, 1, link.body->at});
+        for (const int face : link.faces()) {
+            const std::span<const Piece> pieces = patchwork_.pieces(face, link.cell);
+            if (pieces.empty()) visit(Piece{link.part_on(face), 1, midpoint(link)});
+            for (const Piece& piece : pieces) visit(piece);
+        }
+    }
+    /// Without area, if the link does not touch that surface.
+    Piece piece_of(const WallLink& link, int surface) const;
+    /// Whether it meets a body of whole cells, which only reflects it.
+    bool meets_step(const WallLink& link) const {
+        return link.body != nullptr &&
+               setup_.surfaces[link.body->surface].shape->kind == Shape::stepped;
+    }
     /// Of the links that meet a body, in the block or next to it.
     std::size_t count_crossings() const;
     bool solid(const Index3& cell) const { return solids_.solid(cell); }
@@ -58,11 +79,14 @@ class Walls {
     }
 
     const Case& setup_;
+    const Patchwork& patchwork_;
     const Solids& solids_;
     Box block_;
     Box reach_;     ///< the block and the cells next to it
     Box interior_;  ///< the cells whose links cross no face
     std::vector<Row> rows_;
+    /// By direction. An image at rest without heat has these few in place of all in the interior.
+    std::vector<Crossing> steps_;
 };
 
 }  // namespace lbm

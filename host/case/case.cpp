@@ -6,13 +6,6 @@ namespace {
 
 constexpr double cell_limit = 1e14;
 
-bool is_identifier(const std::string& name) {
-    const auto fits = [](unsigned char letter) {
-        return std::isalnum(letter) != 0 || letter == '_';
-    };
-    return !name.empty() && std::ranges::all_of(name, fits) && std::isdigit(name[0]) == 0;
-}
-
 void define_constants(const Node& constants) {
     for (const auto& [name, value] : constants.named()) {
         const bool coordinate = name == "x" || name == "y" || name == "z" || name == "t";
@@ -138,6 +131,7 @@ void read_sections(Reading& reading, Case& setup) {
                       ? top["title"].text()
                       : decode_text(setup.document.file().stem().string(), "the file's name");
     define_constants(top["constants"]);
+    read_tables(top["tables"], setup);
     read_grid(top, setup);
     read_physics(top, setup);
     read_surfaces(top, setup);
@@ -150,6 +144,31 @@ void read_sections(Reading& reading, Case& setup) {
 }
 
 }  // namespace
+
+bool is_identifier(const std::string& name) {
+    const auto fits = [](unsigned char letter) {
+        return std::isalnum(letter) != 0 || letter == '_';
+    };
+    return !name.empty() && std::ranges::all_of(name, fits) && std::isdigit(name[0]) == 0;
+}
+
+std::function<std::optional<double>(const std::string&)> constants_of(Reading& reading) {
+    return [&reading](const std::string& name) {
+        return reading.defines(name) ? std::optional(reading.constant(name)) : std::nullopt;
+    };
+}
+
+double within_domain(double position, int axis, const Grid& grid, const Node& node) {
+    const double low = grid.face_position(2 * axis);
+    const double high = grid.face_position(2 * axis + 1);
+    const double slack = 1e-6 * grid.dx;
+    if (position < low - slack || position > high + slack) {
+        node.fail(
+            fmt::format("{} = {:.6g} m is outside the domain. Keep it between {:.6g} and {:.6g} m",
+                        axis_names[axis], position, low, high));
+    }
+    return std::fmin(std::fmax(position, low), high);
+}
 
 Strings variables_for(const Case& setup, Varies varies) {
     Strings names(variable_count);
@@ -175,11 +194,46 @@ Path file_beside(const Node& name) {
 
 Bodies Case::bodies() const {
     std::array<FaceType, first_body> types{};
-    for (int face = 0; face < faces(); ++face) types[face] = surfaces[face].type;
+    for (int face = 0; face < faces(); ++face)
+        types[face] = has_on(face, FaceType::outlet) ? FaceType::outlet : surfaces[face].type;
     std::vector<const Shape*> shapes;
-    for (const Surface& body : std::span(surfaces).subspan(first_body))
-        shapes.push_back(body.shape.get());
+    for (const int body : body_indices()) shapes.push_back(surfaces[body].shape.get());
     return {grid, types, shapes};
+}
+
+std::vector<int> Case::parts_of(int face) const {
+    std::vector<int> parts{face};
+    for (int patch = first_patch; patch < std::ssize(surfaces); ++patch) {
+        if (surfaces[patch].face == face) parts.push_back(patch);
+    }
+    return parts;
+}
+
+std::vector<int> Case::face_parts() const {
+    std::vector<int> parts;
+    for (int index = 0; index < std::ssize(surfaces); ++index) {
+        if (index < faces() || index >= first_patch) parts.push_back(index);
+    }
+    return parts;
+}
+
+int Case::part_at(int face, const Point& p) const {
+    for (int patch = first_patch; patch < std::ssize(surfaces); ++patch) {
+        if (surfaces[patch].face != face) continue;
+        Point on_face = p;
+        on_face[face / 2] = grid.face_position(face);
+        if (surfaces[patch].where.at(on_face) != 0) return patch;
+    }
+    return face;
+}
+
+bool Case::has_on(int face, FaceType type) const {
+    return std::ranges::any_of(parts_of(face),
+                               [&](int part) { return surfaces[part].type == type; });
+}
+
+bool Case::has_face(FaceType type) const {
+    return std::ranges::any_of(face_parts(), [&](int part) { return surfaces[part].type == type; });
 }
 
 Strings Case::field_names() const {
@@ -197,8 +251,8 @@ int Case::stream_axis(int wall) const {
     for (int face = 0; face < faces(); ++face) {
         const int axis = face / 2;
         const FaceType type = surfaces[face].type;
-        if (axis == wall / 2) continue;
-        if (type == FaceType::inlet || type == FaceType::outlet) return axis;
+        if (axis == surfaces[wall].face / 2) continue;
+        if (is_open(face)) return axis;
         const bool driven = !flow.body_force.component[axis].is_zero() || flow.gravity[axis] != 0 ||
                             !heat.velocity.component[axis].is_zero();
         if (type == FaceType::periodic && (periodic_axis < 0 || driven)) periodic_axis = axis;
@@ -229,6 +283,7 @@ Case read_case(const Document& document) {
                               });
         throw InputError(joined(reading.errors, "\n"));
     }
+    setup.warnings = std::move(reading.warnings);
     setup.keys_known = std::move(reading.keys_known);
     return setup;
 }
@@ -247,6 +302,8 @@ std::optional<Case> regridded(const Case& setup, double dx) {
     const auto read_with = [&](double spacing) {
         return read_case(setup.document.with(fmt::format("grid.dx={}", spacing)));
     };
+    if (dx < 1.3 * setup.voxel_size)
+        dx = setup.voxel_size / std::round(setup.voxel_size / dx + 1e-9);
     try {
         return read_with(dx);  // first as it is, since a side may be given in cells
     } catch (const InputError&) {
@@ -259,7 +316,19 @@ std::optional<Case> regridded(const Case& setup, double dx) {
         }
         const auto fitting = grid.dimensions > 0 ? fitting_spacing(grid) : std::nullopt;
         if (!fitting || std::fabs(*fitting / dx - 1) > 0.2) return std::nullopt;
-        return read_with(*fitting);
+        // A side such as 2*R + 2*dx needs more, so the nearest other fits have their turn.
+        const double cells = grid.size[0] / *fitting;
+        for (int k = 0; k < 25; ++k) {
+            const double spacing =
+                k == 0 ? *fitting : grid.size[0] / (cells + (k % 2 == 1 ? k / 2 + 1 : -k / 2));
+            if (!(std::fabs(spacing / dx - 1) <= 0.2)) continue;
+            try {
+                return read_with(spacing);
+            } catch (const InputError&) {
+                continue;
+            }
+        }
+        return std::nullopt;
     }
 }
 

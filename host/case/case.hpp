@@ -1,6 +1,7 @@
 // A case once it has been read: every value in SI, every name resolved.
 #pragma once
 
+#include <numeric>
 #include <set>
 
 #include "host/base/spread.hpp"
@@ -79,18 +80,25 @@ struct TwoPhase {
 
 enum class Thermal : std::uint8_t { flux, temperature, convection, outflow };
 
-/// A face of the domain, or a body.
+/// A body, a patch of a face, or what the patches leave of a face.
 struct Surface {
     std::string name;
+    int face = -1;  ///< that it lies on, unless it is a body
+    Formula where;  ///< of a patch: not zero on it
     FaceType type = FaceType::periodic;
     VectorFormula velocity;
+    /// Of an inlet that gives this in place of a velocity, in m^3/s. `Problem` then sets
+    /// `velocity`.
+    std::optional<Formula> flow_rate;
+    bool is_developed = false;  ///< or else that flow is uniform
+    Formula profile;            ///< its speed into the domain over the flow rate, in 1/m^2
     Formula pressure;
     Thermal thermal = Thermal::flux;
     Formula temperature;           ///< the surface's, or the ambient one of convection
     Formula heat_flux;             ///< W/m^2 into the domain
     Formula coefficient;           ///< W/(m^2 K)
     Formula backflow_temperature;  ///< K, of fluid that enters by an outlet
-    std::shared_ptr<const Shape> shape;
+    ShapePointer shape;
 
     bool sets_velocity() const { return type == FaceType::wall || type == FaceType::inlet; }
     bool is_outlet() const { return type == FaceType::outlet; }
@@ -106,7 +114,13 @@ struct Surface {
                temperature.varies_in_space() || heat_flux.varies_in_space() ||
                coefficient.varies_in_space() || backflow_temperature.varies_in_space();
     }
-    std::string key() const { return (shape ? "bodies." : "boundaries.") + name; }
+    bool is_body() const { return face < 0; }
+    bool is_patch() const { return !is_body() && name != face_names[face]; }
+    std::string key() const {
+        if (is_body()) return "bodies." + name;
+        return "boundaries." + face_names[face] + (is_patch() ? ".patches." + name : "");
+    }
+    std::string velocity_key() const { return key() + (flow_rate ? ".flow_rate" : ".velocity"); }
 };
 
 struct Stop {
@@ -160,6 +174,7 @@ struct Measure {
         min,
         error,
         force,
+        flow_rate,
         heat_flow,
         nusselt,
         formula,
@@ -175,6 +190,7 @@ struct Measure {
     Formula exact;
     std::optional<Reference> reference;
     Region over;
+    int part = -1;    ///< the surface that it is over, where a face has patches
     int subject = 0;  ///< a surface, or the measurement whose history is read
     int axis = 0;
     double length = 0;  ///< m
@@ -184,7 +200,14 @@ struct Measure {
     double within = undefined;  ///< absolute
     std::string source;
 
+    bool reads_links() const { return kind >= force && kind <= nusselt; }
     bool reads_history() const { return kind >= peak; }
+};
+
+/// Stands for the contents of the file that an object of the case names.
+struct FileDigest {
+    Strings keys;  ///< that lead to the object
+    std::uint64_t value;
 };
 
 struct Case {
@@ -200,6 +223,8 @@ struct Case {
     Heat heat;
     TwoPhase phases;
     std::vector<Surface> surfaces;
+    int first_patch = first_body;   ///< among them, after the bodies
+    double voxel_size = undefined;  ///< m, of an image that the cells subdivide
     Stop stop;
     Output output;
     std::vector<Profile> profiles;
@@ -208,14 +233,34 @@ struct Case {
     std::map<std::string, double> constants;
     std::map<std::string, double> physical_constants;  ///< those that shape the solution
     std::set<std::string> keys_known;
+    std::vector<FileDigest> digests;
+    Strings warnings;  ///< from reading it, which `check` passes on
 
     int faces() const { return 2 * grid.dimensions; }
-    bool has_bodies() const { return surfaces.size() > first_body; }
-    bool is_two_phase() const { return options.model == Model::two_phase; }
-    bool has_face(FaceType type) const {
-        return std::any_of(surfaces.begin(), surfaces.begin() + faces(),
-                           [&](const Surface& face) { return face.type == type; });
+    bool has_bodies() const { return first_patch > first_body; }
+    std::vector<int> body_indices() const {
+        std::vector<int> indices(first_patch - first_body);
+        std::iota(indices.begin(), indices.end(), first_body);
+        return indices;
     }
+    /// The face itself and its patches.
+    std::vector<int> parts_of(int face) const;
+    /// Those of all faces.
+    std::vector<int> face_parts() const;
+    /// The one that holds the face's point nearest to this. Of patches that overlap, the first.
+    int part_at(int face, const Point& p) const;
+    /// Whether that is this part. All points are on part -1.
+    bool is_on(int part, const Point& p) const {
+        return part < 0 || part_at(surfaces[part].face, p) == part;
+    }
+    /// Whether a part of this face has that type.
+    bool has_on(int face, FaceType type) const;
+    bool is_open(int face) const {
+        return has_on(face, FaceType::inlet) || has_on(face, FaceType::outlet);
+    }
+    bool is_two_phase() const { return options.model == Model::two_phase; }
+    /// Whether a part of any face has it.
+    bool has_face(FaceType type) const;
     bool sources_vary_in_time() const {
         return flow.body_force.varies_in_time() || heat.source.varies_in_time() ||
                heat.loss_ambient.varies_in_time() || heat.velocity.varies_in_time();
@@ -244,6 +289,7 @@ Spread viscosities(const Case& setup);
 Case read_case(const Document& document);
 
 /// The same case on the grid nearest to `dx` that fills the domain, if one is within 20 %.
+/// Cells that subdivide voxels go on doing so, unless they are to be larger than those.
 std::optional<Case> regridded(const Case& setup, double dx);
 
 }  // namespace lbm

@@ -143,6 +143,10 @@ void Node::fail(const std::string& message) const {
         reading_->errors.push_back(error);
 }
 
+void Node::warn(const std::string& message) const {
+    reading_->warnings.push_back(reading_->document.where(path_) + ": " + message);
+}
+
 void Node::forbid(const std::string& why) const {
     if (json_ != nullptr) fail(why);
 }
@@ -200,7 +204,7 @@ Formula Node::formula(const char* unit, const Strings& variables) const {
         const auto resolve = [&](const std::string& name) {
             return meaning_of(name, variables, *reading_);
         };
-        Formula compiled(text(), resolve, reading_->document.where(path_));
+        Formula compiled(text(), resolve, reading_->document.where(path_), reading_->curves);
         reading_->check_dimension(text(), unit);
         return compiled;
     } catch (const InputError& error) {
@@ -249,6 +253,12 @@ std::int64_t Node::count(std::int64_t absent) const {
     if (!(value >= 0)) return absent;
     if (value < 1e15 && std::fabs(value - std::round(value)) < 1e-6) return std::llround(value);
     fail("must be a whole number below 1e15");
+    return absent;
+}
+
+bool Node::flag(bool absent) const {
+    if (json_ != nullptr && json_->is_boolean()) return json_->get<bool>();
+    forbid("must be true or false, without quotes");
     return absent;
 }
 

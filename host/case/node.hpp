@@ -33,6 +33,8 @@ class Reading {
 
     const Document& document;
     Strings errors;
+    Strings warnings;
+    Curves curves;
     std::set<std::string> keys_known;  ///< "section.key" for every key that was looked for
 
   private:
@@ -60,6 +62,7 @@ class Node {
     Reading& reading() const { return *reading_; }
 
     void fail(const std::string& message) const;
+    void warn(const std::string& message) const;
     /// Fails if the key is there.
     void forbid(const std::string& why) const;
     /// Fails if the key is absent.
@@ -72,6 +75,7 @@ class Node {
     double positive(const char* unit, double absent = undefined) const;
     double non_negative(const char* unit, double absent = undefined) const;
     std::int64_t count(std::int64_t absent) const;
+    bool flag(bool absent) const;
     Point point(const char* unit, int dimensions) const;
     std::string text() const;
     /// A position among `choices`, whatever the case of the letters.

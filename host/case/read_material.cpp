@@ -1,5 +1,6 @@
 #include "host/base/resources.hpp"
 #include "host/case/readers.hpp"
+#include "host/formula/table_file.hpp"
 
 namespace lbm {
 namespace {
@@ -18,7 +19,7 @@ Material tabulated(const Node& name_node, const Node& at) {
         return unknown;
     }
     const std::string file = "data/" + *name + ".csv";
-    const Table table = parse_table(std::string(resources().at(file)), file);
+    const TableFile table = parse_table(std::string(resources().at(file)), file);
     const std::vector<double>& range = table.columns[0];
     if (temperature < range.front() - 1e-9 || temperature > range.back() + 1e-9) {
         at.fail(fmt::format(

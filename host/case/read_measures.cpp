@@ -1,25 +1,11 @@
-#include "host/base/errors.hpp"
 #include "host/case/readers.hpp"
 
 namespace lbm {
 namespace {
 
-const Strings kind_names{"value", "mean",      "integral",  "max",     "min",
-                         "error", "force",     "heat_flow", "nusselt", "formula",
-                         "peak",  "time_mean", "frequency"};
-
-/// A position on a face may miss it by round-off.
-double within_domain(double position, int axis, const Grid& grid, const Node& node) {
-    const double low = grid.face_position(2 * axis);
-    const double high = grid.face_position(2 * axis + 1);
-    const double slack = 1e-6 * grid.dx;
-    if (position < low - slack || position > high + slack) {
-        node.fail(
-            fmt::format("{} = {:.6g} m is outside the domain. Keep it between {:.6g} and {:.6g} m",
-                        axis_names[axis], position, low, high));
-    }
-    return std::fmin(std::fmax(position, low), high);
-}
+const Strings kind_names{"value",   "mean",  "integral",  "max",       "min",
+                         "error",   "force", "flow_rate", "heat_flow", "nusselt",
+                         "formula", "peak",  "time_mean", "frequency"};
 
 Point read_position(const Node& node, const Grid& grid) {
     Point p = node.required(fmt::format("[{}]", joined(Strings(grid.dimensions, "0"), ", ")))
@@ -29,8 +15,9 @@ Point read_position(const Node& node, const Grid& grid) {
     return p;
 }
 
-Region read_region(const Node& node, const Grid& grid) {
-    Region region;
+void read_region(const Node& node, const Case& setup, Measure& measure) {
+    const Grid& grid = setup.grid;
+    Region& region = measure.over;
     if (node.is_object()) {
         Section section(node, "over");
         for (int axis = 0; axis < 3; ++axis) {
@@ -41,58 +28,18 @@ Region read_region(const Node& node, const Grid& grid) {
                 region[axis] = within_domain(position.number("m"), axis, grid, position);
             }
         }
-        return region;
+        return;
     }
     Strings choices{"domain"};
-    std::copy_n(face_names.begin(), 2 * grid.dimensions, std::back_inserter(choices));
-    const int face = node.choice(choices) - 1;
-    if (face >= 0) region[face / 2] = grid.face_position(face);
-    return region;
-}
-
-/// Columns headed x, y or z are positions, in a unit of their own as in "y (mm)". Without such
-/// headings the first column runs along `axis`.
-Reference interpret(Table table, int axis, int dimensions) {
-    Reference reference;
-    for (std::size_t k = 0; k < table.header.size(); ++k) {
-        std::string heading = table.header[k];
-        for (const char* mark : {"(", ")", "[", "]", "/"}) heading = replaced(heading, mark, " ");
-        const Strings words = split(trimmed(heading), ' ');
-        const auto named = std::ranges::find(axis_names, lower_case(words[0])) - axis_names.begin();
-        // In a table headed x and y along a line, y is the value.
-        const bool value = k + 1 == table.header.size() && reference.axes.size() == k;
-        if (named >= dimensions || value) continue;
-        const double scale =
-            words.size() == 1 ? 1 : parse_quantity("1 " + words.back(), "m").value_or(1);
-        for (double& position : table.columns[k]) position *= scale;
-        std::swap(table.columns[k], table.columns[reference.axes.size()]);
-        reference.axes.push_back(static_cast<int>(named));
-    }
-    if (reference.axes.empty() && axis >= 0) reference.axes = {axis};
-    if (table.columns.size() != reference.axes.size() + 1) {
-        throw InputError(
-            "the table's columns must be positions in m, headed x, y or z, and then one of values");
-    }
-    reference.table = std::move(table);
-    return reference;
-}
-
-std::optional<Reference> read_reference(const Node& node, int axis, const Grid& grid) {
-    if (!node) return std::nullopt;
-    try {
-        const Path file = file_beside(node);
-        Reference reference = interpret(
-            parse_table(read_text(file, Table::byte_limit), file.string()), axis, grid.dimensions);
-        for (std::size_t k = 0; k < reference.axes.size(); ++k) {
-            const auto [low, high] = std::ranges::minmax(reference.table.columns[k]);
-            within_domain(low, reference.axes[k], grid, node);
-            within_domain(high, reference.axes[k], grid, node);
-        }
-        return reference;
-    } catch (const InputError& error) {
-        node.fail(error.what());
-        return std::nullopt;
-    }
+    const std::vector<int> parts = setup.face_parts();
+    for (const int part : parts) choices.push_back(setup.surfaces[part].name);
+    const auto exact =
+        std::find(choices.begin() + 1, choices.end(), node.is_text() ? node.text() : "");
+    const auto chosen = exact != choices.end() ? exact - choices.begin() : node.choice(choices);
+    if (chosen == 0) return;
+    const int face = setup.surfaces[parts[chosen - 1]].face;
+    region[face / 2] = grid.face_position(face);
+    if (setup.parts_of(face).size() > 1) measure.part = parts[chosen - 1];
 }
 
 int only_free_axis(const Region& region, int dimensions) {
@@ -127,7 +74,8 @@ class Extras {
 
   private:
     Section& section_;
-    Strings left_{"at", "over", "weight", "exact", "table", "axis", "length", "after", "before"};
+    Strings left_{"at",     "over", "weight", "exact", "table",
+                  "column", "axis", "length", "after", "before"};
 };
 
 void read_field_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
@@ -138,7 +86,7 @@ void read_field_measure(const Node& form, Extras& extras, const Case& setup, Mea
         std::copy_n(at.begin(), setup.grid.dimensions, measure.over.begin());
         return;
     }
-    measure.over = read_region(extras.take("over"), setup.grid);
+    read_region(extras.take("over"), setup, measure);
     if (measure.kind == Measure::mean || measure.kind == Measure::integral) {
         if (const Node weight = extras.take("weight"))
             measure.weight = weight.formula(any_unit, fields);
@@ -149,8 +97,24 @@ void read_field_measure(const Node& form, Extras& extras, const Case& setup, Mea
     if (static_cast<bool>(exact) == static_cast<bool>(table))
         form.fail(R"(needs either "exact" or "table" beside it)");
     measure.exact = exact.formula(any_unit, fields);
+    const int axis = only_free_axis(measure.over, setup.grid.dimensions);
     measure.reference =
-        read_reference(table, only_free_axis(measure.over, setup.grid.dimensions), setup.grid);
+        read_reference(table, extras.take("column"), {measure.of, measure.over, axis}, setup.grid);
+}
+
+void read_flow_rate_measure(const Node& form, const Case& setup, Measure& measure) {
+    Strings names(setup.surfaces.size());
+    for (const int part : setup.face_parts()) names[part] = setup.surfaces[part].name;
+    measure.subject = position_among(form, names, "a face or a patch");
+    if (!setup.options.has_flow() || setup.is_two_phase())
+        form.fail(
+            R"(needs a "flow" of one phase. Use an "integral" of the velocity over the face)");
+    const Surface& part = setup.surfaces[measure.subject];
+    if (!part.is_open() && !part.is_patch() && setup.is_open(part.face)) {
+        form.warn(fmt::format(
+            "{} means that face without its patches, and nothing flows through that. Name a patch",
+            part.name));
+    }
 }
 
 void read_surface_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
@@ -158,10 +122,9 @@ void read_surface_measure(const Node& form, Extras& extras, const Case& setup, M
     const bool nusselt = measure.kind == Measure::nusselt;
     Strings names;
     for (const Surface& surface : setup.surfaces) {
-        const bool body = std::ssize(names) >= first_body;
         const bool fits =
             force || nusselt ? surface.type == FaceType::wall : surface.type != FaceType::periodic;
-        names.push_back(fits && !(nusselt && body) ? surface.name : "");
+        names.push_back(fits && !(nusselt && surface.is_body()) ? surface.name : "");
     }
     const char* what = force ? "a wall or a body" : "a body or a face other than a periodic one";
     measure.subject = position_among(form, names, nusselt ? "a wall of the domain" : what);
@@ -218,6 +181,8 @@ Measure read_measure(const std::string& name, const Node& node, const Strings& n
         node.fail("needs exactly one of " + joined(kind_names, ", "));
     } else if (measure.kind <= Measure::error) {
         read_field_measure(form, extras, setup, measure);
+    } else if (measure.kind == Measure::flow_rate) {
+        read_flow_rate_measure(form, setup, measure);
     } else if (measure.kind <= Measure::nusselt) {
         read_surface_measure(form, extras, setup, measure);
     } else if (measure.kind == Measure::formula) {
@@ -286,8 +251,11 @@ Profile read_profile(const std::string& name, const Node& node, const Case& setu
     if (section["value"]) profile.value = section["value"].formula(any_unit, fields);
     if (section["exact"]) profile.exact = section["exact"].formula(any_unit, fields);
     const auto longest = std::ranges::max_element(line, {}, [](double x) { return std::fabs(x); });
-    profile.reference =
-        read_reference(section["table"], static_cast<int>(longest - line.begin()), setup.grid);
+    ReferenceUse use{profile.value, {}, static_cast<int>(longest - line.begin())};
+    for (int axis = 0; axis < setup.grid.dimensions; ++axis) {
+        if (line[axis] == 0) use.fixed[axis] = profile.from[axis];
+    }
+    profile.reference = read_reference(section["table"], section["column"], use, setup.grid);
     return profile;
 }
 

@@ -1,4 +1,3 @@
-#include "host/base/errors.hpp"
 #include "host/case/readers.hpp"
 
 namespace lbm {
@@ -10,6 +9,17 @@ std::string type_name(const Surface& surface) {
     return face_types[static_cast<int>(surface.type)];
 }
 
+void read_flow_rate(Section& section, const Case& setup, Surface& inlet) {
+    const Node rate = section["flow_rate"];
+    if (!rate) return section["profile"].forbid(R"(needs "flow_rate" beside it)");
+    if (inlet.type != FaceType::inlet || !setup.options.has_flow())
+        rate.fail(
+            R"(applies only to an inlet of a "flow". To draw fluid out, give an inlet a negative one)");
+    const char* unit = std::array{"m^3/s", "m/s", "m^2/s", "m^3/s"}[setup.grid.dimensions];
+    inlet.flow_rate = rate.formula(unit, {"", "", "", "t"});
+    inlet.is_developed = section["profile"].choice({"uniform", "developed"}) == 1;
+}
+
 void read_motion(Section& section, const Case& setup, Surface& surface) {
     const Node velocity = section["velocity"];
     if (!setup.options.has_flow()) {
@@ -17,11 +27,14 @@ void read_motion(Section& section, const Case& setup, Surface& surface) {
     } else if (!surface.sets_velocity()) {
         velocity.forbid(fmt::format("does not apply to type \"{}\". Make it a wall or an inlet",
                                     type_name(surface)));
+    } else if (surface.flow_rate) {
+        velocity.forbid(R"(says the same as "flow_rate". Keep one of the two)");
     } else if (surface.type == FaceType::inlet) {
-        velocity.required(R"(["0.1 m/s", 0])");
+        velocity.required(R"(["0.1 m/s", 0], or give a "flow_rate")");
     }
     surface.velocity = velocity.vector_formula("m/s", variables_for(setup, Varies::in_time),
                                                setup.grid.dimensions);
+    if (surface.flow_rate) surface.velocity.component[surface.face / 2] = *surface.flow_rate;
     if (setup.is_two_phase() && surface.velocity.varies_in_time()) {
         velocity.fail(
             "a wall's velocity that changes with time is not supported with two_phase. Remove t");
@@ -62,12 +75,11 @@ void read_thermal(Section& section, const Case& setup, Surface& surface) {
     }
 }
 
-Surface read_face(const Node& node, const Case& setup) {
-    Surface face;
-    const Node absent(node.reading(), nullptr, node.path());
-    Section section(node.is_text() ? absent : node, "face");
+/// The keys that a face and a patch share.
+void read_conditions(Section& section, const Node& node, const Case& setup, Surface& face) {
     const Node type = node.is_text() ? node : section["type"].required(R"("wall")");
     face.type = static_cast<FaceType>(type.choice(face_types));
+    read_flow_rate(section, setup, face);
     read_motion(section, setup, face);
     read_thermal(section, setup, face);
     if (face.type != FaceType::outlet || !setup.options.has_flow()) {
@@ -90,7 +102,38 @@ Surface read_face(const Node& node, const Case& setup) {
             fmt::format("an {} is not supported with two_phase. Use wall, symmetry or periodic",
                         type_name(face)));
     }
-    return face;
+}
+
+void require_new_name(const std::string& name, const Node& node, const Case& setup) {
+    const auto same = std::ranges::find(setup.surfaces, name, &Surface::name);
+    if (same == setup.surfaces.end()) return;
+    node.fail(
+        fmt::format("is the name of a {}. Choose another", same->is_patch() ? "patch" : "face"));
+}
+
+void read_patches(const Node& patches, int face, Case& setup) {
+    for (const auto& [name, node] : patches.named()) {
+        require_new_name(name, node, setup);
+        Surface patch;
+        patch.name = name;
+        patch.face = face;
+        Section section(node, "patch");
+        const Node where = section["where"].required(R"("abs(y) < 0.01")");
+        patch.where = where.formula(any_unit, variables_for(setup, Varies::in_space));
+        read_conditions(section, node, setup, patch);
+        if (patch.type == FaceType::periodic || setup.surfaces[face].type == FaceType::periodic)
+            node.fail("only a whole face can be periodic. Remove the patch, or change the type");
+        if (setup.grid.dimensions == 1)
+            node.fail("needs a face with an extent, and in 1D a face is a point. Remove it");
+        setup.surfaces.push_back(patch);
+    }
+}
+
+void read_face(const Node& node, int face, Case& setup) {
+    const Node absent(node.reading(), nullptr, node.path());
+    Section section(node.is_text() ? absent : node, "face");
+    read_conditions(section, node, setup, setup.surfaces[face]);
+    read_patches(section["patches"], face, setup);
 }
 
 void read_faces(const Node& node, Case& setup) {
@@ -100,7 +143,7 @@ void read_faces(const Node& node, Case& setup) {
         const Node entry = section[face_names[face]];
         given[face] = face < setup.faces() && entry;
         if (given[face]) {
-            setup.surfaces[face] = read_face(entry, setup);
+            read_face(entry, face, setup);
         } else if (face < setup.faces()) {
             entry.fail("is missing: every face needs a type. Give it one of " +
                        joined(face_types, ", "));
@@ -109,7 +152,6 @@ void read_faces(const Node& node, Case& setup) {
                 "is not a face of a {}D domain. Remove it, or add a side to domain.size",
                 setup.grid.dimensions));
         }
-        setup.surfaces[face].name = face_names[face];
     }
     for (int face = 0; face < setup.faces(); ++face) {
         const bool periodic = setup.surfaces[face].type == FaceType::periodic;
@@ -122,71 +164,20 @@ void read_faces(const Node& node, Case& setup) {
     }
 }
 
-std::shared_ptr<const Shape> read_stl_shape(const Node& node, const Case& setup) {
-    Section section(node, "stl");
-    const Node file = section["file"].required(R"("part.stl")");
-    const Point shift = section["translate"].point(
-        "m", section["translate"].list().size() == 3 ? 3 : setup.grid.dimensions);
-    const Node unit = section["unit"];
-    const std::string unit_name = unit.is_text() ? unit.text() : "";
-    const bool bare = !unit_name.empty() &&
-                      std::isdigit(static_cast<unsigned char>(unit_name[0])) == 0 &&
-                      !node.reading().defines(unit_name);
-    const Node* culprit = &unit;
-    try {
-        const double scale = bare ? parse_quantity("1 " + unit_name, "m").value_or(undefined)
-                                  : unit.positive("m", 1);
-        if (bare && std::isnan(scale))
-            throw InputError(R"(is not a unit of length. Write one such as "mm")");
-        culprit = &file;
-        if (file && std::isfinite(scale + norm(shift)))
-            return read_stl(file_beside(file), scale, shift);
-    } catch (const InputError& error) {
-        culprit->fail(error.what());
-    }
-    return nullptr;
-}
-
-std::shared_ptr<const Shape> read_shape(Section& body, const Node& node, const Case& setup) {
-    const int dimensions = setup.grid.dimensions;
-    int shapes = 0;
-    for (const char* key : {"sphere", "box", "level_set", "stl"}) shapes += body[key] ? 1 : 0;
-    if (shapes != 1) node.fail("needs exactly one of sphere, box, level_set and stl");
-    if (body["sphere"]) {
-        Section sphere(body["sphere"], "sphere");
-        const Point centre = sphere["centre"].required("[0, 0]").point("m", dimensions);
-        return make_sphere(centre, sphere["radius"].required(R"("1 mm")").positive("m"));
-    }
-    if (body["box"]) {
-        Section box(body["box"], "box");
-        const Bounds bounds{box["min"].required("[0, 0]").point("m", dimensions),
-                            box["max"].required("[1, 1]").point("m", dimensions)};
-        for (int axis = 0; axis < dimensions && box["max"]; ++axis) {
-            if (bounds.high[axis] <= bounds.low[axis])
-                box["max"].fail("must be above min on every axis");
-        }
-        return make_box(bounds, dimensions);
-    }
-    if (body["stl"]) return read_stl_shape(body["stl"], setup);
-    return make_level_set(body["level_set"].formula("m", variables_for(setup, Varies::in_space)),
-                          setup.grid.dx);
-}
-
 void read_bodies(const Node& bodies, Case& setup) {
     for (const auto& [name, node] : bodies.named()) {
         if (setup.is_two_phase())
             node.fail("bodies are not supported with two_phase. Remove one of the two");
-        if (std::ranges::find(face_names, name) != face_names.end())
-            node.fail("is the name of a face. Choose another");
+        require_new_name(name, node, setup);
         Surface body;
         body.name = name;
         body.type = FaceType::wall;
         Section section(node, "body");
         section["type"].choice({"wall"});
-        body.shape = read_shape(section, node, setup);
+        body.shape = read_shape(section, node, name, setup);
         read_motion(section, setup, body);
         read_thermal(section, setup, body);
-        setup.surfaces.push_back(body);
+        setup.surfaces.insert(setup.surfaces.begin() + setup.first_patch++, body);
     }
 }
 
@@ -194,6 +185,10 @@ void read_bodies(const Node& bodies, Case& setup) {
 
 void read_surfaces(Section& top, Case& setup) {
     setup.surfaces.resize(first_body);
+    for (int face = 0; face < first_body; ++face) {
+        setup.surfaces[face].name = face_names[face];
+        setup.surfaces[face].face = face;
+    }
     read_faces(top["boundaries"], setup);
     read_bodies(top["bodies"], setup);
     const bool fixed_ends = setup.surfaces[0].thermal == Thermal::temperature &&

@@ -14,6 +14,24 @@ Strings variables_for(const Case& setup, Varies varies);
 /// A file named in the case, which is looked for beside the case.
 Path file_beside(const Node& name);
 
+bool is_identifier(const std::string& name);
+/// Gives the value of a constant by its name, if there is one.
+std::function<std::optional<double>(const std::string&)> constants_of(Reading& reading);
+/// Fails unless the position is in the domain. One on a face may miss it by round-off.
+double within_domain(double position, int axis, const Grid& grid, const Node& node);
+
+/// What a reference table is compared with.
+struct ReferenceUse {
+    std::optional<Formula> of;
+    Region fixed;
+    int axis;  ///< that its line runs along, or -1
+};
+std::optional<Reference> read_reference(const Node& name, const Node& column,
+                                        const ReferenceUse& use, const Grid& grid);
+
+void read_tables(const Node& tables, Case& setup);
+/// Nothing after an error.
+ShapePointer read_shape(Section& body, const Node& node, const std::string& name, Case& setup);
 Material read_material(const Node& node, const Options& options, bool buoyant);
 void read_physics(Section& top, Case& setup);
 void read_surfaces(Section& top, Case& setup);

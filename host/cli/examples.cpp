@@ -20,11 +20,18 @@ std::map<std::string, Path> shipped_cases() {
     return cases;
 }
 
+bool holds_just(const Path& file, std::string_view contents) {
+    const File stored(file, File::reading);
+    if (stored.size() != contents.size()) return false;
+    std::string bytes(contents.size(), '\0');
+    stored.read(0, bytes);
+    return bytes == contents;
+}
+
 void copy_out(const std::vector<Path>& files, const Path& folder) {
     for (const Path& file : files) {
         const Path target = folder / file.filename();
-        if (is_there(target) &&
-            read_text(target, Table::byte_limit) != resources().at(file.string())) {
+        if (is_there(target) && !holds_just(target, resources().at(file.string()))) {
             throw InputError(
                 target.string() +
                 ": is there already and differs. Move it, or choose another folder with --out");

@@ -5,13 +5,13 @@
 namespace lbm {
 namespace {
 
-Postfix parse_within_limit(const std::string& text, const Resolver& resolve) {
+Postfix parse_within_limit(const std::string& text, const Resolver& resolve, const Curves& curves) {
     if (text.size() > Formula::length_limit) {
         throw InputError(fmt::format(
             "the formula is longer than the limit of {} characters. Move parts into constants",
             Formula::length_limit));
     }
-    return parse_formula(text, resolve);
+    return parse_formula(text, resolve, curves);
 }
 
 }  // namespace
@@ -26,8 +26,9 @@ Formula::Formula(Postfix postfix, std::string origin) {
         Program{std::move(postfix), std::move(code), std::move(origin)});
 }
 
-Formula::Formula(const std::string& text, const Resolver& resolve, std::string origin)
-    : Formula(parse_within_limit(text, resolve), std::move(origin)) {
+Formula::Formula(const std::string& text, const Resolver& resolve, std::string origin,
+                 const Curves& curves)
+    : Formula(parse_within_limit(text, resolve, curves), std::move(origin)) {
     if (std::isfinite(constant_)) return;
     throw InputError(
         fmt::format("\"{}\" is not a finite number. Look for a division by zero or the root of a "
@@ -35,14 +36,14 @@ Formula::Formula(const std::string& text, const Resolver& resolve, std::string o
                     text));
 }
 
-Formula Formula::of(Op op, const std::vector<Formula>& operands) {
+Formula Formula::of(const Token& operation, const std::vector<Formula>& operands) {
     Postfix all;
     std::string origin;
     for (const Formula& operand : operands) {
         std::ranges::copy(operand.postfix(), std::back_inserter(all));
         if (origin.empty() && operand.program_) origin = operand.program_->origin;
     }
-    append(all, op);
+    append(all, operation);
     return {std::move(all), origin};
 }
 
@@ -55,7 +56,7 @@ Formula Formula::substituted(const std::function<Formula(int)>& meaning) const {
         } else if (token.op == Op::constant) {
             all.push_back(token);
         } else {
-            append(all, token.op);
+            append(all, token);
         }
     }
     return {std::move(all), program_->origin};
@@ -86,7 +87,7 @@ std::optional<std::array<Formula, field_count + 1>> Formula::linear_parts() cons
             std::vector<Formula> operands(in.size());
             std::ranges::transform(in, operands.begin(),
                                    [](const Parts& parts) { return parts.back(); });
-            out.back() = of(token.op, operands);
+            out.back() = of(token, operands);
         } else if (token.op == Op::add || token.op == Op::subtract) {
             each([&](std::size_t k) {
                 return token.op == Op::add ? in[0][k] + in[1][k] : in[0][k] - in[1][k];
@@ -104,6 +105,18 @@ std::optional<std::array<Formula, field_count + 1>> Formula::linear_parts() cons
         }
     }
     return stack.back();
+}
+
+std::vector<std::pair<const Lookup*, Formula>> Formula::curves() const {
+    std::vector<std::pair<const Lookup*, Formula>> found;
+    const Postfix all = postfix();
+    for (auto call = all.begin(); call != all.end(); ++call) {
+        if (call->op != Op::curve) continue;
+        auto first = call;
+        for (int missing = 1; missing > 0;) missing += count_operands((--first)->op) - 1;
+        found.emplace_back(call->lookup.get(), Formula(Postfix(first, call), program_->origin));
+    }
+    return found;
 }
 
 bool Formula::uses(int variable) const {

@@ -22,15 +22,20 @@ class Formula {
 
     Formula(double constant = 0) : constant_(constant) {}
     /// `origin` names the file and the key in the errors of later calls.
-    Formula(const std::string& text, const Resolver& resolve, std::string origin);
+    Formula(const std::string& text, const Resolver& resolve, std::string origin,
+            const Curves& curves = {});
 
     static Formula variable(int index) { return {Postfix{{Op::variable, index}}, ""}; }
-    static Formula of(Op op, const std::vector<Formula>& operands);
+    static Formula of(const Token& operation, const std::vector<Formula>& operands);
+    static Formula of(Op op, const std::vector<Formula>& operands) {
+        return of(Token{op}, operands);
+    }
     static bool is_reserved(const std::string& name) { return name == "pi" || is_function(name); }
 
     bool is_constant() const { return !program_; }
     bool is_zero() const { return is_constant() && constant_ == 0; }
     bool uses(int variable) const;
+    bool is_variable(int variable) const { return uses(variable) && program_->postfix.size() == 1; }
     bool varies_in_space() const { return uses(0) || uses(1) || uses(2); }
     bool varies_in_time() const { return uses(time_variable); }
 
@@ -48,6 +53,8 @@ class Formula {
 
     /// Its factor for each field, and last the rest, if it is linear in the fields and has no time.
     std::optional<std::array<Formula, field_count + 1>> linear_parts() const;
+    /// The curves that it looks up, each with its argument.
+    std::vector<std::pair<const Lookup*, Formula>> curves() const;
     /// The same for all copies of a formula that is no constant.
     const void* identity() const { return program_.get(); }
     Code code() const { return compile(postfix()); }

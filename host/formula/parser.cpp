@@ -16,6 +16,7 @@ struct Function {
 
     Op op;
     Form form = plain;
+    std::shared_ptr<const Lookup> curve{};
 
     /// After its `count` arguments.
     void append_to(Postfix& postfix, int count) const {
@@ -23,6 +24,16 @@ struct Function {
             postfix.push_back({Op::constant, 0, constant});
             append(postfix, how);
         };
+        if (curve) {
+            const Token& argument = postfix.back();
+            if (argument.op == Op::constant && !curve->covers(argument.constant)) {
+                throw InputError(fmt::format(
+                    "{}({:.6g}) is beyond its table, which runs from {:.6g} to {:.6g} in SI. Add "
+                    "rows to it",
+                    curve->name, argument.constant, curve->low, curve->high));
+            }
+            return append(postfix, {op, 0, 0, curve});
+        }
         if (form == rounded) with_constant(0.5, Op::add);
         for (int k = 0; k < (form >= of_many ? count - 1 : 1); ++k) append(postfix, op);
         if (form == mean) with_constant(count, Op::divide);
@@ -81,6 +92,11 @@ double call_with_one(void* function, double a) {
 
 double call_with_two(void* function, double a, double b) {
     return call_with_many(function, std::array{a, b}.data(), 2);
+}
+
+/// A table is looked up only once its argument is known to be a constant or not.
+double call_later(void* /*function*/, double /*a*/) {
+    return 0;
 }
 
 void define_names(mu::Parser& parser) {
@@ -150,12 +166,17 @@ Postfix translate(const mu::ParserByteCode& bytecode) {
 
 }  // namespace
 
-Postfix parse_formula(const std::string& text, const Resolver& resolve) {
+Postfix parse_formula(const std::string& text, const Resolver& resolve, const Curves& curves) {
     if (assigns(text)) throw InputError("a formula cannot assign. Compare with ==");
     mu::Parser parser;
     std::map<std::string, double> numbers;  // of the variables; the parser holds their addresses
+    std::map<std::string, Function> tabulated;
     try {
         define_names(parser);
+        for (const auto& [name, curve] : curves) {
+            tabulated[name] = {Op::curve, Function::plain, curve};
+            parser.DefineFunUserData(name, call_later, &tabulated[name], false);
+        }
         parser.SetExpr(replaced(replaced(replaced(text, "**", "^"), "−", "-"), "π", "pi"));
         const mu::varmap_type names = parser.GetUsedVar();
         for (const auto& [name, unbound] : names) {

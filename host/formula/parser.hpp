@@ -1,6 +1,7 @@
 // From the text of a formula to its operations, through muParser's bytecode.
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "host/formula/postfix.hpp"
@@ -15,8 +16,11 @@ struct Meaning {
 
 using Resolver = std::function<Meaning(const std::string& name)>;
 
+/// The functions that a case defines by tables, by name.
+using Curves = std::map<std::string, std::shared_ptr<const Lookup>>;
+
 /// Throws `InputError` if the text is no formula.
-Postfix parse_formula(const std::string& text, const Resolver& resolve);
+Postfix parse_formula(const std::string& text, const Resolver& resolve, const Curves& curves);
 
 bool is_function(const std::string& name);
 

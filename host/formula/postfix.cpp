@@ -63,6 +63,10 @@ Fragment apply(Token token, std::vector<Fragment> operands) {
         throw InputError("the formula is nested too deeply. Write it in a simpler way");
     result.code.push_back({token.op, 0, place[0], place[1], place[2],
                            static_cast<std::uint16_t>(token.variable), token.constant});
+    if (!token.lookup) return result;
+    result.code.back().constant = static_cast<double>(token.lookup->data.size());
+    for (const double datum : token.lookup->data)
+        result.code.push_back({Op::datum, 0, 0, 0, 0, 0, datum});
     return result;
 }
 
@@ -109,11 +113,11 @@ std::vector<Part> parts_for_lines(const Postfix& postfix) {
 
 }  // namespace
 
-void append(Postfix& postfix, Op op) {
-    const int count = count_operands(op);
+void append(Postfix& postfix, const Token& operation) {
+    const int count = count_operands(operation.op);
     const bool known = std::all_of(postfix.end() - count, postfix.end(),
                                    [](const Token& token) { return token.op == Op::constant; });
-    postfix.push_back({op});
+    postfix.push_back(operation);
     if (!known) return;
     const Code code = compile(pop(postfix, count + 1));
     const double unused = 0;

@@ -4,6 +4,7 @@
 #include <functional>
 #include <span>
 
+#include "host/formula/lookup.hpp"
 #include "kernels/device/formula.hpp"
 
 namespace lbm {
@@ -12,12 +13,16 @@ struct Token {
     Op op;
     int variable = 0;
     double constant = 0;
+    std::shared_ptr<const Lookup> lookup{};
 };
 
 using Postfix = std::vector<Token>;
 
 /// Adds an operation on the last operands. If those are constants, its value takes their place.
-void append(Postfix& postfix, Op op);
+void append(Postfix& postfix, const Token& operation);
+inline void append(Postfix& postfix, Op op) {
+    append(postfix, Token{op});
+}
 
 Code compile(std::span<const Token> postfix);
 

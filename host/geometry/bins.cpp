@@ -4,6 +4,20 @@
 
 namespace lbm {
 
+Grid Bins::grid_over(std::span<const Bounds> boxes) {
+    Bounds all = Bounds::empty();
+    for (const Bounds& box : boxes) all.include(box);
+    Grid grid{.dimensions = 3, .origin = all.low, .dx = std::ranges::max(all.size())};
+    if (!(grid.dx > 1e-200 && grid.dx < 1e200)) return {.dimensions = 3, .dx = 1};
+    // A bin is two cells wide.
+    while (grid.count() < 16 * std::ssize(boxes)) {
+        grid.dx /= 1.26;
+        for (int axis = 0; axis < 3; ++axis)
+            grid.cells[axis] = std::llround(all.size()[axis] / grid.dx) + 1;
+    }
+    return grid;
+}
+
 Bins::Bins(const Grid& grid, std::span<const Bounds> boxes)
     : dimensions_(grid.dimensions), origin_(grid.origin) {
     if (boxes.empty()) return;

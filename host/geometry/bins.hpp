@@ -11,6 +11,9 @@ class Bins {
     /// The bins cover the grid's domain, and the outer ones all that lies beyond.
     Bins(const Grid& grid, std::span<const Bounds> boxes);
 
+    /// The bins cover the boxes, and are about as many.
+    explicit Bins(std::span<const Bounds> boxes) : Bins(grid_over(boxes), boxes) {}
+
     /// The boxes that may hold the point, in rising order.
     std::span<const std::uint32_t> near(const Point& p) const {
         if (entries_.empty()) return {};
@@ -19,6 +22,7 @@ class Bins {
     }
 
   private:
+    static Grid grid_over(std::span<const Bounds> boxes);
     Index3 bin_of(const Point& p) const {
         Index3 bin{};
         for (int axis = 0; axis < dimensions_; ++axis) {

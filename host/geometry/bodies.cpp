@@ -20,27 +20,19 @@ Bodies::Bodies(const Grid& grid, const std::array<FaceType, first_body>& faces,
     }
     for (int surface = first_body; surface < first_body + std::ssize(shapes); ++surface) {
         const Shape& shape = *shapes[surface - first_body];
-        Box copies{{}, {1, 1, 1}};
-        for (int axis = 0; axis < grid_.dimensions; ++axis) {
-            // A level set has no bounds: its formula is taken as it stands within the domain.
-            if (!grid_.periodic[axis] || shape.is_level_set()) continue;
-            copies.begin[axis] =
-                shape.bounds.high[axis] > grid_.face_position(2 * axis + 1) ? -1 : 0;
-            copies.end[axis] = shape.bounds.low[axis] < grid_.origin[axis] ? 2 : 1;
-        }
-        copies.for_each([&](const Index3& copy) {
-            Point shift{};
-            for (int axis = 0; axis < 3; ++axis)
-                shift[axis] = static_cast<double>(copy[axis]) * grid_.size[axis];
+        // A shape without bounds is taken as it stands within the domain, and so is an image.
+        const bool stands = shape.is_unbounded() || shape.kind == Shape::stepped;
+        for (const Point& shift :
+             stands ? std::vector<Point>(1) : periodic_shifts(shape.bounds, grid_))
             images_.push_back({&shape, shift, surface});
-        });
+        are_stepped_ &= shape.kind == Shape::stepped;
     }
     std::vector<Bounds> boxes;
     const Point slack = skin * grid_.dx * Point{1, 1, 1};  // for the rounding of a shift
     for (int image = 0; image < std::ssize(images_); ++image) {
         const auto& [shape, shift, surface] = images_[image];
-        (shape->is_level_set() ? level_sets_ : bounded_).push_back(image);
-        if (!shape->is_level_set())
+        (shape->is_unbounded() ? unbounded_ : bounded_).push_back(image);
+        if (!shape->is_unbounded())
             boxes.push_back(
                 {shape->bounds.low + shift - slack, shape->bounds.high + shift + slack});
     }
@@ -79,7 +71,7 @@ Bodies::Probe Bodies::probe_bounded(const Point& within) const {
 int Bodies::image_at(const Point& p) const {
     const Point within = folded(p);
     const int bounded = probe_bounded(within).image;
-    for (const int image : level_sets_) {
+    for (const int image : unbounded_) {
         if (image < bounded && images_[image].shape->inside(within)) return image;
     }
     return bounded;
@@ -114,7 +106,7 @@ void Bodies::probe(std::span<const Point> points, std::span<Probe> probes) const
         open[k] = k;
     }
     std::size_t left = count;
-    for (const int image : level_sets_) {
+    for (const int image : unbounded_) {
         const std::size_t before = std::exchange(left, 0);
         for (std::size_t k = 0; k < before; ++k) {
             if (probes[open[k]].image < image) continue;

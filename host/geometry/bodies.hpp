@@ -81,6 +81,10 @@ class Bodies {
 
     const Grid& grid() const { return grid_; }
 
+    /// Whether all bodies are made of whole cells, so that none is cut.
+    bool are_stepped() const { return are_stepped_; }
+    bool are_mirrored_in(int face) const { return faces_[face] == FaceType::symmetry; }
+
     /// The surface whose body holds the point, or -1.
     int holder(const Point& p) const;
     void holders(std::span<const Point> points, std::span<int> surfaces) const;
@@ -97,6 +101,8 @@ class Bodies {
     /// The cells of `box` and three more all round, on this case's grid or a coarser one.
     Solids solids(const Grid& grid, const Box& box) const;
     FluidPart fluid_part(const Point& centre, const Region& region) const;
+    /// That of a cell's tile, just within the face, as a body may end on it.
+    FluidPart open_part(int face, const Index3& cell) const;
     /// Calls `add(surface, area)` for the wetted surface in a cell, with areas in cell faces.
     void measure_area(const Point& centre, const std::function<void(int, double)>& add) const;
 
@@ -161,8 +167,9 @@ class Bodies {
     Bounds unfolded_;                 ///< the points that folding leaves where they are
     std::array<Point, 8> corners_{};  ///< of a square or cube from -1 to 1
     std::vector<Image> images_;
-    std::vector<int> level_sets_;  ///< the images without bounds
-    std::vector<int> bounded_;     ///< the others, as `bins_` numbers them
+    bool are_stepped_ = true;
+    std::vector<int> unbounded_;  ///< the images without bounds
+    std::vector<int> bounded_;    ///< the others, as `bins_` numbers them
     Bins bins_;
 };
 

@@ -20,6 +20,9 @@ class Bracket {
           trial_(newest_.at / 2),
           steps_(0) {}
 
+    /// Makes the second trial the neighbour of the first.
+    void expect_middle() { steps_ = -1; }
+
     bool is_closed() const { return std::fabs(newest_.at - opposite_.at) <= 1; }
     double outside() const { return unit_ * std::min(newest_.at, opposite_.at); }
     double inside() const { return unit_ * std::max(newest_.at, opposite_.at); }
@@ -38,7 +41,9 @@ class Bracket {
         const double per_rise = 1 / (c.level - b.level);
         const double phi = (a.level - b.level) * per_rise;
         double step = (b.at - a.at) / 2;
-        if (++steps_ <= patience && phi * phi < xi && square(1 - phi) < 1 - xi) {
+        if (++steps_ == 0) {
+            step = 0;
+        } else if (steps_ <= patience && phi * phi < xi && square(1 - phi) < 1 - xi) {
             step = a.level * per_rise *
                    ((b.at - a.at) * c.level / (a.level - b.level) +
                     (c.at - a.at) * b.level / (c.level - a.level));

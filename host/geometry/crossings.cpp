@@ -47,7 +47,11 @@ void Bodies::find_entries(std::span<Entry> entries, int halvings) const {
     count = 0;
     for (std::size_t k = 0; k < entries.size(); ++k) {
         brackets[k] = {entries[k].start_level, entries[k].end.level, halvings};
-        if (entries[k].end.image != none && !brackets[k].is_closed()) open[count++] = k;
+        if (entries[k].end.image == none) continue;
+        // A level that jumps gives no hint, but from node to node it jumps halfway.
+        if (images_[entries[k].end.image].shape->kind == Shape::stepped)
+            brackets[k].expect_middle();
+        if (!brackets[k].is_closed()) open[count++] = k;
     }
     while (count > 0) {
         evaluate([&](std::size_t k) { return brackets[k].trial(); });

@@ -6,6 +6,7 @@ namespace lbm {
 
 std::vector<CutCell> cut_cells(const Bodies& bodies, const Solids& solids, const Box& cells,
                                const Region& region) {
+    if (bodies.are_stepped() && region == Region{}) return {};
     return collect_in_parallel(cells, [&](const Box& piece) {
         std::vector<CutCell> found;
         solids.for_each_near_surface(piece, [&](const Index3& cell) {

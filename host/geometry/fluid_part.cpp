@@ -107,6 +107,13 @@ FluidPart Bodies::fluid_part(const Point& centre, const Region& region) const {
     return part;
 }
 
+FluidPart Bodies::open_part(int face, const Index3& cell) const {
+    const Point centre = grid_.on_face(face, grid_.wrap(cell)) + 1e-3 * grid_.dx * inward(face);
+    Region plane;
+    plane[face / 2] = centre[face / 2];
+    return fluid_part(centre, plane);
+}
+
 /// The area is the sum over the axes of the integral of |n_a| over its projection along a.
 void Bodies::measure_area(const Point& centre, const std::function<void(int, double)>& add) const {
     std::array<Crossing, Bundle::most> crossings;

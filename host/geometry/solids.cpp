@@ -115,6 +115,7 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
     solids.cells_of.assign(images_.back().surface + 1, 0);
     mark_inside(solids, grid, box);
     solids.mark_near(grid.dimensions);
+    if (are_stepped_) return solids;
     mark_touching(solids, grid);
     solids.mark_near(grid.dimensions);
     return solids;

@@ -45,9 +45,9 @@ class ThinSearch {
         const Box reached = cells_reached(shape_, grid_);
         size_ = static_cast<double>(std::ranges::max(reached.size()));
         // A level set also has its gradient to go by, and so needs fewer.
-        const std::int64_t points = shape.is_level_set() ? 1 << 19 : 1 << 22;
+        const std::int64_t points = shape.kind == Shape::level_set ? 1 << 19 : 1 << 22;
         tries_ = std::clamp<std::int64_t>(points / (reached.count() + 1), 1,
-                                          shape.is_level_set() ? 16 : 256);
+                                          shape.kind == Shape::level_set ? 16 : 256);
         around({}, 1, grid_.dimensions).for_each([&](const Index3& e) {
             if (e > Index3{}) directions_.push_back((1 / std::sqrt(inner(e, e))) * e);
         });
@@ -64,7 +64,7 @@ class ThinSearch {
             if (((cell[0] | cell[1] | cell[2]) & 1) == 0) even.push_back(cell);
         });
         std::vector<Missed> missed = sample(sampled);
-        if (!shape_.is_level_set()) return missed;
+        if (shape_.kind != Shape::level_set) return missed;
         std::vector<bool> taken(cells.count());
         for (const Missed& point : missed) taken[cells.index(point.cell)] = true;
         std::erase_if(even, [&](const Index3& cell) { return taken[cells.index(cell)]; });
@@ -143,14 +143,14 @@ class ThinSearch {
             points.clear();
             for (auto& [cell, scatter] : open)
                 points.push_back(grid_.centre(cell) + 0.5 * grid_.dx * scatter.next());
-            if (shape_.is_level_set()) {
+            if (shape_.kind == Shape::level_set) {
                 shape_.levels(points, std::span(levels).first(points.size()));
             } else {
                 bodies_.holders(points, holders);
             }
             std::size_t left = 0;
             for (std::size_t k = 0; k < points.size(); ++k) {
-                if (shape_.is_level_set() ? levels[k] >= 0 : holders[k] < 0) {
+                if (shape_.kind == Shape::level_set ? levels[k] >= 0 : holders[k] < 0) {
                     open[left++] = open[k];
                 } else if (is_missed(points[k])) {
                     missed.push_back({open[k].first, points[k]});
@@ -323,7 +323,7 @@ class ThinSearch {
 }  // namespace
 
 bool may_have_thin_parts(const Shape& shape) {
-    return shape.digest != 0 || std::isinf(shape.thickness);
+    return shape.kind == Shape::mesh || shape.kind == Shape::level_set;
 }
 
 Box cells_reached(const Shape& shape, const Grid& grid) {

@@ -12,7 +12,7 @@ struct ThinPart {
     double refinement = 0;
 };
 
-/// Not so a sphere or a box, whose one thickness is known.
+/// Not so a shape whose thickness is known, or that is made of cells.
 bool may_have_thin_parts(const Shape& shape);
 
 /// The cells of the case's grid that a body may reach into.

@@ -59,7 +59,8 @@ Flows flows_of(const Solver& solver) {
             sums.passing += gauge.size_of(std::exchange(cell_volume, {}));
     };
     solver.walls.for_each([&](const WallLink& link) {
-        if (surfaces_of(link).empty()) return;
+        if (surfaces_of(link).empty() || (is_tight(solver, link) && !setup.options.has_heat()))
+            return;
         if (link.cell != std::exchange(cell, link.cell)) end_cell();
         // At an edge, only an open face lets anything through.
         const int index = *std::ranges::max_element(
@@ -110,11 +111,11 @@ double mass_imbalance(const Plan& plan, const Flows& flows) {
     double scale = std::max(flows.passing / 2, typical_flow(plan));
     // A run may end just as its inflow turns round.
     const Case& setup = plan.setup;
-    for (int face = 0; face < setup.faces(); ++face) {
-        if (setup.surfaces[face].type != FaceType::inlet) continue;
-        const Opening opening = opening_of(setup, plan.samples, face);
-        scale = std::fmax(scale, opening.mean_speed * opening.share * plan.samples.areas[face] *
-                                     plan.dt / setup.grid.cell_volume());
+    for (const int part : setup.face_parts()) {
+        if (setup.surfaces[part].type != FaceType::inlet) continue;
+        const Opening opening = opening_of(setup, plan.samples, part);
+        scale = std::fmax(scale,
+                          opening.mean_speed * opening.area * plan.dt / setup.grid.cell_volume());
     }
     return scale > 1e-12 ? std::fabs(balance.net) / scale : 0;
 }

@@ -26,7 +26,8 @@ std::vector<Contact> contacts_of(const Plan& plan, const Point& p) {
             const Crossing crossing = plan.bodies.cross(p, p + step, 20);
             contacts.push_back({crossing.surface, crossing.at, crossing.mirror, crossing.fraction});
         } else if (to_face < 1 && !grid.periodic[face / 2]) {
-            contacts.push_back({face, p + to_face * step, {1, 1, 1}, to_face});
+            contacts.push_back(
+                {plan.setup.part_at(face, p), p + to_face * step, {1, 1, 1}, to_face});
         }
     }
     return contacts;
@@ -48,7 +49,7 @@ class BoundedField {
                 if (region[face / 2].has_value() != own ||
                     std::fabs(p[face / 2] - grid_.face_position(face)) > 1e-9 * grid_.dx)
                     continue;
-                if (const auto value = prescribed(face, p)) return *value;
+                if (const auto value = prescribed(plan_.setup.part_at(face, p), p)) return *value;
             }
         }
         return along(grid_.dimensions - 1, p, {});
@@ -113,7 +114,7 @@ class BoundedField {
             return surface.pressure.at(p, time_) - plan_.reference_pressure(p);
         if (field_ <= uz && surface.sets_velocity())
             return surface.velocity.component[field_].at(p, time_);
-        if (field_ == index / 2 && surface.type == FaceType::symmetry) return 0;
+        if (field_ == surface.face / 2 && surface.type == FaceType::symmetry) return 0;
         return std::nullopt;
     }
 
@@ -133,9 +134,10 @@ class BoundedField {
 
     /// `nodes` are in order of their distance from the face.
     double on_face(int face, Point p, std::span<const double> nodes) const {
-        const Surface& surface = plan_.setup.surfaces[face];
+        const int part = plan_.setup.part_at(face, p);
+        const Surface& surface = plan_.setup.surfaces[part];
         p[face / 2] = grid_.face_position(face);
-        if (const auto value = prescribed(face, p)) return *value;
+        if (const auto value = prescribed(part, p)) return *value;
         if (field_ == temperature && surface.thermal == Thermal::convection) {
             // Robin's condition, with the slope of a parabola through the face and two nodes.
             const double biot =
@@ -147,7 +149,7 @@ class BoundedField {
         const bool sloped = field_ == phase ||
                             (surface.type == FaceType::symmetry && field_ <= uz) ||
                             (field_ == temperature && surface.thermal == Thermal::flux);
-        return sloped ? limited_at_slope(nodes, slope_at(face, p, 0))
+        return sloped ? limited_at_slope(nodes, slope_at(part, p, 0))
                       : limited_extrapolation(nodes);
     }
 

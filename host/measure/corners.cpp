@@ -11,22 +11,30 @@ std::vector<double> temperature_jumps(const Solver& solver) {
 
     std::vector<double> steps(2 * surfaces.size());  // the largest down, and the largest up
     std::vector<std::pair<int, double>> met;         // by the links of one cell
+    const auto meet = [&](int surface, const Point& p) {
+        if (!is_held(surfaces[surface])) return;
+        const double own = surfaces[surface].temperature.at(p, solver.time());
+        for (const auto& [other, warmth] : met) {
+            if (other == surface) continue;
+            for (const auto& [which, step] :
+                 {std::pair{surface, own - warmth}, {other, warmth - own}}) {
+                double& largest = steps[2 * which + (step > 0 ? 0 : 1)];
+                largest = std::max(largest, std::fabs(step));
+            }
+        }
+        met.emplace_back(surface, own);
+    };
     Index3 cell{};
     solver.walls.for_each([&](const WallLink& link) {
         if (link.cell != std::exchange(cell, link.cell)) met.clear();
-        for (const int surface : surfaces_of(link)) {
-            if (!is_held(surfaces[surface])) continue;
-            const double own = solver.rules.temperature(link, surface, solver.time());
-            for (const auto& [other, warmth] : met) {
-                if (other == surface) continue;
-                for (const auto& [which, step] :
-                     {std::pair{surface, own - warmth}, {other, warmth - own}}) {
-                    double& largest = steps[2 * which + (step > 0 ? 0 : 1)];
-                    largest = std::max(largest, std::fabs(step));
-                }
-            }
-            met.emplace_back(surface, own);
-        }
+        solver.walls.for_each_piece(
+            link, [&](const Piece& piece) { meet(piece.surface, piece.centroid); });
+        // A patch may end just between two tiles.
+        if (link.body != nullptr || link.face_count != 1) return;
+        const Index3 beside = link.cell - solver.walls.stencil.direction[link.direction];
+        const int next = solver.plan.patchwork.owner(link.face_list[0], beside);
+        if (next != link.part_list[0] && !solver.walls.solid(beside + inward(link.face_list[0])))
+            meet(next, solver.walls.midpoint(link));
     });
     ranks::maximum(steps);
     for (std::size_t k = 0; k < jumps.size(); ++k) {

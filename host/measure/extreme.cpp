@@ -10,6 +10,7 @@ Extreme::Extreme(const Solver& solver, const Measure& measure)
     : solver_(solver),
       grid_(solver.plan.setup.grid),
       region_(measure.over),
+      part_(measure.part),
       sign_(measure.kind == Measure::max ? 1 : -1),
       height_(sign_ * of_deviations(solver.plan, measure.of)) {
     if (region_ == Region{})
@@ -38,7 +39,7 @@ Extreme::Best Extreme::best_of(const Box& nodes) const {
         Best best;
         piece.for_each([&](const Index3& cell) {
             const Point p = point_of(grid_, region_, cell);
-            if (solver_.solids.solid(cell)) return;
+            if (solver_.solids.solid(cell) || !solver_.plan.setup.is_on(part_, p)) return;
             if (solver_.solids.near_surface(cell) && is_hidden(fields, p)) return;
             best = std::max(best, candidate(cell, height_at(fields, p)));
         });
@@ -139,7 +140,9 @@ Extreme::Spot Extreme::climb(const Fields& fields, Spot spot, int halvings) cons
                 std::ldexp(grid_.dx, -halving) * unit_step(axis, move % 2 == 0 ? 1 : -1);
             const auto is_far = [&](double offset) { return std::fabs(offset) > 0.99 * grid_.dx; };
             for (std::optional<Spot>& trial : moves(spot, step)) {
-                if (!trial || std::ranges::any_of(trial->at - start, is_far)) continue;
+                if (!trial || std::ranges::any_of(trial->at - start, is_far) ||
+                    !solver_.plan.setup.is_on(part_, trial->at))
+                    continue;
                 trial->height = height_at(fields, trial->at);
                 if (trial->height > spot.height) spot = *trial;
             }

@@ -45,6 +45,7 @@ class Extreme {
     const Solver& solver_;
     const Grid& grid_;
     Region region_;
+    int part_;
     double sign_;
     Formula height_;  ///< which is to be greatest
     std::unique_ptr<Loaded> on_device_;

@@ -39,17 +39,21 @@ std::string why_no_value(const Case& setup, const Measure& measure,
         return "has no value, as its window holds too little history or no two periods. Run for "
                "longer";
     }
-    if (measure.kind >= Measure::force && measure.kind <= Measure::nusselt && last_row[1] == 0)
-        return "has no value before the first step";
+    if (measure.reads_links() && last_row[1] == 0) return "has no value before the first step";
     return "has no finite value and is left out. Look for a division by zero, a weight that sums "
            "to zero, or a region without fluid";
 }
 
-/// Whether the parabola through the top samples rises well above them.
+/// Whether the parabola through the top samples rises well above them, or they are so far apart
+/// that a higher peak may hide between two.
 bool peak_is_guessed(const TimeSeries& series, double peak) {
     if (series.empty()) return false;
     const auto [low, high] = std::ranges::minmax(series, {}, &Sample::value);
-    return peak - high.value > 0.02 * (high.value - low.value);
+    const auto top = std::ranges::max_element(series, {}, &Sample::value);
+    const bool is_inner = top != series.begin() && top + 1 != series.end();
+    const double drop = is_inner ? high.value - std::min(top[-1].value, top[1].value) : 0;
+    return peak - high.value > 0.02 * (high.value - low.value) ||
+           (drop > 0.3 * (high.value - low.value) && drop > 1e-6 * std::fabs(peak));
 }
 
 }  // namespace
@@ -64,28 +68,29 @@ class Measurer::Builder {
           grid_(setup_.grid),
           gauge_(solver_) {
         for (const Measure& measure : setup_.measures) {
-            if (measure.kind >= Measure::force && measure.kind <= Measure::nusselt)
+            if (measure.reads_links() && measure.kind != Measure::flow_rate)
                 links_[measure.subject];
         }
         if (links_.empty()) return;
         solver_.walls.for_each([&](const WallLink& link) {
-            for (const int surface : surfaces_of(link)) {
-                if (links_.contains(surface)) links_[surface].push_back(link);
-            }
+            solver_.walls.for_each_piece(link, [&](const Piece& piece) {
+                if (links_.contains(piece.surface)) links_[piece.surface].push_back(link);
+            });
         });
     }
 
     Gauge build() {
-        std::map<Region, std::vector<int>> integrals;
+        std::map<std::pair<Region, int>, std::vector<int>> integrals;
         for (int k = 0; k < std::ssize(setup_.measures); ++k) {
             const Measure& measure = setup_.measures[k];
             if (measure.kind == Measure::mean || measure.kind == Measure::integral) {
-                integrals[measure.over].push_back(k);
+                integrals[{measure.over, measure.part}].push_back(k);
             } else {
                 add(k, measure);
             }
         }
-        for (const auto& [region, measures] : integrals) add_integrals(region, measures);
+        for (const auto& [over, measures] : integrals)
+            add_integrals(over.first, over.second, measures);
         return gauge_.finish(true);
     }
 
@@ -114,11 +119,13 @@ class Measurer::Builder {
         } else if (measure.kind == Measure::error) {
             add_error(k, measure);
         } else if (measure.kind == Measure::force) {
-            const bool displaces =
-                surface >= first_body && (!solver_.plan.force.component[measure.axis].is_zero() ||
-                                          setup_.surfaces[surface].velocity.varies_in_time());
+            const bool displaces = setup_.surfaces[surface].is_body() &&
+                                   (!solver_.plan.force.component[measure.axis].is_zero() ||
+                                    setup_.surfaces[surface].velocity.varies_in_time());
             report(k, force_on(gauge_, surface, measure.axis, links_[surface],
                                displaces ? std::span(cut({})) : std::span<const CutCell>()));
+        } else if (measure.kind == Measure::flow_rate) {
+            report(k, flow_through(gauge_, surface));
         } else if (measure.kind == Measure::heat_flow) {
             report(k, heat_flow(surface));
         } else if (measure.kind == Measure::nusselt) {
@@ -126,14 +133,14 @@ class Measurer::Builder {
         }
     }
 
-    void add_integrals(const Region& region, const std::vector<int>& measures) {
+    void add_integrals(const Region& region, int part, const std::vector<int>& measures) {
         std::vector<Formula> formulas;
         for (const int k : measures) {
             const Measure& measure = setup_.measures[k];
             formulas.push_back(meaning(measure.weight * measure.of));
             if (measure.kind == Measure::mean) formulas.push_back(meaning(measure.weight));
         }
-        const std::vector<Signal> sums = integrate(gauge_, region, cut(region), formulas);
+        const std::vector<Signal> sums = integrate(gauge_, region, part, cut(region), formulas);
         const auto free_axes =
             std::count(region.begin(), region.begin() + grid_.dimensions, std::nullopt);
         auto next = sums.begin();
@@ -165,10 +172,10 @@ class Measurer::Builder {
                                  Formula::of(Op::pow, {exact, 2})};
         std::vector<Signal> sums(2);
         if (!reference) {
-            sums = sum_over_nodes(gauge_, measure.over, squares);
+            sums = sum_over_nodes(gauge_, measure.over, measure.part, squares);
         } else if (is_dense(*reference)) {
             sums =
-                sum_over_nodes(gauge_, measure.over, squares, reference->axes[0],
+                sum_over_nodes(gauge_, measure.over, measure.part, squares, reference->axes[0],
                                [&](double at) { return reference->table.interpolate(0, at, 1); });
         } else {
             Point base = grid_.middle();
@@ -193,7 +200,7 @@ class Measurer::Builder {
             const bool slivers_count = !solver_.plan.heating.is_zero() ||
                                        setup_.heat.loss_coefficient != 0 ||
                                        wall.temperature.varies_in_time();
-            if (surface >= first_body && wall.is_isothermal() && slivers_count)
+            if (wall.is_body() && wall.is_isothermal() && slivers_count)
                 sum += heat_into_slivers(gauge_, surface, cut({}));
             return sum;
         }
@@ -237,8 +244,7 @@ std::vector<double> Measurer::row(std::int64_t step, std::span<const double> rea
     }
     // These come from what passed along the links in the last step.
     for (std::size_t k = 0; k < values.size() && step == 0 && !setup_.grid.wet; ++k) {
-        const Measure::Kind kind = setup_.measures[k].kind;
-        if (kind >= Measure::force && kind <= Measure::nusselt) values[k] = undefined;
+        if (setup_.measures[k].reads_links()) values[k] = undefined;
     }
     for (const auto& [k, extreme] : extremes_) values[k] = extreme();
     for (const int k : setup_.measure_order) {

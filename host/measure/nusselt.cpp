@@ -11,16 +11,16 @@ Nusselt::Nusselt(GaugeBuilder& gauge, const Measure& measure, std::span<const Wa
     const Solver& solver = gauge.solver;
     const Grid& grid = plan_.setup.grid;
     const int axis = measure.axis;
-    const int face = measure.subject;
+    const int wall = measure.subject;
     std::vector<std::array<Signal, sums>> stations(grid.cells[axis]);
     for (const WallLink& link : links) {
         auto& station = stations[link.cell[axis]];
-        station[watts] += heat_flow_along(gauge, face, link);
+        station[watts] += heat_flow_along(gauge, wall, link);
         if (length_squared(solver.layout.stencil.direction[link.direction]) > 1) continue;
-        Point p = grid.centre(link.cell);
-        p[face / 2] = grid.face_position(face);
-        station[wall_cells] += 1;
-        station[wall_warmth] += Interpolation(solver, p).signal(gauge, temperature);
+        const Piece piece = solver.walls.piece_of(link, wall);
+        station[wall_cells] += piece.area;
+        station[wall_warmth].add(Interpolation(solver, piece.centroid).signal(gauge, temperature),
+                                 piece.area);
     }
     const Formula speed = of_deviations(plan_, first_field + axis);
     const Formula warmth = Formula::variable(first_field + int{temperature});

@@ -101,7 +101,7 @@ Box cells_of(const Solver& solver, const Region& region) {
     return cells.overlap(solver.block);
 }
 
-std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region,
+std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region, int part,
                                    std::span<const Formula> formulas, int axis,
                                    const std::function<double(double)>& given) {
     const Solver& solver = gauge.solver;
@@ -110,7 +110,8 @@ std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region,
         std::vector<Place> places;
         cells_of(solver, region).for_each([&](const Index3& cell) {
             const Point p = point_of(grid, region, cell);
-            if (!solver.solids.solid(cell)) places.push_back({p, 1, given ? given(p[axis]) : 0});
+            if (!solver.solids.solid(cell) && solver.plan.setup.is_on(part, p))
+                places.push_back({p, 1, given ? given(p[axis]) : 0});
         });
         return sum_over_places(gauge, places, formulas);
     }
@@ -127,13 +128,24 @@ std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region,
 }
 
 /// The domain is the sum over its nodes, mended in the cut cells and at wet ends.
-std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region,
+std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region, int part,
                               std::span<const CutCell> cut, std::span<const Formula> formulas) {
     const Solver& solver = gauge.solver;
     const Grid& grid = solver.plan.setup.grid;
     std::vector<Place> places;
-    for (const auto& [cell, part] : cut) {
-        if (part.share > 0) places.push_back({part.centroid, part.share});
+    const auto add = [&](const Index3& cell, Place place) {
+        if (part >= 0) {
+            const Patchwork& patchwork = solver.plan.patchwork;
+            const int face = solver.plan.setup.surfaces[part].face;
+            place.weight *= patchwork.share(part, face, cell);
+            for (const Piece& piece : patchwork.pieces(face, cell)) {
+                if (piece.surface == part) place.at = piece.centroid;
+            }
+        }
+        if (place.weight > 0) places.push_back(place);
+    };
+    for (const auto& [cell, fluid] : cut) {
+        add(cell, {fluid.centroid, fluid.share});
         if (region == Region{} && !solver.solids.solid(cell))
             places.push_back({grid.centre(cell), -1});
     }
@@ -143,7 +155,7 @@ std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region,
             if (next_cut != cut.end() && next_cut->cell == cell) {
                 ++next_cut;
             } else if (!solver.solids.solid(cell)) {
-                places.push_back({point_of(grid, region, cell)});
+                add(cell, {point_of(grid, region, cell)});
             }
         });
         return sum_over_places(gauge, places, formulas);

@@ -1,5 +1,5 @@
 // Sums of formulas over points, planes and the domain, as signals of this rank's part. The formulas
-// are of the deviations.
+// are of the deviations. A `part` other than -1 limits a region on a face to that surface.
 #pragma once
 
 #include "host/geometry/cut_cells.hpp"
@@ -29,12 +29,12 @@ Box cells_of(const Solver& solver, const Region& region);
 Point point_of(const Grid& grid, const Region& region, const Index3& cell);
 
 /// Over the region's fluid nodes. With `given`, each has the value of its position on that axis.
-std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region,
+std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region, int part,
                                    std::span<const Formula> formulas, int axis = 0,
                                    const std::function<double(double)>& given = {});
 
 /// The midpoint rule on the fluid part of each cell, in cells.
-std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region,
+std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region, int part,
                               std::span<const CutCell> cut, std::span<const Formula> formulas);
 
 }  // namespace lbm

@@ -1,4 +1,4 @@
-// Forces and heat flows, from the balance of a surface's links.
+// Forces, flow rates and heat flows, from the balance of a surface's links.
 #pragma once
 
 #include "host/geometry/cut_cells.hpp"
@@ -10,6 +10,9 @@ namespace lbm {
 /// `cut` are the block's cut cells if the flow has a body force. Collective.
 Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const WallLink> links,
                 std::span<const CutCell> cut);
+
+/// This rank's part of the volume flow into the domain through a part of a face, in m^3/s.
+Signal flow_through(GaugeBuilder& gauge, int part);
 
 /// What one of a surface's links conducts into the domain, in W.
 Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link);

@@ -41,9 +41,16 @@ Point body_extent(const Case& setup, const Samples& samples, int body) {
     return extent;
 }
 
-Opening opening_of(const Case& setup, const Samples& samples, int face) {
-    const std::vector<SurfaceSample>& points = samples.surfaces[face];
-    const Formula& velocity = setup.surfaces[face].velocity.component[face / 2];
+double wetted_area(const Case& setup, const Samples& samples, int face) {
+    double area = 0;
+    for (const int part : setup.parts_of(face)) area += samples.areas[part];
+    return area;
+}
+
+Opening opening_of(const Case& setup, const Samples& samples, int inlet) {
+    const int face = setup.surfaces[inlet].face;
+    const std::vector<SurfaceSample>& points = samples.surfaces[inlet];
+    const Formula& velocity = setup.surfaces[inlet].velocity.component[face / 2];
     const auto total_at = [&](double time) {
         double sum = 0;
         for (const SurfaceSample& s : points) sum += std::fabs(velocity.at(s.at, time));
@@ -59,12 +66,16 @@ Opening opening_of(const Case& setup, const Samples& samples, int face) {
         speed.add(here);
         for (int axis = 0; axis < 3; ++axis) along[axis].add(s.at[axis]);
     }
-    Opening opening{time, speed.mean(), speed.count / std::max<double>(1, points.size())};
+    const double area = samples.areas[inlet] * speed.count / std::max<double>(1, points.size());
+    Opening opening{time, speed.mean(), area,
+                    area > 0 ? area / wetted_area(setup, samples, face) : 0};
     for (int axis = 0; axis < setup.grid.dimensions; ++axis) {
         const double spacing = setup.grid.size[axis] / (setup.grid.dimensions == 2 ? 256 : 48);
         if (axis == face / 2 || along[axis].width() > setup.grid.size[axis] - 2 * spacing) continue;
+        // A patch has samples of its own, which reach almost to its rim.
+        const double margin = setup.surfaces[inlet].is_patch() ? 0 : spacing;
         opening.width =
-            std::min(opening.width, spacing + mirrored_width(setup, axis, along[axis], spacing));
+            std::min(opening.width, margin + mirrored_width(setup, axis, along[axis], spacing));
     }
     return opening;
 }
@@ -78,7 +89,8 @@ double gap_across(const Case& setup, int axis) {
 double wetted_ratio(const Case& setup, const Samples& samples, int axis) {
     double area = 0;
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
-        if (is_type(setup, index, FaceType::wall) && (index >= first_body || index / 2 != axis))
+        const Surface& wall = setup.surfaces[index];
+        if (wall.type == FaceType::wall && (wall.is_body() || wall.face / 2 != axis))
             area += samples.areas[index];
     }
     return area / samples.fluid_volume;

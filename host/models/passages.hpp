@@ -9,11 +9,15 @@ namespace lbm {
 struct Opening {
     double time = 0;          ///< s
     double mean_speed = 0;    ///< m/s
-    double share = 0;         ///< of the face that fluid touches
+    double area = 0;          ///< m^2
+    double share = 0;         ///< of all that fluid touches of its face
     double width = infinity;  ///< m: the least across it, with its mirror image
 };
 
-Opening opening_of(const Case& setup, const Samples& samples, int face);
+Opening opening_of(const Case& setup, const Samples& samples, int inlet);
+
+/// What fluid touches of a face and its patches, in m^2.
+double wetted_area(const Case& setup, const Samples& samples, int face);
 
 inline double longest_side(const Grid& grid) {
     return std::ranges::max(grid.size);

@@ -1,5 +1,6 @@
 #include "host/models/problem.hpp"
 
+#include "host/models/flow/inlet_profile.hpp"
 #include "host/models/model.hpp"
 #include "host/models/pace.hpp"
 #include "host/models/settling.hpp"
@@ -10,8 +11,10 @@ Problem::Problem(Case case_read)
     : setup(std::move(case_read)),
       models(models_of(setup)),
       bodies(setup.bodies()),
-      samples(setup, bodies),
-      scales(stated_scales(setup, samples)) {
+      patchwork(setup, bodies) {
+    shape_inlets(setup, bodies, patchwork);
+    samples = Samples(setup, bodies, patchwork);
+    scales = stated_scales(setup, samples);
     for (const PhysicalModel* model : models) model->estimate_scales(*this);
     for (const PhysicalModel* model : models) model->complete_scales(*this);
     find_pace(setup, samples, scales);

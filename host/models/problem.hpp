@@ -17,6 +17,7 @@ struct Problem {
     Case setup;
     std::vector<const PhysicalModel*> models;
     Bodies bodies;
+    Patchwork patchwork;
     Samples samples;
     Scales scales;
     double mobility = 0;  ///< m^2/s, of a two-phase interface

@@ -12,7 +12,7 @@ constexpr double coarse_cell_limit = 1 << 20;
 constexpr std::size_t body_sample_limit = 2000;
 
 /// Pairs of Gauss points, so that the mean of a parabolic profile is exact.
-std::vector<Point> gauss_points(const Grid& grid, int face) {
+std::vector<Point> gauss_points(const Grid& grid, int face, const Bounds& within) {
     const int free = grid.dimensions - (face < 0 ? 0 : 1);
     const std::int64_t per_axis = std::array{1, 256, 48, 20}[free];
     Box lattice{{}, {1, 1, 1}};
@@ -24,8 +24,8 @@ std::vector<Point> gauss_points(const Grid& grid, int face) {
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             const double pair = static_cast<double>(k[axis] - k[axis] % 2 + 1);
             const double offset = (k[axis] % 2 == 0 ? -1 : 1) * std::numbers::inv_sqrt3;
-            p[axis] = grid.origin[axis] +
-                      grid.size[axis] * (pair + offset) / static_cast<double>(per_axis);
+            p[axis] = within.low[axis] +
+                      within.size()[axis] * (pair + offset) / static_cast<double>(per_axis);
         }
         if (face >= 0) p[face / 2] = grid.face_position(face);
     });
@@ -88,7 +88,7 @@ struct AxisCrossings {
     std::vector<int> axes;
 };
 
-void sample_bodies(const Bodies& bodies, Samples& samples) {
+void sample_bodies(const Case& setup, const Bodies& bodies, Samples& samples) {
     const Grid& grid = samples.coarse;
     samples.solids = bodies.solids(grid, grid.box());
     double fluid = 0;
@@ -109,7 +109,8 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
         }
     });
     samples.fluid_volume *= fluid / static_cast<double>(grid.count());
-    for (auto& points : std::span(samples.surfaces).subspan(first_body)) {
+    for (const int body : setup.body_indices()) {
+        std::vector<SurfaceSample>& points = samples.surfaces[body];
         const std::size_t stride = points.size() / body_sample_limit + 1;
         for (std::size_t k = 0; k * stride < points.size(); ++k) points[k] = points[k * stride];
         points.resize((points.size() + stride - 1) / stride);
@@ -118,27 +119,32 @@ void sample_bodies(const Bodies& bodies, Samples& samples) {
 
 }  // namespace
 
-Samples::Samples(const Case& setup, const Bodies& bodies)
-    : volume(gauss_points(setup.grid, -1)),
-      surfaces(setup.surfaces.size()),
+Samples::Samples(const Case& setup, const Bodies& bodies, const Patchwork& patchwork)
+    : surfaces(setup.surfaces.size()),
       areas(setup.surfaces.size()),
       times(sample_times(setup)),
       coarse(coarsened(setup.grid)) {
     const Grid& grid = setup.grid;
+    const Bounds domain{grid.origin, grid.origin + grid.size};
+    volume = gauss_points(grid, -1, domain);
     std::erase_if(volume, [&](const Point& p) { return bodies.holder(p) >= 0; });
-    for (int face = 0; face < setup.faces(); ++face) {
-        const std::vector<Point> points = gauss_points(grid, face);
+    for (const int part : setup.face_parts()) {
+        const int face = setup.surfaces[part].face;
+        const bool is_charted = patchwork.charts(face);
+        const std::vector<Point> points =
+            gauss_points(grid, face, is_charted ? patchwork.bounds(part, face) : domain);
         for (const Point& p : points) {
-            if (bodies.holder(p) < 0)
-                surfaces[face].push_back({p, 1.0 * unit_step(face / 2, face % 2 == 0 ? 1 : -1)});
+            if (wetted_part(setup, bodies, face, p) == part)
+                surfaces[part].push_back({p, 1.0 * inward(face)});
         }
-        areas[face] =
-            static_cast<double>(surfaces[face].size()) / static_cast<double>(points.size());
+        areas[part] =
+            static_cast<double>(surfaces[part].size()) / static_cast<double>(points.size());
         for (int axis = 0; axis < grid.dimensions; ++axis)
-            areas[face] *= axis == face / 2 ? 1 : grid.size[axis];
+            areas[part] *= axis == face / 2 ? 1 : grid.size[axis];
+        if (is_charted) areas[part] = patchwork.extent(part).area;
     }
     fluid_volume = static_cast<double>(grid.count()) * grid.cell_volume();
-    if (setup.has_bodies()) sample_bodies(bodies, *this);
+    if (setup.has_bodies()) sample_bodies(setup, bodies, *this);
     if (!volume.empty()) return;
     coarse.box().for_each([&](const Index3& cell) {  // the fluid is in narrow passages, if anywhere
         if (!solids.solid(cell)) volume.push_back(coarse.centre(cell));
@@ -146,7 +152,7 @@ Samples::Samples(const Case& setup, const Bodies& bodies)
     if (volume.empty()) {
         throw InputError(
             setup.document.where("bodies") +
-            R"(: fill the whole domain. A level set is negative inside; for an STL file, check "unit")");
+            R"(: fill the whole domain. A level set is negative inside; for a file, check "unit", "size", "solid" and "fluid")");
     }
 }
 

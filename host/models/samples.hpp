@@ -1,10 +1,9 @@
 // A few thousand places and times at which a case's formulas are tried before any grid exists.
-// Those in the volume and on the faces do not depend on dx, so all levels of a study see the same.
+// Those in the volume and on plain faces do not depend on dx, so a study's levels see the same.
 #pragma once
 
 #include "host/base/spread.hpp"
-#include "host/case/case.hpp"
-#include "host/geometry/bodies.hpp"
+#include "host/models/patchwork.hpp"
 
 namespace lbm {
 
@@ -14,7 +13,8 @@ struct SurfaceSample {
 };
 
 struct Samples {
-    Samples(const Case& setup, const Bodies& bodies);
+    Samples() = default;
+    Samples(const Case& setup, const Bodies& bodies, const Patchwork& patchwork);
 
     std::vector<Point> volume;                         ///< in the fluid
     std::vector<std::vector<SurfaceSample>> surfaces;  ///< wetted

@@ -9,7 +9,13 @@ double smallest_length(const Case& setup, const Samples& samples) {
     double length = infinity;
     for (int axis = 0; axis < grid.dimensions; ++axis)
         length = std::min(length, gap_across(setup, axis));
-    for (const auto& points : std::span(samples.surfaces).subspan(first_body)) {
+    for (const int body : setup.body_indices()) {
+        if (setup.surfaces[body].shape->hollow && samples.areas[body] > 0) {
+            length = std::min(length, 2 * std::max(grid.dimensions - 1, 1) * samples.fluid_volume /
+                                          samples.areas[body]);
+            continue;
+        }
+        const std::vector<SurfaceSample>& points = samples.surfaces[body];
         Point size{};
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             Spread along;
@@ -28,6 +34,7 @@ double smallest_length(const Case& setup, const Samples& samples) {
 Scales stated_scales(const Case& setup, const Samples& samples) {
     Scales scales;
     scales.length = smallest_length(setup, samples);
+    scales.inward_speeds.resize(setup.surfaces.size());
     const auto fastest = [&](const VectorFormula& u) {
         const auto speed = [&](const Point& p, double t) { return norm(u.at(p, t)); };
         return samples.in_volume(u.varies_in_time(), speed).largest();
@@ -37,7 +44,7 @@ Scales stated_scales(const Case& setup, const Samples& samples) {
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
         const Surface& surface = setup.surfaces[index];
         scales.prescribed.raise(surface_speed(setup, samples, index).largest(),
-                                surface.key() + ".velocity");
+                                surface.velocity_key());
         if (surface.type == FaceType::inlet)
             scales.inward_speeds[index] = normal_velocity(setup, samples, index);
     }
@@ -61,7 +68,8 @@ bool crosses_closed_surface(const Case& setup, const Samples& samples, const Sca
     const FaceType type = setup.surfaces[surface].type;
     const bool closed = type == FaceType::wall || type == FaceType::symmetry;
     // A faceted body's normals are only near those of the shape it stands for.
-    const double slack = (surface >= first_body ? 0.25 : 1e-6) * scales.prescribed.value;
+    const double slack =
+        (setup.surfaces[surface].is_body() ? 0.25 : 1e-6) * scales.prescribed.value;
     return normal_velocity(setup, samples, surface).largest() > slack && closed;
 }
 

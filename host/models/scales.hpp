@@ -23,9 +23,9 @@ struct FlowLength {
 
 struct Scales {
     // What the case states.
-    double length = 0;  ///< m: the smallest body, or else the narrowest passage
-    Speed prescribed;   ///< the largest
-    std::array<Spread, first_body> inward_speeds;  ///< m/s, on each face that is an inlet
+    double length = 0;                  ///< m: the smallest body, or else the narrowest passage
+    Speed prescribed;                   ///< the largest
+    std::vector<Spread> inward_speeds;  ///< m/s, on each surface that is an inlet
 
     // How its inputs change with time.
     double input_rate = 0;           ///< 1/s: the angular frequency of the fastest input

@@ -125,9 +125,10 @@ Json physical_identity(const Case& setup) {
     identity["grid"] = {{"dx", setup.grid.dx},
                         {"dt", std::isnan(setup.dt) ? Json("auto") : Json(setup.dt)},
                         {"wet", setup.grid.wet}};
-    for (const Surface& body : setup.surfaces) {
-        if (body.shape && body.shape->digest != 0)
-            identity["bodies"][body.name]["stl"]["file"] = body.shape->digest;
+    for (const auto& [keys, digest] : setup.digests) {
+        Json* object = &identity;
+        for (const std::string& key : keys) object = &(*object)[key];
+        (*object)["file"] = digest;
     }
     Json measures = Json::array();  // their order is that of the history's columns
     for (const Measure& measure : setup.measures) {

@@ -46,6 +46,9 @@ void check_schedule(Findings& findings) {
 
 Verdict check_plan(const Plan& plan) {
     Findings findings(plan);
+    findings.found.warnings = plan.setup.warnings;
+    check_patches(findings);
+    check_tables(findings);
     check_bodies(findings);
     for (int index = 0; index < std::ssize(plan.setup.surfaces); ++index) {
         for (const PhysicalModel* model : plan.models) model->check_surface(plan, index, findings);

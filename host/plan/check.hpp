@@ -18,6 +18,13 @@ struct Findings : Objections {
 
 void check_resolution(Findings& findings);
 void check_bodies(Findings& findings);
+void check_patches(Findings& findings);
+void check_tables(Findings& findings);
+/// The warnings are in that body's name.
+void check_pores(Findings& findings, int body);
+
+/// The "domain" that a shape would just fit, for the faces that this case has.
+std::string fitting_domain(const Case& setup, const Shape& shape);
 
 /// Says why a body fills no cell, and how to mend that.
 std::string unseen_body_advice(const Case& setup, int body);

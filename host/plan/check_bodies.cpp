@@ -1,4 +1,5 @@
 // Whether the grid sees each body, and the fluid can get past them.
+#include "host/geometry/fitting_domain.hpp"
 #include "host/plan/check.hpp"
 
 namespace lbm {
@@ -15,12 +16,27 @@ bool misses_domain(const Bounds& bounds, const Grid& grid) {
 }
 
 std::string unit_advice(const Case& setup, const Shape& shape) {
-    if (shape.digest == 0) return "";
+    if (shape.kind < Shape::mesh) return "";
     return fmt::format(
-        ". The STL file spans {} to {} and the domain is {} in size: check \"unit\" and "
-        "\"translate\"",
-        point_text(shape.bounds.low, 3), point_text(shape.bounds.high, 3),
-        point_text(setup.grid.size, setup.grid.dimensions));
+        ". The file spans {} and the domain is {} in size: check \"{}\" and \"translate\"",
+        bounds_text(shape.outline(), 3), point_text(setup.grid.size, setup.grid.dimensions),
+        shape.kind == Shape::stepped ? "size" : "unit");
+}
+
+void check_vessel(Findings& findings, int body) {
+    const Case& setup = findings.setup;
+    const Grid& grid = setup.grid;
+    const Samples& samples = findings.plan.samples;
+    const Shape& shape = *setup.surfaces[body].shape;
+    const double cells =
+        2 * std::max(grid.dimensions - 1, 1) * samples.fluid_volume / samples.areas[body] / grid.dx;
+    if (!(cells < 4) || shape.kind == Shape::stepped || samples.coarse.dx != grid.dx) return;
+    findings.warn(
+        setup.surfaces[body].key(),
+        fmt::format(
+            "leaves the fluid about {:.2g} cells across, too few to give it its shape. Set grid.dx "
+            "to {:.12g}{}",
+            cells, finer_dx(grid, std::max(cells, 0.5) * grid.dx / 8), unit_advice(setup, shape)));
 }
 
 void check_body(Findings& findings, int body) {
@@ -33,8 +49,9 @@ void check_body(Findings& findings, int body) {
         (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
         return findings.refuse(key, unseen_body_advice(setup, body));
     }
+    if (shape.hollow) return check_vessel(findings, body);
     double thickness = shape.thickness;
-    if (shape.digest != 0 && setup.grid.dimensions < 3) {  // only the section counts
+    if (shape.kind == Shape::mesh && setup.grid.dimensions < 3) {  // only the section counts
         thickness = samples.areas[body] > 0
                         ? 4 * cells * samples.coarse.cell_volume() / samples.areas[body]
                         : infinity;
@@ -47,7 +64,7 @@ void check_body(Findings& findings, int body) {
                 "is {:.3g} cells thick, {}. Set grid.dx to {:.12g}{}", thickness / setup.grid.dx,
                 leaks ? "and a body thinner than a cell leaks" : "too few to give it its shape",
                 finer_dx(setup.grid, thickness / 4), unit_advice(setup, shape)));
-    } else if (shape.digest != 0 &&
+    } else if (shape.kind >= Shape::mesh &&
                shape.bounds.high[0] - shape.bounds.low[0] > 50 * norm(setup.grid.size)) {
         findings.warn(key, "is far larger than the domain" + unit_advice(setup, shape));
     }
@@ -67,9 +84,15 @@ std::vector<bool> drained_cells(const Plan& plan) {
         front.push_back(cell);
     };
     const FaceType drain = setup.has_face(FaceType::outlet) ? FaceType::outlet : FaceType::inlet;
-    for (int face = setup.faces() - 1; face >= 0; --face) {
-        if (setup.surfaces[face].type != drain) continue;
-        for (const SurfaceSample& sample : plan.samples.surfaces[face])
+    std::vector<int> parts = setup.face_parts();
+    std::ranges::reverse(parts);
+    for (const int part : parts) {
+        if (setup.surfaces[part].type != drain) continue;
+        const int face = setup.surfaces[part].face;
+        grid.layer_at(face).for_each([&](const Index3& cell) {
+            if (setup.part_at(face, grid.centre(cell)) == part) reach(cell);
+        });
+        for (const SurfaceSample& sample : plan.samples.surfaces[part])
             reach(grid.nearest(sample.at));
         if (drain == FaceType::inlet) break;
     }
@@ -87,23 +110,38 @@ void check_inlets(Findings& findings) {
     const Case& setup = plan.setup;
     const Grid& grid = plan.samples.coarse;
     const std::vector<bool> drained = drained_cells(plan);
-    for (int face = 0; face < setup.faces(); ++face) {
-        const Surface& inlet = setup.surfaces[face];
-        if (inlet.type != FaceType::inlet) continue;
+    std::string fit;
+    for (const int body : setup.body_indices()) {
+        const Shape& shape = *setup.surfaces[body].shape;
+        if (shape.hollow && std::isfinite(shape.hollow->low[0]))
+            fit = fmt::format(R"(, or let the vessel reach the face: "domain": {} fits it)",
+                              fitting_domain(setup, shape));
+    }
+    for (const int part : setup.face_parts()) {
+        const Surface& inlet = setup.surfaces[part];
+        if (inlet.is_outlet() && !inlet.is_patch() && !fit.empty() &&
+            wetted_area(setup, plan.samples, part) == 0)
+            findings.refuse(inlet.key(),
+                            "the outlet is blocked: a body covers all of it. Make it a wall" + fit);
+        // A patch without area has a message of its own.
+        if (inlet.type != FaceType::inlet || (inlet.is_patch() && plan.samples.areas[part] == 0))
+            continue;
         bool open = false;
         bool trapped = false;
-        for (const SurfaceSample& sample : plan.samples.surfaces[face]) {
+        for (const SurfaceSample& sample : plan.samples.surfaces[part]) {
             const Index3 cell = grid.nearest(sample.at);
             if (plan.samples.solids.solid(cell)) continue;
             open = true;
-            trapped |=
-                !drained[grid.box().index(cell)] &&
-                inner(inlet.velocity.at(sample.at, plan.samples.times.back()), sample.normal) != 0;
+            trapped |= !drained[grid.box().index(cell)] &&
+                       std::ranges::any_of(plan.samples.times, [&](double time) {
+                           return inner(inlet.velocity.at(sample.at, time), sample.normal) != 0;
+                       });
         }
         if (!open) {
             findings.refuse(
                 inlet.key(),
-                "the inlet is blocked: a body covers all of it. Move the body or make it smaller");
+                "the inlet is blocked: a body covers all of it. Move the body or make it smaller" +
+                    fit);
         } else if (trapped) {
             findings.report(grid.dx == setup.grid.dx, inlet.key(),
                             "the inlet is blocked: bodies leave its fluid no way to an outlet. "
@@ -114,25 +152,26 @@ void check_inlets(Findings& findings) {
 
 /// Nothing but viscosity shapes the profile that a pressure draws in. A wall that turns the flow
 /// right at the face upsets it, and the flow rate may then run away.
-void check_pressure_inflow(Findings& findings, int face) {
+void check_pressure_inflow(Findings& findings, int outlet) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
+    const int face = setup.surfaces[outlet].face;
     const auto pressures = [&](int at) { return plan.samples.on(at, setup.surfaces[at].pressure); };
     bool feeds = false;
-    for (int other = 0; other < setup.faces(); ++other) {
-        feeds |= other != face && setup.surfaces[other].is_outlet() &&
-                 pressures(face).high > pressures(other).low;
+    for (const int other : setup.face_parts()) {
+        feeds |= other != outlet && setup.surfaces[other].is_outlet() &&
+                 pressures(outlet).high > pressures(other).low;
     }
     Spread slant;
-    for (const auto& samples : std::span(plan.samples.surfaces).subspan(first_body)) {
-        for (const SurfaceSample& s : samples) {
+    for (const int body : setup.body_indices()) {
+        for (const SurfaceSample& s : plan.samples.surfaces[body]) {
             const double distance = std::fabs(s.at[face / 2] - setup.grid.face_position(face));
             if (distance < 2 * plan.samples.coarse.dx) slant.add(std::fabs(s.normal[face / 2]));
         }
     }
     if (!feeds || !(slant.mean() * reynolds_number(plan) > 4)) return;
     findings.warn(
-        setup.surfaces[face].key(),
+        setup.surfaces[outlet].key(),
         fmt::format("a pressure drives fluid in here at Re {:.2g}, along walls that slant "
                     "against the face. The flow rate may come out far too high, or "
                     "diverge. Let the walls start square to the face and run straight "
@@ -142,10 +181,19 @@ void check_pressure_inflow(Findings& findings, int face) {
 
 }  // namespace
 
+std::string fitting_domain(const Case& setup, const Shape& shape) {
+    std::array<bool, first_body> is_open{};
+    for (int face = 0; face < setup.faces(); ++face)
+        is_open[face] = setup.is_open(face) || setup.surfaces[face].type != FaceType::wall;
+    return fitting_domain(shape.outline(), is_open, setup.grid);
+}
+
 std::string unseen_body_advice(const Case& setup, int body) {
     const Shape& shape = *setup.surfaces[body].shape;
     const char* cause =
-        misses_domain(shape.bounds, setup.grid)
+        shape.hollow ? "has fluid within it at every cell's centre, so that it does nothing. "
+                       "Remove it, or make it smaller"
+        : misses_domain(shape.bounds, setup.grid)
             ? "lies outside the domain (a 2D case takes the section at z = 0). Move it in"
             : "holds no cell's centre: it is thinner than a cell, or outside the domain. Move it, "
               "or use a smaller grid.dx";
@@ -156,7 +204,7 @@ void check_bodies(Findings& findings) {
     const Case& setup = findings.setup;
     if (!setup.has_bodies()) return;
     std::vector<int> sound;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
+    for (const int body : setup.body_indices()) {
         const std::size_t refusals = findings.found.refusals.size();
         check_body(findings, body);
         if (findings.found.refusals.size() == refusals) sound.push_back(body);
@@ -164,8 +212,18 @@ void check_bodies(Findings& findings) {
     check_omissions(findings, sound);
     check_hidden_faces(findings);
     if (setup.options.has_flow()) check_inlets(findings);
-    for (int face = 0; face < setup.faces() && setup.options.has_flow(); ++face) {
-        if (setup.surfaces[face].is_outlet()) check_pressure_inflow(findings, face);
+    for (const int part : setup.face_parts()) {
+        if (setup.options.has_flow() && setup.surfaces[part].is_outlet())
+            check_pressure_inflow(findings, part);
+    }
+    const auto is_image = [&](int body) {
+        return setup.surfaces[body].shape->kind == Shape::stepped;
+    };
+    if (const auto image = std::ranges::find_if(sound, is_image); image != sound.end()) {
+        check_pores(findings, *image);
+    } else if (setup.options.has_flow() && !setup.has_face(FaceType::inlet) && !sound.empty() &&
+               findings.plan.samples.coarse.dx == setup.grid.dx) {
+        check_pores(findings, sound[0]);
     }
     for (const Measure& measure : setup.measures) {
         if (measure.kind != Measure::value) continue;

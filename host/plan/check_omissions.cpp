@@ -58,7 +58,7 @@ struct Hidden {
         if (norm(value) == 0) return;
         size += norm(value);
         bool matched = false;
-        for (int body = first_body; body < std::ssize(surfaces) && !matched; ++body) {
+        for (int body = first_body; body < plan.setup.first_patch && !matched; ++body) {
             if (body == surface || !is_wetted(plan, body) || !holds(plan, body, p)) continue;
             cover = body;
             matched = norm(value_of(surfaces[body], given, p, time) - value) <= 1e-9 * norm(value);
@@ -105,10 +105,11 @@ void report_hidden(Findings& findings, int surface, Given given, const Hidden& h
                   : fmt::format("Move \"{}\" to {}", key_of(given), cover)));
 }
 
-void check_hidden_face(Findings& findings, int face, Given given) {
+void check_hidden_face(Findings& findings, int part, Given given) {
     const Plan& plan = findings.plan;
     const Grid& grid = plan.setup.grid;
-    const Surface& surface = plan.setup.surfaces[face];
+    const Surface& surface = plan.setup.surfaces[part];
+    const int face = surface.face;
     const std::size_t times = surface.varies_in_time() ? plan.samples.times.size() : 1;
     // The face's own cells, or as many as the limit allows along each of its axes.
     const double most = std::pow(static_cast<double>(scan_limit) / static_cast<double>(times),
@@ -126,19 +127,19 @@ void check_hidden_face(Findings& findings, int face, Given given) {
         for (int axis = 0; axis < 3; ++axis)
             cell[axis] = (2 * cell[axis] + 1) * grid.cells[axis] / (2 * points.end[axis]);
         cell[face / 2] = face % 2 == 0 ? 0 : grid.cells[face / 2] - 1;
-        Point p = grid.centre(cell);
-        p[face / 2] = grid.face_position(face);
+        const Point p = grid.on_face(face, cell);
+        if (plan.setup.part_at(face, p) != part) return;
         const bool covered =
             plan.bodies.holder(p) >= 0 || plan.bodies.holder(grid.centre(cell)) >= 0;
         for (const double time : std::span(plan.samples.times).first(times)) {
             if (covered) {
-                hidden.add(plan, face, given, p, time);
+                hidden.add(plan, part, given, p, time);
             } else {
                 wetted += norm(value_of(surface, given, p, time));
             }
         }
     });
-    if (wetted == 0) return report_hidden(findings, face, given, hidden);
+    if (wetted == 0) return report_hidden(findings, part, given, hidden);
     if (given != Given::heat_flux || hidden.unmatched == 0) return;
     const double share = hidden.size / (hidden.size + wetted);
     if (share < 1e-4) return;  // the tail of a smooth profile
@@ -222,7 +223,7 @@ std::vector<bool> scanned_by_check(const Plan& plan) {
     const Case& setup = plan.setup;
     std::vector<bool> scanned(setup.surfaces.size(), plan.samples.coarse.dx == setup.grid.dx);
     std::int64_t left = scan_limit;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
+    for (const int body : setup.body_indices()) {
         const std::int64_t count =
             cells_around(setup, body).grown(4, setup.grid.dimensions).count();
         if (count > left) continue;
@@ -243,11 +244,11 @@ bool needs_scan(const Plan& plan, int body) {
 
 void check_hidden_faces(Findings& findings) {
     const Case& setup = findings.setup;
-    for (int face = 0; face < setup.faces(); ++face) {
+    for (const int part : setup.face_parts()) {
         // A covered inlet has a message of its own.
-        if (setup.surfaces[face].type == FaceType::inlet && setup.options.has_flow()) continue;
-        for (const Given given : given_on(setup.surfaces[face]))
-            check_hidden_face(findings, face, given);
+        if (setup.surfaces[part].type == FaceType::inlet && setup.options.has_flow()) continue;
+        for (const Given given : given_on(setup.surfaces[part]))
+            check_hidden_face(findings, part, given);
     }
 }
 
@@ -267,7 +268,7 @@ void check_omissions(Findings& findings, const std::vector<int>& bodies) {
 Verdict check_block(const Plan& plan, const Solids& solids, const Box& block) {
     Findings findings(plan);
     const std::vector<bool> scanned = scanned_by_check(plan);
-    for (int body = first_body; body < std::ssize(plan.setup.surfaces); ++body) {
+    for (const int body : plan.setup.body_indices()) {
         if (scanned[body] || !needs_scan(plan, body)) continue;
         const Box cells = cells_around(plan.setup, body).overlap(block);
         check_hidden_body(findings, solids, body, cells, true);

@@ -1,4 +1,5 @@
 // The table that `check` prints.
+#include "host/geometry/fitting_domain.hpp"
 #include "host/plan/check.hpp"
 
 namespace lbm {
@@ -41,6 +42,21 @@ void add_job_size(FigureList& figures, const Plan& plan) {
         {"halo_share", "halo's share of a block", share, fmt::format("{:.3g} %", 100 * share)});
 }
 
+/// For the shapes whose bounds the case does not show: vessels, and those from files.
+void add_bounds(FigureList& figures, const Case& setup) {
+    for (const int body : setup.body_indices()) {
+        const std::string& name = setup.surfaces[body].name;
+        const Shape& shape = *setup.surfaces[body].shape;
+        if (shape.kind == Shape::level_set || (shape.kind == Shape::primitive && !shape.hollow))
+            continue;
+        const int axes = shape.kind == Shape::mesh ? 3 : setup.grid.dimensions;
+        figures.rows.push_back(
+            {"bounds_" + name, "bounds of " + name, undefined, bounds_text(shape.outline(), axes)});
+        figures.rows.push_back({"fitting_domain_" + name, "domain that fits it", undefined,
+                                fitting_domain(setup, shape)});
+    }
+}
+
 }  // namespace
 
 std::vector<Figure> figures_of(const Plan& plan) {
@@ -51,6 +67,7 @@ std::vector<Figure> figures_of(const Plan& plan) {
     figures.rows.push_back(
         {"model", "model", undefined, model_text(plan.setup.options, of_models.methods)});
     add_job_size(figures, plan);
+    add_bounds(figures, plan.setup);
     for (const Diffusion& diffusion : plan.diffusions()) {
         figures.add(fmt::format("tau_{}", diffusion.key), fmt::format("tau/dt, {}", diffusion.name),
                     plan.relaxation(diffusion.diffusivity));

@@ -223,10 +223,12 @@ class March {
         const bool estimated = steady_ && steady_->distance() < 1;
         return fmt::format(
             "is not steady after {} steps (t = {:.6g} s){}. Raise stop.time or stop.steps and use "
-            "--resume; if the flow "
-            "oscillates, stop at a time and measure a time_mean",
+            "--resume{}",
             solver_.step(), solver_.time(),
-            estimated ? fmt::format(", with about {:.1e} still to go", steady_->distance()) : "");
+            estimated ? fmt::format(", with about {:.1e} still to go", steady_->distance()) : "",
+            plan_.setup.options.has_flow()
+                ? "; if the flow oscillates, stop at a time and measure a time_mean"
+                : "");
     }
 
     Solver& solver_;

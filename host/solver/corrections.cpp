@@ -19,7 +19,7 @@ class Balances {
             if (link.cell != cell_) end_cell();
             cell_ = link.cell;
             if (link.body != nullptr) add_to_body(link);
-            for (int face = 0; face < setup_.faces() && solver.rules.corrects_outlets(); ++face) {
+            for (int face = 0; face < setup_.faces(); ++face) {
                 if (solver.rules.is_at_outlet(link.cell, face)) add_to_outlet(link, face);
             }
         });
@@ -36,11 +36,11 @@ class Balances {
             const Totals& total = totals[surface];
             const double weight = weights[surface];
             Signal& own = corrections[surface];
-            if (surface < first_body && weight != 0)
-                own = 0.5 * (own + (density / weight) * total[volume]);
-            if (surface < first_body || responses[surface] == 0) continue;
-            own.add(total[volume], -0.5 * density / responses[surface]);
-            if (weight == 0) continue;
+            const bool is_body = setup_.surfaces[surface].is_body();
+            if (!is_body && weight != 0) own = 0.5 * (own + (density / weight) * total[volume]);
+            if (responses[surface] != 0)
+                own.add(total[volume], -0.5 * density / responses[surface]);
+            if (!is_body || weight == 0) continue;
             // A body should give its prescribed heat, and any net mass at its mean temperature.
             const Signal mean = gauge_.over(total[warmth], 2 * weight + total[mass]);
             corrections[solver_.rules.correction(scalar_set, surface)].add(
@@ -55,6 +55,7 @@ class Balances {
     using Totals = std::array<Signal, sum_count>;
 
     void add_to_body(const WallLink& link) {
+        if (is_tight(solver_, link) && !setup_.options.carries_heat()) return;
         const int surface = link.body->surface;
         Totals& sums = in_cell_[surface];
         const Traffic flow = traffic_of(gauge_, flow_set, link);
@@ -69,15 +70,17 @@ class Balances {
     }
 
     void add_to_outlet(const WallLink& link, int face) {
-        if (link.body == nullptr) {
-            if (link.face_count == 1 && link.face_list[0] == face)
-                weights_[face].add(stencil_.weight[link.direction]);
-            return;
-        }
-        Signal& missing = in_cell_[face][volume];
+        const int outlet = solver_.plan.patchwork.owner(face, link.cell);
+        if (!solver_.rules.corrects(outlet)) return;
+        Signal& missing = in_cell_[outlet][volume];
         const auto add_left = [&](int direction, double factor) {
             missing.add(gauge_.left(flow_set, link.cell, direction), factor * per_mass_);
         };
+        if (link.body == nullptr) {
+            if (link.face_count == 1 && link.face_list[0] == face)
+                weights_[outlet].add(stencil_.weight[link.direction]);
+            return;
+        }
         const int out = opposite(link.direction);
         const double across = inner(stencil_.direction[link.direction], inward(face));
         if (across == 0) {

@@ -8,12 +8,12 @@ namespace lbm {
 struct FaceCondition {
     enum Kind : std::uint8_t { none, value, mirror, wrap } kind = none;
     double sign = 1;  ///< of the mirror image
+    const Surface* part = nullptr;
 };
 
 namespace {
 
-FaceCondition condition_at(const Case& setup, int face, int field) {
-    const Surface& surface = setup.surfaces[face];
+FaceCondition condition_on(const Case& setup, const Surface& surface, int field) {
     if (surface.type == FaceType::periodic) return {FaceCondition::wrap};
     if (setup.grid.wet) return {};
     if (field == phase) return {FaceCondition::mirror};
@@ -25,7 +25,7 @@ FaceCondition condition_at(const Case& setup, int face, int field) {
     if (field == pressure)
         return {surface.type == FaceType::outlet ? FaceCondition::value : FaceCondition::none};
     if (surface.type == FaceType::symmetry)
-        return {FaceCondition::mirror, field == face / 2 ? -1.0 : 1.0};
+        return {FaceCondition::mirror, field == surface.face / 2 ? -1.0 : 1.0};
     return {surface.sets_velocity() ? FaceCondition::value : FaceCondition::none};
 }
 
@@ -51,8 +51,9 @@ class Interpolation::Cubic {
         }
         const double s = grid_.coordinate(axis, p[axis]);
         const std::int64_t count = grid_.cells[axis];
-        const std::array<FaceCondition, 2> ends{condition_at(plan_.setup, 2 * axis, field_),
-                                                condition_at(plan_.setup, 2 * axis + 1, field_)};
+        const std::array<FaceCondition, 2> ends{
+            condition_at(2 * axis, p, s < 3),
+            condition_at(2 * axis + 1, p, s > static_cast<double>(count - 4))};
         const auto beyond = [&](const FaceCondition& end) {
             return std::array{0, 1, 2, 2}[end.kind];
         };
@@ -82,6 +83,14 @@ class Interpolation::Cubic {
     }
 
   private:
+    /// Of a far face, the part does not matter.
+    FaceCondition condition_at(int face, const Point& p, bool is_near) const {
+        const Surface& part = plan_.setup.surfaces[is_near ? plan_.setup.part_at(face, p) : face];
+        FaceCondition condition = condition_on(plan_.setup, part, field_);
+        condition.part = &part;
+        return condition;
+    }
+
     // NOLINTNEXTLINE(misc-no-recursion): as above, and once more for a mirror image
     bool node(int axis, std::int64_t k, const std::array<FaceCondition, 2>& ends, Point p,
               Index3 cell, double share) {
@@ -93,7 +102,7 @@ class Interpolation::Cubic {
             return along(axis - 1, p, cell, share);
         }
         const int face = 2 * axis + (k < 0 ? 0 : 1);
-        const Surface& surface = plan_.setup.surfaces[face];
+        const Surface& surface = *end.part;
         p[axis] = grid_.face_position(face);
         if (end.kind == FaceCondition::value) {
             const bool moves = field_ <= uz;
@@ -148,9 +157,10 @@ void Interpolation::fit(const Solver& solver, const Point& p) {
     known_ = !nodes_.empty();
     terms_.fill({{0, std::ssize(nodes_)}, {}, known_ ? 0 : undefined});
     for (int face = 0; face < setup.faces() && setup.options.has_flow(); ++face) {
-        const Surface& inlet = setup.surfaces[face];
-        const double gap = std::fabs(p[face / 2] - setup.grid.face_position(face));
-        if (inlet.type != FaceType::inlet || gap >= 1e-9 * setup.grid.dx) continue;
+        if (std::fabs(p[face / 2] - setup.grid.face_position(face)) >= 1e-9 * setup.grid.dx)
+            continue;
+        const Surface& inlet = setup.surfaces[setup.part_at(face, p)];
+        if (inlet.type != FaceType::inlet) continue;
         for (int axis = 0; axis < 3; ++axis) {
             terms_[axis] = {{}, {std::ssize(given_), std::ssize(given_) + 1}};
             given_.push_back({&inlet.velocity.component[axis], p});

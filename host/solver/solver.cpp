@@ -10,7 +10,7 @@ namespace {
 Solids checked_solids(const Plan& plan, const Box& block) {
     Solids solids = plan.bodies.solids(plan.setup.grid, block);
     ranks::sum(solids.cells_of);
-    for (int body = first_body; body < std::ssize(solids.cells_of); ++body) {
+    for (const int body : plan.setup.body_indices()) {
         // On a grid that `check` could scan whole, this was refused already, or forced.
         if (solids.cells_of[body] > 0 || plan.samples.coarse.dx == plan.setup.grid.dx) continue;
         throw InputError(plan.setup.document.where(plan.setup.surfaces[body].key()) + ": " +

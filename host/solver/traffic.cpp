@@ -3,14 +3,6 @@
 namespace lbm {
 namespace {
 
-/// The surface's own, or its ambient one.
-Signal temperature_of(GaugeBuilder& gauge, const WallLink& link, int surface) {
-    const Plan& plan = gauge.solver.plan;
-    return gauge.at({&plan.setup.surfaces[surface].temperature, gauge.solver.rules.place(link)},
-                    GaugeBuilder::midstep) -
-           plan.scales.temperature_origin;
-}
-
 Signal surface_temperature(GaugeBuilder& gauge, const WallLink& link) {
     const SurfaceValue weights(link.body != nullptr ? link.body->fraction : 0.5);
     const auto on_surface = [&](Set set) {
@@ -30,11 +22,19 @@ Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link) {
             gauge.left(set, link.cell, opposite(link.direction))};
 }
 
+Signal temperature_of(GaugeBuilder& gauge, const WallLink& link, int surface) {
+    const Solver& solver = gauge.solver;
+    const Formula& warmth = solver.plan.setup.surfaces[surface].temperature;
+    return gauge.at({&warmth, solver.walls.piece_of(link, surface).centroid},
+                    GaugeBuilder::midstep) -
+           solver.plan.scales.temperature_origin;
+}
+
 Signal fixed_temperature(GaugeBuilder& gauge, const WallLink& link) {
     Signal sum;
     double count = 0;
     for (const int surface : surfaces_of(link)) {
-        if (!gauge.solver.plan.setup.surfaces[surface].is_isothermal()) continue;
+        if (!gauge.solver.rules.holds(link, surface)) continue;
         sum += temperature_of(gauge, link, surface);
         ++count;
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/solver/gauge_builder.hpp"
+#include "host/solver/solver.hpp"
 
 namespace lbm {
 
@@ -16,6 +17,15 @@ struct Traffic {
 
 /// Zero for a set that the case does not have.
 Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link);
+
+/// Whether a link meets a body of whole cells at rest, and so never passes any mass.
+inline bool is_tight(const Solver& solver, const WallLink& link) {
+    return solver.walls.meets_step(link) &&
+           solver.plan.setup.surfaces[link.body->surface].velocity.is_zero();
+}
+
+/// A surface's own temperature or its ambient one, from the origin.
+Signal temperature_of(GaugeBuilder& gauge, const WallLink& link, int surface);
 
 /// The mean of the fixed temperatures that a link meets, from the origin.
 Signal fixed_temperature(GaugeBuilder& gauge, const WallLink& link);

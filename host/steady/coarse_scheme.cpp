@@ -23,12 +23,14 @@ class CoarseWalls {
         for (int i = 1; i < stencil_.size; ++i) {
             const Index3 from = cell - stencil_.direction[i];
             if (level_.block.holds(from) && level_.body_in(from) == 0) continue;
-            const WallLink link = link_to_faces(cell, i);
+            WallLink link = link_to_faces(cell, i);
             const int body = link.face_count == 0 ? level_.body_in(from) : 0;
             const double fraction = body != 0 ? fraction_to(cell, from) : 0.5;
             for (const Set set : {flow_set, scalar_set}) {
                 if (set == flow_set ? !setup_.options.has_flow() : !setup_.options.has_heat())
                     continue;
+                for (int k = 0; k < link.face_count; ++k)
+                    link.part_list[k] = part_under(set, link.face_list[k], cell);
                 LinkBuilder::Assignment rule{{set, i, cell}, {}};
                 rule.value = body != 0 ? at_body(set, link, setup_.surfaces[body], fraction)
                              : link.face_count == 0 ? LinearForm::of({set, i, from})
@@ -49,6 +51,32 @@ class CoarseWalls {
             link.face_list[link.face_count++] = 2 * axis + (from < 0 ? 0 : 1);
         }
         return link;
+    }
+
+    /// Of the parts of a face that a coarse cell lies on, the one that ties the set down most. A
+    /// level that lost a small outlet or a small cold spot would have no steady state.
+    int part_under(Set set, int face, const Index3& cell) const {
+        if (!plan_.patchwork.has_patches(face)) return face;
+        const Grid& fine = setup_.grid;
+        const Index3 within = level_.grid.wrap(cell);
+        Box tiles = fine.layer_at(face);
+        for (const int axis : axes_along(face)) {
+            tiles.begin[axis] = within[axis] * fine.cells[axis] / level_.grid.cells[axis];
+            tiles.end[axis] = (within[axis] + 1) * fine.cells[axis] / level_.grid.cells[axis];
+        }
+        const auto grip = [&](int part) {
+            const Surface& own = setup_.surfaces[part];
+            if (set == flow_set) return own.is_outlet() ? 2 : own.sets_velocity() ? 1 : 0;
+            return own.is_isothermal()                  ? 3
+                   : own.is_open()                      ? 2
+                   : own.thermal == Thermal::convection ? 1
+                                                        : 0;
+        };
+        int best = plan_.patchwork.owner(face, tiles.begin);
+        tiles.for_each([&](const Index3& tile) {
+            best = std::ranges::max(best, plan_.patchwork.owner(face, tile), {}, grip);
+        });
+        return best;
     }
 
     /// Halfway where a node has changed its kind.
@@ -99,20 +127,24 @@ class CoarseWalls {
         bool mirrored = false;
         for (const int face : link.faces()) {
             cell[face / 2] = link.cell[face / 2];
-            if (setup_.surfaces[face].is_open()) continue;
+            if (setup_.surfaces[link.part_on(face)].is_open()) continue;
             direction[face / 2] *= -1;
             mirrored = true;
         }
-        if (level_.body_in(cell) == 0) return {set, stencil_.index_of(direction), cell};
+        const auto is_alike = [&](int face) {
+            return part_under(set, face, cell) == link.part_on(face);
+        };
+        if (level_.body_in(cell) == 0 && std::ranges::all_of(link.faces(), is_alike))
+            return {set, stencil_.index_of(direction), cell};
         return {set, mirrored ? opposite(link.direction) : link.direction, link.cell};
     }
 
     LinearForm flow_at_faces(const WallLink& link) const {
         bool outlet = false;
-        for (const int face : link.faces()) {
-            if (setup_.surfaces[face].sets_velocity())
+        for (const int part : link.parts()) {
+            if (setup_.surfaces[part].sets_velocity())
                 return LinearForm::of({flow_set, opposite(link.direction), link.cell});
-            outlet |= setup_.surfaces[face].is_outlet();
+            outlet |= setup_.surfaces[part].is_outlet();
         }
         const Site source = upstream(flow_set, link);
         LinearForm form = LinearForm::of(source);
@@ -122,19 +154,19 @@ class CoarseWalls {
         return form;
     }
 
-    /// Whether fluid leaves by a face so fast that a temperature there is not felt.
-    bool is_swept(int face) const {
-        const Surface& surface = setup_.surfaces[face];
+    /// Whether fluid leaves by a part so fast that a temperature there is not felt.
+    bool is_swept(int part) const {
+        const Surface& surface = setup_.surfaces[part];
         const double speed = surface.is_outlet() ? plan_.scales.expected.value
-                                                 : -plan_.scales.inward_speeds[face].high;
+                                                 : -plan_.scales.inward_speeds[part].high;
         return surface.is_open() && speed * scheme_.dt / level_.grid.dx > 2 * scheme_.diffusivity;
     }
 
     LinearForm heat_at_faces(const WallLink& link) const {
         double weight = 1;
         for (const int face : link.faces()) {
-            const Surface& surface = setup_.surfaces[face];
-            if (surface.is_isothermal() && !is_swept(face))
+            const Surface& surface = setup_.surfaces[link.part_on(face)];
+            if (surface.is_isothermal() && !is_swept(link.part_on(face)))
                 return times(-1, {scalar_set, opposite(link.direction), link.cell});
             Point p = level_.centre(link.cell);
             p[face / 2] = level_.grid.face_position(face);

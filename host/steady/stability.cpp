@@ -55,7 +55,7 @@ class Trial {
             extra_updates_ += cycles.take_cell_updates();
             if (std::isinf(survey.worst)) return false;
             scales_ = field_scales(solver_.plan, survey.fields);
-            if (cycles.has_reached(disturbance_size / (10 * least_decay)))
+            if (cycles.has_reached(disturbance_size / (100 * least_decay)))
                 return std::fabs(largest_speed(survey.fields) - speed) < 0.5 * scales_[ux];
         }
         return false;

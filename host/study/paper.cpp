@@ -74,8 +74,9 @@ std::string finding_text(const Estimate& quantity) {
     const std::string way =
         found.convergence == Convergence::monotonic
             ? fmt::format("converges monotonically at order {:.2f}", found.order)
-        : found.convergence == Convergence::converged ? "is the same on the two finest grids"
-                                                      : "oscillates from grid to grid";
+        : found.convergence == Convergence::converged
+            ? "changes by less than its other errors between the two finest grids"
+            : "oscillates from grid to grid";
     return fmt::format("{} {}. The result is {}, with {} as the largest source of uncertainty.",
                        quantity.name, way, quantity.with_bar(), part_names[quantity.bar.largest()]);
 }

@@ -61,8 +61,9 @@ std::map<std::string, double> sensitivities(const Level& level) {
     const std::vector<Measure>& measures = plan.setup.measures;
     const FieldValues scales = scales_of(level);
     // The pressure is judged as sound is, which may be far more than its range.
-    const double pressures =
-        std::max(range_of(level, "pressure").width(), level.probes.at("scale")[0]);
+    const double shear = plan.setup.material.dynamic_viscosity() * scales[ux] / plan.scales.length;
+    const double pressures = std::fmax(
+        std::max(range_of(level, "pressure").width(), level.probes.at("scale")[0]), shear);
     const double gain = pressures > 0 ? std::max(1.0, scales[pressure] / pressures) : 1;
 
     std::vector<double> values;

@@ -185,10 +185,11 @@ class Sweeper {
         const Study& study = done.study;
         if (study.status != Status::finished) {
             run.status = status_names[static_cast<int>(study.status)];
-            run.message = joined(study.notes, " ");
+            run.message = replaced(joined(study.notes, ". "), ".. ", ". ");
             return done.exit_code;
         }
-        if (done.exit_code != exit_done) run.message = joined(study.notes, " ");
+        if (done.exit_code != exit_done)
+            run.message = replaced(joined(study.notes, ". "), ".. ", ". ");
         run.status = study.levels.back().summary.value("status", "finished");
         for (const Estimate& quantity : study.quantities()) {
             run.measurements[quantity.name] = quantity.analysis.finest;

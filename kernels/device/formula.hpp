@@ -22,6 +22,7 @@ enum Variable : std::uint8_t {
 /// In the order of their number of operands. Comparisons give 1 or 0.
 enum class Op : std::uint8_t {
     constant,
+    datum,  ///< a number that belongs to the lookup before it
     variable,
 
     add_constant,
@@ -51,6 +52,7 @@ enum class Op : std::uint8_t {
     log10,
     erf,
     erfc,
+    curve,  ///< a lookup: its constant counts the data that follow it
 
     pow,
     hypot,
@@ -70,12 +72,13 @@ enum class Op : std::uint8_t {
     not_equal,
     both,
     either,
+    lattice,  ///< a lookup too
 
     select,  ///< a ? b : c
 };
 
 constexpr int count_operands(Op op) {
-    return op <= Op::variable ? 0 : op <= Op::erfc ? 1 : op <= Op::either ? 2 : 3;
+    return op <= Op::variable ? 0 : op <= Op::curve ? 1 : op <= Op::lattice ? 2 : 3;
 }
 
 inline constexpr int register_count = 24;
@@ -140,6 +143,41 @@ LBM_OUT_OF_LINE double elementary(Op op, double a, double b) {
         default:
             return a - b * std::floor(a / b);
     }
+}
+
+/// The data are the number of knots, the period or zero, and each knot's argument, value and second
+/// derivative. Beyond its ends, the curve keeps their values.
+LBM_OUT_OF_LINE double on_curve(const Instruction* data, double x) {
+    const Instruction* knots = data + 2;
+    const auto at = [&](std::int64_t knot, int entry) { return knots[3 * knot + entry].constant; };
+    std::int64_t low = 0;
+    std::int64_t high = static_cast<std::int64_t>(data[0].constant) - 1;
+    if (const double period = data[1].constant; period > 0)
+        x -= period * std::floor((x - at(0, 0)) / period);
+    if (x <= at(low, 0)) return at(low, 1);
+    if (x >= at(high, 0)) return at(high, 1);
+    while (high - low > 1) {
+        const std::int64_t middle = (low + high) / 2;
+        (x < at(middle, 0) ? high : low) = middle;
+    }
+    const double width = at(high, 0) - at(low, 0);
+    const double s = (x - at(low, 0)) / width;
+    const double bend = (2 - s) * at(low, 2) + (1 + s) * at(high, 2);
+    return at(low, 1) + s * (at(high, 1) - at(low, 1) - (1 - s) * width * width * bend / 6);
+}
+
+/// The data are the numbers of nodes in a row and of rows, and the nodes' values. It is zero beyond
+/// them.
+LBM_OUT_OF_LINE double on_lattice(const Instruction* data, double u, double v) {
+    const double length = data[0].constant;
+    if (!(u >= 0 && u < length - 1 && v >= 0 && v < data[1].constant - 1)) return 0;
+    const double i = std::floor(u);
+    const double j = std::floor(v);
+    const auto along_row = [&](double row) {
+        const Instruction* node = data + 2 + static_cast<std::int64_t>(row * length + i);
+        return node[0].constant + (u - i) * (node[1].constant - node[0].constant);
+    };
+    return along_row(j) + (v - j) * (along_row(j + 1) - along_row(j));
 }
 
 /// Each register holds the values of up to `Lanes` points.
@@ -225,6 +263,14 @@ struct CodeView {
         for (const Instruction* next = begin; next != end; ++next) {
             if (next->op == Op::variable) {
                 load(next->variable, registers[next->target].data());
+            } else if (next->op == Op::curve || next->op == Op::lattice) {
+                for (int i = 0; i < count; ++i) {
+                    const double a = registers[next->a][i];
+                    registers[next->target][i] =
+                        next->op == Op::curve ? on_curve(next + 1, a)
+                                              : on_lattice(next + 1, a, registers[next->b][i]);
+                }
+                next += static_cast<std::int64_t>(next->constant);
             } else {
                 execute<Lanes>(*next, registers, count);
             }

@@ -1,13 +1,11 @@
 #include <numbers>
 
 #include "host/plan/check.hpp"
-#include "tests/support/harness.hpp"
+#include "tests/support/part_files.hpp"
 #include "tests/support/random_case.hpp"
 
 namespace lbm::test {
 namespace {
-
-using Facets = std::vector<std::array<Point, 3>>;
 
 /// A cube with sides of 2, each cut into `cuts` x `cuts` squares, and then mapped.
 Facets cube_facets(int cuts, const std::function<Point(Point)>& map) {
@@ -24,31 +22,6 @@ Facets cube_facets(int cuts, const std::function<Point(Point)>& map) {
         facets.push_back({corner(0, 0), corner(1, 1), corner(0, 1)});
     });
     return facets;
-}
-
-std::string ascii_stl(const Facets& facets) {
-    std::string text = "solid part\n";
-    for (const auto& facet : facets) {
-        text += "facet normal 0 0 0\nouter loop\n";
-        for (const Point& p : facet) text += fmt::format("vertex {} {} {}\n", p[0], p[1], p[2]);
-        text += "endloop\nendfacet\n";
-    }
-    return text + "endsolid part\n";
-}
-
-std::string binary_stl(const Facets& facets) {
-    std::string bytes = "solid, as some exporters start even a binary file";
-    bytes.resize(80, ' ');
-    const auto append = [&](auto value) {
-        bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
-    };
-    append(static_cast<std::uint32_t>(facets.size()));
-    for (const auto& facet : facets) {
-        bytes.append(12, '\0');
-        for (int k = 0; k < 9; ++k) append(static_cast<float>(facet[k / 3][k % 3]));
-        bytes.append(2, '\0');
-    }
-    return bytes;
 }
 
 const char* const periodic_box = R"x({
@@ -221,6 +194,41 @@ TEST_CASE("the flow through a dense array of cylinders keeps close on every grid
         Simulation array(case_of(fibres, {fmt::format("constants.n={}", cells)}));
         CHECK(array.finish().at("Q") == near(1.877765e-10, 0.025));
     }
+}
+
+TEST_CASE("the pressure acts on a body's true section where it meets a face") {
+    const std::string channel = R"json({
+      "constants": {"h": 0.83}, "domain": {"size": [2, 1]}, "grid": {"dx": 0.1},
+      "material": {"density": 1, "kinematic_viscosity": 10}, "flow": {},
+      "boundaries": {"x_min": {"type": "outlet", "pressure": 7}, "x_max": {"type": "outlet", "pressure": 6},
+                     "y_min": "wall", "y_max": "wall"},
+      "bodies": {"lid": {"level_set": "h - y"}}, "stop": {"steady": 1e-8},
+      "measure": {"drag": {"force": "lid", "axis": "x"}, "lift": {"force": "lid", "axis": "y"}, "floor": {"force": "y_min", "axis": "y"}}
+    })json";
+    for (const double height : {0.71, 0.83, 0.86}) {
+        const auto found =
+            Simulation(case_of(channel, {fmt::format("constants.h={}", height)})).finish();
+        CHECK(found.at("drag") == near(height / 2, 0.003));
+    }
+    const auto still =
+        Simulation(
+            case_of(channel, {"boundaries.x_min.pressure=6", R"(stop={"steps": 2})",
+                              R"(bodies.lid={"sphere": {"centre": [1, 0], "radius": 0.43}})"}))
+            .finish();
+    CHECK(still.at("lift") == near(-6 * 0.86, 1e-4));
+    CHECK(still.at("floor") == near(-6 * (2 - 0.86), 1e-4));
+}
+
+TEST_CASE("a gap that the grid closes is reported") {
+    const Sandbox sandbox;
+    const std::string rods = R"json({
+      "domain": {"size": [1, 1]}, "grid": {"dx": "1/33"},
+      "material": {"density": 1, "kinematic_viscosity": 1}, "flow": {"body_force": [1, 0]},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic"},
+      "bodies": {"rod": {"sphere": {"centre": [0.5, 0.5], "radius": 0.489}}}, "stop": {"steady": 1e-6}
+    })json";
+    CHECK(check_of(sandbox, rods).says("no passage runs along x"));
+    CHECK(!check_of(sandbox, rods, {"grid.dx=1/132"}).says("no passage"));
 }
 
 TEST_SUITE_END();

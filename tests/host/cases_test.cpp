@@ -11,6 +11,9 @@ TEST_CASE("the shipped cases meet their expectations") {
     const std::vector<std::pair<const char*, std::string>> runs{
         {"start/heated_cavity", ""},
         {"start/heated_channel", ""},
+        {"parts/bifurcation", " --set grid.dx=0.2mm --set measure.trunk_friction.within=2%"},
+        {"parts/jet", ""},
+        {"parts/permeability", ""},
         {"paper/fuse", ""},
         {"paper/fuse_transient", ""},
         {"paper/advection_diffusion", ""},

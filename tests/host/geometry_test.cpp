@@ -171,8 +171,8 @@ TEST_CASE("links cross a sphere where it is, as a shape and as a formula") {
 TEST_CASE("links cross a plane where it is, be it smooth, a step or a mesh") {
     const Point normal{1, 2, 3};
     const auto corner = std::make_shared<Mesh>(
-        std::vector<Point>{{-1, -1, -1}, {7.9, -1, -1}, {-1, 3.45, -1}, {-1, -1, 5.9 / 3}},
-        std::vector<Triangle>{{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}});
+        Triangles{{{-1, -1, -1}, {7.9, -1, -1}, {-1, 3.45, -1}, {-1, -1, 5.9 / 3}},
+                  {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}});
     for (const auto& shape :
          Shapes{make_level_set(formula_of("x + 2*y + 3*z - 2.9"), 0.125),
                 make_level_set(formula_of("x + 2*y + 3*z < 2.9 ? -1 : 0"), 0.125), corner}) {

@@ -173,6 +173,25 @@ TEST_CASE("a run that stops between cycles goes on to the same state") {
     CHECK(parts["steady"]["method"] == "multigrid");
 }
 
+TEST_CASE("a block that is cooled weakly reaches its high steady temperature") {
+    const std::string block = R"json({
+      "domain": {"size": ["20 mm", "20 mm"]}, "grid": {"dx": "0.5 mm"},
+      "material": {"density": 2702, "conductivity": 237, "specific_heat": 903},
+      "heat": {"initial_temperature": 300, "source": 1e5},
+      "boundaries": {"x_min": {"type": "wall", "convection": {"coefficient": 10, "ambient": 300}},
+                     "x_max": "wall", "y_min": "wall", "y_max": "wall"},
+      "stop": {"steady": 1e-6}, "measure": {"rise": {"min": "T - 300"}}
+    })json";
+    CHECK(Simulation(case_of(block)).finish().at("rise") == near(200, 1e-5));
+    const Case rod = case_of(
+        block,
+        {"boundaries.x_min=wall",
+         R"(bodies={"skin": {"sphere": {"centre": [0.01, 0.01], "radius": 0.008}, "fluid": "inside", "convection": {"coefficient": 2, "ambient": 300}}})"});
+    Simulation wire(rod);
+    CHECK(wire.plan.scales.settling_time == near(2702 * 903 * 0.004 / 2, 0.1));
+    CHECK(wire.finish().at("rise") == near(200, 1e-3));
+}
+
 TEST_SUITE_END();
 
 }  // namespace cycles

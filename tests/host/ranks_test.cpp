@@ -6,7 +6,7 @@
 #include <vtkXMLImageDataReader.h>
 #include <vtkXMLPImageDataReader.h>
 
-#include "tests/support/harness.hpp"
+#include "tests/support/part_files.hpp"
 #include "tests/support/random_case.hpp"
 
 namespace lbm::test {
@@ -88,6 +88,23 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
                 }
             }
         }
+    }
+}
+
+TEST_CASE("patches, tables and shapes from files give the same on 3 ranks, and through CUDA") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", case_of_all_parts(sandbox));
+    const std::string run = " case.json --force --out ";
+    REQUIRE(sandbox.run("--device cpu" + run + "one").code == 0);
+    const Reply reply = sandbox.shell(launcher(3) + program + " --device cpu" + run + "many");
+    REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+    CHECK((sandbox.populations("many") == sandbox.populations("one")));
+    if (has_simulator) REQUIRE(sandbox.shell(simulated_program + run + "cuda").code == 0);
+    const Json expected = sandbox.json("one/summary.json")["measurements"];
+    for (const std::string other : {"many", has_simulator ? "cuda" : "many"}) {
+        const Json found = sandbox.json(other + "/summary.json")["measurements"];
+        for (const auto& entry : expected.items())
+            CHECK(found[entry.key()].get<double>() == near(entry.value().get<double>(), 1e-10));
     }
 }
 

@@ -2,9 +2,10 @@
 #include <iconv.h>
 
 #include "host/base/resources.hpp"
+#include "host/formula/table_file.hpp"
 #include "host/formula/units.hpp"
 #include "host/plan/check.hpp"
-#include "tests/support/harness.hpp"
+#include "tests/support/part_files.hpp"
 #include "tests/support/random_case.hpp"
 
 namespace lbm::test {
@@ -243,6 +244,9 @@ TEST_CASE("the reader, the schema and the case reference know the same keys") {
                  R"(bodies={{"a": {{"box": {{"min": [0, 0], "max": [1, 1]}}}}, "b": {{"stl": {{"file": "{}/a.stl"}}}}}})",
                  sandbox.path.string())})
             .keys_known);
+
+    sandbox.write("parts.json", case_of_all_parts(sandbox));
+    read.merge(case_of(sandbox.path / "parts.json").keys_known);
 
     const Json schema = Json::parse(read_text(source_folder / "case.schema.json", 1 << 20));
     const std::string page = read_text(source_folder / "docs/case-file.md", 1 << 20);

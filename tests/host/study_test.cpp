@@ -284,6 +284,16 @@ TEST_CASE("an unstable steady state is not the answer") {
     }
 }
 
+TEST_CASE("a side that is partly given in cells still finds a grid between two others") {
+    const Case setup = case_of(R"json({
+      "domain": {"size": [3, "2 + 2*dx"]}, "grid": {"dx": "1/6"},
+      "material": {"density": 1, "conductivity": 1, "specific_heat": 1}, "heat": {"initial_temperature": 1},
+      "boundaries": {"x_min": "wall", "x_max": "wall", "y_min": "wall", "y_max": "wall"}, "stop": {"steps": 1}
+    })json");
+    const std::optional<Case> between = regridded(setup, 1 / std::sqrt(72.0));
+    CHECK((between && between->grid.cells[0] % 3 == 0));
+}
+
 TEST_SUITE_END();
 
 }  // namespace lbm::test

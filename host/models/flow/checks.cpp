@@ -32,17 +32,24 @@ void check_mass_balance(const Problem& problem, Objections& objections) {
         double in = 0;
         double out = 0;
         std::string key;
-        for (int face = 0; face < setup.faces(); ++face) {
-            if (setup.surfaces[face].type != FaceType::inlet) continue;
-            key = setup.surfaces[face].key();
-            for (const SurfaceSample& s : samples.surfaces[face]) {
-                const double rate = inner(setup.surfaces[face].velocity.at(s.at, time), s.normal) *
-                                    samples.areas[face] /
-                                    static_cast<double>(samples.surfaces[face].size());
-                (rate > 0 ? in : out) += std::fabs(rate);
+        bool is_rough = false;  // whether the samples only roughly give the area
+        for (const int part : setup.face_parts()) {
+            const Surface& inlet = setup.surfaces[part];
+            if (inlet.type != FaceType::inlet) continue;
+            key = inlet.key();
+            const auto add = [&](double rate) { (rate > 0 ? in : out) += std::fabs(rate); };
+            if (inlet.flow_rate) {
+                add(inlet.flow_rate->at({}, time));
+                continue;
+            }
+            is_rough |=
+                setup.has_bodies() || (inlet.is_patch() && inlet.velocity.varies_in_space());
+            for (const SurfaceSample& s : samples.surfaces[part]) {
+                add(inner(inlet.velocity.at(s.at, time), s.normal) * samples.areas[part] /
+                    static_cast<double>(samples.surfaces[part].size()));
             }
         }
-        if (std::fabs(in - out) <= (setup.has_bodies() ? 2e-2 : 1e-3) * std::max(in, out)) continue;
+        if (std::fabs(in - out) <= (is_rough ? 2e-2 : 1e-3) * std::max(in, out)) continue;
         return objections.refuse(
             key,
             fmt::format("{0:.4g} {2} flows in and {1:.4g} {2} out, and with no outlet the pressure "

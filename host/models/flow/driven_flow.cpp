@@ -12,6 +12,7 @@ class DrivenFlow {
         : setup_(problem.setup),
           grid_(setup_.grid),
           samples_(problem.samples),
+          patchwork_(problem.patchwork),
           fluid_(fluid),
           scales_(problem.scales) {}
 
@@ -35,8 +36,8 @@ class DrivenFlow {
     const Surface& surface(int index) const { return setup_.surfaces[index]; }
     /// Whether no force can drive a net flow along this axis.
     bool is_closed(int axis) const {
-        return !grid_.periodic[axis] && !surface(2 * axis).is_outlet() &&
-               !surface(2 * axis + 1).is_outlet();
+        return !grid_.periodic[axis] && !setup_.has_on(2 * axis, FaceType::outlet) &&
+               !setup_.has_on(2 * axis + 1, FaceType::outlet);
     }
     /// A pressure less its hydrostatic part.
     double reduced(const Formula& pressure, const Point& p, double time) const {
@@ -46,11 +47,11 @@ class DrivenFlow {
     /// The reduced pressures on all outlets at these times.
     Spread outlet_pressures(const std::vector<double>& times) const {
         Spread range;
-        for (int face = 0; face < setup_.faces(); ++face) {
-            if (!surface(face).is_outlet()) continue;
+        for (const int part : setup_.face_parts()) {
+            if (!surface(part).is_outlet()) continue;
             for (const double time : times) {
-                for (const SurfaceSample& s : samples_.surfaces[face])
-                    range.add(reduced(surface(face).pressure, s.at, time));
+                for (const SurfaceSample& s : samples_.surfaces[part])
+                    range.add(reduced(surface(part).pressure, s.at, time));
             }
         }
         return range;
@@ -82,19 +83,23 @@ class DrivenFlow {
             const auto& points = samples_.surfaces[face];
             return points.empty() ? 0 : reduced(surface(face).pressure, points[0].at, time);
         };
-        for (int face = 0; face < setup_.faces(); ++face) {
-            if (!surface(face).is_outlet()) continue;
+        for (const int part : setup_.face_parts()) {
+            if (!surface(part).is_outlet()) continue;
+            const int face = surface(part).face;
             const int axis = face / 2;
             const int opposite = face ^ 1;
-            const bool duct = surface(opposite).is_outlet() && !surface(face).varies_in_space() &&
+            const bool duct = surface(opposite).is_outlet() && !surface(part).varies_in_space() &&
                               !surface(opposite).varies_in_space();
             const auto drop = [&](double t) {
-                return pressure_on(face, t) - pressure_on(opposite, t);
+                return pressure_on(part, t) - pressure_on(opposite, t);
             };
             const double viscous_speed = terminal_speed(axis, difference.high / grid_.size[axis],
                                                         duct ? impulse_time(drop) : infinity);
-            add_stream(axis, std::isfinite(viscous_speed) ? viscous_speed : bernoulli_speed,
-                       surface(face).key() + ".pressure");
+            // The jet through an orifice loses its speed, however wide the duct behind it.
+            const bool is_free =
+                !std::isfinite(viscous_speed) || patchwork_.extent(part).is_orifice;
+            add_stream(axis, is_free ? std::fmin(viscous_speed, bernoulli_speed) : viscous_speed,
+                       surface(part).key() + ".pressure");
         }
     }
 
@@ -181,6 +186,7 @@ class DrivenFlow {
     const Case& setup_;
     const Grid& grid_;
     const Samples& samples_;
+    const Patchwork& patchwork_;
     const BulkProperties& fluid_;
     Scales& scales_;
 };

@@ -20,9 +20,9 @@ double frontal_width(const Point& extent, int axis) {
 FlowLength flow_length(const Case& setup, const Samples& samples, int axis) {
     double length = infinity;
     bool body_is_duct = false;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
+    for (const int body : setup.body_indices()) {
         const Point extent = body_extent(setup, samples, body);
-        if (axis >= 0 && std::isinf(extent[axis])) {
+        if (axis >= 0 && (std::isinf(extent[axis]) || setup.surfaces[body].shape->hollow)) {
             body_is_duct = true;
         } else {
             length = std::min(length, frontal_width(extent, axis));
@@ -30,9 +30,9 @@ FlowLength flow_length(const Case& setup, const Samples& samples, int axis) {
     }
     if (std::isfinite(length)) return {FlowLength::body, length};
 
-    for (int face = 0; face < setup.faces(); ++face) {
-        if (setup.surfaces[face].type != FaceType::inlet) continue;
-        const Opening opening = opening_of(setup, samples, face);
+    for (const int part : setup.face_parts()) {
+        if (setup.surfaces[part].type != FaceType::inlet) continue;
+        const Opening opening = opening_of(setup, samples, part);
         if (opening.share < 0.9) length = std::min(length, opening.width);
     }
     if (std::isfinite(length)) return {FlowLength::jet, length};

@@ -14,14 +14,18 @@ double contraction_ratio(const Case& setup, const Samples& samples, int face) {
         [&](const Index3& cell) { open[cell[axis]] += samples.solids.solid(cell) ? 0 : 1; });
     const double narrowest = std::ranges::min(open);
     const double first = face % 2 == 0 ? open.front() : open.back();
-    const bool passes = setup.surfaces[face ^ 1].type != FaceType::wall && narrowest > 0;
+    const bool passes =
+        (setup.surfaces[face ^ 1].type != FaceType::wall || setup.is_open(face ^ 1)) &&
+        narrowest > 0;
     return passes ? first / narrowest : 1;
 }
 
 /// An inlet's stream develops a peak between walls, and speeds up in an outlet or between bodies.
-void add_inflow(const Case& setup, const Samples& samples, int face, Scales& scales) {
+void add_inflow(const Case& setup, const Samples& samples, int inlet, Scales& scales) {
+    const int face = setup.surfaces[inlet].face;
     const int axis = face / 2;
-    const Opening opening = opening_of(setup, samples, face);
+    const Opening opening = opening_of(setup, samples, inlet);
+    const double face_area = wetted_area(setup, samples, face);
     const double mean = opening.mean_speed * opening.share;
     if (opening.mean_speed > scales.reference_speed) {
         scales.reference_speed = opening.mean_speed;
@@ -30,21 +34,23 @@ void add_inflow(const Case& setup, const Samples& samples, int face, Scales& sca
     }
     double peak = mean * peak_over_mean(setup, axis);
     double outlet_area = 0;
-    for (int other = 0; other < setup.faces(); ++other)
+    for (const int other : setup.face_parts())
         outlet_area += setup.surfaces[other].is_outlet() ? samples.areas[other] : 0;
-    if (outlet_area > 0) peak *= std::max(1.0, samples.areas[face] / outlet_area);
+    if (outlet_area > 0) peak *= std::max(1.0, face_area / outlet_area);
     peak *= contraction_ratio(setup, samples, face);
     // Round a blunt body, the flow is faster than the stream that meets it.
     const double passing = setup.has_bodies() ? 1.5 * opening.mean_speed : 0;
-    const Spread speed = surface_speed(setup, samples, face);
+    const Spread speed = surface_speed(setup, samples, inlet);
     scales.expected.raise(std::max({peak, speed.largest(), passing}),
-                          setup.surfaces[face].key() + ".velocity");
+                          setup.surfaces[inlet].velocity_key());
 
     const double length = setup.grid.size[axis];
     scales.friction_drop =
         std::max(scales.friction_drop, wall_friction_rate(setup, samples, axis) * mean * length);
-    scales.flush_rate = std::max(scales.flush_rate, speed.mean() / length);
-    scales.suction = std::max(scales.suction, -scales.inward_speeds[face].low);
+    if (face_area > 0)
+        scales.flush_rate =
+            std::max(scales.flush_rate, samples.areas[inlet] / face_area * speed.mean() / length);
+    scales.suction = std::max(scales.suction, -scales.inward_speeds[inlet].low);
 }
 
 /// Whether an open face or a body asks for something other than the state that the fluid starts in.
@@ -88,9 +94,9 @@ void estimate_sound(Problem& problem) {
 void FlowModel::estimate_scales(Problem& problem) const {
     const Case& setup = problem.setup;
     Scales& scales = problem.scales;
-    for (int face = 0; face < setup.faces(); ++face) {
-        if (setup.surfaces[face].type == FaceType::inlet)
-            add_inflow(setup, problem.samples, face, scales);
+    for (const int part : setup.face_parts()) {
+        if (setup.surfaces[part].type == FaceType::inlet)
+            add_inflow(setup, problem.samples, part, scales);
     }
     scales.expected.raise(scales.prescribed.value, scales.prescribed.key);
     const auto drain = [&](int face) {

@@ -28,7 +28,9 @@ std::vector<Point> places_for(const Formula& input, const Case& setup, const Sam
     if (surface >= 0) {
         for (const SurfaceSample& sample : samples.surfaces[surface]) places.push_back(sample.at);
     }
-    if (!input.varies_in_space() || surface >= first_body) return places;
+    const bool is_whole =
+        surface < 0 || (surface < first_body && setup.parts_of(surface).size() == 1);
+    if (!input.varies_in_space() || !is_whole) return places;
     Box nodes = samples.coarse.box();
     if (surface >= 0) nodes.end[surface / 2] = 1;
     nodes.for_each([&](const Index3& cell) {

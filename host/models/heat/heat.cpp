@@ -82,7 +82,10 @@ void HeatModel::describe_start(const Problem& problem, InitialState& state) cons
 const char* HeatModel::divergence_symptom(const Problem& problem, const FieldExtremes& extremes,
                                           double time) const {
     const Scales& scales = problem.scales;
-    const double plausible = 100 * (scales.temperature_span + 1) + scales.heating_rate * time;
+    // A short way to the steady state gets ahead of its clock.
+    const double lead = problem.only_steady() ? 100 * scales.settling_time : 0;
+    const double plausible =
+        100 * (scales.temperature_span + 1) + scales.heating_rate * (time + lead);
     return extremes[temperature].size() > plausible
                ? "the temperature has run far beyond what its sources can explain"
                : nullptr;

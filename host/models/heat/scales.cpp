@@ -51,8 +51,10 @@ double buoyant_speed(const Problem& problem, double acceleration, double height)
     const bool open = setup.has_face(FaceType::outlet);
     bool plumes = open || setup.has_bodies() || !setup.heat.source.is_zero();
     double passage = longest_side(setup.grid);
-    for (int face = 0; face < setup.faces(); ++face) {
-        plumes |= setup.flow.gravity[face / 2] != 0 && passes_heat(setup.surfaces[face]);
+    for (const int part : setup.face_parts()) {
+        const Surface& surface = setup.surfaces[part];
+        const int face = surface.face;
+        plumes |= (setup.flow.gravity[face / 2] != 0 || surface.is_patch()) && passes_heat(surface);
         passage = std::min(passage, gap_across(setup, face / 2));
     }
     double share = plumes ? 1.2 / std::sqrt(1 + prandtl) : 0.85 / std::sqrt(1 + 7 * prandtl);
@@ -96,17 +98,47 @@ void estimate_natural_convection(Problem& problem, double given_span, double con
     scales.buoyant_force = (fluid.density * (offset + acceleration / 2) / g) * setup.flow.gravity;
 }
 
+/// In s: that of a uniform temperature which only convection and a loss draw back. Otherwise zero.
+double lumped_time(const Problem& problem, double loss_rate) {
+    const Case& setup = problem.setup;
+    const Samples& samples = problem.samples;
+    double conductance = 0;
+    for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
+        if (samples.surfaces[index].empty()) continue;
+        if (setup.surfaces[index].is_isothermal()) return 0;
+        conductance +=
+            samples.areas[index] * samples.on(index, setup.surfaces[index].coefficient).mean();
+    }
+    const double rate =
+        loss_rate + conductance / (setup.material.heat_capacity() * samples.fluid_volume);
+    return rate > 0 ? 1 / rate : 0;
+}
+
 double thermal_settling_time(const Problem& problem) {
     const Case& setup = problem.setup;
     const double capacity = setup.material.heat_capacity();
     const auto drain = [&](int face) {
-        const Surface& surface = setup.surfaces[face];
-        if (surface.is_isothermal()) return infinity;
-        return problem.samples.on(face, surface.coefficient).mean() /
-               (capacity * setup.grid.size[face / 2]);
+        const Samples& samples = problem.samples;
+        const double length = setup.grid.size[face / 2];
+        const std::vector<int> parts = setup.parts_of(face);
+        double rate = 0;
+        for (const int part : parts) {
+            const Surface& surface = setup.surfaces[part];
+            if (surface.is_isothermal() && parts.size() == 1) return infinity;
+            const double coefficient = surface.is_isothermal()
+                                           ? 2 * setup.material.conductivity / length
+                                           : samples.on(part, surface.coefficient).mean();
+            const double share =
+                parts.size() == 1
+                    ? 1
+                    : samples.areas[part] / (wetted_area(setup, samples, face) + 1e-300);
+            rate += share * coefficient / (capacity * length);
+        }
+        return rate;
     };
     const double loss_rate = problem.scales.flush_rate + setup.heat.loss_coefficient / capacity;
-    return slowest_decay_time(setup.grid, setup.material.diffusivity(), loss_rate, drain);
+    return std::max(slowest_decay_time(setup.grid, setup.material.diffusivity(), loss_rate, drain),
+                    lumped_time(problem, loss_rate));
 }
 
 }  // namespace
@@ -153,7 +185,7 @@ double buoyant_length(const Case& setup, const Samples& samples) {
                passes_heat(surface);
     };
     double length = infinity;
-    for (int body = first_body; body < std::ssize(setup.surfaces); ++body) {
+    for (const int body : setup.body_indices()) {
         if (!is_heated(body)) continue;
         Point extent = body_extent(setup, samples, body);
         for (int axis = 0; axis < 3; ++axis)

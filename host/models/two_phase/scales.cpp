@@ -7,7 +7,7 @@ namespace {
 bool liquid_lines_faces(const Case& setup, const Samples& samples) {
     const auto liquid = [&](const SurfaceSample& s, double) { return setup.phases.phase_at(s.at); };
     Spread share;
-    for (int face = 0; face < setup.faces(); ++face) share.add(samples.on(face, liquid).mean());
+    for (const int part : setup.face_parts()) share.add(samples.on(part, liquid).mean());
     return share.mean() > 0.8;
 }
 

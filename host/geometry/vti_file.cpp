@@ -1,0 +1,115 @@
+// VTK's image files, with their values in cells or at points.
+#include <vtkCellData.h>
+#include <vtkDataArray.h>
+#include <vtkDataArraySelection.h>
+#include <vtkImageData.h>
+#include <vtkInformation.h>
+#include <vtkLogger.h>
+#include <vtkNew.h>
+#include <vtkPointData.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
+#include <vtkStringOutputWindow.h>
+#include <vtkXMLImageDataReader.h>
+
+#include "host/base/unpacker.hpp"
+#include "host/geometry/voxel_file.hpp"
+
+namespace lbm {
+namespace {
+
+/// No compression that VTK has gains more.
+constexpr double most_voxels_a_byte = 1e4;
+
+class VtiFile final : public VoxelFile {
+  public:
+    VtiFile(Path file, std::string array) : file_(std::move(file)), array_(std::move(array)) {
+        const Unpacker stored(file_);
+        if (stored.is_packed())
+            refuse_file(file_, "is packed twice. Unpack it: .vti has a compression of its own");
+        reader_->SetFileName(file_.c_str());
+        watch([&] { reader_->UpdateInformation(); });
+        choose_array();
+        vtkInformation* facts = reader_->GetOutputInformation(0);
+        facts->Get(vtkStreamingDemandDrivenPipeline::WHOLE_EXTENT(), extent_.data());
+        Point spacing{1, 1, 1};
+        facts->Get(vtkDataObject::SPACING(), spacing.data());
+        Point counts{};
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+            const double cells = static_cast<double>(extent_[2 * axis + 1]) - extent_[2 * axis];
+            counts[axis] = in_cells_ && cells > 0 ? cells : cells + 1;
+            if (counts[axis] > 1 && !(std::fabs(spacing[axis] / spacing[0] - 1) < 1e-4))
+                refuse_file(file_, "has voxels that are not cubes. Resample it");
+        }
+        set_shape(file_, counts);
+        require(counts[0] * counts[1] * counts[2] <
+                most_voxels_a_byte * static_cast<double>(stored.stored_size()));
+    }
+
+    void read(Range slices, const RowTaker& take) override {
+        std::array<int, 6> wanted = extent_;
+        wanted[4] = extent_[4] + static_cast<int>(slices.begin);
+        wanted[5] =
+            std::min(extent_[5], extent_[4] + static_cast<int>(slices.end) - (in_cells_ ? 0 : 1));
+        watch([&] { reader_->vtkAlgorithm::UpdateExtent(wanted.data()); });
+        vtkImageData* image = reader_->GetOutput();
+        vtkDataArray* values = in_cells_ ? image->GetCellData()->GetArray(array_.c_str())
+                                         : image->GetPointData()->GetArray(array_.c_str());
+        require(values != nullptr && std::equal(wanted.begin(), wanted.end(), image->GetExtent()) &&
+                values->GetNumberOfTuples() == shape[0] * shape[1] * slices.size());
+        if (values->GetNumberOfComponents() != 1)
+            refuse_file(file_, R"(has vectors in that array. Name one of scalars in "array")");
+        std::vector<double> row(shape[0]);
+        for (vtkIdType next = 0; next < values->GetNumberOfTuples(); take(row)) {
+            for (double& value : row) value = values->GetComponent(next++, 0);
+        }
+    }
+
+  private:
+    void require(bool sound) const {
+        if (!sound) refuse_file(file_, "is cut short, damaged or no .vti file. Export it again");
+    }
+
+    /// VTK reports a fault only as a message.
+    template <class Call>
+    void watch(Call call) const {
+        const vtkNew<vtkStringOutputWindow> messages;
+        vtkLogger::SetStderrVerbosity(vtkLogger::VERBOSITY_OFF);
+        vtkOutputWindow::SetInstance(messages);
+        vtkObject::GlobalWarningDisplayOn();
+        call();
+        vtkObject::GlobalWarningDisplayOff();
+        require(messages->GetOutput().find("ERROR") == std::string::npos);
+    }
+
+    void choose_array() {
+        Strings names;
+        const std::array selections{reader_->GetPointDataArraySelection(),
+                                    reader_->GetCellDataArraySelection()};
+        for (vtkDataArraySelection* selection : selections) {
+            for (int k = 0; k < selection->GetNumberOfArrays(); ++k)
+                names.emplace_back(selection->GetArrayName(k));
+            selection->DisableAllArrays();
+        }
+        require(!names.empty());
+        if (array_.empty() && names.size() == 1) array_ = names[0];
+        if (std::ranges::count(names, array_) == 0)
+            refuse_file(file_, fmt::format(R"(has the arrays {}. Name one in "array")",
+                                           joined(names, ", ")));
+        in_cells_ = selections[1]->ArrayExists(array_.c_str()) != 0;
+        selections[in_cells_ ? 1 : 0]->EnableArray(array_.c_str());
+    }
+
+    Path file_;
+    std::string array_;
+    vtkNew<vtkXMLImageDataReader> reader_;
+    bool in_cells_ = false;
+    std::array<int, 6> extent_{};
+};
+
+}  // namespace
+
+std::unique_ptr<VoxelFile> open_vti(const Path& file, const std::string& array) {
+    return std::make_unique<VtiFile>(file, array);
+}
+
+}  // namespace lbm
