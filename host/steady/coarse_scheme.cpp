@@ -7,6 +7,7 @@ namespace {
 
 // Above these a level diffuses more than the case does. The less it adds, the better it corrects.
 constexpr double largest_cell_reynolds = 60;
+constexpr double largest_suction_reynolds = 8;  ///< a level has no damping where an inlet sucks
 constexpr double largest_cell_peclet = 13;
 constexpr double cells_per_step = 0.2;  ///< at the largest speed
 
@@ -189,6 +190,11 @@ CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double spee
     const double dx = level.grid.dx;
     if (setup.options.has_flow())
         viscosity = std::max(setup.material.viscosity, speed * dx / largest_cell_reynolds);
+    for (const int part : setup.face_parts()) {
+        if (setup.options.has_flow() && setup.surfaces[part].type == FaceType::inlet)
+            viscosity = std::max(
+                viscosity, -plan.scales.inward_speeds[part].low * dx / largest_suction_reynolds);
+    }
     if (setup.options.has_heat())
         diffusivity = std::max(setup.material.diffusivity(), speed * dx / largest_cell_peclet);
     const double loss_rate =

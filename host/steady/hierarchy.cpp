@@ -1,5 +1,7 @@
 #include "host/steady/hierarchy.hpp"
 
+#include <numbers>
+
 #include "host/plan/levels.hpp"
 #include "kernels/cpu/cpu.hpp"
 
@@ -31,6 +33,12 @@ std::int64_t even_steps(double wanted, double least) {
 }
 
 }  // namespace
+
+/// Friction faster than a step's makes no difference.
+double pressure_steps(const Plan& plan, double dx, double dt) {
+    const double friction = std::min(plan.scales.friction_rate * dt, 0.5);
+    return 12 * friction * square(plan.scales.sound_path / (std::numbers::pi * dx));
+}
 
 /// Short shear waves decay by about the diffusivity in a step.
 std::int64_t smoothing_steps(const Plan& plan) {
@@ -98,9 +106,14 @@ std::int64_t Hierarchy::steps_of(std::size_t index) const {
     const auto sides = std::span(grid.cells).first(grid.dimensions);
     const std::int64_t area =
         std::max<std::int64_t>(std::ranges::min(sides), 4) * std::ranges::max(sides);
-    return patience *
-           even_steps(
-               std::max(smoothing, 0.008 * static_cast<double>(area) / level.least_diffusivity), 4);
+    const double diffusing = 0.008 * static_cast<double>(area) / level.least_diffusivity;
+    // Over all its visits, these cost as much as the finest level's own.
+    const double affordable =
+        std::ldexp(static_cast<double>(smoothing_steps_ * solver_.plan.setup.grid.count()) /
+                       static_cast<double>(grid.count()),
+                   1 - static_cast<int>(index));
+    const double pressing = std::min(affordable, pressure_steps(solver_.plan, grid.dx, level.dt));
+    return patience * even_steps(std::max({smoothing, diffusing, pressing}), 4);
 }
 
 void Hierarchy::step(Level& level, std::int64_t steps, bool adds_defect) {

@@ -8,6 +8,9 @@ namespace lbm {
 /// How many steps of the finest level a cycle starts with.
 std::int64_t smoothing_steps(const Plan& plan);
 
+/// In a long and narrow passage the pressure settles by diffusion, in this many steps of a grid.
+double pressure_steps(const Plan& plan, double dx, double dt);
+
 /// Every call is collective.
 class Hierarchy {
   public:

@@ -143,8 +143,10 @@ bool Multigrid::correct() {
     levels_.patience *= 2;
     restart();
     // Plain steps may need only four settling times, so cycles that stall get no more than one.
+    const Plan& plan = solver_.plan;
     return levels_.patience <= most_patience &&
-           sweeps_ < static_cast<double>(solver_.plan.settling_steps);
+           sweeps_ < static_cast<double>(plan.settling_steps) +
+                         pressure_steps(plan, plan.setup.grid.dx, plan.dt);
 }
 
 double Multigrid::take_cell_updates() {

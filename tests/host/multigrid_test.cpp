@@ -192,6 +192,23 @@ TEST_CASE("a block that is cooled weakly reaches its high steady temperature") {
     CHECK(wire.finish().at("rise") == near(200, 1e-3));
 }
 
+TEST_CASE("cycles do not give up on a long and slow duct, nor on one that an inlet drains") {
+    const Sandbox sandbox;
+    sandbox.write("duct.json", R"json({
+      "constants": {"U": 0.01}, "domain": {"size": [56, 8]}, "grid": {"dx": 1},
+      "material": {"density": 1, "kinematic_viscosity": 1}, "flow": {"disturbance": 0},
+      "boundaries": {"x_min": {"type": "inlet", "velocity": ["U*y*(8 - y)/16", 0]}, "x_max": "outlet", "y_min": "wall", "y_max": "wall"},
+      "stop": {"steady": 1e-6}
+    })json");
+    for (
+        const char* setting :
+        {"",
+         R"x( --set constants.U=25 --set 'boundaries.x_max={"type": "inlet", "velocity": ["U*y*(8 - y)/16", 0]}')x"}) {
+        REQUIRE(sandbox.run(std::string("duct.json --overwrite") + setting).code == 0);
+        CHECK((sandbox.json("duct.out/summary.json")["steady"]["fallback"] == ""));
+    }
+}
+
 TEST_SUITE_END();
 
 }  // namespace cycles

@@ -60,7 +60,7 @@ TEST_CASE("a table is a function in any formula, in SI") {
     sandbox.write("f.csv", "y (cm),u (mm/s)\n0,0\n50,1000\n100,500\n");
     const Strings settings{
         R"(tables={"f": {"file": "f.csv"}, "g": {"file": "f.csv", "period": 2}})",
-        R"json(measure={"on_cells": {"integral": "f(y)"}, "beyond": {"formula": "f(3)"}, "again": {"formula": "g(-0.5)"}})json"};
+        R"json(measure={"on_cells": {"integral": "f(y)"}, "beyond": {"mean": "f(3 + y)"}, "again": {"formula": "g(-0.5)"}})json"};
     const auto found = results_of(sandbox, sheared_layer, settings);
     CHECK(found.at("on_cells") == near(0.625, 1e-12));
     CHECK(found.at("beyond") == near(0.5, 1e-12));

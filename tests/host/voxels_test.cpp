@@ -71,7 +71,7 @@ TEST_CASE("an array of spheres in finer and finer voxels tends to Zick and Homsy
         misses.push_back(std::fabs(
             std::pow(side, 4) / found.at("k_area") / (6 * std::numbers::pi * radius * 7.442) - 1));
     }
-    CHECK(misses[1] < 0.02);
+    CHECK(misses[1] < 1.5 / (2 * radius * 64));  // steps are an error of first order
     CHECK(misses[1] < misses[0] / 2);
 }
 
@@ -95,6 +95,22 @@ TEST_CASE("an image beyond the limits, or of another size than stated, is refuse
     image.shape = {90000, 90000, 90000};
     sandbox.write("rock.npy", image.npy());
     CHECK(check_of(sandbox, rock_sample).says("limit"));
+}
+
+TEST_CASE("images that NumPy, tifffile and VTK wrote all hold the same voxels") {
+    const Sandbox sandbox;
+    double moment = 0;  // every sixth and seventh voxel of 5 x 4 x 3 is solid
+    const Box voxels{{}, {5, 4, 3}};
+    voxels.for_each([&](const Index3& at) {
+        if (voxels.index(at) % 7 <= 4) moment += inner(Point{0.5, 0.5, 0.5} + at, Point{1, 10, 100});
+    });
+    for (const char* name : {"bytes.npy", "reals.npy", "pages.tif", "tiles.tif", "bits.tif", "text.vti", "packed.vti"}) {
+        INFO(name);
+        const auto found = results_of(sandbox, rock_sample,
+            {"bodies.rock.voxels.file=" + (source_folder / "tests/data/seeds" / name).string(), R"(domain.size=["5*v", "4*v", "3*v"])",
+             R"(stop={"steps": 1})", R"(measure={"moment": {"integral": "(x + 10*y + 100*z)/v^4"}})"});
+        CHECK(found.at("moment") == near(moment, 1e-9));
+    }
 }
 
 TEST_SUITE_END();

@@ -19,6 +19,17 @@ double needed_sound_speed(const Problem& problem) {
                                            std::max(rate, scales.friction_rate / 2)));
 }
 
+/// The pressure in tight pores settles by diffusion, and sooner the less viscous a step is. From
+/// tau = 0.62 dt up, the steady state is the same.
+double dt_for_pores(const Problem& problem) {
+    const Case& setup = problem.setup;
+    if (!setup.stop.wants_steady() || setup.options.has_heat()) return infinity;
+    double area = 0;
+    for (const int body : setup.body_indices()) area += problem.samples.areas[body];
+    const double cells = problem.samples.fluid_volume / (area * setup.grid.dx);
+    return std::max(0.12, 0.08 * cells) * square(setup.grid.dx) / (3 * setup.material.viscosity);
+}
+
 }  // namespace
 
 std::vector<Diffusion> FlowModel::diffusions(const Problem& problem) const {
@@ -27,7 +38,7 @@ std::vector<Diffusion> FlowModel::diffusions(const Problem& problem) const {
 
 double FlowModel::largest_dt(const Problem& problem) const {
     const double acoustic = problem.dt_for_sound_speed(needed_sound_speed(problem));
-    if (tolerates_high_mach(problem.setup)) return acoustic;
+    if (tolerates_high_mach(problem.setup)) return std::min(acoustic, dt_for_pores(problem));
     return std::min(accurate_cells_per_step * problem.setup.grid.dx / problem.scales.expected.value,
                     acoustic);
 }
