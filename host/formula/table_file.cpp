@@ -3,6 +3,7 @@
 #include <map>
 
 #include "host/base/errors.hpp"
+#include "host/formula/heading.hpp"
 #include "host/formula/table_cells.hpp"
 
 namespace lbm {
@@ -24,6 +25,29 @@ std::string first_filled(const Strings& cells) {
 /// Whether it is meant as a row of numbers, if perhaps with a slip.
 bool seems_data(const Strings& cells) {
     return starts_as_number(first_filled(cells)) && count_numbers(cells) > 0;
+}
+
+bool stands_for_no_number(const std::string& cell) {
+    const Strings words{"nan",       "-nan", "inf", "-inf", "infinity",
+                        "-infinity", "n/a",  "na",  "null", "none"};
+    return cell.starts_with('#') || std::ranges::count(words, lower_case(cell)) > 0;
+}
+
+/// East Asian keyboards give ASCII's signs a second time, from U+FF01 to U+FF5E.
+std::string narrowed(const std::string& text) {
+    std::string plain;
+    plain.reserve(text.size());
+    for (std::size_t k = 0; k < text.size(); ++k) {
+        const auto bits = [&](std::size_t n) {
+            return static_cast<unsigned char>(text[k + n]) & 63;
+        };
+        const int code =
+            text[k] == '\xef' && k + 2 < text.size() ? bits(1) * 64 + bits(2) - 0xf00 : 0;
+        const bool is_wide = code > 0 && code <= 0x5e;
+        plain += is_wide ? static_cast<char>(code + 0x20) : text[k];
+        k += is_wide ? 2 : 0;
+    }
+    return plain;
 }
 
 class TableParser {
@@ -151,14 +175,30 @@ class TableParser {
         if (is_row_of_units(headings_)) {
             if (count_numbers(names) > 0) names.clear();
             names.resize(std::max(names.size(), headings_.size()));
-            for (std::size_t k = 0; k < headings_.size(); ++k)
-                names[k] = with_unit(names[k], headings_[k]);
+            for (std::size_t k = 0; k < headings_.size(); ++k) add_unit(names[k], headings_[k]);
             headings_ = names;
-        } else if (!head->is_comment && count_numbers(headings_) + 1 == headings_.size() &&
-                   (width_ == 2 || (!names.empty() && count_numbers(names) == 0))) {
+        } else if (head->is_comment || count_numbers(headings_) == 0) {
+            return;
+        } else if ((!names.empty() && count_numbers(names) == 0 && !head[1].is_comment) ||
+                   std::ranges::any_of(headings_, stands_for_no_number)) {
+            fail_row(head->number);
+        } else if (width_ == 2 || !names.empty()) {
             warn(head->number,
                  "is taken as the headings, though it holds numbers. If it is a row "
                  "of the table, mend it");
+        }
+    }
+
+    /// From the row of units, to a heading that may have its own.
+    void add_unit(std::string& name, const std::string& cell) {
+        const Heading own(name);
+        const std::string both = with_unit(name, cell);
+        if (own.form != Heading::stated || !is_unit(own.unit)) {
+            name = both;
+        } else if (const std::string unit = Heading(both).unit;
+                   !cell.empty() && unit != "-" && unit != own.unit) {
+            fail(table_.header_line,
+                 fmt::format("gives \"{}\" another unit, {}. Keep one of the two", name, unit));
         }
     }
 
@@ -251,7 +291,7 @@ class TableParser {
 }  // namespace
 
 TableFile parse_table(const std::string& text, const std::string& name) {
-    return TableParser(text, name).parse();
+    return TableParser(narrowed(text), name).parse();
 }
 
 std::string TableFile::label(std::size_t column) const {

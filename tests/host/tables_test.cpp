@@ -31,6 +31,7 @@ TEST_CASE("a reference is read as people save it") {
     for (const char* text :
          {"X,Y\n0.1,0.1\n0.7,0.7\n", "y (m),ux (mm/s)\n0.1,100\n0.7,700\n",
           "y,ux\n0.1,0.1\n0.7,0.7\nEnd of data\n", "y,ux,note\n0.1,0.1,ok\n0.7,0.7,ok\n",
+          "y (m),ux (mm/s)\nm,-\n0.1,100\n0.7,700\n", "y （cm）,ux\n１０,0.1\n70,0.7\n",
           "y/L,u/U\n0.1,0.1\n0.7,0.7\n", "1.0D-01 1.0D-01\n7.0D-01 7.0D-01\n",
           "# y (mm)  u (m/s)\n100 0.1\n700 0.7\n", "ux [cm/s];y [cm]\n10,0;10\n70,0;70\n"}) {
         INFO(text);
@@ -47,6 +48,9 @@ TEST_CASE("no row of a table is dropped or merged in silence") {
     const Sandbox sandbox;
     for (const auto& [text, line] : std::map<std::string, std::string>{
              {"y,ux\n0.O5,0.5\n0.1,0.1\n0.3,0.3\n", "t.csv:2: "},
+             {"y (m),ux\nabout 0,0.5\n0.1,0.1\n0.3,0.3\n", "t.csv:2: "},
+             {"NaN,0.5\n0.1,0.1\n0.3,0.3\n", "t.csv:1: "},
+             {"y (m),ux\nmm,m/s\n0.1,0.1\n0.3,0.3\n", "t.csv:2: "},
              {"y,ux\n0.1,0.1\n0.3,\n0.7,0.7\n", "t.csv:3: "},
              {"# a\n0.1 0.1\n0.3 0.3\n\n\n# b\n0.1 0.05\n0.3 0.15\n", "t.csv:7: "}}) {
         sandbox.write("t.csv", text);
