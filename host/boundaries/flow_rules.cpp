@@ -161,7 +161,9 @@ LinearForm Rules::outlet_density(const WallLink& link) const {
 Expression Rules::backflow(const WallLink& link, int face) const {
     const Site copied = upstream(flow_set, link);
     Point along = 3.0 * stencil_.direction[copied.entry];
-    along[face / 2] = plan_.scales.open_to_surroundings ? inward(face)[face / 2] : 0;
+    const bool is_still =
+        plan_.scales.open_to_surroundings || plan_.patchwork.extent(link.part_on(face)).is_orifice;
+    along[face / 2] = is_still ? inward(face)[face / 2] : 0;
 
     // The far stream is that of an inlet, where it meets this face.
     const auto far_speed = [this, face, along, cell = setup_.grid.wrap(copied.cell)](double t) {

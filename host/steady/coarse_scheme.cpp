@@ -163,12 +163,23 @@ class CoarseWalls {
         return surface.is_open() && speed * scheme_.dt / level_.grid.dx > 2 * scheme_.diffusivity;
     }
 
+    /// Whether all inlets suck, so that the outlets let fluid in, and with it a given heat.
+    bool outlets_feed() const {
+        const std::vector<Spread>& speeds = plan_.scales.inward_speeds;
+        const auto blows = [&](int part) {
+            return setup_.surfaces[part].type == FaceType::inlet && speeds[part].high > 0;
+        };
+        return plan_.scales.suction > 0 && std::ranges::none_of(setup_.face_parts(), blows);
+    }
+
     LinearForm heat_at_faces(const WallLink& link) const {
         double weight = 1;
         for (const int face : link.faces()) {
             const Surface& surface = setup_.surfaces[link.part_on(face)];
             if (surface.is_isothermal() && !is_swept(link.part_on(face)))
                 return times(-1, {scalar_set, opposite(link.direction), link.cell});
+            if (surface.is_outlet() && outlets_feed())
+                return LinearForm::of({scalar_set, opposite(link.direction), link.cell});
             Point p = level_.centre(link.cell);
             p[face / 2] = level_.grid.face_position(face);
             weight *= reflected(surface, p);

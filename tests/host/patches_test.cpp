@@ -107,6 +107,12 @@ TEST_CASE("the pressure behind an outlet patch does not depend on the time step"
     CHECK(drop("grid.dt=40us") == near(drop("grid.dt=160us"), 0.02));
 }
 
+TEST_CASE("an inlet can draw its fluid in through an outlet patch") {
+    const auto found =
+        Simulation(case_of(jet_in_box, {"constants.U=-0.06", "stop.steady=1e-6"})).finish();
+    CHECK(found.at("out") == near(0.06 * 0.43e-3, 1e-5));
+}
+
 TEST_CASE("a pipe's developed flow passes an outlet patch that is wider than the pipe") {
     const auto found =
         Simulation(
@@ -130,7 +136,9 @@ TEST_CASE("a patch that holds nowhere, or that the grid cannot see, is refused")
 TEST_CASE("a case of all parts resumes bit for bit, refuses changed files, and runs in a study") {
     const Sandbox sandbox;
     sandbox.write("case.json", case_of_all_parts(sandbox));
-    const std::string run = "case.json --device cpu --force --set boundaries.x_min.patches.jet.flow_rate=1e-9 --set stop.steps=";
+    const std::string run =
+        "case.json --device cpu --force --set boundaries.x_min.patches.jet.flow_rate=1e-9 --set "
+        "stop.steps=";
     REQUIRE(sandbox.run(run + "250 --out whole").code == 0);
     sandbox.run(run + "131 --out parts");
     REQUIRE(sandbox.run(run + "250 --out parts --resume").code == 0);
