@@ -8,6 +8,11 @@
 #include "host/base/checksum.hpp"
 #include "host/base/errors.hpp"
 #include "host/base/file.hpp"
+#include "host/formula/table_file.hpp"
+#include "host/geometry/mesh.hpp"
+#include "host/geometry/mesh_file.hpp"
+#include "host/geometry/mesh_repair.hpp"
+#include "host/geometry/voxels.hpp"
 #include "host/output/checkpoint.hpp"
 #include "host/plan/check.hpp"
 
@@ -32,16 +37,12 @@ void read_and_check(const std::string& bytes) {
     figures_of(plan);
 }
 
-/// Reads the bytes as the file of a body, or of a function and a reference, through a whole case.
-void read_named_file(const std::string& bytes, const std::string& reader) {
-    static const Path folder =
-        std::filesystem::temp_directory_path() / fmt::format("lbm-fuzz-{}", getpid());
-    std::filesystem::create_directories(folder);
-    // A new name each time, since files are cached.
-    static int count = 0;
-    const Path file = folder / fmt::format("{}.{}", ++count, reader == "gz" ? "stl.gz" : reader);
-    File(file, File::writing).write(0, bytes);
-    const std::shared_ptr<void> remover(nullptr, [&](void*) { std::filesystem::remove(file); });
+bool is_image(const std::string& reader) {
+    return reader == "npy" || reader == "raw" || reader == "tif" || reader == "vti";
+}
+
+/// As the file of a body, a function or a reference.
+void read_through_case(const Path& file, const std::string& bytes, const std::string& reader) {
     Json json =
         Json::parse(R"({"domain": {"size": [1, 1, 1]}, "grid": {"dx": 0.25}, "stop": {"steps": 1},
         "material": {"density": 1, "kinematic_viscosity": 1}, "flow": {}, "boundaries": {"x_min": "outlet",
@@ -55,7 +56,7 @@ void read_named_file(const std::string& bytes, const std::string& reader) {
     } else if (reader == "table") {
         json["measure"]["E"] = {
             {"error", "ux"}, {"table", file.string()}, {"over", {{"x", 0.5}, {"z", 0.5}}}};
-    } else if (reader == "npy" || reader == "raw" || reader == "tif" || reader == "vti") {
+    } else if (is_image(reader)) {
         named["size"] = 0.25;
         if (reader == "raw")
             named.update({{"shape", {2, 2, bytes.size() / 16}}, {"type", "float32"}});
@@ -65,6 +66,38 @@ void read_named_file(const std::string& bytes, const std::string& reader) {
     }
     const Case setup = read_case(Document(json.dump(), "case.json"));
     if (setup.has_bodies()) setup.bodies().solids(setup.grid, setup.grid.box());
+}
+
+void read_alone(const Path& file, const std::string& bytes, const std::string& reader) {
+    if (is_image(reader)) {
+        const Point shape{2, 2, std::floor(static_cast<double>(bytes.size()) / 16)};
+        const auto opened = reader == "npy"   ? open_npy(file)
+                            : reader == "tif" ? open_tiff(file)
+                            : reader == "vti" ? open_vti(file, "")
+                                              : open_raw(file, shape, {StoredNumber::real, 4});
+        VoxelImage(file, *opened, Formula::of(Op::greater, {Formula::variable(0), 0})).is_solid({});
+    } else if (reader == "table" || reader == "spheres") {
+        parse_table(decode_text(bytes, "table"), "table");
+    } else {
+        Triangles surface = read_triangles(file);
+        const auto is_sane = [](const Point& p) { return norm(p) < 1e50; };
+        if (!std::ranges::all_of(surface.vertices, is_sane) ||
+            close_surface(surface, {{}, {1, 1, 1}}).left_open || surface.faces.empty())
+            return;
+        const Mesh mesh(std::move(surface));
+        mesh.normal({mesh.level({0.3, 0.3, 0.3}), 0.3, 0.3});
+    }
+}
+
+/// A whole case takes far longer than the reader, so only some inputs go through one.
+void read_named_file(const std::string& bytes, const std::string& reader) {
+    const Path file = std::filesystem::temp_directory_path() /
+                      fmt::format("lbm-fuzz-{}.{}", getpid(), reader == "gz" ? "stl.gz" : reader);
+    File(file, File::writing).write(0, bytes);
+    const std::shared_ptr<void> remover(nullptr, [&](void*) { std::filesystem::remove(file); });
+    read_alone(file, bytes, reader);
+    if (checksum(bytes) % (reader == "table" || reader == "spheres" ? 4 : 64) == 0)
+        read_through_case(file, bytes, reader);
 }
 
 /// Where a checkpoint's header starts.

@@ -158,14 +158,15 @@ std::function<std::optional<double>(const std::string&)> constants_of(Reading& r
     };
 }
 
-double within_domain(double position, int axis, const Grid& grid, const Node& node) {
+double within_domain(double position, int axis, const Grid& grid, const Node& node,
+                     const char* other_mend) {
     const double low = grid.face_position(2 * axis);
     const double high = grid.face_position(2 * axis + 1);
     const double slack = 1e-6 * grid.dx;
     if (position < low - slack || position > high + slack) {
-        node.fail(
-            fmt::format("{} = {:.6g} m is outside the domain. Keep it between {:.6g} and {:.6g} m",
-                        axis_names[axis], position, low, high));
+        node.fail(fmt::format(
+            "{} = {:.6g} m is outside the domain. Keep it between {:.6g} and {:.6g} m{}",
+            axis_names[axis], position, low, high, other_mend));
     }
     return std::fmin(std::fmax(position, low), high);
 }

@@ -94,6 +94,14 @@ double Reading::constant(const std::string& name) {
 
 void Reading::check_dimension(const std::string& text, const char* unit) const {
     const std::string name = trimmed(text.substr(text.starts_with('-') ? 1 : 0));
+    const auto curve = curve_units.find(trimmed(name.substr(0, name.find('('))));
+    if (unit != any_unit && curve != curve_units.end() && name.find(')') + 1 == name.size()) {
+        try {
+            parse_quantity("1 " + curve->second, unit);
+        } catch (const InputError& error) {
+            throw InputError(fmt::format("in the table {}, {}", curve->first, error.what()));
+        }
+    }
     if (unit == any_unit || !defines(name)) return;
     const std::string& typed = constants_.at(name).text;
     try {

@@ -25,7 +25,8 @@ class Reading {
     std::map<std::string, double> constants_used() const;
     /// Evaluates on first use, so constants may come in any order.
     double constant(const std::string& name);
-    /// Throws `InputError` if `text` is just a constant, and that has a unit of another kind.
+    /// Throws `InputError` if `text` is just a constant or a table's value, and that has a unit of
+    /// another kind.
     void check_dimension(const std::string& text, const char* unit) const;
     /// What `evaluate` gives, leaving no errors and no constants marked as used. NaN if it fails,
     /// and within another trial.
@@ -35,6 +36,7 @@ class Reading {
     Strings errors;
     Strings warnings;
     Curves curves;
+    std::map<std::string, std::string> curve_units;  ///< of the values, where a heading gives one
     std::set<std::string> keys_known;  ///< "section.key" for every key that was looked for
 
   private:

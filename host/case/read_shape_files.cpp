@@ -172,7 +172,9 @@ struct VoxelFormat {
                      ? ".tif"
                      : ending_of(file);
         const bool is_raw = ending != ".npy" && ending != ".tif" && ending != ".vti";
-        if (is_raw && !section["shape"]) {
+        if (ending == ".npz") {
+            section["file"].fail("is an archive of arrays. Save the one of them with numpy.save");
+        } else if (is_raw && !section["shape"]) {
             section["shape"].fail(
                 "is missing. A file that is no .npy, .tif or .vti is read as raw "
                 "bytes, and needs [nx, ny, nz]");
@@ -278,6 +280,10 @@ ShapePointer read_voxels(const Node& node, const Placement& place, Case& setup) 
         if (section["shape"] && 1.0 * image->shape != format.shape)
             refuse_file(file, fmt::format(R"(has {} voxels. Mend "shape", or remove it)",
                                           cells_text(image->shape, 3)));
+        if (!image->has_solid())
+            refuse_file(
+                file,
+                R"(has no voxel for which "solid" holds. Check that against its values: a mask has 0 and 1)");
         setup.digests.push_back({{"bodies", place.body, "voxels"}, image->digest});
         for (const std::string& warning : image->warnings) name.warn(warning);
         if (image->is_grey && !section["solid"])

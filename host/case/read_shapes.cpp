@@ -97,7 +97,8 @@ ShapePointer read_shape(Section& body, const Node& node, const std::string& name
     const Grid& grid = setup.grid;
     if (std::ranges::count_if(shape_keys,
                               [&](const std::string& key) { return bool{body[key]}; }) != 1)
-        node.fail("needs exactly one of " + joined(shape_keys, ", "));
+        node.fail("needs exactly one of " + joined(shape_keys, ", ") +
+                  " (stl also reads OBJ and PLY)");
     const bool has_depth = body["cylinder"] || body["stl"] || body["spheres"] || body["voxels"];
     const Placement place{name, read_rotation(body["rotate"], grid, has_depth), body["fluid"],
                           body["fluid"].choice({"outside", "inside"}) == 1};

@@ -299,6 +299,9 @@ void read_curve(const std::string& name, const Node& node, Case& setup) {
         TableFile table = curve_points(file, column, !cubic);
         for (const std::string& warning : table.warnings) file.warn(warning);
         const double length = periodic ? close_period(table, section["periodic"], period) : 0;
+        if (const Heading values(table.header[1]);
+            values.form == Heading::stated && is_unit(values.unit))
+            node.reading().curve_units[name] = values.unit;
         curve = make_curve(name, table.columns[0], table.columns[1], cubic, length);
         setup.digests.push_back({{"tables", name}, digest_of(curve->data, 0)});
     } catch (const InputError& error) {
@@ -334,8 +337,9 @@ std::optional<Reference> read_reference(const Node& name, const Node& column,
         for (std::size_t k = 0; k < reference.axes.size(); ++k) {
             const int axis = reference.axes[k];
             const auto [low, high] = std::ranges::minmax(reference.table.columns[k]);
-            within_domain(low, axis, grid, name);
-            within_domain(high, axis, grid, name);
+            for (const double end : {low, high})
+                within_domain(end, axis, grid, name,
+                              R"x(, or give the heading its unit, as in "y (mm)")x");
             const double at = use.fixed[axis].value_or(undefined);
             if (!(std::max(high - at, at - low) > 1e-3 * grid.size[axis])) continue;
             name.warn(fmt::format(

@@ -18,7 +18,8 @@ bool is_identifier(const std::string& name);
 /// Gives the value of a constant by its name, if there is one.
 std::function<std::optional<double>(const std::string&)> constants_of(Reading& reading);
 /// Fails unless the position is in the domain. One on a face may miss it by round-off.
-double within_domain(double position, int axis, const Grid& grid, const Node& node);
+double within_domain(double position, int axis, const Grid& grid, const Node& node,
+                     const char* other_mend = "");
 
 /// What a reference table is compared with.
 struct ReferenceUse {

@@ -189,6 +189,9 @@ Postfix parse_formula(const std::string& text, const Resolver& resolve, const Cu
         }
         parser.Eval();
     } catch (const mu::ParserError& error) {
+        if (error.GetToken() == "and" || error.GetToken() == "or")
+            throw InputError(
+                fmt::format("\"{}\" is no formula. Write && for and, and || for or", text));
         throw InputError(
             fmt::format("\"{}\" is neither a number with a unit nor a formula ({}). Formulas are "
                         "in SI and hold "

@@ -129,6 +129,13 @@ bool names_a_unit(std::string_view text) {
 bool is_row_of_units(const Strings& cells) {
     return std::ranges::all_of(cells, [](const std::string& cell) {
         if (cell.empty() || cell == "-" || is_bracketed(cell)) return true;
+        // "t (s)" and "T/K" are headings, and hold no tonne or tesla.
+        const Heading heading(cell);
+        const bool is_named = heading.form == Heading::stated
+                                  ? cell.find("/(") == std::string::npos
+                                  : cell.size() > 1 && cell.find_first_of("tTdhuR") == 0 &&
+                                        cell.find_first_of("/ _") == 1;
+        if (is_named) return false;
         return cell.size() == 1 ? cell.find_first_of("msK%") == 0 : is_unit(cell);
     });
 }

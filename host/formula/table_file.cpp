@@ -242,7 +242,10 @@ class TableParser {
             }
             ++column.numbers;
             has_point_ |= own[k].find('.') != std::string::npos;
-            if (own[k].find(',') != std::string::npos) comma_line_ = line;
+            const std::size_t comma = own[k].find(',');
+            if (comma == std::string::npos) continue;
+            comma_line_ = line;
+            may_be_thousands_ &= comma + 4 == own[k].size() && !own[k].starts_with("0,");
         }
     }
 
@@ -272,6 +275,10 @@ class TableParser {
             fail(comma_line_,
                  "mixes points and commas in numbers. Use one for decimals, and no "
                  "thousands separator");
+        } else if (comma_line_ != 0 && may_be_thousands_ && separator_ == ',') {
+            fail(comma_line_,
+                 "has a comma that may mark thousands or decimals. Write decimals with a point, "
+                 "and no thousands separator");
         }
     }
 
@@ -284,6 +291,7 @@ class TableParser {
     std::vector<Column> columns_;
     bool has_point_ = false;
     int comma_line_ = 0;
+    bool may_be_thousands_ = true;
     std::map<int, std::string> errors_;  ///< by line
     TableFile table_;
 };

@@ -114,15 +114,27 @@ FluidPart Bodies::open_part(int face, const Index3& cell) const {
     return fluid_part(centre, plane);
 }
 
-/// The area is the sum over the axes of the integral of |n_a| over its projection along a.
+/// Each axis takes the share n_a^4 of the area, over the sum of those, from its projection along a.
+/// That leaves little to the lines which only graze the surface.
 void Bodies::measure_area(const Point& centre, const std::function<void(int, double)>& add) const {
     std::array<Crossing, Bundle::most> crossings;
-    for (int axis = 0; axis < grid_.dimensions; ++axis) {
+    // In 3D four bundles are interleaved, as the facets of a mesh may be as narrow as their
+    // spacing.
+    const int bundles = grid_.dimensions == 3 ? 4 : 1;
+    for (int k = 0; k < bundles * grid_.dimensions; ++k) {
+        const int axis = k / bundles;
+        const Direction aside = unit_step((axis + 1) % 3, k % 2 == 0 ? 1 : -1) +
+                                unit_step((axis + 2) % 3, k % 4 < 2 ? 1 : -1);
         // Neighbouring cells must agree on a surface that lies between them.
-        const Bundle lines = bundle(centre, axis, {}, 0.3 * skin * grid_.dx);
+        const Bundle lines = bundle(centre + (bundles > 1 ? grid_.dx / 16 : 0) * aside, axis, {},
+                                    0.3 * skin * grid_.dx);
         describe(lines.cut(), crossings);
-        for (const Crossing& crossing : std::span(crossings).first(lines.cut_count))
-            add(crossing.surface, lines.weight * std::fabs(crossing.normal[axis]));
+        for (const Crossing& crossing : std::span(crossings).first(lines.cut_count)) {
+            const Point& n = crossing.normal;
+            const Point squares{square(n[0]), square(n[1]), square(n[2])};
+            add(crossing.surface, lines.weight / bundles * std::fabs(n[axis]) * squares[axis] /
+                                      inner(squares, squares));
+        }
     }
 }
 

@@ -18,6 +18,10 @@ class VoxelImage {
         return (bits_[word] >> (voxel[0] % 64) & 1) != 0;
     }
 
+    bool has_solid() const {
+        return std::ranges::any_of(bits_, [](std::int64_t word) { return word != 0; });
+    }
+
     Index3 shape;
     Strings warnings;
     bool is_grey = false;  ///< whether it has several values above zero

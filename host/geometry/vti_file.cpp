@@ -9,6 +9,8 @@
 #include <vtkPointData.h>
 #include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkStringOutputWindow.h>
+#include <vtkXMLDataElement.h>
+#include <vtkXMLDataParser.h>
 #include <vtkXMLImageDataReader.h>
 
 #include "host/base/unpacker.hpp"
@@ -41,6 +43,7 @@ class VtiFile final : public VoxelFile {
                 refuse_file(file_, "has voxels that are not cubes. Resample it");
         }
         set_shape(file_, counts);
+        require_sound_pieces();
         require(counts[0] * counts[1] * counts[2] <
                 most_voxels_a_byte * static_cast<double>(stored.stored_size()));
     }
@@ -76,9 +79,37 @@ class VtiFile final : public VoxelFile {
         vtkLogger::SetStderrVerbosity(vtkLogger::VERBOSITY_OFF);
         vtkOutputWindow::SetInstance(messages);
         vtkObject::GlobalWarningDisplayOn();
-        call();
+        try {
+            call();
+        } catch (const std::exception&) {  // it allocates what a damaged header asks for
+            require(false);
+        }
         vtkObject::GlobalWarningDisplayOff();
         require(messages->GetOutput().find("ERROR") == std::string::npos);
+    }
+
+    /// VTK reads beyond its arrays if a piece juts out, and leaves what no piece covers unset.
+    void require_sound_pieces() const {
+        vtkXMLDataElement* image =
+            reader_->GetXMLParser()->GetRootElement()->FindNestedElementWithName("ImageData");
+        double covered = 0;
+        for (int k = 0; k < image->GetNumberOfNestedElements(); ++k) {
+            vtkXMLDataElement* piece = image->GetNestedElement(k);
+            if (std::string_view(piece->GetName()) != "Piece") continue;
+            std::array<int, 6> own{};
+            require(piece->GetVectorAttribute("Extent", 6, own.data()) == 6);
+            double cells = 1;
+            for (std::size_t low = 0; low < 6; low += 2) {
+                const bool is_flat = extent_[low] == extent_[low + 1];
+                require(own[low] >= extent_[low] && own[low + 1] <= extent_[low + 1] &&
+                        (is_flat ? own[low] == own[low + 1] : own[low] < own[low + 1]));
+                cells *= is_flat ? 1
+                                 : static_cast<double>(own[low + 1] - own[low]) /
+                                       (extent_[low + 1] - extent_[low]);
+            }
+            covered += cells;
+        }
+        require(covered > 1 - 1e-9);
     }
 
     void choose_array() {

@@ -49,6 +49,7 @@ class BoundedField {
                 if (region[face / 2].has_value() != own ||
                     std::fabs(p[face / 2] - grid_.face_position(face)) > 1e-9 * grid_.dx)
                     continue;
+                if (plan_.is_covered(face, p)) return undefined;
                 if (const auto value = prescribed(plan_.setup.part_at(face, p), p)) return *value;
             }
         }
@@ -137,6 +138,7 @@ class BoundedField {
         const int part = plan_.setup.part_at(face, p);
         const Surface& surface = plan_.setup.surfaces[part];
         p[face / 2] = grid_.face_position(face);
+        if (plan_.is_covered(face, p)) return undefined;
         if (const auto value = prescribed(part, p)) return *value;
         if (field_ == temperature && surface.thermal == Thermal::convection) {
             // Robin's condition, with the slope of a parabola through the face and two nodes.
@@ -188,6 +190,7 @@ class BoundedField {
         std::ranges::reverse(nodes);
         if (has_faces && left + 3 >= count)
             knots[size++] = {static_cast<double>(count) - 0.5, on_face(2 * axis + 1, p, nodes)};
+        if (std::isnan(knots[0].value + knots[size - 1].value)) return undefined;
         return limited_cubic(std::span(knots).first(size).subspan(low_face ? 0 : 1), s);
     }
 

@@ -48,6 +48,25 @@ Signal displaced_force(GaugeBuilder& gauge, int surface, int axis, std::span<con
             plan.setup.material.density / plan.dt * rise_over_slivers(gauge, surface, cut, speed));
 }
 
+/// Parts share the pressure on a tile by their areas. A symmetry plane takes no shear, so what the
+/// links in and beside it reflect is the wall's.
+double share_of_force(const Solver& solver, const WallLink& link, int surface, int axis) {
+    const std::vector<Surface>& surfaces = solver.plan.setup.surfaces;
+    const Patchwork& patchwork = solver.plan.patchwork;
+    const int face = surfaces[surface].face;
+    const double own = solver.walls.piece_of(link, surface).area;
+    if (face < 0 || face / 2 == axis) return own;
+    const Surface& owner = surfaces[link.part_on(face)];
+    if (owner.type == FaceType::symmetry) {
+        const Index3 beside = link.cell - solver.layout.stencil.direction[link.direction];
+        return link.face_count == 1 && patchwork.owner(face, beside) == surface ? 1 : 0;
+    }
+    double gripping = 1;
+    for (const Piece& piece : patchwork.pieces(face, link.cell))
+        gripping -= surfaces[piece.surface].sets_velocity() ? 0 : piece.area;
+    return owner.sets_velocity() ? own / gripping : 0;
+}
+
 /// Where a body meets a face, the links share the pressure out between the two by the staircase's
 /// section. This is the pressure on the true section of the fluid less that, in Pa times tiles,
 /// for the tiles of one body or one part.
@@ -205,10 +224,20 @@ Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const Wall
     double facing =
         0;  // a whole number, so the pressure's origin cancels exactly round a closed body
     double weight = 0;
+    std::vector<WallLink> of_face;
+    if (const int face = plan.setup.surfaces[surface].face;
+        face >= 0 && plan.patchwork.has_patches(face)) {
+        gauge.solver.walls.for_each(
+            grid.layer_at(face).overlap(gauge.solver.block), [&](const WallLink& link) {
+                if (link.body == nullptr && std::ranges::count(link.faces(), face) > 0)
+                    of_face.push_back(link);
+            });
+        links = of_face;
+    }
     for (const WallLink& link : links) {
         const Direction& e = stencil.direction[link.direction];
         if (e[axis] == 0) continue;
-        const double share = gauge.solver.walls.piece_of(link, surface).area;
+        const double share = share_of_force(gauge.solver, link, surface, axis);
         if (length_squared(e) == 1) {
             const double fraction = link.body != nullptr ? link.body->fraction : 0.5;
             const Point at = grid.centre(link.cell) - fraction * grid.dx * e;

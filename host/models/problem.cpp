@@ -21,6 +21,15 @@ Problem::Problem(Case case_read)
     scales.inputs_change_until = last_change(setup, samples);
 }
 
+bool Problem::is_covered(int face, const Point& p) const {
+    if (!setup.has_bodies()) return false;
+    // A vessel's end may lie on an opening.
+    if (setup.surfaces[setup.part_at(face, p)].type == FaceType::wall)
+        return bodies.toucher(p) >= 0 ||
+               bodies.toucher(setup.grid.on_face(face, setup.grid.nearest(p))) >= 0;
+    return bodies.holder(p + 1e-3 * setup.grid.dx * inward(face)) >= 0;
+}
+
 bool Problem::only_steady() const {
     return setup.stop.steady > 0 && setup.output.every == 0 && setup.output.history_every == 0 &&
            !setup.varies_in_time() && std::ranges::none_of(setup.measures, &Measure::reads_history);

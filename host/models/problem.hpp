@@ -45,6 +45,8 @@ struct Problem {
     double dt_for_sound_speed(double speed) const {
         return setup.grid.dx / (std::numbers::sqrt3 * speed);
     }
+    /// Whether a body lies on this point of a face, so that the face's condition says nothing.
+    bool is_covered(int face, const Point& p) const;
     /// Whether the user wants only the steady state, and not the way there.
     bool only_steady() const;
 

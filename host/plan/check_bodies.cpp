@@ -39,6 +39,52 @@ void check_vessel(Findings& findings, int body) {
             cells, finer_dx(grid, std::max(cells, 0.5) * grid.dx / 8), unit_advice(setup, shape)));
 }
 
+/// Whether a wall of the domain cuts a vessel, or an image leaves a way round it.
+void check_fit(Findings& findings, int body) {
+    const Case& setup = findings.setup;
+    const Grid& grid = setup.grid;
+    const Shape& shape = *setup.surfaces[body].shape;
+    const auto beyond = [&](int face) {
+        const double end = (face % 2 == 0 ? shape.outline().low : shape.outline().high)[face / 2];
+        return inward(face)[face / 2] * (grid.face_position(face) - end) / grid.dx;
+    };
+    const Surface& own = setup.surfaces[body];
+    const bool is_plain =
+        own.thermal == Thermal::flux && own.heat_flux.is_zero() && own.velocity.is_zero();
+    std::string fault;
+    int spanned = 0;
+    int open = 0;
+    int short_axis = -1;
+    for (int face = 0; face < setup.faces(); ++face) {
+        const bool is_wall =
+            setup.surfaces[face].type == FaceType::wall && setup.parts_of(face).size() == 1;
+        if (shape.hollow && shape.kind == Shape::mesh && is_wall && beyond(face) > 0.5 &&
+            findings.plan.samples.areas[face] > 0)
+            fault = fmt::format("is cut off by the wall {}", face_names[face]);
+        if (shape.hollow && shape.kind != Shape::stepped && is_wall &&
+            std::fabs(beyond(face)) < 0.01 && !is_plain)
+            fault =
+                fmt::format("touches the wall {}, whose condition holds there in place of its own",
+                            face_names[face]);
+        if (face % 2 == 1) continue;
+        if (std::min(beyond(face), beyond(face + 1)) > -0.5) {
+            ++spanned;
+        } else if (setup.is_open(face) || setup.is_open(face + 1)) {
+            ++open;
+        } else {
+            short_axis = face / 2;
+        }
+    }
+    if (shape.kind == Shape::stepped && !shape.hollow && short_axis >= 0 && spanned > 0 &&
+        spanned + open + 1 == grid.dimensions)
+        fault = fmt::format("does not fill the domain along {}, so there is fluid beside the image",
+                            axis_names[short_axis]);
+    if (fault.empty()) return;
+    findings.warn(setup.surfaces[body].key(),
+                  fmt::format(R"({}. If that is not meant, "domain": {} fits it)", fault,
+                              fitting_domain(setup, shape)));
+}
+
 void check_body(Findings& findings, int body) {
     const Case& setup = findings.setup;
     const Samples& samples = findings.plan.samples;
@@ -49,6 +95,7 @@ void check_body(Findings& findings, int body) {
         (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
         return findings.refuse(key, unseen_body_advice(setup, body));
     }
+    check_fit(findings, body);
     if (shape.hollow) return check_vessel(findings, body);
     double thickness = shape.thickness;
     if (shape.kind == Shape::mesh && setup.grid.dimensions < 3) {  // only the section counts
@@ -145,7 +192,8 @@ void check_inlets(Findings& findings) {
         } else if (trapped) {
             findings.report(grid.dx == setup.grid.dx, inlet.key(),
                             "the inlet is blocked: bodies leave its fluid no way to an outlet. "
-                            "Leave a gap of several cells, or use a smaller grid.dx");
+                            "Leave a gap of several cells, or use a smaller grid.dx. The shells of "
+                            "a vessel must overlap");
         }
     }
 }
@@ -185,7 +233,7 @@ std::string fitting_domain(const Case& setup, const Shape& shape) {
     std::array<bool, first_body> is_open{};
     for (int face = 0; face < setup.faces(); ++face)
         is_open[face] = setup.is_open(face) || setup.surfaces[face].type != FaceType::wall;
-    return fitting_domain(shape.outline(), is_open, setup.grid);
+    return fitting_domain(shape.outline(), is_open, setup.grid, shape.kind != Shape::stepped);
 }
 
 std::string unseen_body_advice(const Case& setup, int body) {

@@ -37,6 +37,13 @@ void check_patch(Findings& findings, int patch) {
                 face_names[own.face]));
     }
     check_overlap(findings, patch);
+    if (extent.area >
+        (1 - 1e-9) * grid.cell_area() * static_cast<double>(grid.layer_at(own.face).count())) {
+        findings.warn(own.key() + ".where",
+                      fmt::format("holds on all of {}. It must be a condition in metres, as in "
+                                  "\"abs(y) < 0.01\". For a whole face, give the face that type",
+                                  face_names[own.face]));
+    }
     const double cells = std::pow(extent.area / grid.cell_area(), 1.0 / (grid.dimensions - 1));
     const bool is_unseen = !own.sets_velocity() && extent.owned_tiles == 0;
     if (!is_unseen && (cells >= 3 || !own.is_open())) return;

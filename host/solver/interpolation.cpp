@@ -32,7 +32,7 @@ FaceCondition condition_on(const Case& setup, const Surface& surface, int field)
 }  // namespace
 
 /// Lagrange interpolation of one field, an axis at a time. Its functions return false if they meet
-/// a solid node.
+/// a body.
 class Interpolation::Cubic {
   public:
     Cubic(const Solver& solver, int field, Interpolation& result)
@@ -104,6 +104,7 @@ class Interpolation::Cubic {
         const int face = 2 * axis + (k < 0 ? 0 : 1);
         const Surface& surface = *end.part;
         p[axis] = grid_.face_position(face);
+        if (plan_.is_covered(face, p)) return false;
         if (end.kind == FaceCondition::value) {
             const bool moves = field_ <= uz;
             const bool warms = field_ == temperature;

@@ -16,13 +16,13 @@ constexpr double disturbance_size = 1e-2;
 constexpr double least_decay = 30;
 
 /// Without heat that moves nothing.
-std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx) {
+std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx, bool exactly = false) {
     auto plan =
         coarser_plan(fine, dx, largest_trial_cell_number, [&](Case& setup, Choices& choices) {
             // Single precision is twice as fast, and holds a disturbance that decays in few steps.
             const double settling =
                 static_cast<double>(fine.settling_steps) * fine.setup.grid.dx / dx;
-            choices.precision = settling < 1e4 ? Precision::single : Precision::double_;
+            choices.precision = settling < 1e4 && !exactly ? Precision::single : Precision::double_;
             setup.stop = {.steady = setup.stop.steady};
             setup.measures.clear();
             setup.measure_order.clear();
@@ -91,12 +91,15 @@ class Trial {
             const double earlier =
                 *std::max_element(sizes.end() - 2 * stretch, sizes.end() - stretch);
             const double peak = std::ranges::max(sizes);
-            if (later > 0.7 * peak && steps > 3 * settling) break;
+            has_shrunk_ = later < 0.7 * peak;
+            if (later > std::min(0.7 * peak, 0.9 * earlier) && steps > 3 * settling) break;
             if (sizes.back() * least_decay > peak || later * least_decay > 3 * peak) continue;
             return std::log(later / earlier) / (static_cast<double>(stretch * interval) * plan.dt);
         }
         return std::nullopt;
     }
+
+    bool has_shrunk() const { return has_shrunk_; }
 
     double cell_updates() const {
         return extra_updates_ + static_cast<double>(solver_.step()) *
@@ -127,6 +130,7 @@ class Trial {
     Solver solver_;
     FieldValues scales_{};
     double extra_updates_ = 0;
+    bool has_shrunk_ = false;
 };
 
 }  // namespace
@@ -154,10 +158,21 @@ Stability judge_stability(const Solver& solver, const std::function<bool()>& sto
         if (!plan || plan->setup.grid.dx * (grid_ratio - 0.1) > last_dx) continue;
         last_dx = plan->setup.grid.dx;
         if (!fields) fields.emplace(solver, solver.block);
-        Trial trial(*plan, solver, *fields);
-        const bool settled = trial.settle(speed);
-        const std::optional<double> rate = settled ? trial.growth_rate(stop) : std::nullopt;
-        found.cell_updates += trial.cell_updates();
+        bool settled = false;
+        bool is_stalled = false;
+        const auto rate_on = [&](const Plan& coarse) {
+            Trial trial(coarse, solver, *fields);
+            settled = trial.settle(speed);
+            const std::optional<double> rate = settled ? trial.growth_rate(stop) : std::nullopt;
+            found.cell_updates += trial.cell_updates();
+            is_stalled = trial.has_shrunk();
+            return rate;
+        };
+        std::optional<double> rate = rate_on(*plan);
+        // In single precision, a slow decay stops short where its steps are below round-off.
+        if (!rate && is_stalled && plan->setup.options.precision == Precision::single) {
+            if (const auto exact = trial_plan(fine, dx, true)) rate = rate_on(*exact);
+        }
         const std::string cells = cells_text(plan->setup.grid.cells, grid.dimensions);
         if (!settled) continue;
         if (!rate) {

@@ -142,6 +142,26 @@ TEST_CASE("an open pipe from an STL file, fed in mL/min, has Poiseuille's pressu
     CHECK(contains(check_of(sandbox, pumped_pipe).out, "bounds of pipe"));
 }
 
+TEST_CASE(
+    "a vessel that touches a face keeps its own condition there, and one that is cut says so") {
+    const Sandbox sandbox;
+    sandbox.write("part.stl", binary_stl(tube_facets({}, 0, 2, 0.5)));
+    const auto found = results_of(sandbox, R"json({
+      "domain": {"size": [0.25, 1, 1], "origin": [0.5, -0.5, -0.5]}, "grid": {"dx": "1/12"},
+      "material": {"density": 1, "conductivity": 1, "specific_heat": 1}, "heat": {"initial_temperature": 300, "source": -4},
+      "bodies": {"pipe": {"cylinder": {"from": [0, 0, 0], "to": [2, 0, 0], "radius": 0.5}, "fluid": "inside",
+                          "temperature": 300}},
+      "boundaries": {"x_min": "symmetry", "x_max": "symmetry", "y_min": "wall", "y_max": "wall", "z_min": "wall", "z_max": "wall"},
+      "stop": {"steady": 1e-8},
+      "measure": {"side": {"value": "T - 299.75", "at": [0.6, 0.5, 0]}, "top": {"value": "T - 299.75", "at": [0.6, 0, 0.5]}}
+    })json");
+    CHECK(found.at("side") == near(0.25, 1.5 / 36));  // of second order in the radius's six cells
+    CHECK(found.at("top") == near(found.at("side"), 1e-9));
+    CHECK(sandbox.run("check case.json").says("touches the wall"));
+    CHECK(
+        check_of(sandbox, pumped_pipe, {"domain.origin=[0, 0, 0]"}).says("is cut off by the wall"));
+}
+
 TEST_CASE("the flow rates of a T-junction sum to zero") {
     const Sandbox sandbox;
     Facets branch = tube_facets({1, 0, 0}, 1, 1.14, 0.35);

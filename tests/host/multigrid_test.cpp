@@ -209,6 +209,19 @@ TEST_CASE("cycles do not give up on a long and slow duct, nor on one that an inl
     }
 }
 
+TEST_CASE("round-off on the coarser grids does not make a stable flow look unstable") {
+    const Sandbox sandbox;
+    sandbox.write("slot.json", R"json({
+      "domain": {"size": [0.004, "0.004*7/13", "0.004*5/13"]}, "grid": {"dx": "0.004/39"},
+      "material": {"name": "water", "at": "20 degC"}, "flow": {"gravity": [0, -9.81, 0]}, "heat": {"initial_temperature": 293},
+      "boundaries": {"x_min": {"type": "wall", "temperature": 294}, "x_max": {"type": "wall", "temperature": 292},
+                     "y_min": "periodic", "y_max": "periodic", "z_min": "periodic", "z_max": "periodic"},
+      "stop": {"steady": 1e-6}
+    })json");
+    REQUIRE(sandbox.run("slot.json").code == 0);
+    CHECK((sandbox.json("slot.out/summary.json")["steady"]["method"] == "multigrid"));
+}
+
 TEST_SUITE_END();
 
 }  // namespace cycles

@@ -85,6 +85,21 @@ TEST_CASE("a strip at a fixed temperature tends to its exact constriction resist
     }
 }
 
+TEST_CASE("the drag on a wall with a slipping stripe balances the lid's") {
+    for (const char* edge : {"0.5", "0.52", "0.54"}) {
+        const auto found = Simulation(case_of(R"json({
+          "constants": {"a": 0}, "domain": {"size": [1, 1]}, "grid": {"dx": 0.0625},
+          "material": {"density": 1, "kinematic_viscosity": 10}, "flow": {},
+          "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_max": {"type": "wall", "velocity": [1, 0]},
+                         "y_min": {"type": "wall", "patches": {"gas": {"where": "x < a", "type": "symmetry"}}}},
+          "stop": {"steady": 1e-9}, "measure": {"lid": {"force": "y_max", "axis": "x"}, "floor": {"force": "y_min", "axis": "x"}}
+        })json",
+                                              {std::string("constants.a=") + edge}))
+                               .finish();
+        CHECK(found.at("floor") == near(-found.at("lid"), 1e-6));
+    }
+}
+
 TEST_CASE("a jet beside an adiabatic wall brings its exact flow and heat") {
     const auto found = Simulation(case_of(jet_in_box)).finish();
     CHECK(found.at("in") == near(0.02 * 0.43e-3, 1e-9));
@@ -128,6 +143,8 @@ TEST_CASE("a patch that holds nowhere, or that the grid cannot see, is refused")
     const Sandbox sandbox;
     CHECK(check_of(sandbox, jet_in_box, {"boundaries.x_max.patches.drain.where=y > 1.2"})
               .says("holds nowhere"));
+    CHECK(check_of(sandbox, jet_in_box, {"boundaries.x_max.patches.drain.where=y < 5"})
+              .says("holds on all of x_max"));
     CHECK(
         check_of(sandbox, jet_in_box, {"boundaries.x_max.patches.drain.where=y > 1.99e-3"}).code ==
         2);

@@ -49,6 +49,7 @@ TEST_CASE("no row of a table is dropped or merged in silence") {
     for (const auto& [text, line] : std::map<std::string, std::string>{
              {"y,ux\n0.O5,0.5\n0.1,0.1\n0.3,0.3\n", "t.csv:2: "},
              {"y (m),ux\nabout 0,0.5\n0.1,0.1\n0.3,0.3\n", "t.csv:2: "},
+             {"y,ux\n0,0\n1,\"1,000\"\n", "t.csv:3: "},
              {"NaN,0.5\n0.1,0.1\n0.3,0.3\n", "t.csv:1: "},
              {"y (m),ux\nmm,m/s\n0.1,0.1\n0.3,0.3\n", "t.csv:2: "},
              {"y,ux\n0.1,0.1\n0.3,\n0.7,0.7\n", "t.csv:3: "},
@@ -68,7 +69,16 @@ TEST_CASE("a table is a function in any formula, in SI") {
     const auto found = results_of(sandbox, sheared_layer, settings);
     CHECK(found.at("on_cells") == near(0.625, 1e-12));
     CHECK(found.at("beyond") == near(0.5, 1e-12));
+    for (const std::string headings : {"t (s),T (K)", "t/s,T/K", "t s,T K", "t,T\ns,K"}) {
+        sandbox.write("g.csv", headings + "\n0,0\n1,2\n");
+        CHECK(results_of(sandbox, sheared_layer,
+                         {R"(tables={"g": {"file": "g.csv"}})",
+                          R"x(measure={"g": {"formula": "g(0.25)"}})x"})
+                  .at("g") == 0.5);
+    }
     CHECK(found.at("again") == near(0.25, 1e-12));
+    CHECK(check_of(sandbox, sheared_layer, {settings[0], R"json(flow.body_force=["f(y)", 0])json"})
+              .says("mm/s"));
     CHECK(check_of(sandbox, sheared_layer,
                    {settings[0], settings[1], R"json(flow.initial_velocity=["f(2*y)", 0])json"})
               .says("keeps their values"));

@@ -81,6 +81,10 @@ TEST_CASE("pores that connect to nothing, and an image without a way through, ar
     image.bytes[Box{{}, image.shape}.index({2, 17, 3})] = 0;
     sandbox.write("rock.npy", image.npy());
     CHECK(check_of(sandbox, rock_sample).says("has 1 isolated pore"));
+    CHECK(check_of(sandbox, rock_sample, {R"(domain.size=["4*v", "24*v", "6*v"])"})
+              .says("does not fill the domain along y"));
+    CHECK(check_of(sandbox, rock_sample, {"bodies.rock.voxels.solid=value > 300"})
+              .says("has no voxel for which"));
     CHECK(
         check_of(sandbox, rock_sample, {"flow.body_force=[0, 1, 0]"}).says("no pore runs along y"));
 }
@@ -92,6 +96,9 @@ TEST_CASE("an image beyond the limits, or of another size than stated, is refuse
     CHECK(check_of(sandbox, rock_sample,
                    {"bodies.rock.voxels.file=rock.raw", "bodies.rock.voxels.shape=[4, 20, 5]"})
               .code == 2);
+    sandbox.write("rock.vti",
+                  replaced(image.vti(), R"(Piece Extent="0 4 0 20)", R"(Piece Extent="0 4 0 0)"));
+    CHECK(check_of(sandbox, rock_sample, {"bodies.rock.voxels.file=rock.vti"}).says("damaged"));
     image.shape = {90000, 90000, 90000};
     sandbox.write("rock.npy", image.npy());
     CHECK(check_of(sandbox, rock_sample).says("limit"));
@@ -102,13 +109,17 @@ TEST_CASE("images that NumPy, tifffile and VTK wrote all hold the same voxels") 
     double moment = 0;  // every sixth and seventh voxel of 5 x 4 x 3 is solid
     const Box voxels{{}, {5, 4, 3}};
     voxels.for_each([&](const Index3& at) {
-        if (voxels.index(at) % 7 <= 4) moment += inner(Point{0.5, 0.5, 0.5} + at, Point{1, 10, 100});
+        if (voxels.index(at) % 7 <= 4)
+            moment += inner(Point{0.5, 0.5, 0.5} + at, Point{1, 10, 100});
     });
-    for (const char* name : {"bytes.npy", "reals.npy", "pages.tif", "tiles.tif", "bits.tif", "text.vti", "packed.vti"}) {
+    for (const char* name : {"bytes.npy", "reals.npy", "pages.tif", "tiles.tif", "bits.tif",
+                             "text.vti", "packed.vti"}) {
         INFO(name);
-        const auto found = results_of(sandbox, rock_sample,
-            {"bodies.rock.voxels.file=" + (source_folder / "tests/data/seeds" / name).string(), R"(domain.size=["5*v", "4*v", "3*v"])",
-             R"(stop={"steps": 1})", R"(measure={"moment": {"integral": "(x + 10*y + 100*z)/v^4"}})"});
+        const auto found = results_of(
+            sandbox, rock_sample,
+            {"bodies.rock.voxels.file=" + (source_folder / "tests/data/seeds" / name).string(),
+             R"(domain.size=["5*v", "4*v", "3*v"])", R"(stop={"steps": 1})",
+             R"(measure={"moment": {"integral": "(x + 10*y + 100*z)/v^4"}})"});
         CHECK(found.at("moment") == near(moment, 1e-9));
     }
 }
