@@ -1,3 +1,5 @@
+#include <nlohmann/json.hpp>
+
 #include "host/base/resources.hpp"
 #include "host/case/readers.hpp"
 #include "host/formula/table_file.hpp"
@@ -5,34 +7,32 @@
 namespace lbm {
 namespace {
 
-const Strings material_names{"water", "air", "saturated_water", "saturated_steam"};
+const Strings fluid_names{"water",           "air",      "saturated_water",
+                          "saturated_steam", "nitrogen", "carbon_dioxide",
+                          "glycol_water",    "oil"};
+const std::map<std::string, std::string> other_spellings{{"steam", "saturated_steam"},
+                                                         {"aluminum", "aluminium"}};
 
-Material tabulated(const Node& name_node, const Node& at) {
-    const std::string typed = replaced(lower_case(trimmed(name_node.text())), " ", "_");
-    const auto name =
-        std::ranges::find(material_names, typed == "steam" ? material_names[3] : typed);
+/// Placeholders after an error, so that the properties are not also reported missing.
+const Material unknown{"", 1, 1, 1, 1, 1, 1};
+
+Material named_fluid(const std::string& name, const Node& at) {
     const double temperature = at.required(R"("300 K")").number("K");
-    // Placeholders after an error, so that the properties are not also reported missing.
-    Material unknown{"", 1, 1, 1, 1, 1, 1};
-    if (name == material_names.end()) {
-        name_node.fail("is not a known material. " + suggestion(typed, material_names));
-        return unknown;
-    }
-    const std::string file = "data/" + *name + ".csv";
+    const std::string file = "data/" + name + ".csv";
     const TableFile table = parse_table(std::string(resources().at(file)), file);
     const std::vector<double>& range = table.columns[0];
     if (temperature < range.front() - 1e-9 || temperature > range.back() + 1e-9) {
         at.fail(fmt::format(
             "{:.6g} K is outside the table for {}, which runs from {} to {} K. Choose a "
             "temperature in it (a plain number is in kelvin), or give the properties",
-            temperature, *name, range.front(), range.back()));
+            temperature, name, range.front(), range.back()));
         return unknown;
     }
     if (std::isnan(temperature)) return unknown;
     const auto column = [&](std::size_t k) {
         return k < table.columns.size() ? table.interpolate(0, temperature, k) : undefined;
     };
-    return {fmt::format("{} at {:.6g} K", *name, temperature),
+    return {fmt::format("{} at {:.6g} K", name, temperature),
             column(1),
             column(2) / column(1),
             column(3),
@@ -43,12 +43,35 @@ Material tabulated(const Node& name_node, const Node& at) {
             range.back()};
 }
 
+Material named_solid(const std::string& name, const Json& row, const Node& at) {
+    if (std::fabs(at.number("K", 300) - 300) > 20) {
+        at.fail(fmt::format(
+            R"({} is known only near room temperature. Remove "at" to take those values, or give the properties)",
+            name));
+    }
+    return {name + " at room temperature", row[0], undefined, row[1], row[2]};
+}
+
+Material tabulated(const Node& name_node, const Node& at, const Options& options) {
+    std::string name = replaced(lower_case(trimmed(name_node.text())), " ", "_");
+    if (other_spellings.contains(name)) name = other_spellings.at(name);
+    if (std::ranges::count(fluid_names, name) > 0) return named_fluid(name, at);
+    const Json solids = Json::parse(resources().at("data/solids.json"), nullptr, true, true);
+    if (solids.contains(name) && !options.has_flow()) return named_solid(name, solids[name], at);
+    Strings known = fluid_names;
+    for (const auto& solid : solids.items()) known.push_back(solid.key());
+    name_node.fail(solids.contains(name)
+                       ? R"(is a solid, and cannot flow. Name a fluid, or remove "flow")"
+                       : "is not a known material. " + suggestion(name, known));
+    return unknown;
+}
+
 }  // namespace
 
 Material read_material(const Node& node, const Options& options, bool buoyant) {
     Section section(node, "material");
     const bool named = static_cast<bool>(section["name"]);
-    Material material = named ? tabulated(section["name"], section["at"]) : Material{};
+    Material material = named ? tabulated(section["name"], section["at"], options) : Material{};
     if (!named) section["at"].forbid(R"(needs a material's "name" beside it)");
 
     const auto property = [&](const char* key, const char* unit, double preset, bool needed,

@@ -72,6 +72,22 @@ TEST_CASE("encodings, line ends, comments and trailing commas change nothing") {
     }
 }
 
+TEST_CASE("named gases have an ideal gas's density, and a named solid conducts but cannot flow") {
+    const auto named = [](const std::string& name, Strings settings = {}) {
+        settings.push_back(R"(material={"name": ")" + name + R"(", "at": 300})");
+        return case_of(heated_channel, settings).material;
+    };
+    CHECK(named("nitrogen").density == near(101325 * 0.028013 / (8.31446 * 300), 1e-3));
+    CHECK(named("carbon dioxide").density == near(101325 * 0.04401 / (8.31446 * 300), 1e-2));
+    CHECK(contains(complaint_of([&] { named("copper"); }), "cannot flow"));
+    const auto rod = [](const char* material) {
+        return case_of(shipped("paper/fuse"), {material}).material;
+    };
+    CHECK(rod(R"(material={"name": "Aluminum"})").diffusivity() == near(97e-6, 0.01));
+    CHECK(contains(complaint_of([&] { rod(R"(material={"name": "silicon", "at": 500})"); }),
+                   "room temperature"));
+}
+
 TEST_CASE("tables are read as spreadsheets save them") {
     for (const char* text :
          {"y,u\n0.5,1.25\n1,-2\n", "Profile 1\n\ny;u\n0,5;1,25\n;\n1;-2\n",
