@@ -140,7 +140,8 @@ Heading::Heading(const std::string& text) : name(text) {
         split_at(comma, 2, text.size(), stated);
     } else if (const std::size_t slash = text.find('/');
                slash != std::string::npos &&
-               !is_unit(text.substr(text.find_last_of(" _", slash) + 1))) {
+               (text.find_last_of(" _", slash) == std::string::npos ||
+                !is_unit(text.substr(text.find_last_of(" _", slash) + 1)))) {
         split_at(slash, 1, text.size(), ratio);
     } else if (const std::size_t gap = text.find_last_of(" _", text.find('/'));
                gap != std::string::npos) {
@@ -153,8 +154,6 @@ Heading::Heading(const std::string& text) : name(text) {
             name = text.substr(0, first);
             unit = whole;
         }
-    } else if (slash != std::string::npos) {
-        split_at(slash, 1, text.size(), ratio);
     }
 }
 

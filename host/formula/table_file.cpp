@@ -10,7 +10,7 @@ namespace lbm {
 namespace {
 
 constexpr std::size_t column_limit = 1000;
-constexpr std::size_t cell_limit = 50'000'000;
+constexpr std::size_t entry_limit = 50'000'000;
 constexpr std::size_t message_limit = 20;
 
 std::size_t count_numbers(const Strings& cells) {
@@ -76,10 +76,10 @@ class TableParser {
 
         read_preamble(begin);
         columns_.resize(separator_ == ' ' ? width_ : std::max(first_.size(), headings_.size()));
-        if (columns_.size() > column_limit || columns_.size() * (end - begin) > cell_limit) {
+        if (columns_.size() > column_limit || columns_.size() * (end - begin) > entry_limit) {
             throw InputError(fmt::format(
                 "{}: has more than the limit of {} columns or {} cells. Is it the right file?",
-                table_.name, column_limit, cell_limit));
+                table_.name, column_limit, entry_limit));
         }
         for (std::size_t row = begin; row < end; ++row) read_row(row);
         if (end < rows_.size()) {

@@ -39,9 +39,9 @@ std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx, bool exactly
 }
 
 /// Follows a disturbance of one coarse grid's steady state.
-class Trial {
+class DisturbedGrid {
   public:
-    Trial(const Plan& plan, const Solver& fine, const Fields& fields)
+    DisturbedGrid(const Plan& plan, const Solver& fine, const Fields& fields)
         : solver_(plan, fine.machine) {
         start(solver_, &fields);
     }
@@ -161,7 +161,7 @@ Stability judge_stability(const Solver& solver, const std::function<bool()>& sto
         bool settled = false;
         bool is_stalled = false;
         const auto rate_on = [&](const Plan& coarse) {
-            Trial trial(coarse, solver, *fields);
+            DisturbedGrid trial(coarse, solver, *fields);
             settled = trial.settle(speed);
             const std::optional<double> rate = settled ? trial.growth_rate(stop) : std::nullopt;
             found.cell_updates += trial.cell_updates();

@@ -125,7 +125,7 @@ bool holds_level(const Folder& folder) {
 
 double stored_spacing(const Folder& folder) {
     const Json dx = read_json(folder, "summary.json").value("dx", Json());
-    if (!is_within(dx, 1e100) || dx == 0) damaged(folder);
+    if (!is_within(dx, 1e100) || dx.get<double>() == 0) damaged(folder);
     return dx;
 }
 

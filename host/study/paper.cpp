@@ -81,14 +81,14 @@ std::string finding_text(const Estimate& quantity) {
                        quantity.name, way, quantity.with_bar(), part_names[quantity.bar.largest()]);
 }
 
-struct Section {
+struct PaperSection {
     Strings paragraphs;
     std::vector<Strings> table;
 };
 
-Section section_of(const Study& study) {
+PaperSection section_of(const Study& study) {
     const std::span finest = std::span(study.levels).last(3);
-    Section section{{method_text(study)}, {{"Quantity"}}};
+    PaperSection section{{method_text(study)}, {{"Quantity"}}};
     for (const Level& level : finest) section.table[0].push_back(grid_text(level));
     section.table[0].insert(section.table[0].end(), {"p", "Extrapolated", "GCI (%)", "Result"});
     Strings findings;
@@ -128,7 +128,7 @@ std::string as_latex(std::string text) {
 }  // namespace
 
 std::string paper_markdown(const Study& study) {
-    Section section = section_of(study);
+    PaperSection section = section_of(study);
     section.table.insert(section.table.begin() + 1, Strings(section.table[0].size(), "---"));
     std::string text = "## Grid convergence\n\n" + joined(section.paragraphs, "\n\n") + "\n\n";
     for (const Strings& row : section.table) text += "| " + joined(row, " | ") + " |\n";
@@ -136,7 +136,7 @@ std::string paper_markdown(const Study& study) {
 }
 
 std::string paper_latex(const Study& study) {
-    const Section section = section_of(study);
+    const PaperSection section = section_of(study);
     std::string rows;
     for (const Strings& row : section.table)
         rows += as_latex(joined(row, " & ")) + (rows.empty() ? " \\\\\n\\hline\n" : " \\\\\n");

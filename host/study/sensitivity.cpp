@@ -67,6 +67,7 @@ std::map<std::string, double> sensitivities(const Level& level) {
     const double gain = pressures > 0 ? std::max(1.0, scales[pressure] / pressures) : 1;
 
     std::vector<double> values;
+    values.reserve(measures.size());
     for (const Measure& measure : measures) values.push_back(level.value(measure.name));
     std::vector<double> moves(measures.size());
     std::map<std::string, double> found;

@@ -30,7 +30,7 @@ Strings split_values(const std::string& list) {
 
 /// A formula is worked out as one more constant of the case.
 Json value_of(const std::string& text, const Case& setup) {
-    const Json given = Json::accept(text) ? parse_stored(text) : Json(text);
+    Json given = Json::accept(text) ? parse_stored(text) : Json(text);
     if (!given.is_string()) return given.is_number() ? Json(given.get<double>()) : given;
     try {
         const std::string name = "value_to_vary";

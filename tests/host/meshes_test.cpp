@@ -44,7 +44,8 @@ TEST_CASE("a cube has its volume in every format, packed or not") {
                                             {"c.obj", obj_of(cube)},
                                             {"d.ply", ply_of(cube, false)},
                                             {"e.ply", ply_of(cube, true)}}) {
-        INFO(name);
+        const std::string shown = name;
+        INFO(shown);
         sandbox.write(name, bytes);
         sandbox.shell("gzip -k " + name);
         for (const char* ending : {"", ".gz"})
@@ -110,7 +111,8 @@ TEST_CASE("cylinders, tables of spheres, turned shapes and vessels have their vo
               1 - 0.064},
              {R"("sphere": {"centre": [0.2, 0.5, 0.5], "radius": 0.4}, "fluid": "inside")",
               1 - pi / 6 * 0.512}}) {
-        INFO(shape);
+        const std::string shown = shape;
+        INFO(shown);
         const auto found = results_of(sandbox, part_in_box,
                                       {"bodies.part={" + shape + "}", "boundaries.y_max=wall"});
         CHECK(std::fabs(found.at("solid") - volume) < 0.003 * std::min(volume, 1 - volume));

@@ -205,7 +205,8 @@ TEST_CASE("cycles do not give up on a long and slow duct, nor on one that an inl
         {"",
          R"x( --set constants.U=25 --set 'boundaries.x_max={"type": "inlet", "velocity": ["U*y*(8 - y)/16", 0]}')x"}) {
         REQUIRE(sandbox.run(std::string("duct.json --overwrite") + setting).code == 0);
-        CHECK((sandbox.json("duct.out/summary.json")["steady"]["fallback"] == ""));
+        CHECK(
+            sandbox.json("duct.out/summary.json")["steady"]["fallback"].get<std::string>().empty());
     }
 }
 

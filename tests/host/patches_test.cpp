@@ -52,7 +52,8 @@ TEST_CASE("a patch with its face's own condition changes nothing, and has its sh
              {R"("temperature": 310)", 15000},
              {R"("heat_flux": 2000)", 2000},
              {R"("convection": {"coefficient": 1500, "ambient": 320})", 15000}}) {
-        INFO(condition);
+        const std::string shown = condition;
+        INFO(shown);
         const auto found =
             Simulation(
                 case_of(

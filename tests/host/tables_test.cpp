@@ -56,7 +56,8 @@ TEST_CASE("no row of a table is dropped or merged in silence") {
              {"# a\n0.1 0.1\n0.3 0.3\n\n\n# b\n0.1 0.05\n0.3 0.15\n", "t.csv:7: "}}) {
         sandbox.write("t.csv", text);
         const Reply reply = check_of(sandbox, sheared_layer);
-        CHECK_MESSAGE((reply.code == 2 && reply.says(line)), text, reply.errors);
+        const bool names_line = reply.code == 2 && reply.says(line);
+        CHECK_MESSAGE(names_line, reply.errors);
     }
 }
 

@@ -32,7 +32,8 @@ TEST_CASE("a slit has its exact permeability, the same in all four formats") {
     CHECK(found == near(6 * 12 * 12 * 12 / 12.0, 0.005));
     for (const auto& [name, bytes] : std::map<std::string, std::string>{
              {"rock.tif", slit.tiff()}, {"rock.vti", slit.vti()}, {"rock.raw", slit.bytes}}) {
-        INFO(name);
+        const std::string shown = name;
+        INFO(shown);
         const Strings settings{"bodies.rock.voxels.file=" + name,
                                "bodies.rock.voxels.shape=[4, 20, 6]"};
         sandbox.write(name, bytes);
