@@ -1,4 +1,5 @@
 // VTK's image files, with their values in cells or at points.
+#include <vtkBase64Utilities.h>
 #include <vtkCellData.h>
 #include <vtkDataArray.h>
 #include <vtkDataArraySelection.h>
@@ -13,6 +14,8 @@
 #include <vtkXMLDataParser.h>
 #include <vtkXMLImageDataReader.h>
 
+#include <fstream>
+
 #include "host/base/unpacker.hpp"
 #include "host/geometry/voxel_file.hpp"
 
@@ -22,12 +25,18 @@ namespace {
 /// No compression that VTK has gains more.
 constexpr double most_voxels_a_byte = 1e4;
 
+bool says(vtkXMLDataElement* element, const char* attribute, std::string_view value) {
+    const char* found = element != nullptr ? element->GetAttribute(attribute) : nullptr;
+    return found != nullptr && found == value;
+}
+
 class VtiFile final : public VoxelFile {
   public:
     VtiFile(Path file, std::string array) : file_(std::move(file)), array_(std::move(array)) {
         const Unpacker stored(file_);
         if (stored.is_packed())
             refuse_file(file_, "is packed twice. Unpack it: .vti has a compression of its own");
+        require_sound_headers(static_cast<double>(stored.stored_size()));
         reader_->SetFileName(file_.c_str());
         watch([&] { reader_->UpdateInformation(); });
         choose_array();
@@ -86,6 +95,50 @@ class VtiFile final : public VoxelFile {
         }
         vtkObject::GlobalWarningDisplayOff();
         require(messages->GetOutput().find("ERROR") == std::string::npos);
+    }
+
+    /// VTK trusts a compressed array's count and size of blocks: it divides by the one, and fills
+    /// memory for the other.
+    void require_sound_headers(double file_size) const {
+        std::ifstream in(file_, std::ios::binary);
+        const vtkNew<vtkXMLDataParser> parser;
+        parser->SetStream(&in);
+        watch([&] { require(parser->Parse() != 0); });
+        vtkXMLDataElement* root = parser->GetRootElement();
+        if (root->GetAttribute("compressor") == nullptr) return;
+        const StoredNumber word{StoredNumber::whole, says(root, "header_type", "UInt64") ? 8 : 4,
+                                says(root, "byte_order", "BigEndian")};
+        const bool is_raw =
+            says(root->FindNestedElementWithName("AppendedData"), "encoding", "raw");
+        for (std::vector elements{root}; !elements.empty();) {
+            vtkXMLDataElement* array = elements.back();
+            elements.pop_back();
+            for (int k = 0; k < array->GetNumberOfNestedElements(); ++k)
+                elements.push_back(array->GetNestedElement(k));
+            long long offset = 0;
+            const bool is_appended = array->GetAttribute("offset") != nullptr;
+            if (!is_appended && !says(array, "format", "binary")) continue;
+            in.clear();
+            if (is_appended) {
+                require(array->GetScalarAttribute("offset", offset) != 0 && offset >= 0 &&
+                        static_cast<double>(offset) < file_size);
+                in.seekg(parser->GetAppendedDataPosition() + offset);
+            } else {
+                in.seekg(array->GetXMLByteIndex())
+                        .ignore(std::numeric_limits<std::streamsize>::max(), '>') >>
+                    std::ws;
+            }
+            std::array<unsigned char, 24> stored{};
+            in.read(reinterpret_cast<char*>(stored.data()), stored.size());
+            std::array<unsigned char, 24> bytes = stored;
+            if (!is_appended || !is_raw)
+                vtkBase64Utilities::DecodeSafely(stored.data(), stored.size(), bytes.data(),
+                                                 bytes.size());
+            const char* header = reinterpret_cast<const char*>(bytes.data());
+            const double block_size = word.at(header + word.bytes);
+            require(word.at(header) < file_size && block_size > 0 &&
+                    block_size < 1e6 + most_voxels_a_byte * file_size);
+        }
     }
 
     /// VTK reads beyond its arrays if a piece juts out, and leaves what no piece covers unset.

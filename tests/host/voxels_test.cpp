@@ -100,6 +100,10 @@ TEST_CASE("an image beyond the limits, or of another size than stated, is refuse
     sandbox.write("rock.vti",
                   replaced(image.vti(), R"(Piece Extent="0 4 0 20)", R"(Piece Extent="0 4 0 0)"));
     CHECK(check_of(sandbox, rock_sample, {"bodies.rock.voxels.file=rock.vti"}).says("damaged"));
+    std::string packed = read_text(source_folder / "tests/data/seeds/packed.vti", 1 << 20);
+    sandbox.write("rock.vti",
+                  packed.replace(packed.rfind(" _") + 7, 6, "AAAAAA"));  // blocks of no size
+    CHECK(check_of(sandbox, rock_sample, {"bodies.rock.voxels.file=rock.vti"}).says("damaged"));
     image.shape = {90000, 90000, 90000};
     sandbox.write("rock.npy", image.npy());
     CHECK(check_of(sandbox, rock_sample).says("limit"));
