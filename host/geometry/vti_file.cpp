@@ -15,6 +15,7 @@
 #include <vtkXMLImageDataReader.h>
 
 #include <fstream>
+#include <numeric>
 
 #include "host/base/unpacker.hpp"
 #include "host/geometry/voxel_file.hpp"
@@ -28,6 +29,19 @@ constexpr double most_voxels_a_byte = 1e4;
 bool says(vtkXMLDataElement* element, const char* attribute, std::string_view value) {
     const char* found = element != nullptr ? element->GetAttribute(attribute) : nullptr;
     return found != nullptr && found == value;
+}
+
+std::vector<double> header_words(std::istream& in, std::size_t count, StoredNumber word,
+                                 bool is_base64) {
+    std::vector<unsigned char> stored(4 * ((count * word.bytes + 2) / 3));
+    in.read(reinterpret_cast<char*>(stored.data()), std::ssize(stored));
+    std::vector<unsigned char> bytes = stored;
+    if (is_base64)
+        vtkBase64Utilities::DecodeSafely(stored.data(), stored.size(), bytes.data(), bytes.size());
+    std::vector<double> words(count);
+    for (std::size_t k = 0; k < count; ++k)
+        words[k] = word.at(reinterpret_cast<const char*>(&bytes[k * word.bytes]));
+    return words;
 }
 
 class VtiFile final : public VoxelFile {
@@ -128,16 +142,20 @@ class VtiFile final : public VoxelFile {
                         .ignore(std::numeric_limits<std::streamsize>::max(), '>') >>
                     std::ws;
             }
-            std::array<unsigned char, 24> stored{};
-            in.read(reinterpret_cast<char*>(stored.data()), stored.size());
-            std::array<unsigned char, 24> bytes = stored;
-            if (!is_appended || !is_raw)
-                vtkBase64Utilities::DecodeSafely(stored.data(), stored.size(), bytes.data(),
-                                                 bytes.size());
-            const char* header = reinterpret_cast<const char*>(bytes.data());
-            const double block_size = word.at(header + word.bytes);
-            require(word.at(header) < file_size && block_size > 0 &&
-                    block_size < 1e6 + most_voxels_a_byte * file_size);
+            const std::streampos start = in.tellg();
+            const auto words = [&](double count) {
+                in.clear();
+                return header_words(in.seekg(start), static_cast<std::size_t>(count), word,
+                                    !is_appended || !is_raw);
+            };
+            const double blocks = words(1)[0];
+            require(blocks < file_size);
+            // After the count come the size of a block, that of the last, and what each is packed
+            // to.
+            const std::vector<double> sizes = words(3 + blocks);
+            require(sizes[1] > 0 && sizes[1] < 1e6 + most_voxels_a_byte * file_size &&
+                    sizes[2] <= sizes[1] &&
+                    std::accumulate(sizes.begin() + 3, sizes.end(), 0.0) < file_size);
         }
     }
 
