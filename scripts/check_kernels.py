@@ -35,6 +35,8 @@ def expected_traffic(name: str) -> tuple[int, int] | None:
         return populations + axes + 1, populations
     if "ThermalUpdate" in name or "CarriedUpdate" in name:
         return 2 * populations + axes + 1, 2 * populations
+    if "SolidUpdate" in name:
+        return 2 * axes + 5, 3
     return None
 
 

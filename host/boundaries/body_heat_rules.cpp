@@ -50,25 +50,13 @@ LinearForm Rules::passing(const Index3& from, const Direction& step) const {
     return form;
 }
 
-/// Adds the flux through an area at a square. Each component is that between two of its cells, or
-/// else that between them and their neighbours.
+/// Adds the flux through an area at a square.
 void Rules::add_flux(LinearForm& form, const Square& square, const Point& area) const {
-    const std::array<Index3, 4> cells = square.cells();
     for (const int k : {0, 1}) {
         const int axis = square.axes[k];
         const Direction step = unit_step(axis);
-        std::vector<Index3> starts;
-        const auto try_from = [&](const Index3& cell) {
-            if (staircase.is_fluid(cell) && staircase.is_fluid(cell + step)) starts.push_back(cell);
-        };
-        const std::array lower{cells[0], cells[2 - k]};
-        for (const Index3& cell : lower) try_from(cell);
-        if (starts.empty()) {
-            for (const Index3& cell : lower) {
-                try_from(cell - step);
-                try_from(cell + step);
-            }
-        }
+        const std::vector<Index3> starts =
+            flux_pairs(square, k, [&](const Index3& cell) { return staircase.is_fluid(cell); });
         const double share = flux_share(stencil_.index_of(step));
         for (const Index3& start : starts)
             form.add(passing(start, step), area[axis] / (share * std::ssize(starts)));
@@ -117,7 +105,7 @@ double Rules::heated_volume(const WallLink& link) const {
 
 /// in - out = gains + beta (2 w T_ambient - 2 w T_wall), where T_wall is the fixed temperature that
 /// would bring the same.
-Rules::Partial Rules::conducting_body(const WallLink& link) const {
+Rules::Partial Rules::sliver_balance(const WallLink& link) const {
     const int surface = link.body->surface;
     const double beta = convection_rate(link, surface);
     const double volume = heated_volume(link);

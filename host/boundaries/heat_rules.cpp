@@ -29,7 +29,7 @@ Expression Rules::scalar(const WallLink& link, const Expression& flow) const {
 Rules::Partial Rules::heat_partial(const WallLink& link) const {
     if (setup_.grid.wet) return {wet_end(link)};
     const bool fixed = is_held(link);
-    if (link.body != nullptr) return fixed ? interpolated(scalar_set, link) : conducting_body(link);
+    if (link.body != nullptr) return fixed ? interpolated(scalar_set, link) : sliver_balance(link);
     if (!fixed) return {conducting(link, upstream(scalar_set, link))};
     LinearForm form = wall_equilibrium(link);  // anti-bounce-back
     form.add(outgoing(scalar_set, link), -1);

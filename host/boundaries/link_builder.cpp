@@ -29,9 +29,10 @@ LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition
             leaving_[set][i] =
                 shifted({layout.leaving(set, i, 0), layout.leaving(set, i, 1)}, origin);
     }
-    static_assert(int{auxiliary_count} <= max_directions);
+    static_assert(int{auxiliary_count} >= max_directions);
     for (int array = 0; array < auxiliary_count; ++array)
-        leaving_[Site::auxiliary][array] = shifted({origin, origin}, layout.auxiliary(array));
+        leaving_[Site::auxiliary][array] =
+            shifted({layout.auxiliary(array, 0), layout.auxiliary(array, 1)}, origin);
 }
 
 inline SlotOffset LinkBuilder::leaving(const Site& site) const {
@@ -44,6 +45,24 @@ void LinkBuilder::add(std::vector<Assignment>&& assignments) {
     add(std::span(assignments));
 }
 
+void LinkBuilder::extend_chain(Assignment& assignment) {
+    auto& [target, value] = assignment;
+    for (Product& product : value.products) {
+        for (Factor& factor : product) chain_.push_back({std::move(factor), target});
+    }
+    value.linear.simplify();
+    chain_.push_back({{Use::store_and_end, std::move(value.linear)}, target});
+}
+
+void LinkBuilder::add_chain(std::span<Assignment> assignments) {
+    chain_.clear();
+    for (Assignment& assignment : assignments) {
+        if (!chain_.empty()) chain_.back().factor.use = Use::store;
+        extend_chain(assignment);
+    }
+    submit(chain_);
+}
+
 void LinkBuilder::add(std::span<Assignment> assignments) {
     const auto reads_arrived = [](const Step& step) {
         return std::ranges::any_of(step.factor.sum.sources, [](const auto& source) {
@@ -52,13 +71,9 @@ void LinkBuilder::add(std::span<Assignment> assignments) {
     };
     chain_.clear();
     std::size_t first = 0;  // of the steps not yet submitted
-    for (auto& [target, value] : assignments) {
+    for (Assignment& assignment : assignments) {
         const std::size_t own = chain_.size();
-        for (Product& product : value.products) {
-            for (Factor& factor : product) chain_.push_back({std::move(factor), target});
-        }
-        value.linear.simplify();
-        chain_.push_back({{Use::store_and_end, std::move(value.linear)}, target});
+        extend_chain(assignment);
         if (own == 0) continue;
         if (std::ranges::any_of(std::span(chain_).subspan(own), reads_arrived)) {
             chain_[own - 1].factor.use = Use::store;
@@ -142,7 +157,8 @@ void LinkBuilder::place(std::span<const Step> chain) {
         }
         if (sum.sources
                 .empty()) {  // a rule needs a term, so it takes none of the resting population
-            *term++ = {leaving({target.set, 0, target.cell}), 0};
+            const int resting = target.set == Site::auxiliary ? solid_now : 0;
+            *term++ = {leaving({target.set, resting, target.cell}), 0};
             raise(anchor, target.cell);
             raise(highest_writer, target.cell);
         }

@@ -22,6 +22,8 @@ class LinkBuilder {
     void add(std::vector<Assignment>&& assignments);
     /// The same, which takes their values.
     void add(std::span<Assignment> assignments);
+    /// The same, where any may read what an earlier one has set.
+    void add_chain(std::span<Assignment> assignments);
     /// A hint: about this many links will each have a rule of their own.
     void expect(std::size_t links) { links_.expect(links); }
     /// Takes over the links of another builder, which a thread has filled.
@@ -38,6 +40,7 @@ class LinkBuilder {
     };
     using Chain = std::vector<Step>;
 
+    void extend_chain(Assignment& assignment);
     SlotOffset leaving(const Site& site) const;
     void submit(std::span<Step> chain);
     SlotOffset received(const Site& site) const;
@@ -50,7 +53,7 @@ class LinkBuilder {
     Box block_;
     int reach_ = 1;
     /// Per set, with the auxiliary arrays as the third: the slots of the block's first cell.
-    std::array<std::array<SlotOffset, max_directions>, 3> leaving_{};
+    std::array<std::array<SlotOffset, auxiliary_count>, 3> leaving_{};
     LinkDraft draft_;
     LinkCollector links_;
     Chain chain_;

@@ -51,6 +51,9 @@ class Rules {
     GivenValue flux_gain(const WallLink& link, int surface) const;
     /// beta in: in - out = 2 w beta (T_ambient - T_wall).
     double convection_rate(const WallLink& link, int surface) const;
+    LinearForm passing(const Index3& from, const Direction& step) const;
+    /// What runs along a body's surface, and comes in by this link in a step, K.
+    LinearForm along_surface(const WallLink& link) const;
     /// The cell volumes whose source a body's link brings, beside its surface's heat.
     double heated_volume(const WallLink& link) const;
     /// The surface's temperature, or its ambient one.
@@ -212,11 +215,9 @@ class Rules {
     double contact_rate(const WallLink& link, const Piece& piece) const;
     Expression mixed(const WallLink& link, const LinearForm& flow) const;
 
-    LinearForm passing(const Index3& from, const Direction& step) const;
     void add_flux(LinearForm& form, const Square& square, const Point& area) const;
     Point swept_area(const WallLink& link) const;
-    LinearForm along_surface(const WallLink& link) const;
-    Partial conducting_body(const WallLink& link) const;
+    Partial sliver_balance(const WallLink& link) const;
     LinearForm stored(const WallLink& link) const;
 
     const Plan& plan_;

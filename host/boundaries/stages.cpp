@@ -12,7 +12,8 @@ struct BuiltPiece {
     std::vector<std::pair<int, double>> responses;  ///< a body, and one link's share
 };
 
-void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const WallLink& link) {
+void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const SolidRules& solids,
+              const WallLink& link) {
     const bool flows = layout.has_set(flow_set);
     const bool carries = layout.has_set(scalar_set);
     std::array<LinkBuilder::Assignment, 2> both{
@@ -20,6 +21,7 @@ void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const
          {{scalar_set, link.direction, link.cell}, {}}}};
     const Expression& flow = both[flow_set].value;
     if (carries) both[scalar_set].value = rules.scalar(link, flow);
+    if (solids.feeder(link) >= 0) solids.add_heat(link, both[scalar_set].value);
     for (const auto& [index, weight] : flow.linear.corrections) {
         if (link.body != nullptr && index == rules.correction(flow_set, link.body->surface))
             piece.responses.emplace_back(link.body->surface, weight);
@@ -30,7 +32,7 @@ void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const
 }  // namespace
 
 Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, const Rules& rules,
-                    TimeInputs& inputs) {
+                    const SolidRules& solids, TimeInputs& inputs) {
     const Grid& grid = plan.setup.grid;
     Stages built;
     built.slots = layout.values() + count_corrections(plan.setup);
@@ -51,10 +53,31 @@ Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, 
     };
 
     const Box block = plan.partition.block(ranks::rank());
+    const Box interior = block.grown(-1, grid.dimensions);
+    // Those at a rim, or the others that lie at the block's edge.
+    const auto for_each_conductor = [&](const Box& cells, bool at_rim, auto visit) {
+        if (!layout.has_conductors()) return;
+        cells.for_each([&](const Index3& cell) {
+            if (walls.medium(cell) >= first_conductor && (at_rim || !interior.holds(cell)) &&
+                solids.rims.is_at_rim(cell) == at_rim)
+                visit(cell);
+        });
+    };
     add_stage(Pass::update, block, [&](BuiltPiece& piece, const Box& cells) {
-        walls.for_each(cells, [&](const WallLink& link) { add_link(piece, layout, rules, link); });
+        walls.for_each(cells,
+                       [&](const WallLink& link) { add_link(piece, layout, rules, solids, link); });
+        for_each_conductor(cells, false, [&](const Index3& cell) {
+            add_solid_ghosts(piece.links, block, grid.dimensions, cell);
+        });
     });
     built.responses = ranks::totals(responses);
+    if (layout.has_conductors()) {
+        add_stage(Pass::solid, block, [&](BuiltPiece& piece, const Box& cells) {
+            for_each_conductor(cells, true, [&](const Index3& cell) {
+                solids.balance(solids.rims.at(cell)).add_link(piece.links);
+            });
+        });
+    }
 
     const auto add_ghosts = [&](Pass pass, int first, int count) {
         if (!layout.has_auxiliary(first)) return;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/base/ranks.hpp"
-#include "host/boundaries/rules.hpp"
+#include "host/boundaries/solid_rules.hpp"
 
 namespace lbm {
 
@@ -21,6 +21,6 @@ inline int count_corrections(const Case& setup) {
 
 /// Collective.
 Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, const Rules& rules,
-                    TimeInputs& inputs);
+                    const SolidRules& solids, TimeInputs& inputs);
 
 }  // namespace lbm

@@ -1,35 +1,15 @@
-// The cells' faces between fluid and solid nodes form a staircase, and the true surface lies up to
-// half a cell from it. This is the geometry of the sliver between the two. Lengths are in cells.
-//
-// Each step of the staircase is crossed by one link along an axis, and is projected onto a patch of
-// the surface. The sliver over a step is closed by a curtain on each of its edges.
+// The slivers of the fluid, beside the bodies that fix no temperature.
 #pragma once
 
+#include "host/boundaries/slivers.hpp"
 #include "host/boundaries/walls.hpp"
 
 namespace lbm {
-
-/// The four cells round an edge of the grid, where some are solid.
-struct Square {
-    Index3 low;  ///< cell
-    std::array<int, 2> axes;
-
-    std::array<Index3, 4> cells() const {
-        const Index3 next = low + unit_step(axes[0]);
-        return {low, next, low + unit_step(axes[1]), next + unit_step(axes[1])};
-    }
-};
 
 /// A square that a link lies in, and the area through which the square's flux feeds the link.
 struct Passage {
     Square square;
     Point curtain;  ///< of a link along an axis, with its normal out of the link's sliver
-};
-
-struct Patch {
-    double area = 0;
-    double volume = 0;  ///< of the fluid in the sliver; negative where the body reaches into a cell
-    bool is_at_rim = false;  ///< where the body meets a face or another body
 };
 
 class Staircase {
@@ -55,10 +35,14 @@ class Staircase {
     std::vector<Passage> passages(const WallLink& link) const;
 
   private:
-    /// Where a link along an axis meets the surface, seen from the middle of a square.
-    struct Plane {
-        Point normal;  ///< into the fluid
-        double distance;
+    /// The fluid, beside one body.
+    struct Side {
+        const Staircase& staircase;
+        int surface;
+
+        bool holds(const Index3& cell) const { return staircase.is_fluid(cell); }
+        Plane plane(const Index3& cell, const Direction& e) const;
+        bool is_whole(const Square& square) const;
     };
 
     /// What makes a body's patches add up to a true total. Most of what they miss lies along the
@@ -77,12 +61,6 @@ class Staircase {
     };
 
     WallLink link(const Index3& cell, const Direction& e) const;
-    Plane plane_of(const Index3& cell, const Direction& e, const Point& from_node) const;
-    bool meets_only(const Square& square, int surface) const;
-    Point shift_of(const Square& square) const;
-    /// Calls `visit(square, curtain, whether the body alone bounds the square)`.
-    template <class Visitor>
-    void for_each_edge(const WallLink& link, Visitor visit) const;
     Patch projected(const WallLink& link) const;
     void match(const Plan& plan, const Solids& solids, const Box& block);
 

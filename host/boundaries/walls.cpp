@@ -10,7 +10,7 @@ Walls::Walls(const Plan& plan, const Solids& solids, const Box& block)
       patchwork_(plan.patchwork),
       solids_(solids),
       block_(block),
-      reach_(block.grown(1, setup_.grid.dimensions)),
+      reach_(block.grown(setup_.has_conductors() ? 2 : 1, setup_.grid.dimensions)),
       interior_(setup_.grid.box().grown(-1, setup_.grid.dimensions)) {
     if (!setup_.has_bodies()) return;
     if (plan.bodies.are_stepped() && setup_.first_patch == first_body + 1 &&
@@ -153,7 +153,15 @@ void Walls::find_crossings(const Index3& first, const Plan& plan) {
     plan.bodies.cross(segments, row.crossings);
     for (std::size_t k = 0; k < segments.size(); ++k) {
         row.crossings[k].fraction *= lengths[k];
-        row.crossings[k].surface = std::max(row.crossings[k].surface, first_body);
+        int& surface = row.crossings[k].surface;
+        surface = std::max(surface, first_body);
+        if (!setup_.surfaces[surface].conducts()) continue;
+        // Its heat comes from the node, also where a corner of another conductor is in the way.
+        const Index3 cell{(row.keys[k] - wrapped(row.keys[k], max_directions)) / max_directions,
+                          first[1], first[2]};
+        const Medium behind =
+            solids_.medium(cell - stencil.direction[wrapped(row.keys[k], max_directions)]);
+        if (behind >= first_conductor) surface = surface_for(behind);
     }
 }
 

@@ -53,6 +53,7 @@ class Walls {
     /// Of the links that meet a body, in the block or next to it.
     std::size_t count_crossings() const;
     bool solid(const Index3& cell) const { return solids_.solid(cell); }
+    Medium medium(const Index3& cell) const { return solids_.medium(cell); }
     bool near_surface(const Index3& cell) const { return solids_.near_surface(cell); }
 
     /// Calls `visit(link)` for every link that does not come from a fluid cell of this block.
@@ -82,7 +83,7 @@ class Walls {
     const Patchwork& patchwork_;
     const Solids& solids_;
     Box block_;
-    Box reach_;     ///< the block and the cells next to it
+    Box reach_;     ///< the block and the cells next to it, or with conductors two deep
     Box interior_;  ///< the cells whose links cross no face
     std::vector<Row> rows_;
     /// By direction. An image at rest without heat has these few in place of all in the interior.

@@ -199,7 +199,29 @@ Bodies Case::bodies() const {
         types[face] = has_on(face, FaceType::outlet) ? FaceType::outlet : surfaces[face].type;
     std::vector<const Shape*> shapes;
     for (const int body : body_indices()) shapes.push_back(surfaces[body].shape.get());
-    return {grid, types, shapes};
+    return {grid, types, shapes, conductors()};
+}
+
+std::vector<int> Case::conductors() const {
+    std::vector<int> found = body_indices();
+    std::erase_if(found, [&](int body) { return !surfaces[body].conducts(); });
+    return found;
+}
+
+std::vector<Medium> Case::media_in(Media media) const {
+    std::vector<Medium> found{fluid_medium};
+    for (const int body : conductors()) found.push_back(medium_for(body));
+    std::erase_if(found, [&](Medium medium) { return !media.holds(medium); });
+    return found;
+}
+
+const Surface& Case::felt_by(Medium medium, int surface) const {
+    static const Surface insulated = [] {
+        Surface wall;
+        wall.type = FaceType::wall;
+        return wall;
+    }();
+    return medium != fluid_medium && surfaces[surface].is_open() ? insulated : surfaces[surface];
 }
 
 std::vector<int> Case::parts_of(int face) const {

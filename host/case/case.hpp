@@ -99,7 +99,13 @@ struct Surface {
     Formula coefficient;           ///< W/(m^2 K)
     Formula backflow_temperature;  ///< K, of fluid that enters by an outlet
     ShapePointer shape;
+    // Of a body that conducts.
+    std::optional<Material> material;
+    Formula source;                 ///< W/m^3
+    Formula initial_temperature;    ///< K
+    double contact_resistance = 0;  ///< m^2 K/W, to the fluid and to other bodies
 
+    bool conducts() const { return material.has_value(); }
     bool sets_velocity() const { return type == FaceType::wall || type == FaceType::inlet; }
     bool is_outlet() const { return type == FaceType::outlet; }
     bool is_open() const { return type == FaceType::inlet || is_outlet(); }
@@ -107,7 +113,7 @@ struct Surface {
     bool varies_in_time() const {
         return velocity.varies_in_time() || pressure.varies_in_time() ||
                temperature.varies_in_time() || heat_flux.varies_in_time() ||
-               backflow_temperature.varies_in_time();
+               backflow_temperature.varies_in_time() || source.varies_in_time();
     }
     bool varies_in_space() const {
         return velocity.varies_in_space() || pressure.varies_in_space() ||
@@ -190,6 +196,7 @@ struct Measure {
     Formula exact;
     std::optional<Reference> reference;
     Region over;
+    Media media;      ///< that it covers
     int part = -1;    ///< the surface that it is over, where a face has patches
     int subject = 0;  ///< a surface, or the measurement whose history is read
     int axis = 0;
@@ -243,6 +250,15 @@ struct Case {
         std::iota(indices.begin(), indices.end(), first_body);
         return indices;
     }
+    std::vector<int> conductors() const;
+    bool has_conductors() const { return std::ranges::any_of(surfaces, &Surface::conducts); }
+    /// Those of a run that the case has.
+    std::vector<Medium> media_in(Media media) const;
+    const Material& material_of(Medium medium) const {
+        return medium == fluid_medium ? material : surfaces[surface_for(medium)].material.value();
+    }
+    /// A surface as a medium feels it. To a solid, an inlet or an outlet is an insulated wall.
+    const Surface& felt_by(Medium medium, int surface) const;
     /// The face itself and its patches.
     std::vector<int> parts_of(int face) const;
     /// Those of all faces.

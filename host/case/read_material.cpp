@@ -45,8 +45,8 @@ Material named_fluid(const std::string& name, const Node& at) {
 
 Material named_solid(const std::string& name, const Json& row, const Node& at) {
     if (std::fabs(at.number("K", 300) - 300) > 20) {
-        at.fail(fmt::format(
-            R"({} is known only near room temperature. Remove "at" to take those values, or give the properties)",
+        at.warn(fmt::format(
+            R"({} is known only near room temperature, and has those values here. Remove "at", or give the properties)",
             name));
     }
     return {name + " at room temperature", row[0], undefined, row[1], row[2]};
@@ -95,6 +95,12 @@ Material read_material(const Node& node, const Options& options, bool buoyant) {
     if (buoyant && !named) section["thermal_expansion"].required(R"("3e-3 1/K")");
     material.expansion = section["thermal_expansion"].number("1/K", material.expansion);
     return material;
+}
+
+Material read_solid(const Node& node) {
+    const Options still{.model = Model::heat};
+    if (!node.is_text()) return read_material(node, still, false);
+    return tabulated(node, Node(node.reading(), nullptr, node.path() + ".at"), still);
 }
 
 }  // namespace lbm

@@ -15,6 +15,28 @@ Point read_position(const Node& node, const Grid& grid) {
     return p;
 }
 
+/// Whether a measurement reads a variable, in its formula or its weight.
+bool reads(const Measure& measure, int variable) {
+    return measure.of.uses(variable) || measure.weight.uses(variable) ||
+           measure.exact.uses(variable);
+}
+
+bool reads_fluid(const Measure& measure) {
+    return std::ranges::any_of(std::array{ux, uy, uz, pressure, phase},
+                               [&](int field) { return reads(measure, first_field + field); }) ||
+           reads(measure, density_variable);
+}
+
+void read_body_region(const Node& node, const Surface& body, int index, Measure& measure) {
+    if (!body.conducts()) {
+        return node.fail(
+            R"(names a body without a "material", which has no temperatures within. Give it one, or measure its "heat_flow")");
+    }
+    if (reads_fluid(measure))
+        node.fail("names a solid, which has only a temperature. Use T alone, or another region");
+    measure.media = Media::only(medium_for(index));
+}
+
 void read_region(const Node& node, const Case& setup, Measure& measure) {
     const Grid& grid = setup.grid;
     Region& region = measure.over;
@@ -31,13 +53,22 @@ void read_region(const Node& node, const Case& setup, Measure& measure) {
         return;
     }
     Strings choices{"domain"};
-    const std::vector<int> parts = setup.face_parts();
+    std::vector<int> parts = setup.face_parts();
+    std::ranges::copy(setup.body_indices(), std::back_inserter(parts));
     for (const int part : parts) choices.push_back(setup.surfaces[part].name);
+    choices.emplace_back("fluid");
     const auto exact =
         std::find(choices.begin() + 1, choices.end(), node.is_text() ? node.text() : "");
     const auto chosen = exact != choices.end() ? exact - choices.begin() : node.choice(choices);
     if (chosen == 0) return;
+    if (chosen > std::ssize(parts)) {
+        measure.media = {};
+        return;
+    }
     const int face = setup.surfaces[parts[chosen - 1]].face;
+    if (face < 0)
+        return read_body_region(node, setup.surfaces[parts[chosen - 1]], parts[chosen - 1],
+                                measure);
     region[face / 2] = grid.face_position(face);
     if (setup.parts_of(face).size() > 1) measure.part = parts[chosen - 1];
 }
@@ -81,22 +112,24 @@ class Extras {
 void read_field_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
     const Strings fields = variables_for(setup, Varies::with_fields);
     measure.of = form.formula(any_unit, fields);
+    const bool sums = measure.kind == Measure::mean || measure.kind == Measure::integral;
+    if (const Node weight = sums ? extras.take("weight") : Node(form.reading(), nullptr, ""))
+        measure.weight = weight.formula(any_unit, fields);
+    if (measure.kind == Measure::error)
+        measure.exact = extras.take("exact").formula(any_unit, fields);
+    if (reads(measure, first_field + int{temperature}) && !reads_fluid(measure))
+        measure.media = Media::with(temperature);
     if (measure.kind == Measure::value) {
         const Point at = read_position(extras.take("at"), setup.grid);
         std::copy_n(at.begin(), setup.grid.dimensions, measure.over.begin());
         return;
     }
     read_region(extras.take("over"), setup, measure);
-    if (measure.kind == Measure::mean || measure.kind == Measure::integral) {
-        if (const Node weight = extras.take("weight"))
-            measure.weight = weight.formula(any_unit, fields);
-    }
     if (measure.kind != Measure::error) return;
     const Node exact = extras.take("exact");
     const Node table = extras.take("table");
     if (static_cast<bool>(exact) == static_cast<bool>(table))
         form.fail(R"(needs either "exact" or "table" beside it)");
-    measure.exact = exact.formula(any_unit, fields);
     const int axis = only_free_axis(measure.over, setup.grid.dimensions);
     measure.reference =
         read_reference(table, extras.take("column"), {measure.of, measure.over, axis}, setup.grid);

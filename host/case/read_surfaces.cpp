@@ -164,6 +164,33 @@ void read_faces(const Node& node, Case& setup) {
     }
 }
 
+void read_conduction(Section& section, const Case& setup, Surface& body) {
+    const Node material = section["material"];
+    if (!material) {
+        for (const char* key : {"source", "initial_temperature", "contact_resistance"})
+            section[key].forbid(R"(needs "material" beside it, as in {"name": "copper"})");
+        return;
+    }
+    if (!setup.options.has_heat()) material.fail(R"(needs "heat". Add that, or remove this key)");
+    if (setup.first_patch > surface_for(last_conductor)) {
+        material.fail(
+            fmt::format(R"(is allowed only on the first {} bodies. Join some in one shape)",
+                        last_conductor - first_conductor + 1));
+    }
+    for (const char* key : {"temperature", "heat_flux", "convection"}) {
+        section[key].forbid(
+            R"(is for a body that is only a boundary, and this one conducts. Remove it or "material". To heat a solid, give it a "source")");
+    }
+    section["velocity"].forbid(
+        R"(is not supported on a body that conducts. Remove it or "material")");
+    body.material = read_solid(material);
+    body.source = section["source"].formula("W/m^3", variables_for(setup, Varies::in_time));
+    const Node start = section["initial_temperature"];
+    body.initial_temperature = start ? start.formula("K", variables_for(setup, Varies::in_space))
+                                     : setup.heat.initial_temperature;
+    body.contact_resistance = section["contact_resistance"].non_negative("m^2 K/W", 0);
+}
+
 void read_bodies(const Node& bodies, Case& setup) {
     for (const auto& [name, node] : bodies.named()) {
         if (setup.is_two_phase())
@@ -177,6 +204,7 @@ void read_bodies(const Node& bodies, Case& setup) {
         body.shape = read_shape(section, node, name, setup);
         read_motion(section, setup, body);
         read_thermal(section, setup, body);
+        read_conduction(section, setup, body);
         setup.surfaces.insert(setup.surfaces.begin() + setup.first_patch++, body);
     }
 }

@@ -34,6 +34,8 @@ void read_tables(const Node& tables, Case& setup);
 /// Nothing after an error.
 ShapePointer read_shape(Section& body, const Node& node, const std::string& name, Case& setup);
 Material read_material(const Node& node, const Options& options, bool buoyant);
+/// That of a body, which may be a name alone.
+Material read_solid(const Node& node);
 void read_physics(Section& top, Case& setup);
 void read_surfaces(Section& top, Case& setup);
 void read_measures(Section& top, Case& setup);

@@ -11,8 +11,8 @@ constexpr double inset = 1e-3;
 }  // namespace
 
 Bodies::Bodies(const Grid& grid, const std::array<FaceType, first_body>& faces,
-               const std::vector<const Shape*>& shapes)
-    : grid_(grid), faces_(faces) {
+               const std::vector<const Shape*>& shapes, std::vector<int> conductors)
+    : grid_(grid), faces_(faces), conductors_(std::move(conductors)) {
     for (int axis = 0; axis < grid_.dimensions; ++axis) {
         unfolded_.low[axis] = grid_.origin[axis] + inset * grid_.dx;
         unfolded_.high[axis] = grid_.origin[axis] + grid_.size[axis] - inset * grid_.dx;
@@ -137,14 +137,14 @@ int Bodies::toucher(const Point& p) const {
     return surface_of(image_touching(p));
 }
 
-bool Bodies::buries(const Point& p) const {
-    bool buried = holder(p) >= 0;
+bool Bodies::buries(const Point& p, Medium own) const {
+    bool buried = !is_in(own, p);
     for (int face = 0; face < 2 * grid_.dimensions && buried; ++face) {
-        buried = holder(p + 0.25 * grid_.dx * unit_step(face / 2, face % 2 == 0 ? -1 : 1)) >= 0;
+        buried = !is_in(own, p + 0.25 * grid_.dx * unit_step(face / 2, face % 2 == 0 ? -1 : 1));
     }
     for (const Point& corner : corners()) {  // for the corner between two bodies
         if (buried)
-            buried = holder(p + 0.25 / std::sqrt(grid_.dimensions) * grid_.dx * corner) >= 0;
+            buried = !is_in(own, p + 0.25 / std::sqrt(grid_.dimensions) * grid_.dx * corner);
     }
     return buried;
 }

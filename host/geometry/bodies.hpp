@@ -5,8 +5,17 @@
 #include <cstring>
 
 #include "host/geometry/bins.hpp"
+#include "kernels/device/media.hpp"
 
 namespace lbm {
+
+/// The medium of a body if it conducts, and the other way round. The fluid's surface is -1.
+constexpr Medium medium_for(int body) {
+    return static_cast<Medium>(body - first_body + first_conductor);
+}
+constexpr int surface_for(Medium medium) {
+    return medium == fluid_medium ? -1 : medium - first_conductor + first_body;
+}
 
 struct Segment {
     Point outside;  ///< in the fluid
@@ -22,7 +31,7 @@ struct Crossing {
     Point normal{};  ///< of unit length and either sign
 };
 
-/// The fluid in a cell, or in a cell-sized piece of a plane or line.
+/// The fluid or a conductor in a cell, or in a cell-sized piece of a plane or line.
 struct FluidPart {
     double share = 0;
     Point centroid{};
@@ -42,6 +51,21 @@ class Solids {
         std::uint64_t bytes = 0;
         std::memcpy(&bytes, &flags_[box_.index(first)], sizeof bytes);
         return (bytes & 0x0101010101010101) * 0x0102040810204080 >> 56;
+    }
+    Medium medium(const Index3& cell) const {
+        if (!media_.empty()) return media_[box_.index(cell)];
+        return solid(cell) ? no_medium : fluid_medium;
+    }
+    /// As `solid_bits`, for the cells of a medium.
+    unsigned bits_of(Medium own, const Index3& first) const {
+        if (own == fluid_medium) return ~solid_bits(first);
+        unsigned bits = 0;
+        for (int k = 0; k < 8; ++k) bits |= media_[box_.index(first) + k] == own ? 1U << k : 0;
+        return bits;
+    }
+    /// With conductors, whether two media meet within one cell of this one.
+    bool near_rim(const Index3& cell) const {
+        return !flags_.empty() && (flags_[box_.index(cell)] & is_rim) != 0;
     }
     /// Whether fluid and solid cells meet within one cell of this one.
     bool near_surface(const Index3& cell) const {
@@ -67,17 +91,23 @@ class Solids {
     friend class Bodies;
     static constexpr std::uint8_t is_solid = 1;
     static constexpr std::uint8_t is_near = 2;
+    static constexpr std::uint8_t is_rim = 4;
     void mark_near(int dimensions);
+    void mark_rims(int dimensions);
 
     Box box_;
     std::vector<std::uint8_t> flags_;  ///< with seven to spare, for `solid_bits`
+    std::vector<Medium> media_;        ///< likewise; empty without conductors
 };
 
 class Bodies {
   public:
-    /// Shape k is surface `first_body + k`.
+    /// In cells. Wider than the rounding of STL's single precision, and too thin to matter.
+    static constexpr double skin = 1e-4;
+
+    /// Shape k is surface `first_body + k`. Where two overlap, the first holds the place.
     Bodies(const Grid& grid, const std::array<FaceType, first_body>& faces,
-           const std::vector<const Shape*>& shapes);
+           const std::vector<const Shape*>& shapes, std::vector<int> conductors = {});
 
     const Grid& grid() const { return grid_; }
 
@@ -90,25 +120,34 @@ class Bodies {
     void holders(std::span<const Point> points, std::span<int> surfaces) const;
     /// The same, but a point on a surface counts as inside whichever way it was rounded.
     int toucher(const Point& p) const;
-    /// Whether the point is more than a quarter of a cell within a body.
-    bool buries(const Point& p) const;
+    /// Of a surface that `holder` returns.
+    Medium medium_of(int surface) const {
+        if (surface < 0) return fluid_medium;
+        return std::ranges::binary_search(conductors_, surface) ? medium_for(surface) : no_medium;
+    }
+    bool is_in(Medium own, const Point& p) const { return holder(p) == surface_for(own); }
+    /// Whether the point is more than a quarter of a cell outside a medium.
+    bool buries(const Point& p, Medium own = fluid_medium) const;
     /// `outside` is in the fluid, and `inside` in a body or on it. The fraction is as good as from
     /// that many bisections.
     Crossing cross(const Point& outside, const Point& inside, int halvings = 32) const;
     void cross(std::span<const Segment> segments, std::span<Crossing> crossings,
                int halvings = 32) const;
 
+    /// Where a segment leaves a body, or with -1 the fluid. The crossing's surface is what lies
+    /// beyond.
+    Crossing leave(int surface, const Point& from, const Point& to, int halvings = 32) const;
+
     /// The cells of `box` and three more all round, on this case's grid or a coarser one.
     Solids solids(const Grid& grid, const Box& box) const;
     FluidPart fluid_part(const Point& centre, const Region& region) const;
+    FluidPart conductor_part(Medium own, const Point& centre, const Region& region) const;
     /// That of a cell's tile, just within the face, as a body may end on it.
     FluidPart open_part(int face, const Index3& cell) const;
     /// Calls `add(surface, area)` for the wetted surface in a cell, with areas in cell faces.
     void measure_area(const Point& centre, const std::function<void(int, double)>& add) const;
 
   private:
-    /// In cells. Wider than the rounding of STL's single precision, and too thin to matter.
-    static constexpr double skin = 1e-4;
     /// The most points or segments that a private function takes at once.
     static constexpr std::size_t batch = 128;
     static constexpr int none = std::numeric_limits<int>::max();
@@ -167,6 +206,7 @@ class Bodies {
     Bounds unfolded_;                 ///< the points that folding leaves where they are
     std::array<Point, 8> corners_{};  ///< of a square or cube from -1 to 1
     std::vector<Image> images_;
+    std::vector<int> conductors_;  ///< rising
     bool are_stepped_ = true;
     std::vector<int> unbounded_;  ///< the images without bounds
     std::vector<int> bounded_;    ///< the others, as `bins_` numbers them

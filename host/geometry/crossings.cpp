@@ -151,4 +151,26 @@ Crossing Bodies::cross(const Point& outside, const Point& inside, int halvings) 
     return crossing;
 }
 
+/// A segment may run along the body's surface, so that counts as inside.
+Crossing Bodies::leave(int surface, const Point& from, const Point& to, int halvings) const {
+    if (surface < 0) return cross(from, to, halvings);
+    Entry entry{from, to - from, undefined, {none, 0}, 0};
+    int own = image_touching(from);
+    int beyond = image_touching(to);
+    double low = 0;
+    double high = 1;
+    for (int k = 0; k < halvings; ++k) {
+        const double middle = (low + high) / 2;
+        const int image = image_touching(entry.at(middle));
+        (surface_of(image) == surface ? low : high) = middle;
+        (surface_of(image) == surface ? own : beyond) = image;
+    }
+    entry.fraction = (low + high) / 2;
+    entry.end.image = std::min(own, beyond);  // the first of the two shapes the surface
+    Crossing crossing;
+    describe({&entry, 1}, {&crossing, 1});
+    crossing.surface = surface_of(beyond);
+    return crossing;
+}
+
 }  // namespace lbm

@@ -34,7 +34,8 @@ void for_each_bit(unsigned bits, Visitor visit) {
 /// The nodes that a fit uses, with offsets from its point in cells.
 class Neighbourhood {
   public:
-    Neighbourhood(const Bodies& bodies, const Solids& solids, const Point& p) {
+    Neighbourhood(const Bodies& bodies, const Solids& solids, const Point& p, Medium own)
+        : own_(own) {
         const Grid& grid = bodies.grid();
         Box box = around(grid.nearest(p), fit_width / 2, grid.dimensions);
         for (int axis = 0; axis < 3; ++axis) {
@@ -126,22 +127,23 @@ class Neighbourhood {
             for (int y = 0; y < size[1]; ++y) {
                 const double across = squares_[1][y] + squares_[2][z];
                 if (across >= square(fit_radius)) continue;
-                const unsigned fluid =
-                    ~solids.solid_bits(origin_ + Direction{0, y, z}) & ((1U << size[0]) - 1);
-                if (fluid == 0) continue;
+                const unsigned held =
+                    solids.bits_of(own_, origin_ + Direction{0, y, z}) & ((1U << size[0]) - 1);
+                if (held == 0) continue;
                 // Nodes that are too far lie at the ends.
                 const double room = square(fit_radius) - across;
                 int first = 0;
                 auto end = static_cast<int>(size[0]);
                 while (first < end && squares_[0][first] >= room) ++first;
                 while (first < end && squares_[0][end - 1] >= room) --end;
-                const unsigned nodes = fluid & ((1U << end) - (1U << first));
+                const unsigned nodes = held & ((1U << end) - (1U << first));
                 if (nodes != 0) rows_[row_count_++] = {y, z, nodes, across};
             }
         }
     }
 
-    /// A node more than a cell away is out of sight if the point halfway to it is in a body.
+    /// A node more than a cell away is out of sight if the point halfway to it is in another
+    /// medium.
     void drop_hidden(const Bodies& bodies, const Point& p) {
         constexpr int most = fit_width * fit_width * fit_width;
         const double half = 0.5 * bodies.grid().dx;
@@ -161,7 +163,7 @@ class Neighbourhood {
         bodies.holders({halfway.data(), count}, holders);
         count_ = count;
         for (std::size_t k = 0; k < count; ++k) {
-            if (holders[k] < 0) continue;
+            if (holders[k] == surface_for(own_)) continue;
             Row& row = rows_[tested[k] / 8];
             const int x = tested[k] % 8;
             if (row.across + squares_[0][x] <= 1) continue;
@@ -170,6 +172,7 @@ class Neighbourhood {
         }
     }
 
+    Medium own_;
     Index3 origin_{};
     std::array<std::array<double, fit_width>, 3> offsets_{};
     std::array<std::array<double, fit_width>, 3> squares_{};
@@ -212,8 +215,8 @@ Coefficients solve_for_constant(const Moments& moments) {
 }  // namespace
 
 void fit_weights(const Bodies& bodies, const Solids& solids, const Point& p,
-                 std::vector<NodeShare>& shares) {
-    const Neighbourhood nodes(bodies, solids, p);
+                 std::vector<NodeShare>& shares, Medium own) {
+    const Neighbourhood nodes(bodies, solids, p, own);
     const Moments moments = nodes.moments();
     if (moments[0][0][0] > 0) nodes.append(solve_for_constant(moments), shares);
 }

@@ -11,9 +11,9 @@ struct NodeShare {
     double weight;
 };
 
-/// Appends the weights of a least-squares quadratic through the fluid nodes within three cells that
-/// can be seen from the point. It appends none in a pocket that holds no node.
+/// Appends the weights of a least-squares quadratic through a medium's nodes within three cells
+/// that can be seen from the point. It appends none in a pocket that holds no node.
 void fit_weights(const Bodies& bodies, const Solids& solids, const Point& p,
-                 std::vector<NodeShare>& shares);
+                 std::vector<NodeShare>& shares, Medium own = fluid_medium);
 
 }  // namespace lbm

@@ -32,6 +32,23 @@ void Solids::mark_near(int dimensions) {
     flags_ = std::move(marked);
 }
 
+void Solids::mark_rims(int dimensions) {
+    const Box inner_box = box_.grown(-1, dimensions);
+    const std::int64_t length = inner_box.size()[0];
+    in_pieces(inner_box, [&](const Box& piece) {
+        for_each_row(piece, [&](const Index3& first) {
+            const Medium* own = &media_[box_.index(first)];
+            std::uint8_t* flags = &flags_[box_.index(first)];
+            around(first, 1, dimensions).for_each([&](const Index3& start) {
+                const Medium* other = &media_[box_.index(start)];
+#pragma omp simd
+                for (std::int64_t x = 0; x < length; ++x)
+                    flags[x] |= other[x] != own[x] ? is_rim : 0;
+            });
+        });
+    });
+}
+
 /// Folding acts on each axis alone. So the nodes within an image's bounds, wherever they are folded
 /// from, are the product of a list for each axis.
 void Bodies::mark_inside(Solids& solids, const Grid& grid, const Box& counted) const {
@@ -68,7 +85,10 @@ void Bodies::mark_inside(Solids& solids, const Grid& grid, const Box& counted) c
             std::int64_t count = 0;
             for (std::size_t k = 0; k < points.size(); ++k) {
                 if (levels[k] >= 0) continue;
-                solids.flags_[box.index({reach[0][k], y, z})] = Solids::is_solid;
+                const std::int64_t node = box.index({reach[0][k], y, z});
+                if (!solids.media_.empty() && solids.flags_[node] == 0)
+                    solids.media_[node] = medium_of(image.surface);
+                solids.flags_[node] = Solids::is_solid;
                 count += counted.holds({reach[0][k], y, z}) ? 1 : 0;
             }
             return static_cast<double>(count);
@@ -102,7 +122,10 @@ void Bodies::mark_touching(Solids& solids, const Grid& grid) const {
         std::vector<int> surfaces(points.size());
         holders(points, surfaces);
         for (std::size_t k = 0; k < points.size(); ++k) {
-            if (surfaces[k] >= 0) solids.flags_[nodes[k / corners().size()]] = Solids::is_solid;
+            const std::int64_t node = nodes[k / corners().size()];
+            if (surfaces[k] < 0 || solids.flags_[node] == Solids::is_solid) continue;
+            solids.flags_[node] = Solids::is_solid;
+            if (!solids.media_.empty()) solids.media_[node] = medium_of(surfaces[k]);
         }
     });
 }
@@ -113,11 +136,14 @@ Solids Bodies::solids(const Grid& grid, const Box& box) const {
     solids.box_ = box.grown(4, grid.dimensions);
     solids.flags_.assign(solids.box_.count() + 7, 0);
     solids.cells_of.assign(images_.back().surface + 1, 0);
+    if (!conductors_.empty()) solids.media_.assign(solids.flags_.size(), fluid_medium);
     mark_inside(solids, grid, box);
     solids.mark_near(grid.dimensions);
-    if (are_stepped_) return solids;
-    mark_touching(solids, grid);
-    solids.mark_near(grid.dimensions);
+    if (!are_stepped_) {
+        mark_touching(solids, grid);
+        solids.mark_near(grid.dimensions);
+    }
+    if (!conductors_.empty()) solids.mark_rims(grid.dimensions);
     return solids;
 }
 

@@ -35,6 +35,10 @@ void add_heat(GaugeBuilder& gauge, const WallLink& link, int index, const Traffi
     const Case& setup = gauge.solver.plan.setup;
     const Surface& surface = setup.surfaces[index];
     const Traffic heat = traffic_of(gauge, scalar_set, link);
+    if (const int body = gauge.solver.solid_rules.feeder(link); body >= 0 && link.body == nullptr) {
+        (setup.options.carries_heat() ? sums.leaked : sums.conducted[body]) += heat.net();
+        return;
+    }
     Signal carried;
     if (link.body != nullptr && surface.is_isothermal()) {
         carried = gauge.times(volume, fixed_temperature(gauge, link));
@@ -45,6 +49,32 @@ void add_heat(GaugeBuilder& gauge, const WallLink& link, int index, const Traffi
     }
     (link.body != nullptr ? sums.leaked : sums.carried) += carried;
     sums.conducted[index] += heat.net() - carried;
+}
+
+/// What the solids give to the fluid stays within the balance.
+void add_solids(GaugeBuilder& gauge, Entering<Signal>& sums) {
+    const Solver& solver = gauge.solver;
+    const Plan& plan = solver.plan;
+    const Case& setup = plan.setup;
+    std::vector<Formula> sources(setup.surfaces.size());
+    std::vector<Signal> made(sources.size());
+    for (const int body : setup.conductors()) {
+        sources[body] = plan.solid_capacity(body) * plan.solid_source(body);
+        made[body] = gauge.sum_over_cells(sources[body], Media::only(medium_for(body)));
+    }
+    solver.solid_rules.rims.for_each([&](const RimCell& rim) {
+        const int body = surface_for(solver.solids.medium(rim.cell));
+        made[body] += gauge.at({&sources[body], setup.grid.centre(rim.cell), rim.volume - 1},
+                               GaugeBuilder::now);
+        if (is_wet(rim))
+            (setup.options.carries_heat() ? sums.leaked : sums.conducted[body]) -=
+                gauge.solid_loss(rim.cell);
+        for (const SolidGain& gain : solver.solid_rules.gains(rim)) {
+            if (!setup.surfaces[gain.surface].conducts())
+                sums.conducted[gain.surface] += heat_gained(gauge, rim.cell, gain);
+        }
+    });
+    for (const int body : setup.conductors()) sums.conducted[body] += made[body];
 }
 
 Flows flows_of(const Solver& solver) {
@@ -73,6 +103,7 @@ Flows flows_of(const Solver& solver) {
         if (setup.options.has_heat()) add_heat(gauge, link, index, flow, volume, sums);
     });
     end_cell();
+    add_solids(gauge, sums);
     const Formula gain =
         plan.heating - plan.constants.heat.loss * Formula::variable(first_field + int{temperature});
     sums.gained = gauge.sum_over_cells(Formula::of(Op::max, {gain, 0}));

@@ -8,22 +8,23 @@ namespace {
 
 /// A place on a face or a body near the point.
 struct Contact {
-    int surface;
+    int surface;  ///< -1 for the fluid
     Point at;
     Point mirror;
     double distance;  ///< in cells
 };
 
-std::vector<Contact> contacts_of(const Plan& plan, const Point& p) {
+std::vector<Contact> contacts_of(const Plan& plan, const Point& p, Medium own) {
     const Grid& grid = plan.setup.grid;
     std::vector<Contact> contacts;
     const int holder = plan.bodies.holder(p);
-    if (holder >= 0) contacts.push_back({holder, p, {1, 1, 1}, 0});
-    for (int face = 0; face < plan.setup.faces() && holder < 0; ++face) {
+    const int inside = surface_for(own);
+    if (holder != inside) contacts.push_back({holder, p, {1, 1, 1}, 0});
+    for (int face = 0; face < plan.setup.faces() && holder == inside; ++face) {
         const Point step = grid.dx * unit_step(face / 2, face % 2 == 0 ? -1 : 1);
         const double to_face = std::fabs(grid.face_position(face) - p[face / 2]) / grid.dx;
-        if (plan.bodies.holder(p + step) >= 0) {
-            const Crossing crossing = plan.bodies.cross(p, p + step, 20);
+        if (!plan.bodies.is_in(own, p + step)) {
+            const Crossing crossing = plan.bodies.leave(inside, p, p + step, 20);
             contacts.push_back({crossing.surface, crossing.at, crossing.mirror, crossing.fraction});
         } else if (to_face < 1 && !grid.periodic[face / 2]) {
             contacts.push_back(
@@ -35,12 +36,14 @@ std::vector<Contact> contacts_of(const Plan& plan, const Point& p) {
 
 class BoundedField {
   public:
-    BoundedField(const Fields& fields, int field, double time)
+    BoundedField(const Fields& fields, int field, double time, Sought sought)
         : fields_(fields),
           plan_(fields.plan()),
           grid_(plan_.setup.grid),
           field_(field),
-          time_(time) {}
+          time_(time),
+          sought_(sought),
+          conductivity_(plan_.setup.material_of(sought.own).conductivity) {}
 
     /// NaN beside a body.
     double in_open(const Point& p, const Region& region) const {
@@ -49,7 +52,7 @@ class BoundedField {
                 if (region[face / 2].has_value() != own ||
                     std::fabs(p[face / 2] - grid_.face_position(face)) > 1e-9 * grid_.dx)
                     continue;
-                if (plan_.is_covered(face, p)) return undefined;
+                if (plan_.is_covered(face, p, sought_.own)) return undefined;
                 if (const auto value = prescribed(plan_.setup.part_at(face, p), p)) return *value;
             }
         }
@@ -69,7 +72,14 @@ class BoundedField {
         const double excess = sign * (fitted - bounded);
         double by_value = 0;
         double by_flux = 0;
+        bool goes_on = false;  // into another medium, where the search will find what lies beyond
         for (const Contact& contact : contacts) {
+            const Medium beyond = plan_.bodies.medium_of(contact.surface);
+            goes_on |= sought_.all.holds(beyond);
+            if (contact.surface < 0 ||
+                (sought_.own != fluid_medium && plan_.setup.surfaces[contact.surface].is_body() &&
+                 plan_.setup.surfaces[surface_for(sought_.own)].contact_resistance > 0))
+                continue;
             if (const auto value = prescribed(contact.surface, contact.at)) {
                 const double seen = (field_ <= uz ? contact.mirror[field_] : 1) * *value;
                 if (contact.distance < 1e-3) return seen;
@@ -80,8 +90,9 @@ class BoundedField {
         }
         if (excess == 0) return fitted;
         // At a step the excess is a fraction of the third differences, and they vanish faster.
-        const double allowed =
-            by_value > 0 ? by_value : std::max(by_flux, 2 * excess - roughness(p) / 2);
+        const double allowed = by_value > 0
+                                   ? by_value
+                                   : std::max(by_flux, goes_on ? 0 : 2 * excess - roughness(p) / 2);
         return bounded + sign * std::min(excess, allowed);
     }
 
@@ -108,7 +119,7 @@ class BoundedField {
     }
 
     std::optional<double> prescribed(int index, const Point& p) const {
-        const Surface& surface = plan_.setup.surfaces[index];
+        const Surface& surface = plan_.setup.felt_by(sought_.own, index);
         if (field_ == temperature && surface.thermal == Thermal::temperature)
             return surface.temperature.at(p, time_) - plan_.scales.temperature_origin;
         if (field_ == pressure && surface.type == FaceType::outlet)
@@ -122,8 +133,8 @@ class BoundedField {
     /// The rise in one cell towards a surface, from the heat that it lets in at this temperature.
     double slope_at(int index, const Point& p, double deviation) const {
         if (field_ != temperature) return 0;
-        const Surface& surface = plan_.setup.surfaces[index];
-        const double resistance = grid_.dx / plan_.setup.material.conductivity;
+        const Surface& surface = plan_.setup.felt_by(sought_.own, index);
+        const double resistance = grid_.dx / conductivity_;
         if (surface.thermal != Thermal::convection)
             return resistance * surface.heat_flux.at(p, time_);
         const double biot = resistance * surface.coefficient.at(p);
@@ -136,14 +147,13 @@ class BoundedField {
     /// `nodes` are in order of their distance from the face.
     double on_face(int face, Point p, std::span<const double> nodes) const {
         const int part = plan_.setup.part_at(face, p);
-        const Surface& surface = plan_.setup.surfaces[part];
+        const Surface& surface = plan_.setup.felt_by(sought_.own, part);
         p[face / 2] = grid_.face_position(face);
-        if (plan_.is_covered(face, p)) return undefined;
+        if (plan_.is_covered(face, p, sought_.own)) return undefined;
         if (const auto value = prescribed(part, p)) return *value;
         if (field_ == temperature && surface.thermal == Thermal::convection) {
             // Robin's condition, with the slope of a parabola through the face and two nodes.
-            const double biot =
-                surface.coefficient.at(p) * grid_.dx / plan_.setup.material.conductivity;
+            const double biot = surface.coefficient.at(p) * grid_.dx / conductivity_;
             const double insulated = nodes[0] + (nodes.size() > 1 ? nodes[0] - nodes[1] : 0) / 8;
             return limited_at_slope(nodes,
                                     8 * biot / (8 + 3 * biot) * (ambient(surface, p) - insulated));
@@ -199,23 +209,26 @@ class BoundedField {
     const Grid& grid_;
     int field_;
     double time_;
+    Sought sought_;
+    double conductivity_;
 };
 
 }  // namespace
 
 FieldValues interpolate_bounded(const Solver& solver, const Fields& fields, const Point& p,
-                                const Region& region) {
+                                const Region& region, Sought sought) {
     const double time = solver.time();
     FieldValues values{};
     std::optional<FieldValues> fitted;
     std::vector<Contact> contacts;
     for (const int field : fields.fields()) {
-        const BoundedField bounded(fields, field, time);
+        if (!Media::with(field).holds(sought.own)) continue;
+        const BoundedField bounded(fields, field, time, sought);
         values[field] = bounded.in_open(p, region);
         if (!std::isnan(values[field])) continue;
         if (!fitted) {
-            fitted = Interpolation(solver, p).values(fields, time);
-            contacts = contacts_of(fields.plan(), p);
+            fitted = Interpolation(solver, p, sought.own).values(fields, time);
+            contacts = contacts_of(fields.plan(), p, sought.own);
         }
         values[field] = bounded.beside_body(p, (*fitted)[field], contacts);
     }

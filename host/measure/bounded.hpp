@@ -6,9 +6,15 @@
 
 namespace lbm {
 
+/// The medium that a search is in, and all that it will go through.
+struct Sought {
+    Medium own = fluid_medium;
+    Media all{};
+};
+
 /// Deviations at a point within a cell of the block. On an edge of the domain, the face that
 /// `region` lies in counts before the other.
 FieldValues interpolate_bounded(const Solver& solver, const Fields& fields, const Point& p,
-                                const Region& region);
+                                const Region& region, Sought sought = {});
 
 }  // namespace lbm

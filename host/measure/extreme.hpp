@@ -4,15 +4,16 @@
 // surface.
 #pragma once
 
-#include "host/solver/fields.hpp"
+#include "host/measure/bounded.hpp"
 
 namespace lbm {
 
 class Extreme {
   public:
-    Extreme(const Solver& solver, const Measure& measure);
+    Extreme(const Solver& solver, const Measure& measure, Medium own);
 
-    /// Collective.
+    /// The greatest value in one medium, or for `min` that of its negative. It is -infinity if the
+    /// region has none of the medium, and infinity if a value is not finite. Collective.
     double operator()() const;
 
   private:
@@ -29,10 +30,13 @@ class Extreme {
     struct Spot {
         Point at;
         double height = -infinity;
-        Point normal{};  ///< into the fluid, if it is on a body
+        Point normal{};  ///< into the medium, if it is on a body
     };
 
     Best candidate(const Index3& cell, double height) const;
+    bool is_near_edge(const Index3& cell) const {
+        return solver_.solids.near_surface(cell) || solver_.solids.near_rim(cell);
+    }
     bool is_hidden(const Fields& fields, const Point& p) const;
     double height_at(const Fields& fields, const Point& p) const;
     Best best_of(const Box& nodes) const;
@@ -46,7 +50,7 @@ class Extreme {
     const Grid& grid_;
     Region region_;
     int part_;
-    double sign_;
+    Sought sought_;
     Formula height_;  ///< which is to be greatest
     std::unique_ptr<Loaded> on_device_;
 };

@@ -80,17 +80,16 @@ class Measurer::Builder {
     }
 
     Gauge build() {
-        std::map<std::pair<Region, int>, std::vector<int>> integrals;
+        std::map<std::tuple<Region, int, Media>, std::vector<int>> integrals;
         for (int k = 0; k < std::ssize(setup_.measures); ++k) {
             const Measure& measure = setup_.measures[k];
             if (measure.kind == Measure::mean || measure.kind == Measure::integral) {
-                integrals[{measure.over, measure.part}].push_back(k);
+                integrals[{measure.over, measure.part, measure.media}].push_back(k);
             } else {
                 add(k, measure);
             }
         }
-        for (const auto& [over, measures] : integrals)
-            add_integrals(over.first, over.second, measures);
+        for (const auto& [over, measures] : integrals) add_integrals(measures);
         return gauge_.finish(true);
     }
 
@@ -102,20 +101,22 @@ class Measurer::Builder {
         result_.quotients_[k] = {gauge_.report(numerator), gauge_.report(denominator)};
     }
 
-    const std::vector<CutCell>& cut(const Region& region) {
-        const auto [entry, fresh] = cut_.try_emplace(region);
+    const std::vector<CutCell>& cut(const Region& region, Medium own = fluid_medium) {
+        const auto [entry, fresh] = cut_.try_emplace({region, own});
         if (fresh && setup_.has_bodies())
-            entry->second =
-                cut_cells(solver_.plan.bodies, solver_.solids, cells_of(solver_, region), region);
+            entry->second = cut_cells(solver_.plan.bodies, solver_.solids,
+                                      cells_of(solver_, region), region, own);
         return entry->second;
     }
 
     void add(int k, const Measure& measure) {
         const int surface = measure.subject;
         if (measure.kind == Measure::value) {
-            report(k, value_at(gauge_, meaning(measure.of), {point_of(grid_, measure.over, {})}));
+            report(k, value_at(gauge_, meaning(measure.of), {point_of(grid_, measure.over, {})},
+                               measure.media));
         } else if (measure.kind == Measure::max || measure.kind == Measure::min) {
-            result_.extremes_.try_emplace(k, solver_, measure);
+            for (const Medium own : setup_.media_in(measure.media))
+                result_.extremes_[k].emplace_back(solver_, measure, own);
         } else if (measure.kind == Measure::error) {
             add_error(k, measure);
         } else if (measure.kind == Measure::force) {
@@ -133,14 +134,22 @@ class Measurer::Builder {
         }
     }
 
-    void add_integrals(const Region& region, int part, const std::vector<int>& measures) {
+    /// They are all over the same.
+    void add_integrals(const std::vector<int>& measures) {
+        const Measure& first = setup_.measures[measures[0]];
+        const Region& region = first.over;
         std::vector<Formula> formulas;
         for (const int k : measures) {
             const Measure& measure = setup_.measures[k];
             formulas.push_back(meaning(measure.weight * measure.of));
             if (measure.kind == Measure::mean) formulas.push_back(meaning(measure.weight));
         }
-        const std::vector<Signal> sums = integrate(gauge_, region, part, cut(region), formulas);
+        std::vector<Signal> sums(formulas.size());
+        for (const Medium own : setup_.media_in(first.media)) {
+            const std::vector<Signal> parts =
+                integrate(gauge_, region, first.part, own, cut(region, own), formulas);
+            for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += parts[k];
+        }
         const auto free_axes =
             std::count(region.begin(), region.begin() + grid_.dimensions, std::nullopt);
         auto next = sums.begin();
@@ -172,18 +181,18 @@ class Measurer::Builder {
                                  Formula::of(Op::pow, {exact, 2})};
         std::vector<Signal> sums(2);
         if (!reference) {
-            sums = sum_over_nodes(gauge_, measure.over, measure.part, squares);
+            sums = sum_over_nodes(gauge_, measure.over, measure.part, measure.media, squares);
         } else if (is_dense(*reference)) {
-            sums =
-                sum_over_nodes(gauge_, measure.over, measure.part, squares, reference->axes[0],
-                               [&](double at) { return reference->table.interpolate(0, at, 1); });
+            sums = sum_over_nodes(
+                gauge_, measure.over, measure.part, measure.media, squares, reference->axes[0],
+                [&](double at) { return reference->table.interpolate(0, at, 1); });
         } else {
             Point base = grid_.middle();
             for (int axis = 0; axis < 3; ++axis)
                 base[axis] = measure.over[axis].value_or(base[axis]);
             auto given = reference->table.columns.back().begin();
             for (const Point& p : reference->points(base)) {
-                sums[0] += value_at(gauge_, squares[0], {p, 1, *given});
+                sums[0] += value_at(gauge_, squares[0], {p, 1, *given}, measure.media);
                 sums[1] += ranks::first() ? square(*given) : 0;
                 ++given;
             }
@@ -196,6 +205,7 @@ class Measurer::Builder {
         if (!grid_.wet) {
             for (const WallLink& link : links_[surface])
                 sum += heat_flow_along(gauge_, surface, link);
+            sum += heat_flow_through_solids(gauge_, surface);
             const Surface& wall = setup_.surfaces[surface];
             const bool slivers_count = !solver_.plan.heating.is_zero() ||
                                        setup_.heat.loss_coefficient != 0 ||
@@ -220,7 +230,7 @@ class Measurer::Builder {
     const Grid& grid_;
     GaugeBuilder gauge_;
     std::map<int, std::vector<WallLink>> links_;  ///< by surface
-    std::map<Region, std::vector<CutCell>> cut_;
+    std::map<std::pair<Region, Medium>, std::vector<CutCell>> cut_;
 };
 
 Measurer::Measurer(const Solver& solver)
@@ -246,7 +256,12 @@ std::vector<double> Measurer::row(std::int64_t step, std::span<const double> rea
     for (std::size_t k = 0; k < values.size() && step == 0 && !setup_.grid.wet; ++k) {
         if (setup_.measures[k].reads_links()) values[k] = undefined;
     }
-    for (const auto& [k, extreme] : extremes_) values[k] = extreme();
+    for (const auto& [k, in_media] : extremes_) {
+        double height = -infinity;
+        for (const Extreme& extreme : in_media) height = std::max(height, extreme());
+        if (std::isfinite(height))
+            values[k] = setup_.measures[k].kind == Measure::max ? height : -height;
+    }
     for (const int k : setup_.measure_order) {
         if (setup_.measures[k].kind == Measure::formula) values[k] = setup_.measures[k].of(values);
     }

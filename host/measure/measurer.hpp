@@ -38,7 +38,7 @@ class Measurer {
     // By measurement.
     std::map<int, Quotient> quotients_;
     std::map<int, Nusselt> nusselts_;
-    std::map<int, Extreme> extremes_;
+    std::map<int, std::vector<Extreme>> extremes_;  ///< one for each medium
     Gauge gauge_;
 };
 

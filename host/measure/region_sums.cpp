@@ -51,7 +51,7 @@ std::vector<Signal> sum_over_places(GaugeBuilder& gauge, std::span<const Place> 
     const auto interpolate = [&](std::size_t part) {
         std::vector<Interpolation> found;
         for (std::size_t k = part * share; k < std::min(places.size(), (part + 1) * share); ++k)
-            found.emplace_back(gauge.solver, places[k].at);
+            found.emplace_back(gauge.solver, places[k].at, places[k].medium);
         return found;
     };
     auto next = places.begin();
@@ -74,11 +74,12 @@ std::vector<Signal> sum_over_places(GaugeBuilder& gauge, std::span<const Place> 
     return totals;
 }
 
-Signal value_at(GaugeBuilder& gauge, const Formula& formula, const Place& place) {
+Signal value_at(GaugeBuilder& gauge, const Formula& formula, const Place& place, Media media) {
     if (!owns(gauge.solver, place.at)) return 0;
-    if (gauge.solver.plan.bodies.buries(place.at)) return undefined;
+    const Medium own = medium_at(gauge.solver.plan, place.at, media);
+    if (own == no_medium) return undefined;
     return place.weight *
-           PlaceFields(gauge, place, Interpolation(gauge.solver, place.at)).apply(formula);
+           PlaceFields(gauge, place, Interpolation(gauge.solver, place.at, own)).apply(formula);
 }
 
 Point point_of(const Grid& grid, const Region& region, const Index3& cell) {
@@ -101,7 +102,7 @@ Box cells_of(const Solver& solver, const Region& region) {
     return cells.overlap(solver.block);
 }
 
-std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region, int part,
+std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region, int part, Media media,
                                    std::span<const Formula> formulas, int axis,
                                    const std::function<double(double)>& given) {
     const Solver& solver = gauge.solver;
@@ -110,8 +111,9 @@ std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region, in
         std::vector<Place> places;
         cells_of(solver, region).for_each([&](const Index3& cell) {
             const Point p = point_of(grid, region, cell);
-            if (!solver.solids.solid(cell) && solver.plan.setup.is_on(part, p))
-                places.push_back({p, 1, given ? given(p[axis]) : 0});
+            const Medium own = solver.solids.medium(cell);
+            if (media.holds(own) && solver.plan.setup.is_on(part, p))
+                places.push_back({p, 1, given ? given(p[axis]) : 0, own});
         });
         return sum_over_places(gauge, places, formulas);
     }
@@ -123,18 +125,29 @@ std::vector<Signal> sum_over_nodes(GaugeBuilder& gauge, const Region& region, in
         lines.push_back({axis, {}, std::move(values)});
     }
     std::vector<Signal> sums;
-    for (const Formula& formula : formulas) sums.push_back(gauge.sum_over_cells(formula, lines));
+    for (const Formula& formula : formulas)
+        sums.push_back(gauge.sum_over_cells(formula, media, lines));
     return sums;
 }
 
 /// The domain is the sum over its nodes, mended in the cut cells and at wet ends.
-std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region, int part,
+std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region, int part, Medium own,
                               std::span<const CutCell> cut, std::span<const Formula> formulas) {
     const Solver& solver = gauge.solver;
     const Grid& grid = solver.plan.setup.grid;
     std::vector<Place> places;
     const auto add = [&](const Index3& cell, Place place) {
-        if (part >= 0) {
+        place.medium = own;
+        if (part >= 0 && own != fluid_medium) {
+            const Case& setup = solver.plan.setup;
+            const auto label = [&](const Point& p) {
+                return solver.plan.bodies.is_in(own, p) && setup.is_on(part, p) ? part : -1;
+            };
+            const std::vector<Piece> pieces =
+                pieces_of_tile(grid, setup.surfaces[part].face, cell, label);
+            place =
+                pieces.empty() ? Place{{}, 0} : Place{pieces[0].centroid, pieces[0].area, 0, own};
+        } else if (part >= 0) {
             const Patchwork& patchwork = solver.plan.patchwork;
             const int face = solver.plan.setup.surfaces[part].face;
             place.weight *= patchwork.share(part, face, cell);
@@ -144,17 +157,17 @@ std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region, int par
         }
         if (place.weight > 0) places.push_back(place);
     };
-    for (const auto& [cell, fluid] : cut) {
-        add(cell, {fluid.centroid, fluid.share});
-        if (region == Region{} && !solver.solids.solid(cell))
-            places.push_back({grid.centre(cell), -1});
+    for (const auto& [cell, held] : cut) {
+        add(cell, {held.centroid, held.share});
+        if (region == Region{} && solver.solids.medium(cell) == own)
+            places.push_back({grid.centre(cell), -1, 0, own});
     }
     if (region != Region{}) {
         auto next_cut = cut.begin();
         cells_of(solver, region).for_each([&](const Index3& cell) {
             if (next_cut != cut.end() && next_cut->cell == cell) {
                 ++next_cut;
-            } else if (!solver.solids.solid(cell)) {
+            } else if (solver.solids.medium(cell) == own) {
                 add(cell, {point_of(grid, region, cell)});
             }
         });
@@ -164,7 +177,8 @@ std::vector<Signal> integrate(GaugeBuilder& gauge, const Region& region, int par
         if (grid.wet && solver.block.holds(end)) places.push_back({grid.centre(end), -0.5});
     }
     std::vector<Signal> sums = sum_over_places(gauge, places, formulas);
-    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += gauge.sum_over_cells(formulas[k]);
+    for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += gauge.sum_over_cells(formulas[k], Media::only(own));
     return sums;
 }
 

@@ -314,4 +314,20 @@ Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link) {
     return solver.plan.setup.grid.cell_area() / solver.plan.kelvin_per_flux() * std::move(kelvin);
 }
 
+Signal heat_flow_through_solids(GaugeBuilder& gauge, int surface) {
+    const Solver& solver = gauge.solver;
+    const Case& setup = solver.plan.setup;
+    const bool conducts = setup.surfaces[surface].conducts();
+    SignalSum kelvin;
+    solver.solid_rules.rims.for_each([&](const RimCell& rim) {
+        if (conducts && solver.solids.medium(rim.cell) != medium_for(surface)) return;
+        if (conducts && is_wet(rim)) kelvin.add(gauge.solid_loss(rim.cell), 1);
+        for (const SolidGain& gain : solver.solid_rules.gains(rim)) {
+            if (conducts ? setup.surfaces[gain.surface].is_body() : gain.surface == surface)
+                kelvin.add(heat_gained(gauge, rim.cell, gain), conducts ? -1 : 1);
+        }
+    });
+    return setup.grid.cell_area() / solver.plan.kelvin_per_flux() * kelvin.total();
+}
+
 }  // namespace lbm

@@ -20,4 +20,8 @@ Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link);
 /// What an isothermal body gives to the fluid between its surface and the cells' faces, in W.
 Signal heat_into_slivers(GaugeBuilder& gauge, int surface, std::span<const CutCell> cut);
 
+/// This rank's part of what a surface gives to the solids, or a conductor to the fluid and the
+/// other bodies, in W.
+Signal heat_flow_through_solids(GaugeBuilder& gauge, int surface);
+
 }  // namespace lbm

@@ -15,6 +15,7 @@ struct CoarseField {
 
 struct InitialState {
     std::array<Formula, field_count> fields;  ///< pressure and temperature from their origins
+    Formula solid_temperature;                ///< likewise, and zero outside the conductors
     ScalarLag lag;
     std::optional<LaplaceJump> laplace;
     std::optional<CoarseField> added_pressure;  ///< Pa

@@ -3,6 +3,7 @@
 
 #include "host/models/flow/flow.hpp"
 #include "host/models/heat/heat.hpp"
+#include "host/models/heat/solids.hpp"
 #include "host/models/two_phase/two_phase.hpp"
 
 namespace lbm {
@@ -24,6 +25,7 @@ std::vector<const PhysicalModel*> models_of(const Case& setup) {
         models.push_back(instance_of<FlowModel>());
     }
     if (setup.options.has_heat()) models.push_back(instance_of<HeatModel>());
+    if (setup.has_conductors()) models.push_back(instance_of<SolidModel>());
     return models;
 }
 

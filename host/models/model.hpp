@@ -42,6 +42,9 @@ class PhysicalModel {
     /// The largest accurate time step in s, apart from the limit that the diffusions set.
     virtual double largest_dt(const Problem&) const { return infinity; }
 
+    /// What the slowest mode takes beyond `scales.settling_time`, where that depends on dt, in s.
+    virtual double added_settling_time(const Problem&) const { return 0; }
+
     /// Sets `problem.tuning`. It is not called where a checkpoint or a study supplies one.
     virtual void tune(Problem&) const {}
     /// Chooses the kernel's collision and options, and asks for auxiliary arrays and sources.

@@ -106,6 +106,11 @@ void find_pace(const Case& setup, const Samples& samples, Scales& scales) {
         const Surface& s = setup.surfaces[index];
         for (const Formula* input : {&s.temperature, &s.heat_flux, &s.backflow_temperature})
             on(index, *input);
+        for (const Pace& pace :
+             {pace_of(s.temperature, samples, samples.covered[index], &SurfaceSample::at),
+              pace_of(s.heat_flux, samples, samples.covered[index], &SurfaceSample::at),
+              pace_of(s.source, samples, samples.within[index], std::identity{})})
+            scales.input_rate = std::max(scales.input_rate, pace.rate);
         add_open_face(on(index, s.pressure));
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             const Pace pace = on(index, s.velocity.component[axis]);

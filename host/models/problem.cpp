@@ -21,7 +21,8 @@ Problem::Problem(Case case_read)
     scales.inputs_change_until = last_change(setup, samples);
 }
 
-bool Problem::is_covered(int face, const Point& p) const {
+bool Problem::is_covered(int face, const Point& p, Medium own) const {
+    if (own != fluid_medium) return !bodies.is_in(own, p);
     if (!setup.has_bodies()) return false;
     // A vessel's end may lie on an opening.
     if (setup.surfaces[setup.part_at(face, p)].type == FaceType::wall)
@@ -33,6 +34,24 @@ bool Problem::is_covered(int face, const Point& p) const {
 bool Problem::only_steady() const {
     return setup.stop.steady > 0 && setup.output.every == 0 && setup.output.history_every == 0 &&
            !setup.varies_in_time() && std::ranges::none_of(setup.measures, &Measure::reads_history);
+}
+
+Formula masked(const Formula& formula, Media media) {
+    if (formula.is_zero()) return 0;
+    const Formula medium = Formula::variable(medium_variable);
+    const double first = media.first;
+    const Formula test = media.first == media.last
+                             ? Formula::of(Op::equal, {medium, first})
+                             : Formula::of(Op::greater_or_equal, {medium, first});
+    return Formula::of(Op::select, {test, formula, 0});
+}
+
+Formula by_medium(const Case& setup, const std::function<Formula(int)>& value,
+                  const Formula& otherwise) {
+    Formula sum = masked(otherwise);
+    for (const int body : setup.conductors())
+        sum = sum + masked(value(body), Media::only(medium_for(body)));
+    return sum;
 }
 
 }  // namespace lbm

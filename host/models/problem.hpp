@@ -45,8 +45,8 @@ struct Problem {
     double dt_for_sound_speed(double speed) const {
         return setup.grid.dx / (std::numbers::sqrt3 * speed);
     }
-    /// Whether a body lies on this point of a face, so that the face's condition says nothing.
-    bool is_covered(int face, const Point& p) const;
+    /// Whether another medium lies on this point of a face, so that its condition says nothing.
+    bool is_covered(int face, const Point& p, Medium own = fluid_medium) const;
     /// Whether the user wants only the steady state, and not the way there.
     bool only_steady() const;
 
@@ -78,7 +78,26 @@ struct Problem {
     /// How much 1 W/m^2 through a cell's face warms the cell in a step, in K.
     double kelvin_per_flux() const { return dt / (setup.material.heat_capacity() * setup.grid.dx); }
     Formula heating;  ///< by sources and losses, of a cell at the temperature origin, in K per step
+
+    /// Whether the solids take the heat capacities that settle fastest. Without an anchor, the
+    /// true ones decide where the temperature ends.
+    bool picks_capacities() const { return only_steady() && setup.anchors(temperature); }
+    bool wants_cycles = false;  ///< whether multigrid is to find the steady state
+    /// A conductor's heat capacity in this run, over the fluid's.
+    double solid_capacity(int body) const;
+    /// In cells^2 a step, times that capacity.
+    double solid_conductivity(int body) const {
+        return setup.material_of(medium_for(body)).conductivity * kelvin_per_flux() / setup.grid.dx;
+    }
+    /// Of a conductor's source, in K per step, for the step that has just ended.
+    Formula solid_source(int body) const;
 };
+
+/// The sum of `value(body)` in the cells of each conductor, and `otherwise` in the fluid.
+Formula by_medium(const Case& setup, const std::function<Formula(int)>& value,
+                  const Formula& otherwise = 0);
+/// A formula that is zero in the cells of other media.
+Formula masked(const Formula& formula, Media media = {});
 
 /// The Reynolds number of the reference speed and length.
 double reynolds_number(const Problem& problem);

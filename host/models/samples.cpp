@@ -122,6 +122,10 @@ void sample_bodies(const Case& setup, const Bodies& bodies, Samples& samples) {
 Samples::Samples(const Case& setup, const Bodies& bodies, const Patchwork& patchwork)
     : surfaces(setup.surfaces.size()),
       areas(setup.surfaces.size()),
+      covered(surfaces),
+      covered_areas(areas),
+      within(surfaces.size()),
+      volumes(areas),
       times(sample_times(setup)),
       coarse(coarsened(setup.grid)) {
     const Grid& grid = setup.grid;
@@ -145,10 +149,14 @@ Samples::Samples(const Case& setup, const Bodies& bodies, const Patchwork& patch
     }
     fluid_volume = static_cast<double>(grid.count()) * grid.cell_volume();
     if (setup.has_bodies()) sample_bodies(setup, bodies, *this);
+    if (setup.has_conductors()) sample_conductors(setup, bodies, *this);
     if (!volume.empty()) return;
     coarse.box().for_each([&](const Index3& cell) {  // the fluid is in narrow passages, if anywhere
         if (!solids.solid(cell)) volume.push_back(coarse.centre(cell));
     });
+    for (const int body : setup.conductors()) {  // without flow, solids may be all there is
+        if (volume.empty() && !setup.options.has_flow()) volume = within[body];
+    }
     if (volume.empty()) {
         throw InputError(
             setup.document.where("bodies") +

@@ -20,6 +20,11 @@ struct Samples {
     std::vector<std::vector<SurfaceSample>> surfaces;  ///< wetted
     std::vector<double> areas;                         ///< of the wetted part; rough for bodies
     double fluid_volume = 0;                           ///< rough with bodies
+    /// Where conductors touch a wall, or a body that is only a boundary. Likewise.
+    std::vector<std::vector<SurfaceSample>> covered;
+    std::vector<double> covered_areas;
+    std::vector<std::vector<Point>> within;  ///< each conductor
+    std::vector<double> volumes;             ///< of those; rough
     std::vector<double> times;
     Grid coarse;  ///< the case's own grid if that is small
     Solids solids;
@@ -51,6 +56,14 @@ struct Samples {
         return on(surface,
                   [&](const SurfaceSample& sample, double t) { return formula.at(sample.at, t); });
     }
+
+    /// A formula over all of a surface that passes heat: what is wetted, and what is covered.
+    Spread on_heated(int surface, const Formula& formula) const;
+    Spread on_covered(int surface, const Formula& formula) const;
+    Spread in_body(int body, const Formula& formula) const;
 };
+
+/// Sets `covered` and `within`, and their sizes.
+void sample_conductors(const Case& setup, const Bodies& bodies, Samples& samples);
 
 }  // namespace lbm

@@ -36,6 +36,10 @@ double last_change(const Case& setup, const Samples& samples) {
                 watch(*input, sample.at);
             for (const Formula& input : s.velocity.component) watch(input, sample.at);
         }
+        for (const SurfaceSample& sample : samples.covered[index]) {
+            for (const Formula* input : {&s.temperature, &s.heat_flux}) watch(*input, sample.at);
+        }
+        for (const Point& p : samples.within[index]) watch(s.source, p);
     }
     for (const Point& p : samples.volume) {
         for (const Formula* input : {&setup.heat.source, &setup.heat.loss_ambient})

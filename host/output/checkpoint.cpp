@@ -22,7 +22,8 @@ struct Preamble {
 };
 
 /// The slot of cell 0 in each stored array. Populations are stored as they left their cells, since
-/// the links can then rebuild both what arrives and what a wall has just taken.
+/// the links can then rebuild both what arrives and what a wall has just taken. The solids
+/// likewise take their last step again.
 std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
                                         const std::vector<int>& filter_arrays) {
     std::vector<std::int64_t> slots;
@@ -33,6 +34,8 @@ std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
     for (int array = phase_flux_x; array < phase_flux_x + 3; ++array) {
         if (layout.has_auxiliary(array)) slots.push_back(layout.auxiliary(array));
     }
+    for (int value = 0; value < solid_value_count && layout.has_conductors(); ++value)
+        slots.push_back(layout.auxiliary(solid_now + value, static_cast<int>(1 - step % 2)));
     for (const int array : filter_arrays) slots.push_back(layout.auxiliary(array));
     return slots;
 }
@@ -95,11 +98,14 @@ std::uint64_t transfer(const Solver& solver, const std::vector<std::int64_t>& ar
     std::uint64_t sum = 0;
     std::vector<Real> stored;
     for (std::size_t array = 0; array < arrays.size(); ++array) {
+        const bool of_solids =
+            solver.layout.has_conductors() && arrays[array] >= solver.layout.auxiliary(solid_now);
+        const Media media = of_solids ? Media{first_conductor, last_conductor} : Media{};
         for (const Box& slab : slabs) {
             const std::uint64_t before = array * whole.count();
             stored.resize(slab.count());
             if (saving && !stored.empty()) {
-                solver.backend().read(arrays[array], slab.begin - solver.block.begin,
+                solver.backend().read(arrays[array], media, slab.begin - solver.block.begin,
                                       slab.end - solver.block.begin, stored.data());
                 solver.wait();
             }

@@ -45,8 +45,8 @@ std::string piece_name(const std::string& stem, int rank) {
     return ranks::count() == 1 ? stem + ".vti" : fmt::format("{}-piece-{}.vti", stem, rank);
 }
 
-/// Solid cells hold no velocity, and the origins of pressure and temperature. A prescribed velocity
-/// may have no value there, so it takes one from the fluid.
+/// Solid cells hold no velocity, the origin of pressure, and that of temperature unless they
+/// conduct. A prescribed velocity may have no value there, so it takes one from the fluid.
 CellFormula shown(const Plan& plan, int variable) {
     const Case& setup = plan.setup;
     Formula formula = of_deviations(plan, variable);
@@ -55,7 +55,8 @@ CellFormula shown(const Plan& plan, int variable) {
             if (k < time_variable && !setup.options.has_flow()) return plan.samples.volume.at(0)[k];
             return k < first_field ? Formula::variable(k) : 0;
         });
-        formula = Formula::of(Op::select, {Formula::variable(fluid_variable), formula, in_solid});
+        const Formula has_value = masked(1, Media::with(variable - first_field));
+        formula = Formula::of(Op::select, {has_value, formula, in_solid});
     }
     return formula.for_cells(setup.grid.dimensions);
 }
@@ -85,9 +86,9 @@ vtkSmartPointer<vtkImageData> image_of(const Solver& solver, const FieldArrays& 
             arrays.queue(name, array->GetVoidPointer(0));
             continue;
         }
-        std::ranges::transform(solver.fluid_in(solver.block),
+        std::ranges::transform(solver.media_in(solver.block),
                                static_cast<unsigned char*>(array->GetVoidPointer(0)),
-                               std::logical_not{});
+                               [](Medium medium) { return medium != fluid_medium; });
     }
     solver.wait();
     return image;

@@ -95,6 +95,12 @@ void check_body(Findings& findings, int body) {
         (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
         return findings.refuse(key, unseen_body_advice(setup, body));
     }
+    const bool conducts = setup.surfaces[body].conducts();
+    if (conducts && samples.within[body].empty() && samples.coarse.dx == setup.grid.dx) {
+        return findings.refuse(key,
+                               "lies within bodies that come before it, and where bodies overlap "
+                               "the first keeps the place. List it before them");
+    }
     check_fit(findings, body);
     if (shape.hollow) return check_vessel(findings, body);
     double thickness = shape.thickness;
@@ -103,7 +109,11 @@ void check_body(Findings& findings, int body) {
                         ? 4 * cells * samples.coarse.cell_volume() / samples.areas[body]
                         : infinity;
     }
-    if (thickness < 3 * setup.grid.dx) {
+    // A conducting box needs no more than a node on each side.
+    Point corner{};
+    std::copy_n(shape.bounds.low.begin(), setup.grid.dimensions, corner.begin());
+    const bool is_box = shape.kind == Shape::primitive && shape.inside(corner);
+    if (thickness < (conducts && is_box ? 2 - 1e-6 : 3) * setup.grid.dx) {
         const bool leaks = thickness < setup.grid.dx * (1 - 1e-6);
         findings.report(
             leaks, key,
@@ -277,9 +287,15 @@ void check_bodies(Findings& findings) {
         if (measure.kind != Measure::value) continue;
         const Point at{measure.over[0].value_or(0), measure.over[1].value_or(0),
                        measure.over[2].value_or(0)};
-        if (findings.plan.bodies.buries(at))
-            findings.refuse("measure." + measure.name + ".at",
-                            "is inside a body. Move it to the surface or into the fluid");
+        const auto is_far = [&](Medium medium) { return findings.plan.bodies.buries(at, medium); };
+        if (std::ranges::all_of(setup.media_in(measure.media), is_far))
+            findings.refuse(
+                "measure." + measure.name + ".at",
+                fmt::format("is inside a body{}. Move it to the surface or into the fluid",
+                            findings.plan.bodies.medium_of(findings.plan.bodies.holder(at)) >=
+                                    first_conductor
+                                ? ", where only T has a value"
+                                : ""));
     }
 }
 

@@ -46,6 +46,11 @@ bool is_wetted(const Plan& plan, int body) {
     return !plan.samples.surfaces[body].empty();
 }
 
+/// Whether a condition on heat acts on what holds a point.
+bool is_conductor_at(const Plan& plan, const Point& p) {
+    return plan.bodies.medium_of(plan.bodies.holder(p)) >= first_conductor;
+}
+
 /// The tally of a condition over points that no fluid touches.
 struct Hidden {
     double size = 0;       ///< the sum of its magnitudes
@@ -98,11 +103,14 @@ void report_hidden(Findings& findings, int surface, Given given, const Hidden& h
         key,
         fmt::format(
             "would have no effect, as no fluid touches it{}. {}",
-            moving ? ""
-                   : ". Heat is not conducted through a body, as a body cannot yet be given a "
-                     "material",
+            moving
+                ? ""
+                : fmt::format(
+                      R"(. To conduct heat through {}, give it a "material", as in {{"name": "copper"}})",
+                      cover),
             taken ? fmt::format("Remove it: the fluid meets {}, which has its own condition", cover)
-                  : fmt::format("Move \"{}\" to {}", key_of(given), cover)));
+                  : fmt::format("{} \"{}\" to {}", moving ? "Move" : "Or move", key_of(given),
+                                cover)));
 }
 
 void check_hidden_face(Findings& findings, int part, Given given) {
@@ -129,8 +137,12 @@ void check_hidden_face(Findings& findings, int part, Given given) {
         cell[face / 2] = face % 2 == 0 ? 0 : grid.cells[face / 2] - 1;
         const Point p = grid.on_face(face, cell);
         if (plan.setup.part_at(face, p) != part) return;
+        const bool conducts =
+            given != Given::velocity && !surface.is_open() &&
+            (is_conductor_at(plan, p) ||
+             (plan.bodies.holder(p) < 0 && is_conductor_at(plan, grid.centre(cell))));
         const bool covered =
-            plan.bodies.holder(p) >= 0 || plan.bodies.holder(grid.centre(cell)) >= 0;
+            !conducts && (plan.bodies.holder(p) >= 0 || plan.bodies.holder(grid.centre(cell)) >= 0);
         for (const double time : std::span(plan.samples.times).first(times)) {
             if (covered) {
                 hidden.add(plan, part, given, p, time);
@@ -151,7 +163,8 @@ void check_hidden_face(Findings& findings, int part, Given given) {
         surface.key() + ".heat_flux",
         fmt::format(
             "{:.3g} % of this heat{} is left out, as bodies cover that part of the face and "
-            "heat is not conducted through them. To put it in, give {} a \"heat_flux\"",
+            "heat is not conducted through them. To put it in, give {} a \"material\" or a "
+            "\"heat_flux\"",
             100 * share, amount, cover_name(plan.setup, hidden)));
 }
 
@@ -177,7 +190,8 @@ void check_hidden_body(Findings& findings, const Solids& solids, int body, const
     const Plan& plan = findings.plan;
     const Grid& grid = plan.setup.grid;
     const Surface& surface = plan.setup.surfaces[body];
-    if (is_wetted(plan, body) || given_on(surface).empty()) return;
+    if (is_wetted(plan, body) || !plan.samples.covered[body].empty() || given_on(surface).empty())
+        return;
     const auto largest = [&](double value) { return shared ? ranks::maximum(value) : value; };
     if (largest(meets_fluid(plan, solids, body, cells) ? 1 : 0) > 0) return;
     for (const Given given : given_on(surface)) {

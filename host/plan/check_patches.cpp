@@ -27,6 +27,7 @@ void check_patch(Findings& findings, int patch) {
     const Grid& grid = findings.setup.grid;
     const Surface& own = findings.setup.surfaces[patch];
     const Patchwork::Extent& extent = findings.plan.patchwork.extent(patch);
+    if (extent.area == 0 && !findings.plan.samples.covered[patch].empty()) return;
     if (extent.area == 0) {
         return findings.refuse(
             own.key() + ".where",

@@ -26,12 +26,15 @@ void check_tables(Findings& findings) {
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
         const Surface& s = setup.surfaces[index];
         const auto on_surface = [&](const Formula& argument) {
-            return samples.on(index, argument);
+            return samples.on_heated(index, argument);
         };
         for (const Formula* input :
              {&s.pressure, &s.temperature, &s.heat_flux, &s.coefficient, &s.backflow_temperature})
             check(*input, on_surface);
         for (const Formula& input : s.velocity.component) check(input, on_surface);
+        for (const Formula* input : {&s.source, &s.initial_temperature})
+            check(*input,
+                  [&](const Formula& argument) { return samples.in_body(index, argument); });
     }
     const auto in_volume = [&](const Formula& argument) { return samples.in_volume(argument); };
     for (const Formula* input : {&setup.heat.initial_temperature, &setup.heat.source,

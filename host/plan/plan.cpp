@@ -19,8 +19,10 @@ void choose_steps(Plan& plan) {
             plan.setup.document.where("grid.dt") +
             ": no usable time step follows from this grid and material. Check their units");
     }
-    plan.settling_steps =
-        std::llround(std::fmin(plan.scales.settling_time / plan.dt + 1, step_limit));
+    double settling_time = plan.scales.settling_time;
+    for (const PhysicalModel* model : plan.models)
+        settling_time += model->added_settling_time(plan);
+    plan.settling_steps = std::llround(std::fmin(settling_time / plan.dt + 1, step_limit));
     double steps = stop.steps >= 0 ? static_cast<double>(stop.steps) : infinity;
     if (std::isfinite(stop.time)) {
         const double whole = std::ceil(stop.time / plan.dt * (1 - 1e-9));
@@ -47,6 +49,7 @@ Plan::Plan(Case case_read, const Choices& choices)
     : Problem(std::move(case_read)), choices(choices), partition(setup.grid, choices.ranks) {
     setup.options.precision = choices.precision;
     if (choices.resumed) mobility = choices.mobility;
+    wants_cycles = takes_multigrid();
     choose_steps(*this);
     if (choices.tuning) {
         tuning = *choices.tuning;
@@ -54,7 +57,7 @@ Plan::Plan(Case case_read, const Choices& choices)
         for (const PhysicalModel* model : models) model->tune(*this);
     }
     for (const PhysicalModel* model : models) model->choose_kernel(*this);
-    constants = {1 / lattice_speed(), lattice_speed(), {}, {}, {}};
+    constants = {1 / lattice_speed(), lattice_speed(), {}, {}, {}, 0};
     for (const PhysicalModel* model : models) model->set_constants(*this, constants);
 }
 

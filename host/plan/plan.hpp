@@ -41,7 +41,9 @@ struct Plan : Problem {
     /// An estimate of the relative error that the run's precision leaves.
     double round_off() const;
     /// Whether the run may start from a coarser grid, and use multigrid or Anderson mixing.
-    bool takes_shortcuts() const { return only_steady() && !choices.cold; }
+    bool takes_shortcuts() const {
+        return only_steady() && !choices.cold && (!setup.has_conductors() || picks_capacities());
+    }
     bool takes_multigrid() const;
     Layout layout(const Index3& block) const { return {setup.options, block, auxiliary}; }
 

@@ -51,9 +51,8 @@ std::string plane_html(const Solver& solver, int normal) {
             for (const int k : {0, 1})
                 cell[axes[k]] = (2 * pixel[k] + 1) * grid.cells[axes[k]] /
                                 (std::int64_t{2} * picture.pixels[k]);
-            double& value = picture.values.emplace_back(
-                block.holds(cell) && solver.solids.solid(cell) ? undefined : 0);
-            if (!block.holds(cell) || solver.solids.solid(cell)) return;
+            double& value = picture.values.emplace_back(block.holds(cell) ? undefined : 0);
+            if (!block.holds(cell) || !Media::with(field).holds(solver.solids.medium(cell))) return;
             const FieldValues deviations = fields.deviations(cell);
             value = field == ux
                         ? norm({deviations[ux], deviations[uy], deviations[uz]})

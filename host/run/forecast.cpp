@@ -16,7 +16,7 @@ Program blank_box(const Plan& plan, const Index3& size) {
     const Layout& layout = program.layout = plan.layout(size);
     const Box cells{{}, size};
     program.constants = plan.constants;
-    program.fluid.assign(cells.count(), 1);
+    program.media.assign(cells.count(), fluid_medium);
     program.values = layout.values();
     LinkList walls;
     std::vector<Direction> directions;  // of each rule
@@ -38,6 +38,7 @@ Program blank_box(const Plan& plan, const Index3& size) {
         }
     });
     program.stages.emplace_back().links = std::move(walls);
+    if (layout.has_conductors()) program.stages.emplace_back().pass = Pass::solid;
     if (layout.has_auxiliary(phase_field)) program.stages.emplace_back().pass = Pass::phase;
     if (layout.has_auxiliary(normal_x)) program.stages.emplace_back().pass = Pass::normal;
     return program;

@@ -8,7 +8,10 @@ State state_of(const Solver& solver) {
     State state(solver.block.count());
     const Fields fields(solver, solver.block);
     solver.block.for_each([&](const Index3& cell) {
-        if (!solver.solids.solid(cell)) state[solver.block.index(cell)] = fields.deviations(cell);
+        const Medium own = solver.solids.medium(cell);
+        FieldValues& values = state[solver.block.index(cell)];
+        if (own == fluid_medium) values = fields.deviations(cell);
+        if (own >= first_conductor) values[temperature] = fields.deviation(temperature, cell);
     });
     return state;
 }

@@ -19,11 +19,21 @@ class Balances {
             if (link.cell != cell_) end_cell();
             cell_ = link.cell;
             if (link.body != nullptr) add_to_body(link);
+            if (link.body == nullptr && setup_.options.carries_heat()) {
+                if (const int body = solver.solid_rules.feeder(link); body >= 0)
+                    in_cell_[body][surplus] += traffic_of(gauge_, scalar_set, link).net();
+            }
             for (int face = 0; face < setup_.faces(); ++face) {
                 if (solver.rules.is_at_outlet(link.cell, face)) add_to_outlet(link, face);
             }
         });
         end_cell();
+        solver.solid_rules.rims.for_each([&](const RimCell& rim) {
+            if (!setup_.options.carries_heat() || !is_wet(rim)) return;
+            in_cell_[surface_for(solver.solids.medium(rim.cell))][surplus] -=
+                gauge_.solid_loss(rim.cell);
+            end_cell();
+        });
     }
 
     Gauge finish(const std::vector<double>& responses) {

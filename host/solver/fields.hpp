@@ -12,7 +12,7 @@ class Fields {
 
     /// The part of `box` that exists, from whichever ranks have it. Each rank may want another box,
     /// or an empty one. Collective.
-    Fields(const Solver& solver, const Box& box);
+    Fields(const Solver& solver, const Box& box, Media media = Media::with(temperature));
     /// The same from each rank's copy of its own block.
     Fields(const Fields& block, const Box& box);
 
@@ -24,7 +24,7 @@ class Fields {
     std::int64_t offset(int axis, std::int64_t position) const {
         return wrapped(position - box_.begin[axis], plan_->setup.grid.cells[axis]) * stride_[axis];
     }
-    /// Pressure and temperature from their origins. NaN in a solid cell.
+    /// Pressure and temperature from their origins. NaN where it has no value, and in other media.
     double deviation(int field, const Index3& cell) const {
         return values_[place(cell) + slot_[field]];
     }

@@ -50,6 +50,11 @@ Signal GaugeBuilder::correction(int index) {
     return tap({first, first, first}, index);
 }
 
+Signal GaugeBuilder::solid_loss(const Index3& cell) {
+    const std::int64_t first = solver.layout.auxiliary(lbm::solid_loss);
+    return tap({first, first, first}, solver.flat(cell));
+}
+
 Signal GaugeBuilder::add_cell_sum(CellFormula formula, int axis, std::uint32_t count) {
     const std::uint32_t first = groups_[sum_group].count;
     groups_[sum_group].count += count;
@@ -57,14 +62,14 @@ Signal GaugeBuilder::add_cell_sum(CellFormula formula, int axis, std::uint32_t c
     return Signal::Term{sum_group, first, 1};
 }
 
-Signal GaugeBuilder::sum_over_cells(const Formula& formula, std::vector<Line> given) {
-    if (formula.is_constant()) return formula.at({}) * static_cast<double>(solver.fluid_cells());
-    return add_cell_sum(solver.in_fluid(formula, std::move(given)), -1, 1);
+Signal GaugeBuilder::sum_over_cells(const Formula& formula, Media media, std::vector<Line> given) {
+    if (formula.is_constant()) return formula.at({}) * static_cast<double>(solver.cells_in(media));
+    return add_cell_sum(solver.within(media, formula, std::move(given)), -1, 1);
 }
 
 std::vector<Signal> GaugeBuilder::sum_over_layers(const Formula& formula, int axis) {
     const auto count = static_cast<std::uint32_t>(solver.layout.size[axis]);
-    std::vector<Signal> layers(count, add_cell_sum(solver.in_fluid(formula), axis, count));
+    std::vector<Signal> layers(count, add_cell_sum(solver.within({}, formula), axis, count));
     for (std::uint32_t k = 0; k < count; ++k) layers[k].terms[0].index += k;
     return layers;
 }

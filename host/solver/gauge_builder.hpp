@@ -24,13 +24,15 @@ class GaugeBuilder {
     /// What left a cell in the last step. Before the first, what is about to.
     Signal left(Set set, const Index3& cell, int direction);
     Signal correction(int index);
+    /// What a conducting cell gave to the fluid in the last step.
+    Signal solid_loss(const Index3& cell);
     /// A field's deviation in any rank's cell, which may lie past a periodic face.
     Signal::Term field(const Index3& cell, int field, double weight = 1) {
         return observed_.field(cell, field, weight);
     }
-    /// Over this rank's fluid cells. See `Solver::in_fluid`.
-    Signal sum_over_cells(const Formula& formula, std::vector<Line> given = {});
-    /// The same for each of the block's layers across an axis.
+    /// Over this rank's cells of some media. See `Solver::within`.
+    Signal sum_over_cells(const Formula& formula, Media media = {}, std::vector<Line> given = {});
+    /// The same over the fluid, for each of the block's layers across an axis.
     std::vector<Signal> sum_over_layers(const Formula& formula, int axis);
 
     // Arithmetic that is not linear.

@@ -32,14 +32,15 @@ FaceCondition condition_on(const Case& setup, const Surface& surface, int field)
 }  // namespace
 
 /// Lagrange interpolation of one field, an axis at a time. Its functions return false if they meet
-/// a body.
+/// another medium.
 class Interpolation::Cubic {
   public:
-    Cubic(const Solver& solver, int field, Interpolation& result)
+    Cubic(const Solver& solver, int field, Medium own, Interpolation& result)
         : solids_(solver.solids),
           plan_(solver.plan),
           grid_(plan_.setup.grid),
           field_(field),
+          own_(own),
           result_(result) {}
 
     /// The axes above `axis` are already at the node that `cell` names.
@@ -47,7 +48,7 @@ class Interpolation::Cubic {
     bool along(int axis, const Point& p, const Index3& cell, double share) {
         if (axis < 0) {
             result_.nodes_.push_back({cell, share});
-            return !solids_.solid(cell);
+            return solids_.medium(cell) == own_;
         }
         const double s = grid_.coordinate(axis, p[axis]);
         const std::int64_t count = grid_.cells[axis];
@@ -85,7 +86,8 @@ class Interpolation::Cubic {
   private:
     /// Of a far face, the part does not matter.
     FaceCondition condition_at(int face, const Point& p, bool is_near) const {
-        const Surface& part = plan_.setup.surfaces[is_near ? plan_.setup.part_at(face, p) : face];
+        const Surface& part =
+            plan_.setup.felt_by(own_, is_near ? plan_.setup.part_at(face, p) : face);
         FaceCondition condition = condition_on(plan_.setup, part, field_);
         condition.part = &part;
         return condition;
@@ -104,7 +106,7 @@ class Interpolation::Cubic {
         const int face = 2 * axis + (k < 0 ? 0 : 1);
         const Surface& surface = *end.part;
         p[axis] = grid_.face_position(face);
-        if (plan_.is_covered(face, p)) return false;
+        if (plan_.is_covered(face, p, own_)) return false;
         if (end.kind == FaceCondition::value) {
             const bool moves = field_ <= uz;
             const bool warms = field_ == temperature;
@@ -122,7 +124,8 @@ class Interpolation::Cubic {
         if (field_ == temperature) {
             const double distance = grid_.dx * static_cast<double>(std::abs(k - image));
             result_.given_.push_back(
-                {&surface.heat_flux, p, share * distance / plan_.setup.material.conductivity});
+                {&surface.heat_flux, p,
+                 share * distance / plan_.setup.material_of(own_).conductivity});
         }
         return node(axis, image, ends, p, cell, end.sign * share);
     }
@@ -131,18 +134,19 @@ class Interpolation::Cubic {
     const Plan& plan_;
     const Grid& grid_;
     int field_;
+    Medium own_;
     Interpolation& result_;
 };
 
-Interpolation::Interpolation(const Solver& solver, const Point& p) {
+Interpolation::Interpolation(const Solver& solver, const Point& p, Medium own) {
     const Options& options = solver.layout.options;
     for (int field = 0; field < field_count; ++field) {
-        if (!options.has(field)) continue;
+        if (!options.has(field) || !Media::with(field).holds(own)) continue;
         Terms& terms = terms_[field];
         terms.nodes.begin = std::ssize(nodes_);
         terms.given.begin = std::ssize(given_);
-        if (!Cubic(solver, field, *this).along(options.dimensions - 1, p, {}, 1)) {
-            fit(solver, p);
+        if (!Cubic(solver, field, own, *this).along(options.dimensions - 1, p, {}, 1)) {
+            fit(solver, p, own);
             return;
         }
         terms.nodes.end = std::ssize(nodes_);
@@ -150,11 +154,11 @@ Interpolation::Interpolation(const Solver& solver, const Point& p) {
     }
 }
 
-void Interpolation::fit(const Solver& solver, const Point& p) {
+void Interpolation::fit(const Solver& solver, const Point& p, Medium own) {
     const Case& setup = solver.plan.setup;
     nodes_.clear();
     given_.clear();
-    fit_weights(solver.plan.bodies, solver.solids, p, nodes_);
+    fit_weights(solver.plan.bodies, solver.solids, p, nodes_, own);
     known_ = !nodes_.empty();
     terms_.fill({{0, std::ssize(nodes_)}, {}, known_ ? 0 : undefined});
     for (int face = 0; face < setup.faces() && setup.options.has_flow(); ++face) {
@@ -193,14 +197,31 @@ Signal Interpolation::signal(GaugeBuilder& gauge, int field) const {
     return sum;
 }
 
+Medium medium_at(const Plan& plan, const Point& p, Media media) {
+    const Medium holding = plan.bodies.medium_of(plan.bodies.holder(p));
+    if (media.holds(holding)) return holding;
+    for (const Medium near : plan.setup.media_in(media)) {
+        if (!plan.bodies.buries(p, near)) return near;
+    }
+    return no_medium;
+}
+
 std::vector<Variables> sample(const Solver& solver, const std::vector<Point>& points) {
     const Plan& plan = solver.plan;
     GaugeBuilder gauge(solver);
     for (const Point& p : points) {
         std::optional<Interpolation> near;
         if (owns(solver, p)) near.emplace(solver, p);
-        for (int field = 0; field < field_count; ++field)
-            gauge.report(near && plan.setup.options.has(field) ? near->signal(gauge, field) : 0);
+        for (int field = 0; field < field_count; ++field) {
+            const Medium own = near && field == temperature ? medium_at(plan, p, Media::with(field))
+                                                            : fluid_medium;
+            if (own >= first_conductor) {
+                gauge.report(Interpolation(solver, p, own).signal(gauge, field));
+            } else {
+                gauge.report(near && plan.setup.options.has(field) ? near->signal(gauge, field)
+                                                                   : 0);
+            }
+        }
     }
     const std::vector<double> deviations = solver.read(gauge.finish());
     std::array<Formula, variable_count> meanings;
@@ -211,9 +232,13 @@ std::vector<Variables> sample(const Solver& solver, const std::vector<Point>& po
         Variables found = variables_of(points[k], solver.time(), {});
         std::copy_n(&deviations[k * field_count], field_count, found.begin() + first_field);
         const bool buried = plan.bodies.buries(points[k]);
-        for (int variable = 0; variable < variable_count; ++variable)
-            sampled[k][variable] =
-                buried && variable >= first_field ? undefined : meanings[variable](found);
+        for (int variable = 0; variable < variable_count; ++variable) {
+            const bool has_value =
+                !buried || variable < first_field ||
+                (variable == first_field + int{temperature} &&
+                 medium_at(plan, points[k], Media::with(temperature)) != no_medium);
+            sampled[k][variable] = has_value ? meanings[variable](found) : undefined;
+        }
     }
     return sampled;
 }

@@ -1,4 +1,4 @@
-// The fields between nodes: cubic, using what the faces prescribe, and a fit of the fluid's nodes
+// The fields between nodes: cubic, using what the faces prescribe, and a fit of one medium's nodes
 // beside a body.
 #pragma once
 
@@ -12,7 +12,7 @@ namespace lbm {
 class Interpolation {
   public:
     /// The point is in the domain, and within a cell of the solver's block.
-    Interpolation(const Solver& solver, const Point& p);
+    Interpolation(const Solver& solver, const Point& p, Medium own = fluid_medium);
 
     /// False in a pocket of fluid that holds no node. The values there are NaN.
     bool is_known() const { return known_; }
@@ -29,7 +29,7 @@ class Interpolation {
         double constant = 0;
     };
 
-    void fit(const Solver& solver, const Point& p);
+    void fit(const Solver& solver, const Point& p, Medium own);
 
     std::vector<NodeShare> nodes_;
     std::vector<GivenValue> given_;
@@ -42,7 +42,10 @@ inline bool owns(const Solver& solver, const Point& p) {
     return solver.block.holds(solver.plan.setup.grid.nearest(p));
 }
 
-/// The variables at points anywhere, on every rank. NaN within a body. Collective.
+/// The one of these media whose value a point has. None if it lies deep in another.
+Medium medium_at(const Plan& plan, const Point& p, Media media);
+
+/// The variables at points anywhere, on every rank. NaN where they have no value. Collective.
 std::vector<Variables> sample(const Solver& solver, const std::vector<Point>& points);
 
 }  // namespace lbm

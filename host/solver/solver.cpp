@@ -29,8 +29,9 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       solids(checked_solids(plan, block)),
       walls(plan, solids, block),
       rules(plan, walls, solids, block, inputs_),
+      solid_rules(plan, solids, block, walls, rules, inputs_),
       filters(plan) {
-    Stages built = build_stages(plan, layout, walls, rules, inputs_);
+    Stages built = build_stages(plan, layout, walls, rules, solid_rules, inputs_);
     backend_ = make_backend(program_of(built), machine);
     backend_->write_sources(0);
     if (layout.has_set(flow_set) && plan.setup.has_bodies())
@@ -42,8 +43,9 @@ Program Solver::program_of(Stages& built) {
     Program program;
     program.layout = layout;
     program.constants = plan.constants;
-    program.fluid = fluid_in(block);
-    fluid_cells_ = std::ranges::count(program.fluid, 1);
+    program.media = media_in(block);
+    for (const Medium medium : plan.setup.media_in(Media::with(temperature)))
+        cell_counts_[medium] = std::ranges::count(program.media, medium);
     for (int axis = 0; axis < 3; ++axis) {
         program.split[axis] = plan.partition.parts()[axis] > 1;
         program.periodic[axis] = grid.periodic[axis] && !program.split[axis];
@@ -52,7 +54,8 @@ Program Solver::program_of(Stages& built) {
             program.nodes[axis].push_back(grid.centre(grid.wrap(cell))[axis]);
     }
     for (const auto& [array, formula] : plan.sources)
-        program.sources.emplace_back(array, in_fluid(formula));
+        program.sources.emplace_back(
+            array, array < solid_now ? within({}, formula) : formula.for_cells(grid.dimensions));
     program.stages = std::move(built.stages);
     program.values = built.slots;
     program.inputs = inputs_.columns();
@@ -61,7 +64,7 @@ Program Solver::program_of(Stages& built) {
     return program;
 }
 
-std::vector<std::uint8_t> Solver::fluid_in(const Box& cells) const {
+std::vector<Medium> Solver::media_in(const Box& cells) const {
     const Grid& grid = plan.setup.grid;
     Box within = cells.overlap(grid.box());
     for (int axis = 0; axis < 3; ++axis) {
@@ -69,24 +72,26 @@ std::vector<std::uint8_t> Solver::fluid_in(const Box& cells) const {
         within.begin[axis] = cells.begin[axis];
         within.end[axis] = cells.end[axis];
     }
-    std::vector<std::uint8_t> fluid(cells.count());
+    std::vector<Medium> media(cells.count());
     in_pieces(within, [&](const Box& piece) {
         for_each_row(piece, [&](Index3 cell) {
-            std::uint8_t* flag = &fluid[cells.index(cell)];
-            std::fill_n(flag, piece.size()[0], 1);
+            Medium* next = &media[cells.index(cell)];
+            std::fill_n(next, piece.size()[0], fluid_medium);
             for (; cell[0] < piece.end[0] && plan.setup.has_bodies(); ++cell[0])
-                *flag++ = solids.solid(cell) ? 0 : 1;
+                *next++ = solids.medium(cell);
         });
     });
-    return fluid;
+    return media;
 }
 
-CellFormula Solver::in_fluid(const Formula& formula, std::vector<Line> given) const {
-    const Formula masked =
-        plan.setup.has_bodies()
-            ? Formula::of(Op::select, {Formula::variable(fluid_variable), formula, 0})
-            : formula;
-    return masked.for_cells(layout.options.dimensions, std::move(given));
+CellFormula Solver::within(Media media, const Formula& formula, std::vector<Line> given) const {
+    return (plan.setup.has_bodies() ? masked(formula, media) : formula)
+        .for_cells(layout.options.dimensions, std::move(given));
+}
+
+std::int64_t Solver::cells_in(Media media) const {
+    return std::accumulate(&cell_counts_[media.first], &cell_counts_[media.last] + 1,
+                           std::int64_t{0});
 }
 
 void Solver::queue_steps(std::int64_t steps, Readings readings) {
@@ -145,8 +150,15 @@ void Solver::explain_fault(double time) const {
     const Case& setup = plan.setup;
     const Grid& grid = setup.grid;
     block.grown(1, grid.dimensions).for_each([&](const Index3& cell) {
-        if (!grid.box().holds(grid.wrap(cell)) || solids.solid(cell)) return;
+        const Medium medium = solids.medium(cell);
+        if (!grid.box().holds(grid.wrap(cell)) || medium == no_medium) return;
         const Point p = grid.centre(grid.wrap(cell));
+        if (medium != fluid_medium) {
+            const Surface& body = setup.surfaces[surface_for(medium)];
+            body.source.at(p, std::max(time - plan.dt / 2, 0.0));
+            if (time == 0) body.initial_temperature.at(p);
+            return;
+        }
         for (const VectorFormula* input : {&setup.flow.body_force, &setup.heat.velocity})
             input->at(p, time);
         for (const Formula* input : {&setup.heat.source, &setup.heat.loss_ambient})
@@ -211,7 +223,7 @@ std::vector<double> Solver::read(const Gauge& gauge) const {
     return values;
 }
 
-RealArray Solver::observe(const Box& cells) const {
+RealArray Solver::observe(const Box& cells, Media media) const {
     const int count = count_fields(layout.options);
     RealArray values(layout.options.precision, cells.count() * count, 0);
     if (cells.count() == 0) return values;
@@ -219,8 +231,10 @@ RealArray Solver::observe(const Box& cells) const {
     wait();
     if (!plan.setup.has_bodies()) return values;
     in_parallel(cells, [&](const Index3& cell) {
-        for (int k = 0; k < count && solids.solid(cell); ++k)
-            values.set(cells.index(cell) * count + k, undefined);
+        const Medium own = solids.medium(cell);
+        // The temperature comes last, and is all that a conductor has.
+        const int unknown = !media.holds(own) ? count : own == fluid_medium ? 0 : count - 1;
+        for (int k = 0; k < unknown; ++k) values.set(cells.index(cell) * count + k, undefined);
     });
     return values;
 }

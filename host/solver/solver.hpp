@@ -76,13 +76,13 @@ class Solver {
 
     /// Each value summed over the ranks.
     std::vector<double> read(const Gauge& gauge) const;
-    /// The deviations in a box of the block, cell after cell, with NaN in solid ones. Not
-    /// collective.
-    RealArray observe(const Box& cells) const;
+    /// The deviations in a box of the block, cell after cell, with NaN where they have no value and
+    /// in other media. Not collective.
+    RealArray observe(const Box& cells, Media media = Media::with(temperature)) const;
 
-    /// A formula of the deviations, made zero in solid cells. Not collective.
-    CellFormula in_fluid(const Formula& formula, std::vector<Line> given = {}) const;
-    std::int64_t fluid_cells() const { return fluid_cells_; }
+    /// A formula of the deviations, made zero in other media. Not collective.
+    CellFormula within(Media media, const Formula& formula, std::vector<Line> given = {}) const;
+    std::int64_t cells_in(Media media) const;
     Backend& backend() const { return *backend_; }
     std::int64_t flat(const Index3& cell) const { return layout.cell(cell - block.begin); }
     /// The cell that comes after this many others of the block.
@@ -91,8 +91,8 @@ class Solver {
         return block.begin +
                Index3{count % size[0], count / size[0] % size[1], count / size[0] / size[1]};
     }
-    /// For each cell of a box around the block, 1 if it holds fluid. Not collective.
-    std::vector<std::uint8_t> fluid_in(const Box& cells) const;
+    /// For each cell of a box around the block. Not collective.
+    std::vector<Medium> media_in(const Box& cells) const;
 
     const Plan& plan;
     const Machine machine;
@@ -101,6 +101,7 @@ class Solver {
     const Solids solids;
     const Walls walls;
     const Rules rules;
+    const SolidRules solid_rules;
     Filters filters;
 
   private:
@@ -114,7 +115,7 @@ class Solver {
     Gauge corrector_;
     FieldExtremes surveyed_;
     std::vector<double> table_;
-    std::int64_t fluid_cells_ = 0;
+    std::array<std::int64_t, last_conductor + 1> cell_counts_{};  ///< by medium
     std::int64_t step_ = 0;
     bool filters_stale_ = false;
 };

@@ -17,7 +17,7 @@ FieldValues lost_means(const Solver& solver, const InitialState& state, const Tr
                            : 0);
     }
     const std::vector<double> sums = solver.read(gauge.finish());
-    const double cells = ranks::sum(static_cast<double>(solver.fluid_cells()));
+    const double cells = ranks::sum(static_cast<double>(solver.cells_in({})));
     FieldValues means{};
     std::ranges::transform(sums, means.begin(), [&](double sum) { return sum / cells; });
     return means;
@@ -25,7 +25,8 @@ FieldValues lost_means(const Solver& solver, const InitialState& state, const Tr
 
 /// Whether every population starts at zero, as a new solver's are.
 bool starts_blank(const Plan& plan, const InitialState& state) {
-    return std::ranges::all_of(state.fields, &Formula::is_zero) && !plan.setup.options.forced &&
+    return std::ranges::all_of(state.fields, &Formula::is_zero) &&
+           state.solid_temperature.is_zero() && !plan.setup.options.forced &&
            plan.heating.is_zero() && !plan.setup.is_two_phase();
 }
 
@@ -34,11 +35,10 @@ void write_start(Solver& solver, const InitialState& state, const Fields* coarse
     const int dimensions = setup.grid.dimensions;
     Start start;
     for (int field = 0; field < field_count; ++field) {
-        start.fields[field] =
-            Formula::of(Op::select, {Formula::variable(fluid_variable), state.fields[field], 0})
-                .for_cells(dimensions);
+        const Formula in_solids = field == temperature ? state.solid_temperature : 0;
+        start.fields[field] = (masked(state.fields[field]) + in_solids).for_cells(dimensions);
     }
-    start.fluid = solver.fluid_in(solver.block.grown(1, dimensions));
+    start.media = solver.media_in(solver.block.grown(1, dimensions));
     start.lag = state.lag;
     start.laplace = state.laplace;
     start.interface = setup.phases.interface.code();

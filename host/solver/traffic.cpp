@@ -71,4 +71,16 @@ Signal heat_from_body(GaugeBuilder& gauge, const WallLink& link) {
     return gain;
 }
 
+Signal heat_gained(GaugeBuilder& gauge, const Index3& cell, const SolidGain& gain) {
+    Signal heat;
+    for (const auto& [site, weight] : gain.conducted.sources)
+        heat += gauge.field(site.cell, temperature, weight);
+    if (gain.flux.formula != nullptr) heat += gauge.at(gain.flux, GaugeBuilder::midstep);
+    if (gain.conductance == 0) return heat;
+    heat.add(gauge.at(gain.temperature, GaugeBuilder::midstep) -
+                 gauge.solver.plan.scales.temperature_origin - gauge.field(cell, temperature),
+             gain.conductance);
+    return heat;
+}
+
 }  // namespace lbm

@@ -40,4 +40,11 @@ Signal heat_from_body(GaugeBuilder& gauge, const WallLink& link);
 Signal temperature_along(GaugeBuilder& gauge, const WallLink& link, const Traffic& heat,
                          const Traffic& flow);
 
+/// What a conducting cell gains from a face or another body in a step, in K of a cell of fluid.
+Signal heat_gained(GaugeBuilder& gauge, const Index3& cell, const SolidGain& gain);
+
+inline bool is_wet(const RimCell& rim) {
+    return std::ranges::any_of(rim.links, [](const RimLink& link) { return link.partner < 0; });
+}
+
 }  // namespace lbm

@@ -24,7 +24,7 @@ void AndersonMixing::mix() {
     if (shares_.count() == 0) return;
     Backend& backend = solver_.backend();
     backend.mix_states(shares_.solve());
-    backend.derive(solver_.parity());
+    if (solver_.plan.setup.is_two_phase()) backend.derive(solver_.parity());
     backend.survey(solver_.parity(), true, moved_);
 }
 

@@ -21,17 +21,28 @@ struct LevelGrid {
     bool is_whole() const { return partition.ranks() == 1; }
     /// Whether a GPU would spend more on launches than the host on the steps.
     bool is_small() const { return grid.count() <= 4096; }
-    /// The body in a cell of the block or next to it, or zero. Not on the finest.
+    /// The body in a cell of the block's reach, or zero. Not on the finest.
     int body_in(const Index3& cell) const {
         return bodies.empty() ? 0 : bodies[reach().index(cell)];
     }
-    Box reach() const { return block.grown(1, grid.dimensions); }
+    Box reach() const { return block.grown(2, grid.dimensions); }
 
     Grid grid;  ///< its dx is the mean side of a cell
     Partition partition;
     Box block;
     std::vector<int> bodies;  ///< over the reach
 };
+
+/// Of what `LevelGrid::body_in` returns.
+inline Medium coarse_medium(const Case& setup, int body) {
+    return body == 0                         ? fluid_medium
+           : setup.surfaces[body].conducts() ? medium_for(body)
+                                             : no_medium;
+}
+
+/// For each medium, the one that stands for it on the coarse levels. Bodies that conduct alike and
+/// have no contact resistance are one there.
+std::vector<Medium> coarse_media(const Case& setup);
 
 /// How one level lies on the next coarser one.
 struct LevelPair {

@@ -1,6 +1,7 @@
 #include "host/steady/coarse_scheme.hpp"
 
-#include "host/boundaries/link_builder.hpp"
+#include "host/boundaries/solid_balance.hpp"
+#include "kernels/physics/models/solid.hpp"
 
 namespace lbm {
 namespace {
@@ -37,12 +38,102 @@ class CoarseWalls {
                              : link.face_count == 0 ? LinearForm::of({set, i, from})
                              : set == flow_set      ? flow_at_faces(link)
                                                     : heat_at_faces(link);
+                if (set == scalar_set && body != 0 && setup_.surfaces[body].conducts()) {
+                    const Feed feed = from_fluid(link);
+                    rule.value.add(feed.drive, -1);
+                    rule.value.linear.add(solid_site(solid_warmth, from), feed.conductance);
+                }
                 builder.add(std::span(&rule, 1));
             }
         }
     }
 
+    /// Of a conducting cell.
+    bool is_at_rim(const Index3& cell) const {
+        for (int i = 1; i < stencil_.size; ++i) {
+            const Index3 other = cell + stencil_.direction[i];
+            if (!level_.grid.box().holds(level_.grid.wrap(other)) ||
+                level_.body_in(other) != level_.body_in(cell))
+                return true;
+        }
+        return false;
+    }
+
+    /// Every surface lies half a cell from the solid's node.
+    SolidBalance balance(const Index3& cell) const {
+        const int body = level_.body_in(cell);
+        const double conductivity = scheme_.conductivities[medium_for(body)];
+        const double capacity = scheme_.capacities[medium_for(body)];
+        SolidBalance sum{
+            cell, conductivity, capacity,
+            solid_lag(level_.grid.dimensions, conductivity / capacity, scheme_.constants), false};
+        sum.given.drive.linear.add({Site::auxiliary, solid_heating, cell}, capacity);
+        for (int i = 1; i < stencil_.size; ++i) {
+            const Index3 from = cell - stencil_.direction[i];
+            const WallLink link = link_to_faces(cell, i);
+            const int other = link.face_count == 0 ? level_.body_in(from) : -1;
+            if (other == 0) sum.fluid.add(from_fluid({from, opposite(i)}));
+            if (other == 0 || length_squared(stencil_.direction[i]) > 1) continue;
+            double conductance = 0;
+            if (other > 0 && setup_.surfaces[other].conducts()) {
+                conductance =
+                    other == body ? conductivity : 1 / (resistance_of(body) + resistance_of(other));
+                sum.conducted.add(solid_site(solid_ahead, from), conductance);
+            } else if (other > 0) {
+                conductance = 1 / (resistance_of(body) +
+                                   film_of(setup_.surfaces[other], level_.centre(cell)));
+            } else {
+                conductance = conductance_to_face(link.face_list[0], cell, conductivity);
+            }
+            sum.conducted.add(solid_site(solid_ahead, cell), -conductance);
+        }
+        sum.conducted.simplify();
+        return sum;
+    }
+
   private:
+    double per_flux() const {
+        return scheme_.dt / (setup_.material.heat_capacity() * level_.grid.dx);
+    }
+    double resistance_of(int body) const {
+        return 0.5 / scheme_.conductivities[medium_for(body)] +
+               setup_.surfaces[body].contact_resistance / per_flux();
+    }
+    /// Infinite where the surface ties no temperature down.
+    double film_of(const Surface& surface, const Point& p) const {
+        if (surface.is_isothermal()) return 0;
+        return 1 /
+               (per_flux() * std::fmax(surface.coefficient(std::array{p[0], p[1], p[2], 0.0}), 0));
+    }
+
+    /// The mean over the finest level's tiles, as a small cold spot must not be lost.
+    double conductance_to_face(int face, const Index3& cell, double conductivity) const {
+        const auto through = [&](int part, const Point& p) {
+            return 1 / (0.5 / conductivity + film_of(setup_.felt_by(first_conductor, part), p));
+        };
+        Point middle = level_.centre(cell);
+        middle[face / 2] = level_.grid.face_position(face);
+        if (!plan_.patchwork.has_patches(face)) return through(face, middle);
+        Spread found;
+        tiles_under(face, cell).for_each([&](const Index3& tile) {
+            const Point p = setup_.grid.on_face(face, tile);
+            found.add(through(setup_.part_at(face, p), p));
+        });
+        return std::sqrt(found.mean() * found.high);  // that of a spot goes with its width
+    }
+
+    /// What a conducting cell gains by one link of the fluid, which has its share of a flux.
+    Feed from_fluid(const WallLink& link) const {
+        const Index3 solid = link.cell - stencil_.direction[link.direction];
+        const double weight = stencil_.weight[link.direction];
+        const double fraction = fraction_to(link.cell, solid);
+        const double held = 2 * weight / std::max(2 * fraction, 1.0);
+        const double scale = 1 / (1 + held * resistance_of(level_.body_in(solid)) / (6 * weight));
+        Feed feed{times(scale, {scalar_set, opposite(link.direction), link.cell}), scale * held};
+        feed.drive.linear.add(interpolated(scalar_set, link, fraction), -scale);
+        return feed;
+    }
+
     WallLink link_to_faces(const Index3& cell, int direction) const {
         WallLink link{cell, direction};
         for (int axis = 0; axis < level_.grid.dimensions; ++axis) {
@@ -54,10 +145,7 @@ class CoarseWalls {
         return link;
     }
 
-    /// Of the parts of a face that a coarse cell lies on, the one that ties the set down most. A
-    /// level that lost a small outlet or a small cold spot would have no steady state.
-    int part_under(Set set, int face, const Index3& cell) const {
-        if (!plan_.patchwork.has_patches(face)) return face;
+    Box tiles_under(int face, const Index3& cell) const {
         const Grid& fine = setup_.grid;
         const Index3 within = level_.grid.wrap(cell);
         Box tiles = fine.layer_at(face);
@@ -65,6 +153,14 @@ class CoarseWalls {
             tiles.begin[axis] = within[axis] * fine.cells[axis] / level_.grid.cells[axis];
             tiles.end[axis] = (within[axis] + 1) * fine.cells[axis] / level_.grid.cells[axis];
         }
+        return tiles;
+    }
+
+    /// Of the parts of a face that a coarse cell lies on, the one that ties the set down most. A
+    /// level that lost a small outlet or a small cold spot would have no steady state.
+    int part_under(Set set, int face, const Index3& cell) const {
+        if (!plan_.patchwork.has_patches(face)) return face;
+        const Box tiles = tiles_under(face, cell);
         const auto grip = [&](int part) {
             const Surface& own = setup_.surfaces[part];
             if (set == flow_set) return own.is_outlet() ? 2 : own.sets_velocity() ? 1 : 0;
@@ -82,8 +178,8 @@ class CoarseWalls {
 
     /// Halfway where a node has changed its kind.
     double fraction_to(const Index3& cell, const Index3& solid) const {
-        const Point outside = level_.centre(cell);
-        const Point inside = level_.centre(solid);
+        const Point outside = level_.centre(level_.grid.wrap(cell));
+        const Point inside = level_.centre(level_.grid.wrap(cell) + (solid - cell));
         if (plan_.bodies.holder(outside) >= 0 || plan_.bodies.holder(inside) < 0) return 0.5;
         return plan_.bodies.cross(outside, inside, 6).fraction;
     }
@@ -99,11 +195,15 @@ class CoarseWalls {
         return std::isinf(beta) ? -1 : (1 - beta) / (1 + beta);
     }
 
-    /// Linear interpolation, as on the finest level with the paper's collisions.
     LinearForm at_body(Set set, const WallLink& link, const Surface& body, double fraction) const {
+        if (set == flow_set || body.is_isothermal()) return interpolated(set, link, fraction);
+        return times(reflected(body, level_.centre(link.cell)),
+                     {set, opposite(link.direction), link.cell});
+    }
+
+    /// Linear, as on the finest level with the paper's collisions.
+    LinearForm interpolated(Set set, const WallLink& link, double fraction) const {
         const Site out{set, opposite(link.direction), link.cell};
-        if (set == scalar_set && !body.is_isothermal())
-            return times(reflected(body, level_.centre(link.cell)), out);
         const double sign = set == flow_set ? 1 : -1;
         const Index3 behind = link.cell + stencil_.direction[link.direction];
         const double twice = 2 * fraction;
@@ -196,7 +296,8 @@ class CoarseWalls {
 
 }  // namespace
 
-CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double speed) {
+CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double speed,
+                           bool is_coarsest) {
     const Case& setup = plan.setup;
     const double dx = level.grid.dx;
     if (setup.options.has_flow())
@@ -218,7 +319,7 @@ CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double spee
     options = {setup.options.model, setup.grid.dimensions, setup.options.precision,
                setup.grid.dimensions > 1 ? Collision::cumulant : Collision::mrt, Collision::mrt};
     const double c = dx / dt;
-    constants = {1 / c, c, plan.constants.flow, plan.constants.heat, {}};
+    constants = {1 / c, c, plan.constants.flow, plan.constants.heat, {}, 0.5};
     if (options.has_flow()) {
         const double omega = rate_for_lag(3 * viscosity);
         FlowConstants<double>& flow = constants.flow;
@@ -235,6 +336,26 @@ CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double spee
                           1 / (1 + loss / 2),
                           constants.heat.carrier};
     }
+    if (!setup.has_conductors()) return;
+    conductivities.assign(last_conductor + 1, 0);
+    capacities.assign(last_conductor + 1, 1);
+    const double per_flux = dt / (setup.material.heat_capacity() * dx);
+    double weakest = diffusivity;  // of what a body's heat must pass to get away
+    for (const int body : setup.conductors()) {
+        const double own = setup.material_of(medium_for(body)).conductivity * per_flux / dx;
+        conductivities[medium_for(body)] = own;
+        weakest =
+            std::min(weakest, 1 / (1 / own + setup.surfaces[body].contact_resistance / per_flux));
+    }
+    for (const int body : setup.conductors()) {
+        const double inertia =
+            solid_lag_per_rate(setup.grid.dimensions) * conductivities[medium_for(body)];
+        const double clag = getenv("CLAG") ? atof(getenv("CLAG")) : 1;
+        // The coarsest level has to warm a body as a whole. This lag damps that mode critically.
+        const double lag = is_coarsest ? std::sqrt(inertia / weakest) : clag;
+        capacities[medium_for(body)] = inertia / lag;
+        largest_solid_lag = std::max(largest_solid_lag, lag);
+    }
 }
 
 Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cuda_aware_mpi,
@@ -245,16 +366,22 @@ Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cud
     for (const auto& [array, formula] : plan.sources) {
         if (array < carrier_x || array >= heating) continue;
         auxiliary[array] = true;
-        program.sources.emplace_back(
-            array, Formula::of(Op::select, {Formula::variable(fluid_variable), formula, 0})
-                       .for_cells(grid.dimensions));
+        program.sources.emplace_back(array, masked(formula).for_cells(grid.dimensions));
+    }
+    if (plan.setup.has_conductors()) {
+        std::fill(auxiliary.begin() + solid_now, auxiliary.end(), true);
+        const Formula rate = by_medium(plan.setup, [&](int body) {
+            return conductivities[medium_for(body)] / capacities[medium_for(body)];
+        });
+        program.sources.emplace_back(solid_rate, rate.for_cells(grid.dimensions));
     }
     program.layout = {options, level.block.size(), auxiliary};
     program.constants = constants;
     program.values = program.layout.values();
-    program.fluid.reserve(level.block.count());
-    level.block.for_each(
-        [&](const Index3& cell) { program.fluid.push_back(level.body_in(cell) == 0 ? 1 : 0); });
+    program.media.reserve(level.block.count());
+    level.block.for_each([&](const Index3& cell) {
+        program.media.push_back(coarse_medium(plan.setup, level.body_in(cell)));
+    });
     for (int axis = 0; axis < 3; ++axis) {
         program.split[axis] = level.partition.parts()[axis] > 1;
         program.periodic[axis] = grid.periodic[axis] && !program.split[axis];
@@ -265,20 +392,33 @@ Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cud
     TimeInputs none;
     const CoarseWalls walls(plan, level, *this);
     const Box interior = level.block.grown(-1, grid.dimensions);
-    LinkBuilder builder(program.layout, grid, level.partition, none);
-    const auto link_piece = [&](const Box& piece) {
-        LinkBuilder own(program.layout, grid, level.partition, none);
-        piece.for_each([&](const Index3& cell) {
-            if (level.body_in(cell) == 0 && (!interior.holds(cell) || !level.bodies.empty()))
-                walls.add_links(own, cell);
-        });
-        return own;
+    std::vector<std::vector<ranks::Route>> routes;
+    const auto add_stage = [&](Pass pass, auto add_links) {
+        LinkBuilder builder(program.layout, grid, level.partition, none);
+        const auto link_piece = [&](const Box& piece) {
+            LinkBuilder own(program.layout, grid, level.partition, none);
+            piece.for_each([&](const Index3& cell) {
+                add_links(own, cell, program.media[level.block.index(cell)]);
+            });
+            return own;
+        };
+        in_order(level.block, link_piece,
+                 [&](LinkBuilder&& piece) { builder.append(std::move(piece)); });
+        program.stages.push_back(builder.finish(pass, program.values, routes.emplace_back()));
     };
-    in_order(level.block, link_piece,
-             [&](LinkBuilder&& piece) { builder.append(std::move(piece)); });
-    std::vector<ranks::Route> routes;
-    program.stages.push_back(builder.finish(Pass::update, program.values, routes));
-    if (!level.is_whole()) halo = ranks::make_halo({routes}, cuda_aware_mpi);
+    add_stage(Pass::update, [&](LinkBuilder& builder, const Index3& cell, Medium own) {
+        if (own == fluid_medium && (!interior.holds(cell) || !level.bodies.empty()))
+            walls.add_links(builder, cell);
+        if (own >= first_conductor && !interior.holds(cell) && !walls.is_at_rim(cell))
+            add_solid_ghosts(builder, level.block, grid.dimensions, cell);
+    });
+    if (program.layout.has_conductors()) {
+        add_stage(Pass::solid, [&](LinkBuilder& builder, const Index3& cell, Medium own) {
+            if (own >= first_conductor && walls.is_at_rim(cell))
+                walls.balance(cell).add_link(builder);
+        });
+    }
+    if (!level.is_whole()) halo = ranks::make_halo(std::move(routes), cuda_aware_mpi);
     program.halo = halo.get();
     return program;
 }

@@ -10,7 +10,7 @@ namespace lbm {
 
 struct CoarseScheme {
     /// `speed` is the largest in the flow, in m/s.
-    CoarseScheme(const Plan& plan, const LevelGrid& level, double speed);
+    CoarseScheme(const Plan& plan, const LevelGrid& level, double speed, bool is_coarsest);
 
     /// Collective. The halo must outlive the back end.
     Program program(const Plan& plan, const LevelGrid& level, bool cuda_aware_mpi,
@@ -20,6 +20,10 @@ struct CoarseScheme {
     /// Both in cells^2 a step, and NaN where the case has none.
     double viscosity = undefined;
     double diffusivity = undefined;
+    /// By medium, as `Problem`'s.
+    std::vector<double> conductivities;
+    std::vector<double> capacities;
+    double largest_solid_lag = 0;
     Options options;
     Constants<double> constants{};
 };

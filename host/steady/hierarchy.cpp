@@ -51,32 +51,35 @@ std::int64_t smoothing_steps(const Plan& plan) {
 Hierarchy::Hierarchy(Solver& solver, double speed)
     : solver_(solver), smoothing_steps_(smoothing_steps(solver.plan)) {
     const Plan& plan = solver.plan;
-    Level& top = *levels_.emplace_back(
-        new Level{LevelGrid(solver), plan.dt, undefined, plan.constants.flow.sound_speed_squared});
+    Level& top = *levels_.emplace_back(new Level{
+        LevelGrid(solver), plan.dt, undefined, plan.constants.flow.sound_speed_squared, {}});
+    if (plan.setup.has_conductors()) top.capacities.assign(last_conductor + 1, 1);
+    for (const int body : plan.setup.conductors())
+        top.capacities[medium_for(body)] = plan.solid_capacity(body);
     top.backend = &solver.backend();
     top.on_gpu = solver.machine.on_gpu();
     on_all_ranks([&] { top.jobs = top.backend->make_level(false); });
-    for (const Index3& cells : coarse_counts(plan.setup.grid)) {
-        if (!add_level(cells, speed)) break;
+    const std::vector<Index3> counts = coarse_counts(plan.setup.grid);
+    for (const Index3& cells : counts) {
+        if (!add_level(cells, speed, cells == counts.back())) break;
     }
     if (coarse_levels() > 0) on_all_ranks([&] { first_coarse().reserve_history(cycles_kept); });
 }
 
-/// False if it would have no fluid.
-bool Hierarchy::add_level(const Index3& counts, double speed) {
+/// False if it would have neither fluid nor conductors.
+bool Hierarchy::add_level(const Index3& counts, double speed, bool is_coarsest) {
     const Plan& plan = solver_.plan;
     Level& fine = *levels_.back();
     LevelGrid cells(fine.cells, counts);
     const LevelPair pair(plan, fine.cells, levels_.size() == 1 ? &solver_.solids : nullptr, cells);
-    const CoarseScheme scheme(plan, cells, speed);
-    auto level = std::make_unique<Level>(Level{std::move(cells), scheme.dt,
-                                               std::fmin(scheme.viscosity, scheme.diffusivity),
-                                               scheme.constants.flow.sound_speed_squared});
+    const CoarseScheme scheme(plan, cells, speed, is_coarsest);
+    auto level = std::make_unique<Level>(Level{
+        std::move(cells), scheme.dt, std::fmin(scheme.viscosity, scheme.diffusivity),
+        scheme.constants.flow.sound_speed_squared, scheme.capacities, scheme.largest_solid_lag});
     level->on_gpu = fine.on_gpu && !level->cells.is_small();
     Program program = scheme.program(plan, level->cells,
                                      level->on_gpu && solver_.machine.cuda_aware_mpi, level->halo);
-    if (ranks::maximum(static_cast<double>(std::ranges::count(program.fluid, 1))) == 0)
-        return false;
+    if (ranks::maximum(std::ranges::max(program.media)) == no_medium) return false;
     const bool alike = level->on_gpu == fine.on_gpu;
     const bool shared = alike && fine.cells.is_whole();
     on_all_ranks([&] {
@@ -91,7 +94,9 @@ bool Hierarchy::add_level(const Index3& counts, double speed) {
     levels_.push_back(std::move(level));
     fine.jobs->restrict_fields(0, GridLevel::ones);
     carry_down(levels_.size() - 2, 1);
-    levels_.back()->jobs->keep_weights();
+    std::vector<double> ratios(scheme.capacities.size());
+    std::ranges::transform(fine.capacities, scheme.capacities, ratios.begin(), std::divides{});
+    levels_.back()->jobs->keep_weights(ratios);
     count_passes(fine, 1);
     return true;
 }
@@ -113,7 +118,10 @@ std::int64_t Hierarchy::steps_of(std::size_t index) const {
                        static_cast<double>(grid.count()),
                    1 - static_cast<int>(index));
     const double pressing = std::min(affordable, pressure_steps(solver_.plan, grid.dx, level.dt));
-    return patience * even_steps(std::max({smoothing, diffusing, pressing}), 4);
+    return patience *
+           even_steps(std::max({smoothing, diffusing, pressing,
+                                (getenv("CS") ? atof(getenv("CS")) : 4) * level.solid_lag}),
+                      4);
 }
 
 void Hierarchy::step(Level& level, std::int64_t steps, bool adds_defect) {

@@ -41,6 +41,8 @@ class Hierarchy {
         double dt;
         double least_diffusivity;  ///< cells^2 a step
         double sound_speed_squared;
+        std::vector<double> capacities;  ///< by medium; empty without conductors
+        double solid_lag = 0;
         std::unique_ptr<Halo> halo{};
         std::unique_ptr<Backend> own_backend{};
         Backend* backend = nullptr;
@@ -50,7 +52,7 @@ class Hierarchy {
         int parity = 0;
     };
 
-    bool add_level(const Index3& cells, double speed);
+    bool add_level(const Index3& cells, double speed, bool is_coarsest);
     std::int64_t steps_of(std::size_t index) const;
     void step(Level& level, std::int64_t steps, bool adds_defect = true);
     void carry_down(std::size_t index, int sets);

@@ -26,8 +26,13 @@ std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx, bool exactly
             setup.stop = {.steady = setup.stop.steady};
             setup.measures.clear();
             setup.measure_order.clear();
-            if (norm(fine.constants.flow.buoyancy) == 0 && !fine.scales.boussinesq)
-                setup.options.model = Model::flow;
+            if (norm(setup.flow.gravity) > 0) return;
+            setup.options.model = Model::flow;
+            for (Surface& surface : setup.surfaces) {
+                surface.material.reset();
+                surface.thermal = Thermal::flux;
+                surface.heat_flux = surface.coefficient = 0;
+            }
         });
     const Grid& grid = fine.setup.grid;
     for (int axis = 0; plan && axis < grid.dimensions; ++axis) {

@@ -59,6 +59,15 @@ class Batch {
     LBM_INLINE friend Batch max(const Batch& a, const Batch& b) {
         return of(a.lanes_ > b.lanes_ ? a.lanes_ : b.lanes_);
     }
+    LBM_INLINE bool has_positive() const {
+        const auto signs = lanes_ > Register{};
+        auto any = signs[0];
+        for (int lane = 1; lane < size; ++lane) any |= signs[lane];
+        return any != 0;
+    }
+    LBM_INLINE friend Batch blend(const Batch& test, const Batch& then, const Batch& otherwise) {
+        return of(test.lanes_ > Register{} ? then.lanes_ : otherwise.lanes_);
+    }
     /// One instruction, given -fno-math-errno and -ftree-slp-vectorize.
     LBM_INLINE friend Batch sqrt(const Batch& a) {
         return a.roots(std::make_integer_sequence<int, size>{});

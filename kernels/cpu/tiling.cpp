@@ -101,7 +101,8 @@ bool Tiling::lay_out(const Program& program) {
     }
 
     // A seam at a face starts out over the ghosts, the padding and the cells that others read.
-    const Lag face{across(3).bands + 1, across(3).cells + layout.line};
+    const Lag read = across(layout.has_conductors() ? 5 : 3);
+    const Lag face{read.bands + 1, read.cells + layout.line};
     areas_.clear();
     for (int thread = 0; thread < threads_; ++thread) {
         for (std::size_t n = 0; n + 1 < lags_.size(); ++n) {

@@ -51,7 +51,7 @@ struct Program {
     Layout layout;
     Constants<double> constants{};
     std::vector<Stage> stages;
-    std::vector<std::uint8_t> fluid;           ///< per cell of the block
+    std::vector<Medium> media;                 ///< per cell of the block
     std::array<std::vector<double>, 3> nodes;  ///< m: the block's on each axis, and the two beyond
     std::vector<std::pair<Auxiliary, CellFormula>> sources;
     std::int64_t values = 0;         ///< slots, halo buffers included
@@ -119,8 +119,9 @@ class Backend {
     /// An array of the layout over a box of the block, with x fastest and in the run's precision.
     virtual void write(std::int64_t array, const Index3& begin, const Index3& end,
                        const void* values) = 0;
-    /// Likewise, with zero in solid cells.
-    virtual void read(std::int64_t array, const Index3& begin, const Index3& end, void* values) = 0;
+    /// Likewise, with zero in the cells of other media.
+    virtual void read(std::int64_t array, Media media, const Index3& begin, const Index3& end,
+                      void* values) = 0;
     /// The slots that follow the arrays. Reading them waits.
     virtual void write_corrections(std::span<const double> values) = 0;
     virtual void read_corrections(std::span<double> values) = 0;
@@ -132,7 +133,8 @@ class Backend {
     /// Up to three formulas over the whole block, cell after cell and in the run's precision.
     virtual void evaluate(const Moment& now, std::span<const Loaded* const> formulas,
                           void* values) = 0;
-    virtual void find_extremes(const Moment& now, const Loaded& formula, Extremes& found) = 0;
+    virtual void find_extremes(const Moment& now, const Loaded& formula, Media media,
+                               Extremes& found) = 0;
 
     virtual std::unique_ptr<Loaded> load(const Routine& routine) = 0;
     virtual void run(const Moment& now, const Loaded& routine, double* results) = 0;

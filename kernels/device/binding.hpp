@@ -43,7 +43,7 @@ std::array<Parameters<Real>, 2> bind(const Layout& layout, const Constants<doubl
         }
         for (int which = 0; which < auxiliary_count; ++which) {
             if (layout.has_auxiliary(which))
-                parameters.auxiliary[which] = values + layout.auxiliary(which);
+                parameters.auxiliary[which] = values + layout.auxiliary(which, parity);
         }
         // Multigrid damps sound in every flow, while the filter of flips rests.
         if (!layout.has_auxiliary(mean_density))
@@ -70,9 +70,9 @@ FieldPointers<Real> divide(const Options& options, Real* buffer, std::int64_t ce
     return fields;
 }
 
-/// Only the update streams, so the later passes of a step read the next step's slots.
+/// Only the update streams, so the passes that derive from it read the next step's slots.
 inline int parity_of(Pass pass, int step_parity) {
-    return pass == Pass::update ? step_parity : 1 - step_parity;
+    return pass == Pass::update || pass == Pass::solid ? step_parity : 1 - step_parity;
 }
 
 }  // namespace lbm

@@ -42,7 +42,7 @@ struct Block {
           field_total(count_fields(layout.options)),
           values(executor.template allocate<Real>(program.values)),
           parameters(bind(layout, program.constants, values.get())),
-          fluid(copy_to(executor, program.fluid)),
+          media(copy_to(executor, program.media)),
           nodes{copy_to(executor, program.nodes[0]), copy_to(executor, program.nodes[1]),
                 copy_to(executor, program.nodes[2])},
           scratch(executor.template allocate<Real>(std::size_t{piece} * field_total)),
@@ -64,6 +64,11 @@ struct Block {
         executor.observe(parameters[parity], box, first, count, fields);
     }
 
+    /// The place of the temperature among the fields, or none.
+    std::uint32_t temperature_place() const {
+        return field_total - (layout.options.has_heat() ? 1 : 0);
+    }
+
     /// `results` as a double for each cell of a piece.
     double* wide_results() const { return reinterpret_cast<double*>(results.get()); }
 
@@ -75,7 +80,7 @@ struct Block {
     int field_total;
     Array<Real> values;
     std::array<Parameters<Real>, 2> parameters;
-    Array<std::uint8_t> fluid;
+    Array<Medium> media;
     std::array<Array<double>, 3> nodes;
     Array<Real> scratch;
     Array<Real> results;         ///< of a piece, on their way to a reduction or the host

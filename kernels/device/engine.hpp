@@ -17,18 +17,20 @@ struct MoveCells {
     Real* array;
     Real* piece;
     Cells block;
-    const std::uint8_t* fluid;  ///< null on the way into the array
+    const Medium* media;  ///< null on the way into the array
+    Media kept;
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
         box.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
             Real* row = array + box.flat(at);
             Real* part = piece + item + done;
-            if (fluid == nullptr) return for_lanes<Lanes>(length, [=](int i) { row[i] = part[i]; });
-            for_lanes<Lanes>(length, [row, part, counts = fluid + block.index(at)](int i) {
-                const Real value = row[i];
-                part[i] = counts[i] != 0 ? value : 0;
-            });
+            if (media == nullptr) return for_lanes<Lanes>(length, [=](int i) { row[i] = part[i]; });
+            for_lanes<Lanes>(length,
+                             [row, part, own = media + block.index(at), kept = kept](int i) {
+                                 const Real value = row[i];
+                                 part[i] = kept.holds(own[i]) ? value : 0;
+                             });
         });
     }
 };
@@ -84,7 +86,7 @@ class Engine : public Backend {
         set_time(0);
         const Starter<Real, Executor> starter(block_, start);
         starter.write_populations();
-        derive(0);
+        if (layout().options.model == Model::two_phase) derive(0);
         with_lattice(layout().options.dimensions, [&]<class Lattice>(Lattice) {
             if constexpr (Lattice::dimensions > 1) {
                 if (layout().options.model != Model::two_phase) return;
@@ -112,7 +114,7 @@ class Engine : public Backend {
                     executor_.for_each(
                         count,
                         DisturbCells<Real, Lattice>{block_.parameters[parity], block_.cells, first,
-                                                    block_.fluid.get(), amounts},
+                                                    block_.media.get(), amounts},
                         4);
                 }
             });
@@ -124,14 +126,15 @@ class Engine : public Backend {
         const Cells box(layout(), begin, end);
         block_.for_each_piece(box.count(), [&](std::uint32_t first, std::uint32_t count) {
             executor_.upload(block_.results.get(), static_cast<const Real*>(values) + first, count);
-            executor_.for_each_run(count, move_cells(array, box, first, nullptr));
+            executor_.for_each_run(count, move_cells(array, box, first, nullptr, {}));
         });
     }
 
-    void read(std::int64_t array, const Index3& begin, const Index3& end, void* values) override {
+    void read(std::int64_t array, Media media, const Index3& begin, const Index3& end,
+              void* values) override {
         const Cells box(layout(), begin, end);
         block_.for_each_piece(box.count(), [&](std::uint32_t first, std::uint32_t count) {
-            executor_.for_each_run(count, move_cells(array, box, first, block_.fluid.get()));
+            executor_.for_each_run(count, move_cells(array, box, first, block_.media.get(), media));
             download_piece(values, first, count, 1);
         });
     }
@@ -179,13 +182,14 @@ class Engine : public Backend {
         });
     }
 
-    void find_extremes(const Moment& now, const Loaded& formula, Extremes& found) override {
+    void find_extremes(const Moment& now, const Loaded& formula, Media media,
+                       Extremes& found) override {
         for_each_piece_of(now, std::array{&formula}, [&](std::uint32_t first, std::uint32_t count) {
             formula_of(formula).fill_piece(block_.time.get(), first, count);
             executor_.for_each(block_.shares,
                                FindExtremes<double, Executor::interleaved>{
-                                   block_.wide_results(), 0, block_.fluid.get(), first, count,
-                                   block_.shares, partials_.get()},
+                                   block_.wide_results(), 0, block_.media.get(), media, 1, first,
+                                   count, block_.shares, partials_.get()},
                                Executor::share_size);
         });
         fold(executor_, partials_.get(), 1, block_.shares, extremes_.get());
@@ -219,17 +223,25 @@ class Engine : public Backend {
     void survey(int parity, bool compare, FieldExtremes& found) override {
         const auto fields = static_cast<std::uint32_t>(block_.field_total);
         measure([&] {
-            block_.for_each_piece(
-                block_.cells.count(), [&](std::uint32_t first, std::uint32_t count) {
-                    block_.observe(parity, block_.cells, first, count);
-                    executor_.for_each(
-                        fields * block_.shares,
-                        FindExtremes<Real, Executor::interleaved>{
-                            block_.scratch.get(), block_.piece, block_.fluid.get(), first, count,
-                            block_.shares, partials_.get(), compare ? remembered_.get() : nullptr,
-                            changes_.get(), block_.cells.count()},
-                        Executor::share_size);
-                });
+            block_.for_each_piece(block_.cells.count(),
+                                  [&](std::uint32_t first, std::uint32_t count) {
+                                      block_.observe(parity, block_.cells, first, count);
+                                      executor_.for_each(fields * block_.shares,
+                                                         FindExtremes<Real, Executor::interleaved>{
+                                                             block_.scratch.get(),
+                                                             block_.piece,
+                                                             block_.media.get(),
+                                                             {},
+                                                             block_.temperature_place(),
+                                                             first,
+                                                             count,
+                                                             block_.shares,
+                                                             partials_.get(),
+                                                             compare ? remembered_.get() : nullptr,
+                                                             changes_.get(),
+                                                             block_.cells.count()},
+                                                         Executor::share_size);
+                                  });
         });
         fold(executor_, partials_.get(), fields, block_.shares, extremes_.get());
         found = {};
@@ -353,8 +365,9 @@ class Engine : public Backend {
     }
 
     MoveCells<Real> move_cells(std::int64_t array, const Cells& box, std::uint32_t first,
-                               const std::uint8_t* fluid) const {
-        return {box, first, block_.values.get() + array, block_.results.get(), block_.cells, fluid};
+                               const Medium* media, Media kept) const {
+        return {box,   first, block_.values.get() + array, block_.results.get(), block_.cells,
+                media, kept};
     }
 
     void download_piece(void* values, std::size_t first, std::size_t count, std::size_t per_cell) {

@@ -9,7 +9,7 @@
 
 namespace lbm {
 
-/// Of one field over the fluid. A value that is not finite counts as infinitely high.
+/// Of one field, over the cells that have it. A value that is not finite counts as infinitely high.
 struct Extremes {
     double low = std::numeric_limits<double>::infinity();
     double high = -std::numeric_limits<double>::infinity();

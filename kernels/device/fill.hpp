@@ -20,7 +20,7 @@ struct Fill {
     std::array<const double*, 3> nodes;
     const double* time;
     Cells cells;
-    const std::uint8_t* fluid;   ///< for all the cells
+    const Medium* media;         ///< for all the cells
     FieldPointers<Real> fields;  ///< for the items
     std::uint32_t first = 0;
 
@@ -62,9 +62,9 @@ struct Fill {
     LBM_INLINE void load(int variable, std::uint32_t item, int count, double* values) const {
         if (variable == time_variable) {
             for_lanes<Lanes>(count, [values, now = *time](int i) { values[i] = now; });
-        } else if (variable == fluid_variable) {
+        } else if (variable == medium_variable) {
             for_lanes<Lanes>(count,
-                             [values, from = fluid + first + item](int i) { values[i] = from[i]; });
+                             [values, from = media + first + item](int i) { values[i] = from[i]; });
         } else if (variable >= first_field && variable < first_line) {
             const Real* from = fields[variable - first_field] + item;
             for_lanes<Lanes>(count, [values, from](int i) { values[i] = from[i]; });
@@ -128,7 +128,7 @@ class LoadedFormula final : public Loaded {
         for (const Instruction& next : all) {
             if (next.op != Op::variable) continue;
             varies_in_time_ |= next.variable == time_variable;
-            reads_fields_ |= next.variable >= first_field && next.variable < fluid_variable;
+            reads_fields_ |= next.variable >= first_field && next.variable < medium_variable;
         }
         code_ = copy_to(block.executor, all);
         body_ = {code_.get(), code_.get() + formula.code.size()};
@@ -151,7 +151,7 @@ class LoadedFormula final : public Loaded {
                 {block_.nodes[0].get(), block_.nodes[1].get(), block_.nodes[2].get()},
                 times + which,
                 block_.cells,
-                block_.fluid.get(),
+                block_.media.get(),
                 block_.fields};
     }
 

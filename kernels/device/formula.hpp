@@ -15,8 +15,8 @@ enum Variable : std::uint8_t {
     first_field,
     density_variable = 10,
     variable_count,
-    fluid_variable = variable_count,  ///< 1 in a fluid cell and 0 in a solid one
-    first_line,                       ///< the values along one axis that a `CellFormula` brings
+    medium_variable = variable_count,  ///< the cell's `Medium`
+    first_line,                        ///< the values along one axis that a `CellFormula` brings
 };
 
 /// In the order of their number of operands. Comparisons give 1 or 0.

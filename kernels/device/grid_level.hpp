@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "kernels/device/layout.hpp"
+#include "kernels/device/media.hpp"
 
 namespace lbm {
 
@@ -25,6 +26,9 @@ struct Coarsening {
     std::array<std::vector<Neighbours<2>>, 3> parents;   ///< per cell of the block
     std::array<std::vector<Neighbours<4>>, 3> children;  ///< per cell of the footprint
     std::vector<std::uint8_t> fluid;  ///< over the footprint; empty without bodies
+    // These are empty without conductors.
+    std::vector<Medium> media;         ///< over the footprint
+    std::vector<Medium> parent_media;  ///< for each medium of the block, that of its parents
 };
 
 /// Turns the mean change of the finer level's fields in one of its steps into this level's source.
@@ -61,7 +65,8 @@ class GridLevel {
     // As the coarser.
 
     /// After a restriction of `ones`.
-    virtual void keep_weights() = 0;
+    /// `capacities` has, for each medium, that of the finer level's cells over this one's.
+    virtual void keep_weights(const std::vector<double>& capacities) = 0;
     /// Takes on the finer level's fields. One step without the defect must follow, and then `pose`.
     virtual void adopt(int parity) = 0;
     /// Sets the defect: what makes those fields steady, and the finer level's change.

@@ -51,9 +51,13 @@ struct Layout {
     std::int64_t leaving(int set, int direction, int parity) const {
         return arriving(set, opposite(direction), parity);
     }
-    std::int64_t auxiliary(int which) const {
+    /// Cell 0's slot in a step of this parity.
+    std::int64_t auxiliary(int which, int parity = 0) const {
+        if (parity != 0 && which >= solid_now && which < solid_rate)
+            which += which < solid_next ? solid_value_count : -solid_value_count;
         return margin + auxiliary_array[which] * array_stride;
     }
+    bool has_conductors() const { return has_auxiliary(solid_rate); }
     bool has_auxiliary(int which) const { return auxiliary_array[which] != 0; }
     bool has_set(int set) const {
         return set == 0 ? options.has_flow() : options.model != Model::flow;

@@ -5,7 +5,7 @@
 
 #include "kernels/device/level_jobs.hpp"
 #include "kernels/device/mixing.hpp"
-#include "kernels/device/transfer_jobs.hpp"
+#include "kernels/device/solid_level_jobs.hpp"
 
 namespace lbm {
 
@@ -32,6 +32,8 @@ class Level final : public GridLevel {
         }
         outer_parents_ = coarsening.parents[options_.dimensions - 1];
         coarse_fluid_ = copy_to(executor_, coarsening.fluid);
+        coarse_media_ = copy_to(executor_, coarsening.media);
+        parent_media_ = copy_to(executor_, coarsening.parent_media);
         own_footprint_ = allocate(shared == nullptr ? 2 * footprint_set() : 0);
         below_ =
             shared == nullptr ? own_footprint_.get() : static_cast<Level*>(shared)->inbox_.get();
@@ -58,18 +60,16 @@ class Level final : public GridLevel {
             } else {
                 block_.observe(parity, block_.cells, first, count);
             }
+            const Range touched = footprint_of(piece);
+            if (block_.layout.has_conductors()) restrict_solids(piece, touched, sums);
             if (coarse_fluid_.get() != nullptr)
                 executor_.for_each_run(
                     count, WeighFields<Real>{piece, interpolator(), coarse_fluid_.get()});
-            const Range touched = footprint_of(piece);
-            executor_.for_each_run(
-                static_cast<std::uint32_t>(touched.size()),
-                Restrict<Real>{piece,
-                               {children_[0].get(), children_[1].get(), children_[2].get()},
-                               footprint_,
-                               static_cast<std::uint32_t>(touched.begin),
-                               sums},
-                8);
+            executor_.for_each_run(static_cast<std::uint32_t>(touched.size()),
+                                   Restrict<Real>{piece, children(), footprint_,
+                                                  static_cast<std::uint32_t>(touched.begin), sums,
+                                                  coarse_media_.get()},
+                                   8);
         });
     }
 
@@ -88,17 +88,28 @@ class Level final : public GridLevel {
                 2);
             change_fields(parity, first, count,
                           divide(options_, block_.results.get(), block_.piece));
+            if (!block_.layout.has_conductors()) return;
+            const std::size_t place = block_.temperature_place();
+            const auto& arrays = block_.parameters[parity].auxiliary;
+            executor_.for_each(count,
+                               CorrectSolids<Real>{piece_of(first, count), solid_parents(),
+                                                   below_ + place * footprint_.count(),
+                                                   remembered_ + place * count_,
+                                                   arrays[solid_now + int{solid_warmth}],
+                                                   arrays[solid_now + int{solid_ahead}]},
+                               8);
         });
     }
 
-    void keep_weights() override {
+    void keep_weights(const std::vector<double>& capacities) override {
+        capacities_ = copy_to(executor_, capacities);
         executor_.for_each(count_, Copy<Real>{inbox_.get(), weights_.get()});
     }
 
     /// From rest, a change of the fields leaves their equilibrium.
     void adopt(int parity) override {
         for (std::size_t field = 0; field < set_; field += count_)
-            executor_.for_each_run(count_, Normalise<Real>{weights_.get(), block_.fluid.get(),
+            executor_.for_each_run(count_, Normalise<Real>{weights_.get(), block_.media.get(),
                                                            inbox_.get() + field, means() + field});
         const Layout& layout = block_.layout;
         executor_.clear(block_.values.get(), layout.options.population_sets() *
@@ -109,12 +120,13 @@ class Level final : public GridLevel {
         });
         executor_.for_each_run(
             count_, StashPopulations<Real>{defect_of(block_, parity, defect_), block_.cells}, 4);
+        pose_solids(parity, nullptr, 0);
     }
 
     void pose(int parity, const SourceScales& scales) override {
         FormDefect<Real> job{defect_of(block_, parity, defect_),
                              block_.cells,
-                             block_.fluid.get(),
+                             block_.media.get(),
                              weights_.get(),
                              divide(options_, inbox_.get(), count_),
                              divide(options_, means(), count_)[temperature],
@@ -137,6 +149,7 @@ class Level final : public GridLevel {
                     static_cast<Real>(share * scales.density_per_pascal / constants.flow.density);
         }
         executor_.for_each_run(count_, job, 8);
+        pose_solids(parity, job.rates[temperature], scales.steps);
     }
 
     void conclude(int parity) override {
@@ -147,8 +160,11 @@ class Level final : public GridLevel {
                 const std::size_t own = field * count_ + first;
                 executor_.for_each_run(
                     count,
-                    Conclude<Real>{block_.scratch.get() + field * block_.piece, remembered_ + own,
-                                   block_.fluid.get() + first, inbox_.get() + own, means() + own});
+                    Conclude<Real>{
+                        block_.scratch.get() + field * block_.piece, remembered_ + own,
+                        block_.media.get() + first,
+                        field == block_.temperature_place() ? Media::with(temperature) : Media{},
+                        inbox_.get() + own, means() + own});
             }
         });
     }
@@ -157,7 +173,7 @@ class Level final : public GridLevel {
         const auto fields = static_cast<std::uint32_t>(2 * block_.field_total);
         executor_.for_each((fields + 1) * block_.shares,
                            AddUpWeighted<Real, Executor::interleaved>{
-                               inbox_.get(), weights_.get(), block_.fluid.get(), count_, fields,
+                               inbox_.get(), weights_.get(), block_.media.get(), count_, fields,
                                block_.shares, partials_.get()},
                            static_cast<int>(count_ / block_.shares));
         fold(executor_, partials_.get(), fields + 1, block_.shares, sums_.get());
@@ -168,7 +184,7 @@ class Level final : public GridLevel {
         for (std::size_t k = 0; k < shifts.size(); ++k) {
             if (shifts[k] != 0)
                 executor_.for_each_run(count_,
-                                       Shift<Real>{block_.fluid.get(), static_cast<Real>(shifts[k]),
+                                       Shift<Real>{block_.media.get(), static_cast<Real>(shifts[k]),
                                                    inbox_.get() + k * count_});
         }
     }
@@ -203,9 +219,15 @@ class Level final : public GridLevel {
     Interpolator<Real> interpolator() const {
         return {{parents_[0].get(), parents_[1].get(), parents_[2].get()}, footprint_.size};
     }
+    std::array<const Neighbours<4>*, 3> children() const {
+        return {children_[0].get(), children_[1].get(), children_[2].get()};
+    }
+    SolidParents<Real> solid_parents() const {
+        return {interpolator(), coarse_media_.get(), parent_media_.get()};
+    }
     Piece<Real> piece_of(std::uint32_t first, std::uint32_t count) const {
         return {
-            block_.cells,      first, count, block_.fluid.get(), block_.scratch.get(), block_.piece,
+            block_.cells,      first, count, block_.media.get(), block_.scratch.get(), block_.piece,
             block_.field_total};
     }
 
@@ -217,6 +239,32 @@ class Level final : public GridLevel {
                            outer_parents_[(piece.first + piece.count - 1) / layer].first + 2};
         if (layers.begin < 0 || layers.end > footprint_.size[outer]) return {0, footprint_.count()};
         return {layers.begin * footprint_.pitch(outer), layers.end * footprint_.pitch(outer)};
+    }
+
+    /// The temperature is the piece's last field.
+    void restrict_solids(const Piece<Real>& piece, Range touched, Real* sums) const {
+        const std::size_t place = piece.field_total - 1;
+        executor_.for_each(
+            piece.count,
+            WeighSolids<Real>{piece, solid_parents(), piece.fields + place * piece.pitch,
+                              block_.results.get()},
+            8);
+        executor_.for_each(
+            static_cast<std::uint32_t>(touched.size()),
+            RestrictSolids<Real>{piece, solid_parents(), children(), footprint_,
+                                 static_cast<std::uint32_t>(touched.begin), block_.results.get(),
+                                 sums + place * footprint_.count()},
+            32);
+    }
+
+    void pose_solids(int parity, const Real* rates, double steps) const {
+        if (!block_.layout.has_conductors()) return;
+        executor_.for_each(
+            count_,
+            PoseSolids<Real>{block_.parameters[parity], block_.cells, block_.media.get(),
+                             divide(options_, means(), count_)[temperature], rates, weights_.get(),
+                             capacities_.get(), static_cast<Real>(steps)},
+            4);
     }
 
     /// From the fields in the block's scratch.
@@ -246,12 +294,15 @@ class Level final : public GridLevel {
     Real* defect_;
     Array<Real> inbox_;
     Array<Real> weights_;  ///< how many finer cells each cell stands for
+    Array<double> capacities_;
 
     Cells footprint_;
     std::array<Array<Neighbours<2>>, 3> parents_;
     std::array<Array<Neighbours<4>>, 3> children_;
     std::vector<Neighbours<2>> outer_parents_;  ///< on the host
     Array<std::uint8_t> coarse_fluid_;
+    Array<Medium> coarse_media_;
+    Array<Medium> parent_media_;
     Array<Real> own_footprint_;
     Real* below_ = nullptr;
 

@@ -63,15 +63,15 @@ struct ChangeFields {
 template <class Real>
 struct Normalise {
     const Real* weights;
-    const std::uint8_t* fluid;
+    const Medium* media;
     Real* earlier;
     Real* later;
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
-        for_lanes<Lanes>(count, [w = weights + item, counts = fluid + item, rate = earlier + item,
+        for_lanes<Lanes>(count, [w = weights + item, own = media + item, rate = earlier + item,
                                  mean = later + item](int i) {
-            const bool known = counts[i] != 0 && w[i] > 0;
+            const bool known = own[i] != no_medium && w[i] > 0;
             const Real factor = (known ? 1 : 0) / (known ? w[i] : 1);
             rate[i] = factor * (mean[i] - rate[i]) / 2;
             mean[i] *= factor;
@@ -131,7 +131,7 @@ template <class Real>
 struct FormDefect {
     Defect<Real> defect;
     Cells cells;
-    const std::uint8_t* fluid;
+    const Medium* media;
     const Real* weights;
     FieldPointers<Real> rates;
     const Real* temperatures;
@@ -163,10 +163,10 @@ struct FormDefect {
                 }
                 for_lanes<Lanes>(length, [source, f = defect.populations[k] + row,
                                           kept = defect.values + k * defect.pitch + row,
-                                          w = weights + here, counts = fluid + here](int i) {
+                                          w = weights + here, own = media + here](int i) {
                     const Real start = kept[i];
                     const Real missing = (start - f[i]) + w[i] * source[i];
-                    kept[i] = counts[i] != 0 ? missing : 0;
+                    kept[i] = own[i] == fluid_medium ? missing : 0;
                     f[i] = start;
                 });
             }
@@ -179,31 +179,33 @@ template <class Real>
 struct Conclude {
     const Real* now;
     const Real* remembered;
-    const std::uint8_t* fluid;
+    const Medium* media;
+    Media counted;
     Real* rates;  ///< become the corrections
     Real* fields;
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
-        for_lanes<Lanes>(count, [a = now + item, b = remembered + item, counts = fluid + item,
-                                 change = rates + item, mean = fields + item](int i) {
-            const Real found = ((a[i] + b[i]) / 2 - mean[i]) - change[i];
-            change[i] = counts[i] != 0 ? found : 0;
-            mean[i] += change[i];
-        });
+        for_lanes<Lanes>(
+            count, [a = now + item, b = remembered + item, own = media + item, counted = counted,
+                    change = rates + item, mean = fields + item](int i) {
+                const Real found = ((a[i] + b[i]) / 2 - mean[i]) - change[i];
+                change[i] = counted.holds(own[i]) ? found : 0;
+                mean[i] += change[i];
+            });
     }
 };
 
 template <class Real>
 struct Shift {
-    const std::uint8_t* fluid;
+    const Medium* media;
     Real amount;
     Real* values;
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
-        for_lanes<Lanes>(count, [counts = fluid + item, by = amount, own = values + item](int i) {
-            own[i] += counts[i] != 0 ? by : 0;
+        for_lanes<Lanes>(count, [medium = media + item, by = amount, own = values + item](int i) {
+            own[i] += medium[i] == fluid_medium ? by : 0;
         });
     }
 };
@@ -213,7 +215,7 @@ template <class Real, bool Interleaved>
 struct AddUpWeighted {
     const Real* values;
     const Real* weights;
-    const std::uint8_t* fluid;
+    const Medium* media;
     std::uint32_t length;
     std::uint32_t fields;
     std::uint32_t shares;
@@ -225,7 +227,8 @@ struct AddUpWeighted {
         double sum = 0;
         for (std::size_t k = share.begin; k < share.end; k += share.step())
             sum += static_cast<double>(weights[k]) *
-                   (field < fields ? values[field * length + k] : static_cast<Real>(fluid[k]));
+                   (field < fields ? values[field * length + k]
+                                   : static_cast<Real>(media[k] == fluid_medium));
         partials[item] = sum;
     }
 };

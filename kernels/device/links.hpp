@@ -33,6 +33,7 @@ enum class Use : std::uint8_t {
     start,           ///< product = sum
     start_positive,  ///< product = max(sum, 0)
     start_share,     ///< product = sum, limited to 0..1
+    add_gaps,        ///< total += the sum of the later terms, with each source less the first
     multiply,        ///< product *= sum
     divide,          ///< product /= sum
     add_product,     ///< total += product * sum
@@ -79,6 +80,17 @@ LBM_INLINE Real sum_of(const Rule<Real>& rule, const Real* here, const LinkConte
     return sum;
 }
 
+/// Where the sources are nearly equal, this keeps the digits that a plain sum would lose.
+template <class Real>
+LBM_INLINE Real gaps_of(const Rule<Real>& rule, const Real* here,
+                        const LinkContext<Real>& context) {
+    const Real first = here[rule.first.source[context.parity]];
+    Real sum = 0;
+    for (std::uint32_t k = rule.more_begin; k < rule.more_end; ++k)
+        sum += context.terms[k].weight * (here[context.terms[k].source[context.parity]] - first);
+    return sum;
+}
+
 template <class Real>
 LBM_INLINE void apply_link(const Link& link, const LinkContext<Real>& context) {
     Real* here = context.values + link.cell;
@@ -92,6 +104,10 @@ LBM_INLINE void apply_link(const Link& link, const LinkContext<Real>& context) {
     for (;; ++rule) {
         // Most products start at zero, as fluid seldom enters by an outlet.
         if (rule->use >= Use::multiply && product == 0) continue;
+        if (rule->use == Use::add_gaps) {
+            total += gaps_of(*rule, here, context);
+            continue;
+        }
         const Real sum = sum_of(*rule, here, context);
         if (rule->use <= Use::store) {
             here[rule->target[context.parity]] = total + sum;

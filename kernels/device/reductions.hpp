@@ -4,6 +4,7 @@
 
 #include "kernels/device/extremes.hpp"
 #include "kernels/device/lanes.hpp"
+#include "kernels/device/media.hpp"
 
 namespace lbm {
 
@@ -82,7 +83,9 @@ template <class Real, bool Interleaved>
 struct FindExtremes {
     const Real* values;
     std::size_t pitch;  ///< from an array to the next
-    const std::uint8_t* fluid;
+    const Medium* media;
+    Media counted;
+    std::uint32_t temperatures;  ///< this array counts in all that conducts
     std::uint32_t first;
     std::uint32_t count;
     std::uint32_t shares;
@@ -95,8 +98,9 @@ struct FindExtremes {
         const Share<Interleaved> share(item % shares, shares, count);
         const std::size_t array = item / shares;
         Extremes found = first == 0 ? Extremes{} : partials[item];
-        widen(found, values + array * pitch, share);
-        if (remembered != nullptr) compare(found, array, share);
+        const Media own = array == temperatures ? Media::with(temperature) : counted;
+        widen(found, values + array * pitch, own, share);
+        if (remembered != nullptr) compare(found, array, own, share);
         partials[item] = found;
     }
 
@@ -107,44 +111,45 @@ struct FindExtremes {
         return std::fabs(value) < endless ? value : endless;
     }
 
-    LBM_INLINE void widen(Extremes& found, const Real* now, const Share<Interleaved>& share) const {
-        const std::uint8_t* counts = fluid + first;
+    LBM_INLINE void widen(Extremes& found, const Real* now, Media own,
+                          const Share<Interleaved>& share) const {
+        const Medium* medium = media + first;
         const std::size_t step = share.step();
         Real low = endless;
         Real high = -endless;
         LBM_OPENMP(omp simd reduction(min : low) reduction(max : high))
         for (std::size_t k = share.begin; k < share.end; k += step) {
             const Real value = height(now[k]);
-            const Real from_above = counts[k] != 0 ? value : endless;
-            const Real from_below = counts[k] != 0 ? value : -endless;
+            const Real from_above = own.holds(medium[k]) ? value : endless;
+            const Real from_below = own.holds(medium[k]) ? value : -endless;
             low = from_above < low ? from_above : low;
             high = from_below > high ? from_below : high;
         }
         const auto cell_with = [&](Real value) {
             std::size_t k = share.begin;
-            while (height(now[k]) != value || counts[k] == 0) k += step;
+            while (height(now[k]) != value || !own.holds(medium[k])) k += step;
             return first + static_cast<std::uint32_t>(k);
         };
         if (low < found.low) found += {low, found.high, 0, cell_with(low), found.high_cell};
         if (high > found.high) found += {found.low, high, 0, found.low_cell, cell_with(high)};
     }
 
-    LBM_INLINE void compare(Extremes& found, std::size_t array,
+    LBM_INLINE void compare(Extremes& found, std::size_t array, Media own,
                             const Share<Interleaved>& share) const {
-        const std::uint8_t* counts = fluid + first;
+        const Medium* medium = media + first;
         const Real* now = values + array * pitch;
         Real* before = remembered + array * cells + first;
         const std::size_t step = share.step();
         if (changes != nullptr) {
             Real* change = changes + array * cells + first;
             for (std::size_t k = share.begin; k < share.end; k += step)
-                change[k] = counts[k] != 0 ? now[k] - before[k] : 0;
+                change[k] = own.holds(medium[k]) ? now[k] - before[k] : 0;
         }
         Real largest = 0;
         LBM_OPENMP(omp simd reduction(max : largest))
         for (std::size_t k = share.begin; k < share.end; k += step) {
             const Real size = std::fabs(now[k] - before[k]);
-            const Real change = counts[k] != 0 ? size : 0;
+            const Real change = own.holds(medium[k]) ? size : 0;
             largest = change > largest ? change : largest;
             before[k] = now[k];
         }

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "kernels/device/formula.hpp"
+#include "kernels/device/media.hpp"
 #include "kernels/device/real_array.hpp"
 
 namespace lbm {
@@ -17,7 +18,7 @@ struct Knots {
 
 /// Fields from another grid.
 struct Transfer {
-    const RealArray* values = nullptr;           ///< NaN in solid cells
+    const RealArray* values = nullptr;           ///< NaN where a field has no value
     std::array<std::vector<Knots>, 3> knots;     ///< for the block's nodes and the two beyond
     std::array<int, field_count> place_in_cell;  ///< -1 for a field that it leaves alone
     bool adds = false;                           ///< to the field, instead of taking its place
@@ -41,7 +42,7 @@ struct ScalarLag {
 /// Each field is its formula, then what the transfers make of it, and then its shift.
 struct Start {
     std::array<CellFormula, field_count> fields;
-    std::vector<std::uint8_t> fluid;  ///< for the block and one more cell all round
+    std::vector<Medium> media;  ///< for the block and one more cell all round
     std::vector<Transfer> transfers;
     std::array<double, field_count> shift{};
     std::optional<LaplaceJump> laplace;

@@ -11,7 +11,7 @@ template <class Real>
 struct Slab {
     Cells cells;
     std::uint32_t first;
-    const std::uint8_t* fluid;   ///< for all the cells
+    const Medium* media;         ///< for all the cells
     FieldPointers<Real> fields;  ///< for the items
 };
 
@@ -24,13 +24,13 @@ struct TransferFields {
     bool adds;
 
     LBM_INLINE void operator()(std::uint32_t item) const {
-        if (slab.fluid[slab.first + item] == 0) return;
+        const Medium medium = slab.media[slab.first + item];
         const Cells::Position at = slab.cells.position(slab.first + item);
         const Knots& x = knots[0][at[0]];
         const Knots& y = knots[1][at[1]];
         const Knots& z = knots[2][at[2]];
         for (int field = 0; field < field_count; ++field) {
-            if (place_in_cell[field] < 0) continue;
+            if (place_in_cell[field] < 0 || !Media::with(field).holds(medium)) continue;
             const Real* source = values + place_in_cell[field];
             double value = cubic(source, x, y, z);
             if (std::isnan(value)) value = linear_in_fluid(source, x, y, z);
@@ -85,7 +85,7 @@ struct AddLaplaceJump {
     LaplaceJump jump;
 
     LBM_INLINE void operator()(std::uint32_t item) const {
-        if (slab.fluid[slab.first + item] == 0) return;
+        if (slab.media[slab.first + item] != fluid_medium) return;
         const double phi = slab.fields[phase][item];
         const double enclosed = jump.ambient_phase - phi * phi * (3 - 2 * phi);
         if (std::fabs(enclosed) < 1e-14) return;
@@ -156,9 +156,14 @@ struct StartCells {
     LBM_INLINE void operator()(std::uint32_t item) const {
         const Cells::Position at = cells.position(first + item);
         const std::uint32_t index = slab.cells.index(at);
-        if (slab.fluid[index] == 0) return;
-        const FieldState<Lattice, Real> state = state_at(index);
         const ScalarCell<Real> cell{cells.flat(at)};
+        if (slab.media[index] >= first_conductor) {
+            const Real warmth = slab.fields[temperature][index - slab.first];
+            cell.store(parameters.auxiliary[solid_now + int{solid_warmth}], warmth);
+            cell.store(parameters.auxiliary[solid_now + int{solid_ahead}], warmth);
+        }
+        if (slab.media[index] != fluid_medium) return;
+        const FieldState<Lattice, Real> state = state_at(index);
         const Model model = parameters.options.model;
         if (model == Model::two_phase) return start_phases(cell, parameters, state);
         if (model != Model::heat) start_fluid(cell, parameters, state);
@@ -174,8 +179,8 @@ struct StartCells {
         const std::uint32_t here = index - slab.first;
         unroll<Lattice::dimensions>([&]<int A>() {
             const std::uint32_t pitch = slab.cells.pitch(A);
-            const std::uint32_t back = slab.fluid[index - pitch] != 0 ? pitch : 0;
-            const std::uint32_t forth = slab.fluid[index + pitch] != 0 ? pitch : 0;
+            const std::uint32_t back = slab.media[index - pitch] == fluid_medium ? pitch : 0;
+            const std::uint32_t forth = slab.media[index + pitch] == fluid_medium ? pitch : 0;
             const Real per_distance = back == forth ? Real(0.5) : Real(1);
             unroll<field_count>([&]<int F>() {
                 const Real* field = slab.fields[F];
@@ -209,11 +214,11 @@ struct DisturbCells {
     Parameters<Real> parameters;
     Cells cells;
     std::uint32_t first;
-    const std::uint8_t* fluid;
+    const Medium* media;
     FieldPointers<Real> amounts;
 
     LBM_INLINE void operator()(std::uint32_t item) const {
-        if (fluid[first + item] == 0) return;
+        if (media[first + item] != fluid_medium) return;
         const ScalarCell<Real> cell{cells.flat(cells.position(first + item))};
         Vector<Lattice, Real> momentum;
         unroll<Lattice::dimensions>(
@@ -233,7 +238,7 @@ class Starter {
           executor_(block.executor),
           start_(start),
           outer_(block.layout.options.dimensions - 1),
-          fluid_(copy_to(executor_, start.fluid)),
+          media_(copy_to(executor_, start.media)),
           interface_(copy_to(executor_, start.interface)) {
         Index3 begin{};
         Index3 end = block.layout.size;
@@ -269,7 +274,7 @@ class Starter {
         const Cells& cells = block_.cells;
         for (std::uint32_t layer = 0; layer < cells.size[outer_]; layer += thickness_) {
             const std::uint32_t layers = std::min(thickness_, cells.size[outer_] - layer);
-            const Slab<Real> slab{grown_, layer * grown_.pitch(outer_), fluid_.get(), fields_};
+            const Slab<Real> slab{grown_, layer * grown_.pitch(outer_), media_.get(), fields_};
             write_fields(slab, (layers + 2) * grown_.pitch(outer_));
             with_lattice(outer_ + 1, [&]<class Lattice>(Lattice) {
                 executor_.for_each(layers * cells.pitch(outer_),
@@ -292,7 +297,7 @@ class Starter {
             if (fields_[field] == nullptr) continue;
             Fill<Real> fill = formulas_[field]->job(block_.time.get());
             fill.cells = grown_;
-            fill.fluid = slab.fluid;
+            fill.media = slab.media;
             fill.first = slab.first;
             fill.narrow = fields_[field];
             fill.fault = block_.fault.get();
@@ -328,7 +333,7 @@ class Starter {
     int outer_;  ///< the last axis
     Cells grown_;
     std::uint32_t thickness_ = 1;
-    ArrayOn<Executor, std::uint8_t> fluid_;
+    ArrayOn<Executor, Medium> media_;
     ArrayOn<Executor, Instruction> interface_;
     ArrayOn<Executor, Real> buffer_;
     FieldPointers<Real> fields_{};

@@ -81,7 +81,7 @@ struct Piece {
     Cells cells;
     std::uint32_t first;
     std::uint32_t count;
-    const std::uint8_t* fluid;  ///< for the block
+    const Medium* media;  ///< for the block
     Real* fields;
     std::size_t pitch;
     int field_total;
@@ -103,10 +103,10 @@ struct WeighFields {
                 for (int field = 0; field < piece.field_total; ++field) {
                     for_lanes<Lanes>(length,
                                      [values = piece.fields + field * piece.pitch + item + done,
-                                      counts = piece.fluid + piece.first + item + done,
+                                      own = piece.media + piece.first + item + done,
                                       by = factors.data()](int i) {
                                          const Real weighed = values[i] * by[i];
-                                         values[i] = counts[i] != 0 ? weighed : 0;
+                                         values[i] = own[i] == fluid_medium ? weighed : 0;
                                      });
                 }
             });
@@ -121,19 +121,23 @@ struct Restrict {
     Cells footprint;  ///< counted from zero
     std::uint32_t first;
     Real* sums;
+    const Medium* coarse_media;  ///< null without conductors, whose sums are left to another job
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
         footprint.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
+            const std::size_t here = first + item + done;
             for (int field = 0; field < piece.field_total; ++field)
                 add_run<Lanes>(field, at, length,
-                               sums + std::size_t{footprint.count()} * field + first + item + done);
+                               sums + std::size_t{footprint.count()} * field + here,
+                               coarse_media != nullptr ? coarse_media + here : nullptr);
         });
     }
 
   private:
     template <int Lanes>
-    LBM_INLINE void add_run(int field, const Cells::Position& at, int count, Real* target) const {
+    LBM_INLINE void add_run(int field, const Cells::Position& at, int count, Real* target,
+                            const Medium* media) const {
         const Cells::Position& size = piece.cells.size;
         const Neighbours<4>* x = children[0] + at[0];
         const Neighbours<4>& y = children[1][at[1]];
@@ -153,6 +157,7 @@ struct Restrict {
             }
         }
         for (int i = 0; i < count; ++i) {
+            if (media != nullptr && media[i] != fluid_medium) continue;
             const Real* near = &line[x[i].first - x[0].first];
             const auto& w = x[i].weights;
             target[i] += (w[0] * near[0] + w[1] * near[1]) + (w[2] * near[2] + w[3] * near[3]);
@@ -187,9 +192,9 @@ struct FindChanges {
                                               now = piece.fields + field * piece.pitch + here,
                                               before = remembered + field * piece.cells.count() +
                                                        piece.first + here,
-                                              counts = piece.fluid + piece.first + here](int i) {
+                                              own = piece.media + piece.first + here](int i) {
                         const Real sum = change[i] * by[i] + (before[i] - now[i]) / 2;
-                        change[i] = counts[i] != 0 ? sum : 0;
+                        change[i] = own[i] == fluid_medium ? sum : 0;
                     });
                 }
             });

@@ -71,6 +71,7 @@ auto with_pass(const Options& options, Pass pass, Visitor visit) {
     return with_lattice(options.dimensions, [&]<class Lattice>(Lattice) {
         if (pass == Pass::flips) return visit(FlipFilter<Lattice>{});
         if (pass == Pass::sound) return visit(SoundFilter<Lattice>{});
+        if (pass == Pass::solid) return visit(SolidUpdate<Lattice>{});
         if constexpr (Lattice::dimensions > 1) {
             if (options.model == Model::two_phase) {
                 return with_two_phase_pass<Lattice>(options, pass, visit);

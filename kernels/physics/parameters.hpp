@@ -12,15 +12,18 @@ enum class Scheme : std::uint8_t { consistent, liang };
 enum class Precision : std::uint8_t { double_, single };
 
 /// The sweeps of a time step. Only two-phase flow has `phase` and `normal`, and only a few steps
-/// start with the filters `flips` and `sound`.
-enum class Pass : std::uint8_t { update, phase, normal, flips, sound };
-inline constexpr int pass_count = 5;
+/// start with the filters `flips` and `sound`. Where bodies conduct, `solid` follows the update.
+enum class Pass : std::uint8_t { update, phase, normal, flips, sound, solid };
+inline constexpr int pass_count = 6;
 
 /// The steps that the flip filter takes over each axis.
 inline constexpr int flip_samples = 4;
 
 /// The macroscopic fields. Pressure and temperature are deviations from their origins.
 enum Field : std::uint8_t { ux, uy, uz, pressure, temperature, phase, field_count };
+
+/// What a cell of a conducting body holds, all in K. See models/solid.hpp.
+enum SolidValue : std::uint8_t { solid_warmth, solid_ahead, solid_inflow, solid_value_count };
 
 /// Per-cell arrays beside the populations. A case allocates only those it needs.
 enum Auxiliary : std::uint8_t {
@@ -32,6 +35,11 @@ enum Auxiliary : std::uint8_t {
     phase_flux_x = normal_x + 3,  ///< phi u of the step before
     flip_sum = phase_flux_x + 3,
     mean_density,
+    solid_now,  ///< these two runs of `SolidValue`s swap places from step to step
+    solid_next = solid_now + int{solid_value_count},
+    solid_rate = solid_next + int{solid_value_count},  ///< diffusivity, in cells^2 a step
+    solid_heating,                                     ///< K per step
+    solid_loss,                                        ///< what a cell has just given to the fluid
     auxiliary_count
 };
 
@@ -111,6 +119,7 @@ struct Constants {
     FlowConstants<Real> flow;
     HeatConstants<Real> heat;
     PhaseConstants<Real> phase;
+    Real least_solid_lag;
 };
 
 /// What one pass of a filter is told.

@@ -70,6 +70,25 @@ LBM_INLINE Value larger(const Value& a, const Value& b) {
 }
 
 template <class Value>
+LBM_INLINE bool any_positive(const Value& x) {
+    if constexpr (std::is_floating_point_v<Value>) {
+        return x > 0;
+    } else {
+        return x.has_positive();
+    }
+}
+
+/// The value that is not taken may be NaN.
+template <class Value>
+LBM_INLINE Value if_positive(const Value& test, const Value& then, const Value& otherwise) {
+    if constexpr (std::is_floating_point_v<Value>) {
+        return test > 0 ? then : otherwise;
+    } else {
+        return blend(test, then, otherwise);
+    }
+}
+
+template <class Value>
 LBM_INLINE Value clamp_to_unit(const Value& x) {
     if constexpr (std::is_floating_point_v<Value>) {
         return std::fmin(std::fmax(x, Value(0)), Value(1));

@@ -27,6 +27,8 @@ std::vector<Point> places_for(const Formula& input, const Case& setup, const Sam
     std::vector<Point> places = surface < 0 ? samples.volume : std::vector<Point>{};
     if (surface >= 0) {
         for (const SurfaceSample& sample : samples.surfaces[surface]) places.push_back(sample.at);
+        for (const SurfaceSample& sample : samples.covered[surface]) places.push_back(sample.at);
+        if (setup.surfaces[surface].conducts()) places = samples.within[surface];
     }
     const bool is_whole =
         surface < 0 || (surface < first_body && setup.parts_of(surface).size() == 1);
@@ -73,6 +75,9 @@ Spread temperature_bounds(const Case& setup, const Samples& samples) {
             allow(surface.backflow_temperature, index);
         }
         push(surface.heat_flux, index);
+        if (!surface.conducts()) continue;
+        allow(surface.initial_temperature, index);
+        push(surface.source, index);
     }
     return bounds;
 }

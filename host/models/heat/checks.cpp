@@ -22,16 +22,22 @@ void check_steady_heat(const Problem& problem, Objections& objections) {
         net += density.mean() * extent;
         gross += density.largest() * extent;
     };
+    const auto at_end = [&](const Formula& input) {
+        return input.substituted(
+            [&](int k) { return k == time_variable ? end : Formula::variable(k); });
+    };
     const auto source = [&](const Point& p, double) { return setup.heat.source.at(p, end); };
-    add(samples.in_volume(false, source),
-        static_cast<double>(setup.grid.count()) * setup.grid.cell_volume());
+    add(samples.in_volume(false, source), samples.fluid_volume);
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
         const Surface& surface = setup.surfaces[index];
-        if (surface.is_isothermal() || samples.on(index, surface.coefficient).largest() > 0) return;
+        if (surface.is_isothermal() || samples.on_heated(index, surface.coefficient).largest() > 0)
+            return;
         const auto flux = [&](const SurfaceSample& s, double) {
             return surface.heat_flux.at(s.at, end);
         };
         add(samples.on(index, flux), samples.areas[index]);
+        add(samples.on_covered(index, at_end(surface.heat_flux)), samples.covered_areas[index]);
+        add(samples.in_body(index, at_end(surface.source)), samples.volumes[index]);
     }
     if (std::fabs(net) <= (setup.has_bodies() ? 5e-2 : 1e-3) * gross) return;
     objections.refuse(
@@ -88,7 +94,7 @@ void HeatModel::check_surface(const Problem& problem, int index, Objections& obj
         objections.refuse(surface.key(),
                           R"(fluid enters here at no stated temperature. Add "temperature")");
     }
-    if (problem.samples.on(index, surface.coefficient).low < 0) {
+    if (problem.samples.on_heated(index, surface.coefficient).low < 0) {
         objections.refuse(surface.key() + ".convection.coefficient",
                           "is negative. Give zero or more");
     }

@@ -1,12 +1,13 @@
 // The temperatures to expect, and the flow that their buoyancy drives.
 #include "host/models/heat/heat.hpp"
+#include "host/models/heat/solids.hpp"
 #include "host/models/settling.hpp"
 
 namespace lbm {
 namespace {
 
 bool passes_heat(const Surface& surface) {
-    return surface.thermal != Thermal::flux || !surface.heat_flux.is_zero();
+    return surface.thermal != Thermal::flux || !surface.heat_flux.is_zero() || surface.conducts();
 }
 
 /// The size along gravity of a box with these sides, in m.
@@ -29,7 +30,8 @@ Spread given_temperatures(const Case& setup, const Samples& samples, Spread init
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
         const Surface& surface = setup.surfaces[index];
         if (surface.is_isothermal() || surface.thermal == Thermal::convection)
-            widen(samples.on(index, surface.temperature));
+            widen(samples.on_heated(index, surface.temperature));
+        widen(samples.in_body(index, surface.initial_temperature));
     }
     return initial;
 }
@@ -158,8 +160,10 @@ void HeatModel::estimate_scales(Problem& problem) const {
     scales.reference_temperature = std::isnan(reference) ? initial.mean() : reference;
     const double given_span = given_temperatures(setup, samples, initial).width();
     const double flux = largest_heat_flux(setup, samples, scales.length);
-    const double conducted_span = flux * scales.length / material.conductivity;
+    const SolidHeating solids = solid_heating_of(problem);
+    const double conducted_span = flux * scales.length / material.conductivity + solids.of_fluid;
     scales.heating_rate =
+        solids.rate +
         8 * flux / (material.heat_capacity() * std::min(setup.grid.dx, scales.length));
     scales.temperature_bounds = temperature_bounds(setup, samples);
     scales.boussinesq = true;
@@ -168,6 +172,7 @@ void HeatModel::estimate_scales(Problem& problem) const {
     } else {
         scales.temperature_span = given_span + conducted_span;
     }
+    scales.temperature_span += solids.within;
     scales.settling_time = std::max(scales.settling_time, thermal_settling_time(problem));
 }
 

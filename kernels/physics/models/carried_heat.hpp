@@ -77,7 +77,7 @@ struct CarriedObserver {
         const auto state = carried_state<Lattice>(cell, parameters);
         auto seen =
             observe_fluid<Lattice>(state.fluid.drift, state.fluid.excess, parameters.constants);
-        seen[temperature] = state.heat.temperature;
+        seen[temperature] = temperature_in(cell, parameters, state.heat.temperature);
         return seen;
     }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/physics/models/flow.hpp"
+#include "kernels/physics/models/solid.hpp"
 
 namespace lbm {
 
@@ -94,7 +95,7 @@ struct HeatObserver {
             const auto fluid = fluid_state<Lattice, true>(cell, parameters, impulse);
             seen = observe_fluid<Lattice>(fluid.drift, fluid.excess, parameters.constants);
         }
-        seen[temperature] = heat.temperature;
+        seen[temperature] = temperature_in(cell, parameters, heat.temperature);
         return seen;
     }
 };
