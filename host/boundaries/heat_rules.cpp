@@ -191,7 +191,9 @@ Expression Rules::through_inlet(const WallLink& link, int inlet, const LinearFor
     Expression rule = fixed;
     const auto mix_in = [&](Value kind, double sign, auto other) {
         const LinearForm share =
-            convected_share(kind, link, inlet, sign, setup_.material.diffusivity());
+            sign > 0 && plan_.only_brings_heat(inlet)
+                ? LinearForm::of(1.0)
+                : convected_share(kind, link, inlet, sign, setup_.material.diffusivity());
         if (share.is_constant() && share.constant == 0) return;
         Expression change = other();
         change.add(fixed, -1);

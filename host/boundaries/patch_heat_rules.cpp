@@ -17,6 +17,7 @@ double Rules::held_share(const Index3& cell, const Piece& piece) const {
     const Surface& part = setup_.surfaces[piece.surface];
     if (!part.is_isothermal() || part.is_outlet() || !is_mixed(part.face, cell)) return 0;
     if (!part.is_open()) return piece.area;
+    if (plan_.only_brings_heat(piece.surface)) return 0;
     const double peclet = plan_.scales.inward_speeds[piece.surface].largest() * setup_.grid.dx /
                           setup_.material.diffusivity();
     return piece.area * std::min(1.0, 2 / peclet);

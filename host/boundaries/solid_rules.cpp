@@ -178,13 +178,18 @@ void SolidRules::add_heat(const WallLink& link, Expression& rule) const {
     add_conducted(kept_back, link, rule);
 }
 
-/// Nothing where the other finds a boundary between the two.
-std::optional<SolidGain> SolidRules::from_conductor(const Index3& cell, const RimLink& link) const {
+double SolidRules::contact_conductance(const Index3& cell, const RimLink& link) const {
     const Index3 other = cell - link.e;
     const RimLink& back = rims.at(other).link(Direction{} - link.e);
-    if (back.partner != body_of(cell)) return std::nullopt;
-    const double conductance = 1 / (resistance_of(cell, link) + resistance_of(other, back) +
-                                    link.gap / plan_.kelvin_per_flux());
+    if (link.partner != body_of(other) || back.partner != body_of(cell)) return 0;
+    return 1 / (resistance_of(cell, link) + resistance_of(other, back) +
+                link.gap / plan_.kelvin_per_flux());
+}
+
+SolidGain SolidRules::from_conductor(const Index3& cell, const RimLink& link) const {
+    const Index3 other = cell - link.e;
+    const RimLink& back = rims.at(other).link(Direction{} - link.e);
+    const double conductance = contact_conductance(cell, link);
     SolidGain gain{link.partner};
     const auto add_side = [&](const Index3& node, const RimLink& own, double factor) {
         gain.conducted.add(solid_site(solid_ahead, node), factor);
@@ -227,6 +232,7 @@ SolidGain SolidRules::from_tile(const Index3& cell, const Piece& tile) const {
                    {&part.temperature, tile.centroid},
                    {&part.heat_flux, tile.centroid, tile.area * per_flux}};
     if (part.thermal == Thermal::flux) return gain;
+    gain.area = tile.area;
     const double film =
         part.is_isothermal() ? 0 : 1 / (per_flux * part.coefficient.at(tile.centroid));
     gain.conductance = tile.area / (0.5 / plan_.solid_conductivity(body_of(cell)) + film);
@@ -237,11 +243,8 @@ std::vector<SolidGain> SolidRules::gains(const RimCell& rim) const {
     std::vector<SolidGain> all;
     for (const RimLink& link : rim.links) {
         if (link.partner < 0) continue;
-        if (!setup_.surfaces[link.partner].conducts()) {
-            all.push_back(from_boundary(rim.cell, link));
-        } else if (std::optional<SolidGain> gain = from_conductor(rim.cell, link)) {
-            all.push_back(std::move(*gain));
-        }
+        all.push_back(setup_.surfaces[link.partner].conducts() ? from_conductor(rim.cell, link)
+                                                               : from_boundary(rim.cell, link));
     }
     for (const Piece& tile : rim.tiles) all.push_back(from_tile(rim.cell, tile));
     return all;

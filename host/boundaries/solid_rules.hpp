@@ -16,6 +16,7 @@ struct SolidGain {
     double conductance = 0;
     GivenValue temperature{};
     GivenValue flux{};
+    double area = 1;  ///< of the cells' faces that it comes through
 };
 
 class SolidRules {
@@ -31,6 +32,8 @@ class SolidRules {
 
     SolidBalance balance(const RimCell& rim) const;
     std::vector<SolidGain> gains(const RimCell& rim) const;
+    /// Between two conductors. Zero where one of them finds a boundary in the way.
+    double contact_conductance(const Index3& cell, const RimLink& link) const;
     /// The conductor whose heat enters the fluid by this link, or -1. It may be a wall's link.
     int feeder(const WallLink& link) const;
     /// Adds that heat to the link's rule.
@@ -49,7 +52,7 @@ class SolidRules {
     double area_of(const Index3& cell, const Direction& e) const;
     double resistance_of(const Index3& cell, const RimLink& link) const;
     Feed from_fluid(const Index3& cell, const RimLink& link) const;
-    std::optional<SolidGain> from_conductor(const Index3& cell, const RimLink& link) const;
+    SolidGain from_conductor(const Index3& cell, const RimLink& link) const;
     SolidGain from_boundary(const Index3& cell, const RimLink& link) const;
     SolidGain from_tile(const Index3& cell, const Piece& tile) const;
     LinearForm form_of(const GivenValue& given) const;

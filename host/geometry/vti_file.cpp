@@ -111,6 +111,15 @@ class VtiFile final : public VoxelFile {
         require(messages->GetOutput().find("ERROR") == std::string::npos);
     }
 
+    /// VTK follows a null pointer if an array holds other elements than its keys.
+    void require_sound_array(vtkXMLDataElement* element) const {
+        if (!std::string_view(element->GetName()).ends_with("Array")) return;
+        require(says(element, "format", "ascii") || says(element, "format", "binary") ||
+                says(element, "format", "appended"));
+        for (int k = 0; k < element->GetNumberOfNestedElements(); ++k)
+            require(std::string_view(element->GetNestedElement(k)->GetName()) == "InformationKey");
+    }
+
     /// VTK trusts a compressed array's count and size of blocks: it divides by the one, and fills
     /// memory for the other.
     void require_sound_headers(double file_size) const {
@@ -119,7 +128,6 @@ class VtiFile final : public VoxelFile {
         parser->SetStream(&in);
         watch([&] { require(parser->Parse() != 0); });
         vtkXMLDataElement* root = parser->GetRootElement();
-        if (root->GetAttribute("compressor") == nullptr) return;
         const StoredNumber word{StoredNumber::whole, says(root, "header_type", "UInt64") ? 8 : 4,
                                 says(root, "byte_order", "BigEndian")};
         const bool is_raw =
@@ -129,6 +137,8 @@ class VtiFile final : public VoxelFile {
             elements.pop_back();
             for (int k = 0; k < array->GetNumberOfNestedElements(); ++k)
                 elements.push_back(array->GetNestedElement(k));
+            require_sound_array(array);
+            if (root->GetAttribute("compressor") == nullptr) continue;
             long long offset = 0;
             const bool is_appended = array->GetAttribute("offset") != nullptr;
             if (!is_appended && !says(array, "format", "binary")) continue;

@@ -29,6 +29,7 @@ void sample_covered_face(const Case& setup, const Bodies& bodies, int face, Samp
                                               static_cast<double>(lattice.end[axis]);
         p[face / 2] = grid.face_position(face);
         if (bodies.medium_of(bodies.holder(p)) < first_conductor) return;
+        samples.is_touched[face] = true;
         const int part = setup.part_at(face, p);
         if (setup.surfaces[part].type != FaceType::wall) return;
         samples.covered[part].push_back({p, 1.0 * inward(face)});
@@ -67,7 +68,8 @@ void sample_conductors(const Case& setup, const Bodies& bodies, Samples& samples
         }
     });
     for (int face = 0; face < setup.faces(); ++face) {
-        if (setup.has_on(face, FaceType::wall)) sample_covered_face(setup, bodies, face, samples);
+        if (setup.has_on(face, FaceType::wall) || setup.has_on(face, FaceType::inlet))
+            sample_covered_face(setup, bodies, face, samples);
     }
     for (auto& points : samples.covered) thin_out(points);
     for (auto& points : samples.within) thin_out(points);

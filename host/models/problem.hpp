@@ -79,6 +79,13 @@ struct Problem {
     double kelvin_per_flux() const { return dt / (setup.material.heat_capacity() * setup.grid.dx); }
     Formula heating;  ///< by sources and losses, of a cell at the temperature origin, in K per step
 
+    /// Whether an inlet lets no heat be conducted back out. Beside a warm solid, a fixed
+    /// temperature would draw more of it on every finer grid.
+    bool only_brings_heat(int part) const {
+        const Surface& own = setup.surfaces[part];
+        return own.type == FaceType::inlet && samples.is_touched[own.face] &&
+               scales.inward_speeds[part].low >= 0;
+    }
     /// Whether the solids take the heat capacities that settle fastest. Without an anchor, the
     /// true ones decide where the temperature ends.
     bool picks_capacities() const { return only_steady() && setup.anchors(temperature); }

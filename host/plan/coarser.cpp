@@ -29,4 +29,28 @@ std::shared_ptr<const Plan> coarser_plan(const Plan& fine, double dx, double cel
     }
 }
 
+bool drop_passive_heat(Case& setup) {
+    if (setup.options.model != Model::thermal || norm(setup.flow.gravity) > 0) return false;
+    setup.options.model = Model::flow;
+    setup.options.heat_collision = Collision::automatic;
+    setup.measures.clear();
+    setup.measure_order.clear();
+    for (Surface& surface : setup.surfaces) {
+        surface.material.reset();
+        surface.thermal = Thermal::flux;
+        surface.heat_flux = surface.coefficient = 0;
+    }
+    return true;
+}
+
+std::shared_ptr<const Plan> plain_plan(const Plan& plan, bool drops_passive_heat) {
+    Case setup = plan.setup;
+    if (drops_passive_heat) drop_passive_heat(setup);
+    Choices choices = plan.choices;
+    choices.cold = true;
+    choices.dt = plan.dt;
+    choices.tuning = plan.tuning;
+    return std::make_shared<const Plan>(std::move(setup), choices);
+}
+
 }  // namespace lbm

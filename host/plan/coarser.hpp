@@ -9,4 +9,10 @@ namespace lbm {
 std::shared_ptr<const Plan> coarser_plan(const Plan& fine, double dx, double cell_number_limit,
                                          const std::function<void(Case&, Choices&)>& adapt);
 
+/// Takes the heat out of a case whose flow it cannot move. Returns whether it did.
+bool drop_passive_heat(Case& setup);
+
+/// The same case, grid and time step, for plain steps.
+std::shared_ptr<const Plan> plain_plan(const Plan& plan, bool drops_passive_heat = false);
+
 }  // namespace lbm

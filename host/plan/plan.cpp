@@ -19,10 +19,11 @@ void choose_steps(Plan& plan) {
             plan.setup.document.where("grid.dt") +
             ": no usable time step follows from this grid and material. Check their units");
     }
-    double settling_time = plan.scales.settling_time;
-    for (const PhysicalModel* model : plan.models)
-        settling_time += model->added_settling_time(plan);
-    plan.settling_steps = std::llround(std::fmin(settling_time / plan.dt + 1, step_limit));
+    double added = 0;
+    for (const PhysicalModel* model : plan.models) added += model->added_settling_time(plan);
+    plan.solid_settling_steps = std::llround(std::fmin(added / plan.dt, step_limit));
+    plan.settling_steps =
+        std::llround(std::fmin((plan.scales.settling_time + added) / plan.dt + 1, step_limit));
     double steps = stop.steps >= 0 ? static_cast<double>(stop.steps) : infinity;
     if (std::isfinite(stop.time)) {
         const double whole = std::ceil(stop.time / plan.dt * (1 - 1e-9));

@@ -29,8 +29,9 @@ struct Plan : Problem {
 
     Choices choices;
     Partition partition;
-    std::int64_t steps = 0;           ///< to take, or the most that a steady run may take
-    std::int64_t settling_steps = 0;  ///< that the slowest mode takes to decay
+    std::int64_t steps = 0;                 ///< to take, or the most that a steady run may take
+    std::int64_t settling_steps = 0;        ///< that the slowest mode takes to decay
+    std::int64_t solid_settling_steps = 0;  ///< of those, what the conductors add
 
     /// These three gather the answers of all the models.
     std::vector<Diffusion> diffusions() const;
@@ -45,6 +46,8 @@ struct Plan : Problem {
         return only_steady() && !choices.cold && (!setup.has_conductors() || picks_capacities());
     }
     bool takes_multigrid() const;
+    /// Whether plain steps would crawl, as the conductors have the capacities that suit cycles.
+    bool suits_only_cycles() const { return wants_cycles && setup.has_conductors(); }
     Layout layout(const Index3& block) const { return {setup.options, block, auxiliary}; }
 
     // The estimate of memory, in memory.cpp.

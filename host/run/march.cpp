@@ -12,8 +12,6 @@
 namespace lbm {
 namespace {
 
-constexpr double lead_tolerance = 3e-2;
-
 std::atomic<int> caught_signal = 0;
 
 class March {
@@ -23,6 +21,7 @@ class March {
           plan_(solver.plan),
           recorder_(recorder),
           health_(solver),
+          account_(options.earlier),
           first_step_(solver.step()),
           last_step_(std::min(options.last_step, plan_.steps)),
           options_(options) {}
@@ -35,6 +34,7 @@ class March {
             if (!found) found = cycle();
             if (found && found->status == Status::steady) found = confirm();
             if (found) return *found;
+            if (plan_.suits_only_cycles() && !lacks_steps_) return hand_over();
         }
         if (plan_.setup.stop.wants_steady() && solver_.step() < last_step_) {
             steady_.emplace(solver_, options_.tolerance, options_.takes_shortcuts && !cycles);
@@ -82,11 +82,18 @@ class March {
     /// one its start leads to. Nothing if they have come near it.
     std::optional<Ending> lead() {
         if (!options_.is_at_start || !may_be_unstable(plan_)) return std::nullopt;
+        if (plan_.suits_only_cycles()) return hand_over();
         steady_.emplace(solver_, lead_tolerance, false);
         const Ending found = step();
         if (found.status != Status::steady) return found;
         steady_.reset();
         return std::nullopt;
+    }
+
+    Ending hand_over() const {
+        Ending found = ending(Status::not_steady);
+        found.wants_plain_plan = true;
+        return found;
     }
 
     bool checks_steady() const { return steady_ && solver_.step() == steady_->next_check(); }
@@ -150,6 +157,7 @@ class March {
                 fmt::format("multigrid stopped gaining after {} cycles", account_.cycles);
             return std::nullopt;
         }
+        lacks_steps_ = true;
         account_.fallback = "too few steps are left for another cycle of multigrid";
         return std::nullopt;
     }
@@ -241,6 +249,7 @@ class March {
     std::int64_t first_step_;
     std::int64_t last_step_;
     MarchOptions options_;
+    bool lacks_steps_ = false;
     std::int64_t stride_ = 24;
     double seconds_per_step_ = 0;
 };

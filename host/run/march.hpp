@@ -25,7 +25,11 @@ struct Ending {
     std::int64_t last_sound_step = 0;
     double fastest = 0;  ///< m/s
     SteadyAccount account{};
+    bool wants_plain_plan = false;  ///< to go on with. See `Plan::suits_only_cycles`
 };
+
+/// How near plain steps must come to a steady state to show which of several it will be.
+inline constexpr double lead_tolerance = 3e-2;
 
 /// From now on SIGINT and SIGTERM end a march at its next pause, and not the program.
 void catch_signals();
@@ -37,6 +41,7 @@ struct MarchOptions {
     double pause_seconds = 0.5;      ///< how soon it answers a signal
     bool skips_stability = false;    ///< as the state only starts a finer grid, or has been judged
     bool is_at_start = false;        ///< the case's own, and not a coarser grid's solution
+    SteadyAccount earlier{};         ///< of the run that this one goes on from
 };
 
 /// Steps until the case's stop. Collective.

@@ -4,6 +4,7 @@
 #include "host/measure/corners.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/check.hpp"
+#include "host/plan/coarser.hpp"
 #include "host/solver/interpolation.hpp"
 #include "host/solver/start.hpp"
 
@@ -114,9 +115,12 @@ void check_own_block(Run& run, const Solver& solver) {
     }
 }
 
-/// Nothing if the short way diverged, which is no fault of the case.
-std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const Stopwatch& clock) {
+/// Nothing if plain steps have to take over in a new solver: after the short way diverged, which is
+/// no fault of the case, or with other capacities in the solids. `account` then says why.
+std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, SteadyAccount& account,
+                               const Stopwatch& clock) {
     const Plan& plan = *run.plan;
+    if (!plan.takes_shortcuts() && account.method.empty()) run.coarse.reset();
     const double earlier_seconds = run.checkpoint != nullptr ? run.checkpoint->record.seconds : 0;
     if (shortcuts && run.checkpoint == nullptr && !run.coarse) {
         const Stopwatch warming;
@@ -128,10 +132,11 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
     if (run.checkpoint != nullptr) {
         run.checkpoint->load(solver);
     } else {
-        start(solver, shortcuts && run.coarse ? &run.coarse->fields : nullptr);
+        start(solver, run.coarse ? &run.coarse->fields : nullptr);
     }
     MarchOptions options{tolerance_of(run), shortcuts};
     options.skips_stability = run.is_known_stable;
+    options.earlier = account;
     // A checkpoint that knows no other work than its steps has come straight from the start.
     const double stepped =
         static_cast<double>(solver.step()) * static_cast<double>(plan.setup.grid.count());
@@ -149,10 +154,17 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, const S
         if (ranks::count() == 1) recorder.flush();
         throw;
     }
-    if (!shortcuts && plan.takes_shortcuts())
-        outcome.ending.account.fallback = "the run diverged on its short way";
-    if (outcome.ending.status == Status::diverged && shortcuts && run.checkpoint == nullptr) {
+    const bool went_astray =
+        outcome.ending.status == Status::diverged && shortcuts && run.checkpoint == nullptr;
+    if (went_astray || outcome.ending.wants_plain_plan) {
         record = {recorder.record().cell_updates, recorder.record().seconds, {}, {}};
+        account = went_astray ? SteadyAccount{.fallback = "the run diverged on its short way"}
+                              : outcome.ending.account;
+        if (!went_astray && solver.step() > 0) {
+            account.method = "steps";
+            run.coarse.emplace(Solution{run.plan, Fields(solver, solver.block)});
+        }
+        run.checkpoint = nullptr;
         return std::nullopt;
     }
     // Work on coarser grids, or before a checkpoint, counts as stepping.
@@ -190,12 +202,12 @@ std::string Outcome::headline(const Plan& plan) const {
 Outcome execute(Run run) {
     const Stopwatch clock;
     Record record = run.checkpoint != nullptr ? run.checkpoint->record : Record{};
-    std::optional<Outcome> outcome = attempt(run, run.plan->takes_shortcuts(), record, clock);
+    SteadyAccount account;
+    std::optional<Outcome> outcome =
+        attempt(run, run.plan->takes_shortcuts(), record, account, clock);
     if (!outcome) {
-        tell(
-            "the run diverged on its short way to the steady state, so it starts again with plain "
-            "steps");
-        outcome = attempt(run, false, record, clock);
+        if (run.plan->suits_only_cycles()) run.plan = plain_plan(*run.plan);
+        outcome = attempt(run, false, record, account, clock);
     }
     for (const std::string& warning : outcome->warnings) warn(warning);
     run.folder.mark_finished(outcome->ending.status != Status::interrupted);

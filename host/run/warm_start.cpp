@@ -19,7 +19,7 @@ constexpr std::int64_t patience = 40;
 
 std::shared_ptr<const Plan> plan_to_start_from(const Plan& fine) {
     // A mere look at the first steps is not worth a hierarchy of grids.
-    if (fine.steps < fine.settling_steps / 10) return nullptr;
+    if (fine.steps < (fine.settling_steps - fine.solid_settling_steps) / 10) return nullptr;
     const auto coarser = [&](double ratio, double cells, double cell_number) {
         const double dx = ratio * fine.setup.grid.dx;
         if (fine.scales.length < cells * dx) return std::shared_ptr<const Plan>();
@@ -36,31 +36,42 @@ std::shared_ptr<const Plan> plan_to_start_from(const Plan& fine) {
     return plan && plan->setup.grid.dx > 1.1 * fine.setup.grid.dx ? plan : nullptr;
 }
 
+/// Nothing if it does not settle.
+std::optional<Solution> solve(const std::shared_ptr<const Plan>& plan, const Machine& machine,
+                              std::optional<Solution> from, MarchOptions options,
+                              double& cell_updates) {
+    Solver solver(*plan, machine);
+    start(solver, from ? &from->fields : nullptr);
+    options.skips_stability = true;
+    options.is_at_start = !from;
+    from.reset();
+    const Ending ending = march(solver, nullptr, options);
+    cell_updates +=
+        static_cast<double>(solver.step()) * static_cast<double>(plan->setup.grid.count()) +
+        ending.account.cell_updates;
+    if (ending.status != Status::steady && ending.status != Status::interrupted)
+        return std::nullopt;
+    return Solution{plan, Fields(solver, solver.block)};
+}
+
 }  // namespace
 
 // NOLINTNEXTLINE(misc-no-recursion): each call halves the grid
 std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine,
                                         double& cell_updates) {
-    const auto plan = plan_to_start_from(fine);
-    if (!plan) return std::nullopt;
-    std::optional<Solution> coarser = coarse_solution(*plan, machine, cell_updates);
-    Solver solver(*plan, machine);
-    start(solver, coarser ? &coarser->fields : nullptr);
-    MarchOptions options{
-        std::max(plan->setup.stop.steady / 10,
-                 plan->takes_multigrid() ? tolerance_before_cycles : coarse_tolerance),
-        true};
-    options.skips_stability = true;
-    options.is_at_start = !coarser;
-    if (plan->takes_multigrid()) options.last_step = patience * plan->settling_steps + 10'000;
-    coarser.reset();
-    const Ending ending = march(solver, nullptr, options);
-    const Status status = ending.status;
-    cell_updates +=
-        static_cast<double>(solver.step()) * static_cast<double>(plan->setup.grid.count()) +
-        ending.account.cell_updates;
-    if (status != Status::steady && status != Status::interrupted) return std::nullopt;
-    return Solution{plan, Fields(solver, solver.block)};
+    const auto last_step = [](const Plan& plan) { return patience * plan.settling_steps + 10'000; };
+    std::optional<Solution> found;
+    if (const auto plan = plan_to_start_from(fine)) {
+        const bool cycles = plan->takes_multigrid();
+        const double tolerance = std::max(plan->setup.stop.steady / 10,
+                                          cycles ? tolerance_before_cycles : coarse_tolerance);
+        found = solve(plan, machine, coarse_solution(*plan, machine, cell_updates),
+                      {tolerance, true, cycles ? last_step(*plan) : never}, cell_updates);
+    }
+    if (found || !fine.suits_only_cycles() || !may_be_unstable(fine)) return found;
+    const auto lead = plain_plan(fine, true);
+    return solve(lead, machine, std::nullopt, {lead_tolerance, false, last_step(*lead)},
+                 cell_updates);
 }
 
 }  // namespace lbm

@@ -11,7 +11,9 @@ struct Solution {
 };
 
 /// The steady state on a grid twice as coarse, itself started in this way, or nothing if there is
-/// no such grid or it does not settle. Adds the work to `cell_updates`. Collective.
+/// no such grid or it does not settle. With conductors, the plain steps that lead to a steady
+/// state are taken here, with capacities that suit them. Adds the work to `cell_updates`.
+/// Collective.
 std::optional<Solution> coarse_solution(const Plan& fine, const Machine& machine,
                                         double& cell_updates);
 

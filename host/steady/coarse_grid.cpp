@@ -59,58 +59,30 @@ std::vector<Neighbours<4>> children_along(const LevelGrid& fine, const LevelGrid
     return all;
 }
 
-/// What the cells of a coarse level can be: a body, or zero for the fluid.
-struct Kinds {
-    explicit Kinds(const Case& setup)
-        : setup(setup),
-          media(coarse_media(setup)),
-          stand_in(setup.first_patch),
-          rising(setup.body_indices()) {
-        for (const int body : rising)
-            stand_in[body] =
-                setup.surfaces[body].conducts() ? surface_for(media[medium_for(body)]) : body;
-        std::ranges::stable_sort(rising, {}, [&](int body) {
-            return setup.surfaces[body].conducts()
-                       ? setup.material_of(medium_for(body)).conductivity
-                       : infinity;
-        });
-        rising.insert(rising.begin(), 0);
-    }
-    Medium medium_of(int body) const { return coarse_medium(setup, body); }
-
-    const Case& setup;
-    std::vector<Medium> media;
-    std::vector<int> stand_in;  ///< for each body
-    /// Where they ask for one cell, a later one wins: walls, and then the better conductor.
-    std::vector<int> rising;
-};
-
 /// The body at each node of a box, or zero.
-std::vector<int> bodies_at(const Plan& plan, const Kinds& kinds, const LevelGrid& level,
-                           const Box& cells) {
+std::vector<int> bodies_at(const Bodies& bodies, const LevelGrid& level, const Box& cells) {
     std::vector<int> found(cells.count());
     in_pieces(cells, [&](const Box& piece) {
         std::vector<Point> points;
         piece.for_each(
             [&](const Index3& cell) { points.push_back(level.centre(level.grid.wrap(cell))); });
         const std::span own = std::span(found).subspan(cells.index(piece.begin), points.size());
-        plan.bodies.holders(points, own);
-        for (int& body : own) body = kinds.stand_in[std::max(body, 0)];
+        bodies.holders(points, own);
+        for (int& body : own) body = std::max(body, 0);
     });
     return found;
 }
 
-/// A fine cell with none of its kind among its parents asks the nearest to take on its kind,
-/// by its place in `Kinds::rising`. So thin walls and narrow throats stay.
-std::vector<int> wishes_of(const Plan& plan, const Kinds& kinds, const LevelGrid& fine,
-                           const Solids* solids, const LevelGrid& coarse,
-                           const Coarsening& coarsening, const Box& footprint) {
-    const std::vector<int> natural = bodies_at(plan, kinds, coarse, footprint);
+/// A fine cell with none of its kind among its parents asks the nearest to take on its kind: 1 for
+/// fluid, or its body. So thin walls and narrow throats stay, and walls win.
+std::vector<int> wishes_of(const Plan& plan, const LevelGrid& fine, const Solids* solids,
+                           const LevelGrid& coarse, const Coarsening& coarsening,
+                           const Box& footprint) {
+    const std::vector<int> natural = bodies_at(plan.bodies, coarse, footprint);
     std::vector<int> wishes(natural.size());
     const Box places{{}, footprint.size()};
     const auto consider = [&](const Index3& cell) {
-        const Medium own = solids != nullptr ? kinds.media[solids->medium(cell)]
-                                             : kinds.medium_of(fine.body_in(cell));
+        const bool solid = solids != nullptr ? solids->solid(cell) : fine.body_in(cell) != 0;
         std::pair<float, std::int64_t> nearest;
         for (unsigned corner = 0; corner < 1U << fine.grid.dimensions; ++corner) {
             Index3 parent{};
@@ -121,46 +93,21 @@ std::vector<int> wishes_of(const Plan& plan, const Kinds& kinds, const LevelGrid
                 parent[axis] = wrapped(parents.first + (corner >> axis & 1), places.end[axis]);
                 weight *= parents.weights[corner >> axis & 1];
             }
-            if (weight > 0 && kinds.medium_of(natural[places.index(parent)]) == own) return;
+            if (weight > 0 && (natural[places.index(parent)] != 0) == solid) return;
             if (weight > nearest.first) nearest = {weight, places.index(parent)};
         }
-        const int body = own != no_medium ? std::max(surface_for(own), 0)
+        const int body = !solid ? 1
                          : solids == nullptr
                              ? fine.body_in(cell)
                              : std::max(plan.bodies.toucher(fine.centre(cell)), first_body);
-        const auto place =
-            std::ranges::find(kinds.rising, kinds.stand_in[body]) - kinds.rising.begin();
-        wishes[nearest.second] = std::max(wishes[nearest.second], static_cast<int>(place) + 1);
+        wishes[nearest.second] = std::max(wishes[nearest.second], body);
     };
-    if (solids == nullptr) {
-        fine.block.for_each(consider);
-    } else if (plan.setup.has_conductors()) {
-        fine.block.for_each([&](const Index3& cell) {
-            if (solids->near_rim(cell)) consider(cell);
-        });
-    } else {
-        solids->for_each_near_surface(fine.block, consider);
-    }
+    solids != nullptr ? solids->for_each_near_surface(fine.block, consider)
+                      : fine.block.for_each(consider);
     return wishes;
 }
 
 }  // namespace
-
-std::vector<Medium> coarse_media(const Case& setup) {
-    std::vector<Medium> media(last_conductor + 1, no_medium);
-    const std::vector<Medium> all = setup.media_in(Media::with(temperature));
-    for (const Medium own : all) {
-        const auto is_alike = [&](Medium other) {
-            if (own == fluid_medium || other == fluid_medium || other == own) return other == own;
-            return setup.material_of(other).conductivity == setup.material_of(own).conductivity &&
-                   setup.surfaces[surface_for(own)].contact_resistance +
-                           setup.surfaces[surface_for(other)].contact_resistance ==
-                       0;
-        };
-        media[own] = *std::ranges::find_if(all, is_alike);
-    }
-    return media;
-}
 
 LevelGrid::LevelGrid(const Solver& solver)
     : grid(solver.plan.setup.grid), partition(solver.plan.partition), block(solver.block) {}
@@ -199,17 +146,19 @@ LevelPair::LevelPair(const Plan& plan, const LevelGrid& fine, const Solids* soli
                 coarsening.parents[axis].emplace_back(parents_of(fine, coarse, axis, k));
             parents.first -= static_cast<std::int32_t>(footprint.begin[axis]);
         }
+        for (std::int64_t k = fine.block.begin[axis]; k <= fine.block.end[axis]; ++k)
+            homes[axis].push_back(home_among(parents_of(fine, coarse, axis, k)) -
+                                  static_cast<std::int32_t>(footprint.begin[axis]));
         coarsening.children[axis] = children_along(fine, coarse, axis, footprint);
     }
     if (!plan.setup.has_bodies()) return;
 
-    const Kinds kinds(plan.setup);
     std::vector<int> wishes(coarse.block.count());
-    footprints.send(wishes_of(plan, kinds, fine, solids, coarse, coarsening, footprint).data(),
+    footprints.send(wishes_of(plan, fine, solids, coarse, coarsening, footprint).data(),
                     wishes.data(), 1, [](int& wish, int other) { wish = std::max(wish, other); });
-    std::vector<int> bodies = bodies_at(plan, kinds, coarse, coarse.block);
+    std::vector<int> bodies = bodies_at(plan.bodies, coarse, coarse.block);
     for (std::size_t k = 0; k < bodies.size(); ++k) {
-        if (wishes[k] != 0) bodies[k] = kinds.rising[wishes[k] - 1];
+        if (wishes[k] != 0) bodies[k] = wishes[k] == 1 ? 0 : wishes[k];
     }
     coarse.bodies.resize(coarse.reach().count());
     Overlaps(coarse.grid, coarse.partition, coarse.reach(), coarse.is_whole())
@@ -218,9 +167,6 @@ LevelPair::LevelPair(const Plan& plan, const LevelGrid& fine, const Solids* soli
     footprints.fetch(bodies.data(), under.data(), 1);
     coarsening.fluid.resize(under.size());
     std::ranges::transform(under, coarsening.fluid.begin(), std::logical_not{});
-    if (!plan.setup.has_conductors()) return;
-    for (const int body : under) coarsening.media.push_back(kinds.medium_of(body));
-    coarsening.parent_media = kinds.media;
 }
 
 }  // namespace lbm

@@ -33,17 +33,6 @@ struct LevelGrid {
     std::vector<int> bodies;  ///< over the reach
 };
 
-/// Of what `LevelGrid::body_in` returns.
-inline Medium coarse_medium(const Case& setup, int body) {
-    return body == 0                         ? fluid_medium
-           : setup.surfaces[body].conducts() ? medium_for(body)
-                                             : no_medium;
-}
-
-/// For each medium, the one that stands for it on the coarse levels. Bodies that conduct alike and
-/// have no contact resistance are one there.
-std::vector<Medium> coarse_media(const Case& setup);
-
 /// How one level lies on the next coarser one.
 struct LevelPair {
     /// Also finds the coarse level's solids. `solids` are those of the finest level, if that is
@@ -51,6 +40,8 @@ struct LevelPair {
     LevelPair(const Plan& plan, const LevelGrid& fine, const Solids* solids, LevelGrid& coarse);
 
     Coarsening coarsening;
+    /// Along each axis, where in the footprint each cell of the block lies, and the one after.
+    std::array<std::vector<std::int32_t>, 3> homes;
     Overlaps footprints;
 };
 

@@ -14,11 +14,13 @@ constexpr double cells_per_step = 0.2;  ///< at the largest speed
 
 class CoarseWalls {
   public:
-    CoarseWalls(const Plan& plan, const LevelGrid& level, const CoarseScheme& scheme)
+    CoarseWalls(const Plan& plan, const LevelGrid& level, const CoarseScheme& scheme,
+                const SolidNetwork* network)
         : plan_(plan),
           setup_(plan.setup),
           level_(level),
           scheme_(scheme),
+          network_(network),
           stencil_(setup_.grid.dimensions) {}
 
     void add_links(LinkBuilder& builder, const Index3& cell) const {
@@ -38,7 +40,7 @@ class CoarseWalls {
                              : link.face_count == 0 ? LinearForm::of({set, i, from})
                              : set == flow_set      ? flow_at_faces(link)
                                                     : heat_at_faces(link);
-                if (set == scalar_set && body != 0 && setup_.surfaces[body].conducts()) {
+                if (set == scalar_set && body != 0 && feeds(from)) {
                     const Feed feed = from_fluid(link);
                     rule.value.add(feed.drive, -1);
                     rule.value.linear.add(solid_site(solid_warmth, from), feed.conductance);
@@ -48,78 +50,68 @@ class CoarseWalls {
         }
     }
 
-    /// Of a conducting cell.
-    bool is_at_rim(const Index3& cell) const {
-        for (int i = 1; i < stencil_.size; ++i) {
-            const Index3 other = cell + stencil_.direction[i];
-            if (!level_.grid.box().holds(level_.grid.wrap(other)) ||
-                level_.body_in(other) != level_.body_in(cell))
-                return true;
-        }
-        return false;
+    bool has_solid(const Index3& cell) const {
+        return network_ != nullptr && level_.grid.box().holds(level_.grid.wrap(cell)) &&
+               network_->holds(cell);
     }
 
-    /// Every surface lies half a cell from the solid's node.
-    SolidBalance balance(const Index3& cell) const {
-        const int body = level_.body_in(cell);
-        const double conductivity = scheme_.conductivities[medium_for(body)];
-        const double capacity = scheme_.capacities[medium_for(body)];
-        SolidBalance sum{
-            cell, conductivity, capacity,
-            solid_lag(level_.grid.dimensions, conductivity / capacity, scheme_.constants), false};
-        sum.given.drive.linear.add({Site::auxiliary, solid_heating, cell}, capacity);
+    /// Whether the sweep is right for a conducting cell: it conducts alike to all sides.
+    bool is_plain_solid(const Index3& cell) const {
+        const double first = network_->conductance(cell, 0);
+        if (level_.body_in(cell) == 0 || first == 0 ||
+            network_->conductance(cell, SolidNetwork::to_anchors) > 0)
+            return false;
         for (int i = 1; i < stencil_.size; ++i) {
-            const Index3 from = cell - stencil_.direction[i];
-            const WallLink link = link_to_faces(cell, i);
-            const int other = link.face_count == 0 ? level_.body_in(from) : -1;
-            if (other == 0) sum.fluid.add(from_fluid({from, opposite(i)}));
-            if (other == 0 || length_squared(stencil_.direction[i]) > 1) continue;
-            double conductance = 0;
-            if (other > 0 && setup_.surfaces[other].conducts()) {
-                conductance =
-                    other == body ? conductivity : 1 / (resistance_of(body) + resistance_of(other));
-                sum.conducted.add(solid_site(solid_ahead, from), conductance);
-            } else if (other > 0) {
-                conductance = 1 / (resistance_of(body) +
-                                   film_of(setup_.surfaces[other], level_.centre(cell)));
-            } else {
-                conductance = conductance_to_face(link.face_list[0], cell, conductivity);
-            }
-            sum.conducted.add(solid_site(solid_ahead, cell), -conductance);
+            const Direction& e = stencil_.direction[i];
+            if (!has_solid(cell + e) || level_.body_in(cell + e) == 0) return false;
+            if (length_squared(e) == 1 && std::fabs(conductance_to(cell, e) / first - 1) > 1e-9)
+                return false;
+        }
+        return true;
+    }
+
+    /// Its capacity follows its stiffness, so that all cells relax alike.
+    SolidBalance balance(const Index3& cell) const {
+        SolidBalance sum{
+            .cell = cell, .least_lag = scheme_.constants.least_solid_lag, .is_implicit = false};
+        const double scale = scheme_.dt / plan_.dt * static_cast<double>(level_.grid.count()) /
+                             static_cast<double>(setup_.grid.count());
+        sum.conducted.add(solid_site(solid_ahead, cell),
+                          -scale * network_->conductance(cell, SolidNetwork::to_anchors));
+        for (int i = 1; i < stencil_.size; ++i) {
+            const Direction& e = stencil_.direction[i];
+            if (!level_.grid.box().holds(level_.grid.wrap(cell + e))) continue;
+            if (feeds(cell) && level_.body_in(cell + e) == 0)
+                sum.fluid.add(from_fluid({cell + e, i}));
+            if (length_squared(e) > 1) continue;
+            sum.conducted.add(solid_site(solid_ahead, cell + e), scale * conductance_to(cell, e));
+            sum.conducted.add(solid_site(solid_ahead, cell), -scale * conductance_to(cell, e));
         }
         sum.conducted.simplify();
+        double stiffness = 2 * sum.fluid.conductance;
+        for (const auto& [site, weight] : sum.conducted.sources) stiffness += std::fabs(weight);
+        sum.conductivity = stiffness / (4 * level_.grid.dimensions);
+        sum.capacity =
+            solid_lag_per_rate(level_.grid.dimensions) * sum.conductivity / sum.least_lag;
+        sum.given.drive.linear.add({Site::auxiliary, solid_heating, cell}, sum.capacity);
         return sum;
     }
 
   private:
-    double per_flux() const {
-        return scheme_.dt / (setup_.material.heat_capacity() * level_.grid.dx);
+    double conductance_to(const Index3& cell, const Direction& e) const {
+        const int axis = e[0] != 0 ? 0 : e[1] != 0 ? 1 : 2;
+        return network_->conductance(e[axis] > 0 ? cell : cell + e, axis);
     }
+    /// Whether a cell is a wall to the fluid, and passes heat to it.
+    bool feeds(const Index3& cell) const {
+        return has_solid(cell) && setup_.surfaces[level_.body_in(cell)].conducts();
+    }
+    /// Its surface lies half a cell from the node.
     double resistance_of(int body) const {
-        return 0.5 / scheme_.conductivities[medium_for(body)] +
-               setup_.surfaces[body].contact_resistance / per_flux();
-    }
-    /// Infinite where the surface ties no temperature down.
-    double film_of(const Surface& surface, const Point& p) const {
-        if (surface.is_isothermal()) return 0;
-        return 1 /
-               (per_flux() * std::fmax(surface.coefficient(std::array{p[0], p[1], p[2], 0.0}), 0));
-    }
-
-    /// The mean over the finest level's tiles, as a small cold spot must not be lost.
-    double conductance_to_face(int face, const Index3& cell, double conductivity) const {
-        const auto through = [&](int part, const Point& p) {
-            return 1 / (0.5 / conductivity + film_of(setup_.felt_by(first_conductor, part), p));
-        };
-        Point middle = level_.centre(cell);
-        middle[face / 2] = level_.grid.face_position(face);
-        if (!plan_.patchwork.has_patches(face)) return through(face, middle);
-        Spread found;
-        tiles_under(face, cell).for_each([&](const Index3& tile) {
-            const Point p = setup_.grid.on_face(face, tile);
-            found.add(through(setup_.part_at(face, p), p));
-        });
-        return std::sqrt(found.mean() * found.high);  // that of a spot goes with its width
+        const double dx = level_.grid.dx;
+        return (dx / (2 * setup_.material_of(medium_for(body)).conductivity) +
+                setup_.surfaces[body].contact_resistance) *
+               setup_.material.heat_capacity() * dx / scheme_.dt;
     }
 
     /// What a conducting cell gains by one link of the fluid, which has its share of a flux.
@@ -276,6 +268,8 @@ class CoarseWalls {
         double weight = 1;
         for (const int face : link.faces()) {
             const Surface& surface = setup_.surfaces[link.part_on(face)];
+            if (plan_.only_brings_heat(link.part_on(face)))
+                return LinearForm::of({scalar_set, opposite(link.direction), link.cell});
             if (surface.is_isothermal() && !is_swept(link.part_on(face)))
                 return times(-1, {scalar_set, opposite(link.direction), link.cell});
             if (surface.is_outlet() && outlets_feed())
@@ -291,6 +285,7 @@ class CoarseWalls {
     const Case& setup_;
     const LevelGrid& level_;
     const CoarseScheme& scheme_;
+    const SolidNetwork* network_;
     Stencil stencil_;
 };
 
@@ -336,30 +331,24 @@ CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double spee
                           1 / (1 + loss / 2),
                           constants.heat.carrier};
     }
-    if (!setup.has_conductors()) return;
-    conductivities.assign(last_conductor + 1, 0);
-    capacities.assign(last_conductor + 1, 1);
-    const double per_flux = dt / (setup.material.heat_capacity() * dx);
-    double weakest = diffusivity;  // of what a body's heat must pass to get away
+    constants.least_solid_lag = getenv("CLAG") ? atof(getenv("CLAG")) : 1;
+    if (!is_coarsest) return;
+    // The coarsest level has to warm a body as a whole, and this lag damps that mode critically.
+    double best = 0;
+    double weakest = diffusivity * dx * dx / dt * setup.material.heat_capacity();
     for (const int body : setup.conductors()) {
-        const double own = setup.material_of(medium_for(body)).conductivity * per_flux / dx;
-        conductivities[medium_for(body)] = own;
-        weakest =
-            std::min(weakest, 1 / (1 / own + setup.surfaces[body].contact_resistance / per_flux));
+        const double own = setup.material_of(medium_for(body)).conductivity;
+        best = std::max(best, own);
+        weakest = std::min(weakest, 1 / (1 / own + setup.surfaces[body].contact_resistance / dx));
     }
-    for (const int body : setup.conductors()) {
-        const double inertia =
-            solid_lag_per_rate(setup.grid.dimensions) * conductivities[medium_for(body)];
-        const double clag = getenv("CLAG") ? atof(getenv("CLAG")) : 1;
-        // The coarsest level has to warm a body as a whole. This lag damps that mode critically.
-        const double lag = is_coarsest ? std::sqrt(inertia / weakest) : clag;
-        capacities[medium_for(body)] = inertia / lag;
-        largest_solid_lag = std::max(largest_solid_lag, lag);
-    }
+    if (best > 0)
+        constants.least_solid_lag =
+            std::max(1.0, std::sqrt(solid_lag_per_rate(setup.grid.dimensions) * best / weakest));
 }
 
-Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cuda_aware_mpi,
-                              std::unique_ptr<Halo>& halo) const {
+Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, const SolidNetwork* network,
+                              bool cuda_aware_mpi, std::unique_ptr<Halo>& halo,
+                              std::vector<double>& capacities) const {
     const Grid& grid = level.grid;
     Program program;
     std::array<bool, auxiliary_count> auxiliary{};
@@ -370,17 +359,22 @@ Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cud
     }
     if (plan.setup.has_conductors()) {
         std::fill(auxiliary.begin() + solid_now, auxiliary.end(), true);
-        const Formula rate = by_medium(plan.setup, [&](int body) {
-            return conductivities[medium_for(body)] / capacities[medium_for(body)];
-        });
+        const Formula rate = masked(constants.least_solid_lag / solid_lag_per_rate(grid.dimensions),
+                                    Media::only(first_conductor));
         program.sources.emplace_back(solid_rate, rate.for_cells(grid.dimensions));
     }
     program.layout = {options, level.block.size(), auxiliary};
     program.constants = constants;
     program.values = program.layout.values();
-    program.media.reserve(level.block.count());
-    level.block.for_each([&](const Index3& cell) {
-        program.media.push_back(coarse_medium(plan.setup, level.body_in(cell)));
+    const CoarseWalls walls(plan, level, *this, network);
+    program.media.resize(level.block.count());
+    capacities.resize(network != nullptr ? program.media.size() : 0);
+    in_parallel(level.block, [&](const Index3& cell) {
+        Medium& own = program.media[level.block.index(cell)] =
+            level.body_in(cell) == 0 ? fluid_medium : no_medium;
+        if (!walls.has_solid(cell)) return;
+        capacities[level.block.index(cell)] = walls.balance(cell).capacity;
+        if (walls.is_plain_solid(cell)) own = first_conductor;
     });
     for (int axis = 0; axis < 3; ++axis) {
         program.split[axis] = level.partition.parts()[axis] > 1;
@@ -390,7 +384,6 @@ Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cud
     }
 
     TimeInputs none;
-    const CoarseWalls walls(plan, level, *this);
     const Box interior = level.block.grown(-1, grid.dimensions);
     std::vector<std::vector<ranks::Route>> routes;
     const auto add_stage = [&](Pass pass, auto add_links) {
@@ -409,12 +402,12 @@ Program CoarseScheme::program(const Plan& plan, const LevelGrid& level, bool cud
     add_stage(Pass::update, [&](LinkBuilder& builder, const Index3& cell, Medium own) {
         if (own == fluid_medium && (!interior.holds(cell) || !level.bodies.empty()))
             walls.add_links(builder, cell);
-        if (own >= first_conductor && !interior.holds(cell) && !walls.is_at_rim(cell))
+        if (own == first_conductor && !interior.holds(cell))
             add_solid_ghosts(builder, level.block, grid.dimensions, cell);
     });
     if (program.layout.has_conductors()) {
         add_stage(Pass::solid, [&](LinkBuilder& builder, const Index3& cell, Medium own) {
-            if (own >= first_conductor && walls.is_at_rim(cell))
+            if (own != first_conductor && capacities[level.block.index(cell)] > 0)
                 walls.balance(cell).add_link(builder);
         });
     }

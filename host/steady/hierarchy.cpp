@@ -51,14 +51,15 @@ std::int64_t smoothing_steps(const Plan& plan) {
 Hierarchy::Hierarchy(Solver& solver, double speed)
     : solver_(solver), smoothing_steps_(smoothing_steps(solver.plan)) {
     const Plan& plan = solver.plan;
-    Level& top = *levels_.emplace_back(new Level{
-        LevelGrid(solver), plan.dt, undefined, plan.constants.flow.sound_speed_squared, {}});
-    if (plan.setup.has_conductors()) top.capacities.assign(last_conductor + 1, 1);
-    for (const int body : plan.setup.conductors())
-        top.capacities[medium_for(body)] = plan.solid_capacity(body);
+    Level& top = *levels_.emplace_back(
+        new Level{LevelGrid(solver), plan.dt, undefined, plan.constants.flow.sound_speed_squared});
     top.backend = &solver.backend();
     top.on_gpu = solver.machine.on_gpu();
     on_all_ranks([&] { top.jobs = top.backend->make_level(false); });
+    std::vector<double> capacities(plan.setup.has_conductors() ? last_conductor + 1 : 0);
+    for (const int body : plan.setup.conductors())
+        capacities[medium_for(body)] = plan.solid_capacity(body);
+    on_all_ranks([&] { top.jobs->set_capacities(capacities); });
     const std::vector<Index3> counts = coarse_counts(plan.setup.grid);
     for (const Index3& cells : counts) {
         if (!add_level(cells, speed, cells == counts.back())) break;
@@ -73,13 +74,23 @@ bool Hierarchy::add_level(const Index3& counts, double speed, bool is_coarsest) 
     LevelGrid cells(fine.cells, counts);
     const LevelPair pair(plan, fine.cells, levels_.size() == 1 ? &solver_.solids : nullptr, cells);
     const CoarseScheme scheme(plan, cells, speed, is_coarsest);
-    auto level = std::make_unique<Level>(Level{
-        std::move(cells), scheme.dt, std::fmin(scheme.viscosity, scheme.diffusivity),
-        scheme.constants.flow.sound_speed_squared, scheme.capacities, scheme.largest_solid_lag});
+    std::optional<SolidNetwork> network;
+    if (fine.network) {
+        network.emplace(*std::exchange(fine.network, std::nullopt), fine.cells, pair, cells);
+    } else if (plan.setup.has_conductors()) {
+        network.emplace(solver_, pair, cells);
+    }
+    auto level = std::make_unique<Level>(
+        Level{std::move(cells), scheme.dt, std::fmin(scheme.viscosity, scheme.diffusivity),
+              scheme.constants.flow.sound_speed_squared,
+              network ? scheme.constants.least_solid_lag : 0, std::move(network)});
     level->on_gpu = fine.on_gpu && !level->cells.is_small();
-    Program program = scheme.program(plan, level->cells,
-                                     level->on_gpu && solver_.machine.cuda_aware_mpi, level->halo);
-    if (ranks::maximum(std::ranges::max(program.media)) == no_medium) return false;
+    std::vector<double> capacities;
+    Program program =
+        scheme.program(plan, level->cells, level->network ? &*level->network : nullptr,
+                       level->on_gpu && solver_.machine.cuda_aware_mpi, level->halo, capacities);
+    if (!level->network && ranks::maximum(std::ranges::max(program.media)) == no_medium)
+        return false;
     const bool alike = level->on_gpu == fine.on_gpu;
     const bool shared = alike && fine.cells.is_whole();
     on_all_ranks([&] {
@@ -88,15 +99,14 @@ bool Hierarchy::add_level(const Index3& counts, double speed, bool is_coarsest) 
         level->backend = level->own_backend.get();
         level->backend->write_sources(0);
         level->jobs = level->backend->make_level(true);
+        level->jobs->set_capacities(capacities);
         fine.jobs->link_to_coarser(pair.coarsening, shared ? level->jobs.get() : nullptr);
     });
     if (!shared) fine.footprints = pair.footprints;
     levels_.push_back(std::move(level));
     fine.jobs->restrict_fields(0, GridLevel::ones);
     carry_down(levels_.size() - 2, 1);
-    std::vector<double> ratios(scheme.capacities.size());
-    std::ranges::transform(fine.capacities, scheme.capacities, ratios.begin(), std::divides{});
-    levels_.back()->jobs->keep_weights(ratios);
+    levels_.back()->jobs->keep_weights();
     count_passes(fine, 1);
     return true;
 }
@@ -141,7 +151,7 @@ void Hierarchy::carry_down(std::size_t index, int sets) {
     const Level& coarse = *levels_[index + 1];
     if (!fine.footprints) return;
     const Options& options = solver_.layout.options;
-    const int channels = sets * count_fields(options);
+    const int channels = sets * count_channels(solver_.layout);
     RealArray own(options.precision, channels * fine.footprints->wanted().count(), 0);
     RealArray sums(options.precision, channels * coarse.cells.block.count(), 0);
     fine.jobs->read(GridLevel::footprint, sets, own.data());
@@ -157,7 +167,7 @@ void Hierarchy::correct(std::size_t index) {
     const Level& coarse = *levels_[index + 1];
     if (fine.footprints) {
         const Options& options = solver_.layout.options;
-        const int channels = count_fields(options);
+        const int channels = count_channels(solver_.layout);
         RealArray own(options.precision, channels * coarse.cells.block.count(), 0);
         RealArray wanted(options.precision, channels * fine.footprints->wanted().count(), 0);
         coarse.jobs->read(GridLevel::inbox, 1, own.data());

@@ -41,8 +41,8 @@ class Hierarchy {
         double dt;
         double least_diffusivity;  ///< cells^2 a step
         double sound_speed_squared;
-        std::vector<double> capacities;  ///< by medium; empty without conductors
         double solid_lag = 0;
+        std::optional<SolidNetwork> network{};  ///< until the next level has its own
         std::unique_ptr<Halo> halo{};
         std::unique_ptr<Backend> own_backend{};
         Backend* backend = nullptr;

@@ -63,6 +63,10 @@ Solver::Survey Multigrid::smooth() {
     const Solver::Survey survey = solver_.surveyed();
     scales_ = field_scales(solver_.plan, survey.fields);
     damps_sound_ = needs_sound_damped(solver_.plan, survey.fields);
+    // Bodies that share a coarse cell can drift apart, by as little in a cycle as in its steps.
+    solid_drift_ = survey.fields[temperature].change / scales_[temperature] *
+                   static_cast<double>(solver_.plan.solid_settling_steps) /
+                   static_cast<double>(steps());
     if (++cycles_ > 1) changes_.push_back(largest_change(survey.fields, scales_));
     return survey;
 }
@@ -88,7 +92,8 @@ double Multigrid::distance() const {
             rate = std::max(rate, std::pow(last[0] / last[span], 1 / static_cast<double>(span)));
     }
     rate = std::min(rate, 0.99);
-    return std::max({last[0], rate * last[1], rate * rate * last[2]}) / (1 - rate);
+    return std::max(solid_drift_,
+                    std::max({last[0], rate * last[1], rate * rate * last[2]}) / (1 - rate));
 }
 
 bool Multigrid::has_reached(double tolerance) const {
@@ -104,6 +109,7 @@ void Multigrid::remove_free_means() {
         if (setup.options.has(field)) fields.push_back(field);
     }
     if (std::ranges::all_of(fields, [&](int field) { return setup.anchors(field); })) return;
+    if (setup.has_conductors()) fields.push_back(temperature);
     std::vector<double> sums(2 * fields.size() + 1);
     levels_.first_coarse().sum_inbox(sums.data());
     levels_.sum_coarse(sums);
@@ -131,6 +137,11 @@ bool Multigrid::correct() {
     coarse.keep_state(weights_, shares_.newest(), shares_.count(), shares_.products.data());
     levels_.sum_coarse(shares_.products);
     const double size = shares_.residual();
+    if (getenv("DBG"))
+        fmt::print(stderr, "DBG n {} cyc {} size {:.3e} change {:.3e} lv {} pat {} steps {}\n",
+                   solver_.plan.setup.grid.cells[0], cycles_, size,
+                   changes_.empty() ? 0 : changes_.back(), levels_.coarse_levels(),
+                   levels_.patience, steps());
     if (is_running_away(size)) {  // the finest level never sees this correction
         levels_.drop_coarsest();
         restart();
@@ -145,7 +156,8 @@ bool Multigrid::correct() {
     // Plain steps may need only four settling times, so cycles that stall get no more than one.
     const Plan& plan = solver_.plan;
     return levels_.patience <= most_patience &&
-           sweeps_ < static_cast<double>(plan.settling_steps) +
+           sweeps_ < static_cast<double>(plan.settling_steps - plan.solid_settling_steps) *
+                             (plan.suits_only_cycles() ? 10 : 1) +
                          pressure_steps(plan, plan.setup.grid.dx, plan.dt);
 }
 

@@ -40,6 +40,7 @@ class Multigrid {
     Solver& solver_;
     Hierarchy levels_;
     AndersonShares shares_;
+    double solid_drift_ = 0;  ///< that may be left
     bool damps_sound_ = false;
     FieldValues scales_{};
     FieldValues weights_{};            ///< fixed while the history lasts

@@ -21,18 +21,13 @@ std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx, bool exactly
         coarser_plan(fine, dx, largest_trial_cell_number, [&](Case& setup, Choices& choices) {
             // Single precision is twice as fast, and holds a disturbance that decays in few steps.
             const double settling =
-                static_cast<double>(fine.settling_steps) * fine.setup.grid.dx / dx;
+                static_cast<double>(fine.settling_steps - fine.solid_settling_steps) *
+                fine.setup.grid.dx / dx;
             choices.precision = settling < 1e4 && !exactly ? Precision::single : Precision::double_;
             setup.stop = {.steady = setup.stop.steady};
             setup.measures.clear();
             setup.measure_order.clear();
-            if (norm(setup.flow.gravity) > 0) return;
-            setup.options.model = Model::flow;
-            for (Surface& surface : setup.surfaces) {
-                surface.material.reset();
-                surface.thermal = Thermal::flux;
-                surface.heat_flux = surface.coefficient = 0;
-            }
+            drop_passive_heat(setup);
         });
     const Grid& grid = fine.setup.grid;
     for (int axis = 0; plan && axis < grid.dimensions; ++axis) {
@@ -72,7 +67,8 @@ class DisturbedGrid {
         const Gauge gauge = probes();
         const std::vector<double> steady = solver_.read(gauge);
         Disturbance(solver_, disturbance_size).apply();
-        const double settling = static_cast<double>(plan.settling_steps);
+        const double settling =
+            static_cast<double>(plan.settling_steps - plan.solid_settling_steps);
         const double crossing = plan.scales.length / (scales_[ux] * plan.dt);
         const std::int64_t interval =
             round_up(std::llround(std::min(settling / 40, crossing / 4)) + 1, 2);
@@ -154,6 +150,23 @@ Stability judge_stability(const Solver& solver, const std::function<bool()>& sto
     Stability found{false, "no two coarser grids could judge its stability"};
     const double speed = largest_speed(solver.surveyed().fields);
     std::optional<Fields> fields;
+    // Whether the grid has the steady state, and the growth rate of a disturbance that dies away.
+    const auto try_on = [&](const Plan& plan, double dx) {
+        if (!fields) fields.emplace(solver, solver.block);
+        std::pair<bool, std::optional<double>> result;
+        const auto is_stalled_on = [&](const Plan& own) {
+            DisturbedGrid trial(own, solver, *fields);
+            result.first = trial.settle(speed);
+            result.second = result.first ? trial.growth_rate(stop) : std::nullopt;
+            found.cell_updates += trial.cell_updates();
+            return !result.second && trial.has_shrunk();
+        };
+        // In single precision, a slow decay stops short where its steps are below round-off.
+        if (is_stalled_on(plan) && plan.setup.options.precision == Precision::single) {
+            if (const auto exact = trial_plan(fine, dx, true)) is_stalled_on(*exact);
+        }
+        return result;
+    };
     std::optional<std::pair<std::string, double>> before;  // a grid's cells, and its growth rate
     double last_dx = infinity;
     for (double dx = fine.scales.length / fewest_trial_cells; dx >= grid_ratio * grid.dx && !stop();
@@ -162,27 +175,12 @@ Stability judge_stability(const Solver& solver, const std::function<bool()>& sto
         const auto plan = trial_plan(fine, dx);
         if (!plan || plan->setup.grid.dx * (grid_ratio - 0.1) > last_dx) continue;
         last_dx = plan->setup.grid.dx;
-        if (!fields) fields.emplace(solver, solver.block);
-        bool settled = false;
-        bool is_stalled = false;
-        const auto rate_on = [&](const Plan& coarse) {
-            DisturbedGrid trial(coarse, solver, *fields);
-            settled = trial.settle(speed);
-            const std::optional<double> rate = settled ? trial.growth_rate(stop) : std::nullopt;
-            found.cell_updates += trial.cell_updates();
-            is_stalled = trial.has_shrunk();
-            return rate;
-        };
-        std::optional<double> rate = rate_on(*plan);
-        // In single precision, a slow decay stops short where its steps are below round-off.
-        if (!rate && is_stalled && plan->setup.options.precision == Precision::single) {
-            if (const auto exact = trial_plan(fine, dx, true)) rate = rate_on(*exact);
-        }
+        const auto [settled, rate] = try_on(*plan, dx);
         const std::string cells = cells_text(plan->setup.grid.cells, grid.dimensions);
         if (!settled) continue;
         if (!rate) {
             found.account = fmt::format("a disturbance did not die away on {} cells", cells);
-            break;
+            return found;
         }
         if (before && *rate + std::fabs(*rate - before->second) < 0) {
             found.is_stable = true;
@@ -190,9 +188,16 @@ Stability judge_stability(const Solver& solver, const std::function<bool()>& sto
                 "a disturbance died away on {} and on {} cells, at rates of {:.3g} and {:.3g} per "
                 "s",
                 before->first, cells, -before->second, -*rate);
-            break;
+            return found;
         }
         before = {cells, *rate};
+    }
+    // Plain steps with the solids would have to settle those again.
+    const auto own = fine.suits_only_cycles() && !stop() ? trial_plan(fine, grid.dx) : nullptr;
+    if (const auto rate = own ? try_on(*own, grid.dx).second : std::nullopt) {
+        found.is_stable = true;
+        found.account =
+            fmt::format("a disturbance died away on this grid, at a rate of {:.3g} per s", -*rate);
     }
     return found;
 }

@@ -58,6 +58,11 @@ inline int count_fields(const Options& options) {
     return count;
 }
 
+/// The arrays in one of a `GridLevel`'s sets.
+inline int count_channels(const Layout& layout) {
+    return count_fields(layout.options) + (layout.has_conductors() ? 1 : 0);
+}
+
 /// Divides a buffer among the fields that the model has.
 template <class Real>
 FieldPointers<Real> divide(const Options& options, Real* buffer, std::int64_t cells) {

@@ -2,14 +2,14 @@
 //
 // A level has two sets of fields for its finer level to fill, its *inbox*, and two sets over its
 // *footprint*: the coarser level's cells that its own interpolate from. Where both levels are whole
-// and on one device, the one is the other. Elsewhere the host carries them across.
+// and on one device, the one is the other. Elsewhere the host carries them across. With conductors,
+// a set ends with their temperature, as a coarse cell may stand for both them and the fluid.
 #pragma once
 
 #include <span>
 #include <vector>
 
 #include "kernels/device/layout.hpp"
-#include "kernels/device/media.hpp"
 
 namespace lbm {
 
@@ -20,15 +20,17 @@ struct Neighbours {
     std::array<float, Count> weights{};
 };
 
+/// Along an axis, of the two parents the one that a cell lies in.
+LBM_INLINE std::int32_t home_among(const Neighbours<2>& parents) {
+    return parents.first + (parents.weights[1] > parents.weights[0] ? 1 : 0);
+}
+
 /// The interpolation P from the footprint to the block, and its transpose.
 struct Coarsening {
     Index3 footprint{1, 1, 1};
     std::array<std::vector<Neighbours<2>>, 3> parents;   ///< per cell of the block
     std::array<std::vector<Neighbours<4>>, 3> children;  ///< per cell of the footprint
     std::vector<std::uint8_t> fluid;  ///< over the footprint; empty without bodies
-    // These are empty without conductors.
-    std::vector<Medium> media;         ///< over the footprint
-    std::vector<Medium> parent_media;  ///< for each medium of the block, that of its parents
 };
 
 /// Turns the mean change of the finer level's fields in one of its steps into this level's source.
@@ -49,6 +51,8 @@ class GridLevel {
 
     /// `shared` is the coarser level if its inbox is to be the footprint.
     virtual void link_to_coarser(const Coarsening& coarsening, GridLevel* shared) = 0;
+    /// The conductors' heat capacities: by medium on the finest level, and else by cell.
+    virtual void set_capacities(const std::vector<double>& capacities) = 0;
     /// Field after field, and set after set.
     virtual void read(Box box, int sets, void* values) = 0;
     virtual void write(Box box, int sets, const void* values) = 0;
@@ -65,8 +69,7 @@ class GridLevel {
     // As the coarser.
 
     /// After a restriction of `ones`.
-    /// `capacities` has, for each medium, that of the finer level's cells over this one's.
-    virtual void keep_weights(const std::vector<double>& capacities) = 0;
+    virtual void keep_weights() = 0;
     /// Takes on the finer level's fields. One step without the defect must follow, and then `pose`.
     virtual void adopt(int parity) = 0;
     /// Sets the defect: what makes those fields steady, and the finer level's change.

@@ -18,11 +18,12 @@ class Level final : public GridLevel {
           executor_(block.executor),
           options_(block.layout.options),
           count_(block.cells.count()),
-          set_(std::size_t{count_} * block.field_total),
+          channels_(count_channels(block.layout)),
+          set_(std::size_t{count_} * channels_),
           remembered_(remembered),
           defect_(defect),
           inbox_(allocate(defect != nullptr ? 2 * set_ : 0)),
-          weights_(allocate(defect != nullptr ? count_ : 0)) {}
+          weights_(allocate(defect != nullptr ? count_ * (has_solids() ? 2 : 1) : 0)) {}
 
     void link_to_coarser(const Coarsening& coarsening, GridLevel* shared) override {
         for (int axis = 0; axis < 3; ++axis) {
@@ -32,11 +33,13 @@ class Level final : public GridLevel {
         }
         outer_parents_ = coarsening.parents[options_.dimensions - 1];
         coarse_fluid_ = copy_to(executor_, coarsening.fluid);
-        coarse_media_ = copy_to(executor_, coarsening.media);
-        parent_media_ = copy_to(executor_, coarsening.parent_media);
         own_footprint_ = allocate(shared == nullptr ? 2 * footprint_set() : 0);
         below_ =
             shared == nullptr ? own_footprint_.get() : static_cast<Level*>(shared)->inbox_.get();
+    }
+
+    void set_capacities(const std::vector<double>& capacities) override {
+        capacities_ = copy_to(executor_, std::vector<Real>(capacities.begin(), capacities.end()));
     }
 
     void read(Box box, int sets, void* values) override {
@@ -60,17 +63,21 @@ class Level final : public GridLevel {
             } else {
                 block_.observe(parity, block_.cells, first, count);
             }
-            const Range touched = footprint_of(piece);
-            if (block_.layout.has_conductors()) restrict_solids(piece, touched, sums);
             if (coarse_fluid_.get() != nullptr)
                 executor_.for_each_run(
                     count, WeighFields<Real>{piece, interpolator(), coarse_fluid_.get()});
+            const Range touched = footprint_of(piece);
             executor_.for_each_run(static_cast<std::uint32_t>(touched.size()),
                                    Restrict<Real>{piece, children(), footprint_,
-                                                  static_cast<std::uint32_t>(touched.begin), sums,
-                                                  coarse_media_.get()},
+                                                  static_cast<std::uint32_t>(touched.begin), sums},
                                    8);
         });
+        if (!has_solids()) return;
+        executor_.for_each(
+            footprint_.count(),
+            RestrictSolids<Real>{solids(parity), interpolator().parents, children(), footprint_,
+                                 sample == ones, sums + footprint_set() - footprint_.count()},
+            32);
     }
 
     void remember(int parity) override {
@@ -88,27 +95,25 @@ class Level final : public GridLevel {
                 2);
             change_fields(parity, first, count,
                           divide(options_, block_.results.get(), block_.piece));
-            if (!block_.layout.has_conductors()) return;
-            const std::size_t place = block_.temperature_place();
-            const auto& arrays = block_.parameters[parity].auxiliary;
-            executor_.for_each(count,
-                               CorrectSolids<Real>{piece_of(first, count), solid_parents(),
-                                                   below_ + place * footprint_.count(),
-                                                   remembered_ + place * count_,
-                                                   arrays[solid_now + int{solid_warmth}],
-                                                   arrays[solid_now + int{solid_ahead}]},
-                               8);
         });
+        if (has_solids())
+            executor_.for_each(count_,
+                               CorrectSolids<Real>{solids(parity), interpolator(),
+                                                   below_ + footprint_set() - footprint_.count()},
+                               4);
     }
 
-    void keep_weights(const std::vector<double>& capacities) override {
-        capacities_ = copy_to(executor_, capacities);
+    void keep_weights() override {
         executor_.for_each(count_, Copy<Real>{inbox_.get(), weights_.get()});
+        if (has_solids())
+            executor_.for_each(count_,
+                               Copy<Real>{inbox_.get() + set_ - count_, weights_.get() + count_});
     }
 
     /// From rest, a change of the fields leaves their equilibrium.
     void adopt(int parity) override {
-        for (std::size_t field = 0; field < set_; field += count_)
+        for (std::size_t field = 0; field < std::size_t{count_} * block_.field_total;
+             field += count_)
             executor_.for_each_run(count_, Normalise<Real>{weights_.get(), block_.media.get(),
                                                            inbox_.get() + field, means() + field});
         const Layout& layout = block_.layout;
@@ -120,7 +125,7 @@ class Level final : public GridLevel {
         });
         executor_.for_each_run(
             count_, StashPopulations<Real>{defect_of(block_, parity, defect_), block_.cells}, 4);
-        pose_solids(parity, nullptr, 0);
+        visit_solids(VisitSolids<Real>::adopt, parity);
     }
 
     void pose(int parity, const SourceScales& scales) override {
@@ -149,7 +154,7 @@ class Level final : public GridLevel {
                     static_cast<Real>(share * scales.density_per_pascal / constants.flow.density);
         }
         executor_.for_each_run(count_, job, 8);
-        pose_solids(parity, job.rates[temperature], scales.steps);
+        visit_solids(VisitSolids<Real>::pose, parity, scales.steps);
     }
 
     void conclude(int parity) override {
@@ -160,17 +165,15 @@ class Level final : public GridLevel {
                 const std::size_t own = field * count_ + first;
                 executor_.for_each_run(
                     count,
-                    Conclude<Real>{
-                        block_.scratch.get() + field * block_.piece, remembered_ + own,
-                        block_.media.get() + first,
-                        field == block_.temperature_place() ? Media::with(temperature) : Media{},
-                        inbox_.get() + own, means() + own});
+                    Conclude<Real>{block_.scratch.get() + field * block_.piece, remembered_ + own,
+                                   block_.media.get() + first, inbox_.get() + own, means() + own});
             }
         });
+        visit_solids(VisitSolids<Real>::conclude, parity);
     }
 
     void sum_inbox(double* sums) override {
-        const auto fields = static_cast<std::uint32_t>(2 * block_.field_total);
+        const auto fields = static_cast<std::uint32_t>(2 * channels_);
         executor_.for_each((fields + 1) * block_.shares,
                            AddUpWeighted<Real, Executor::interleaved>{
                                inbox_.get(), weights_.get(), block_.media.get(), count_, fields,
@@ -190,10 +193,10 @@ class Level final : public GridLevel {
     }
 
     void reserve_history(int states) override {
-        history_.emplace(block_, means(), set_, inbox_.get(), states);
+        history_.emplace(block_, means(), set_, inbox_.get(), states, has_solids());
         partials_ =
-            executor_.template allocate<double>(std::size_t{2} * field_count * block_.shares);
-        sums_ = executor_.template allocate<double>(std::size_t{2} * field_count);
+            executor_.template allocate<double>(std::size_t{2 * field_count + 1} * block_.shares);
+        sums_ = executor_.template allocate<double>(2 * field_count + 1);
     }
 
     void keep_state(const std::array<double, field_count>& weights, int place, int count,
@@ -213,17 +216,37 @@ class Level final : public GridLevel {
         return executor_.template allocate<Real>(count);
     }
     Real* means() const { return inbox_.get() + set_; }
-    std::size_t footprint_set() const {
-        return std::size_t{footprint_.count()} * block_.field_total;
-    }
+    std::size_t footprint_set() const { return std::size_t{footprint_.count()} * channels_; }
     Interpolator<Real> interpolator() const {
         return {{parents_[0].get(), parents_[1].get(), parents_[2].get()}, footprint_.size};
     }
     std::array<const Neighbours<4>*, 3> children() const {
         return {children_[0].get(), children_[1].get(), children_[2].get()};
     }
-    SolidParents<Real> solid_parents() const {
-        return {interpolator(), coarse_media_.get(), parent_media_.get()};
+    bool has_solids() const { return block_.layout.has_conductors(); }
+    SolidCells<Real> solids(int parity) const {
+        const auto& arrays = block_.parameters[parity].auxiliary;
+        return {block_.cells,
+                defect_ == nullptr ? block_.media.get() : nullptr,
+                capacities_.get(),
+                arrays[solid_now + int{solid_warmth}],
+                arrays[solid_now + int{solid_ahead}],
+                arrays[solid_next + int{solid_warmth}]};
+    }
+    /// All the conductors of a coarse level have one lag.
+    void visit_solids(typename VisitSolids<Real>::Task task, int parity, double steps = 0) const {
+        if (!has_solids()) return;
+        const Parameters<Real>& parameters = block_.parameters[parity];
+        const Real lag = parameters.constants.least_solid_lag;
+        executor_.for_each(
+            count_,
+            VisitSolids<Real>{task, solids(parity),
+                              parameters.auxiliary[solid_now + int{solid_inflow}],
+                              parameters.auxiliary[solid_heating], weights_.get() + count_,
+                              inbox_.get() + set_ - count_, means() + set_ - count_, lag,
+                              static_cast<Real>(lag / solid_lag_per_rate(options_.dimensions)),
+                              static_cast<Real>(steps)},
+            4);
     }
     Piece<Real> piece_of(std::uint32_t first, std::uint32_t count) const {
         return {
@@ -239,32 +262,6 @@ class Level final : public GridLevel {
                            outer_parents_[(piece.first + piece.count - 1) / layer].first + 2};
         if (layers.begin < 0 || layers.end > footprint_.size[outer]) return {0, footprint_.count()};
         return {layers.begin * footprint_.pitch(outer), layers.end * footprint_.pitch(outer)};
-    }
-
-    /// The temperature is the piece's last field.
-    void restrict_solids(const Piece<Real>& piece, Range touched, Real* sums) const {
-        const std::size_t place = piece.field_total - 1;
-        executor_.for_each(
-            piece.count,
-            WeighSolids<Real>{piece, solid_parents(), piece.fields + place * piece.pitch,
-                              block_.results.get()},
-            8);
-        executor_.for_each(
-            static_cast<std::uint32_t>(touched.size()),
-            RestrictSolids<Real>{piece, solid_parents(), children(), footprint_,
-                                 static_cast<std::uint32_t>(touched.begin), block_.results.get(),
-                                 sums + place * footprint_.count()},
-            32);
-    }
-
-    void pose_solids(int parity, const Real* rates, double steps) const {
-        if (!block_.layout.has_conductors()) return;
-        executor_.for_each(
-            count_,
-            PoseSolids<Real>{block_.parameters[parity], block_.cells, block_.media.get(),
-                             divide(options_, means(), count_)[temperature], rates, weights_.get(),
-                             capacities_.get(), static_cast<Real>(steps)},
-            4);
     }
 
     /// From the fields in the block's scratch.
@@ -289,20 +286,20 @@ class Level final : public GridLevel {
     Executor& executor_;
     Options options_;
     std::uint32_t count_;
-    std::size_t set_;  ///< values in one of every field
+    int channels_;
+    std::size_t set_;  ///< values in one of every channel
     Real* remembered_;
     Real* defect_;
     Array<Real> inbox_;
-    Array<Real> weights_;  ///< how many finer cells each cell stands for
-    Array<double> capacities_;
+    Array<Real>
+        weights_;  ///< how many finer cells each cell stands for, and then their solids' capacity
+    Array<Real> capacities_;
 
     Cells footprint_;
     std::array<Array<Neighbours<2>>, 3> parents_;
     std::array<Array<Neighbours<4>>, 3> children_;
     std::vector<Neighbours<2>> outer_parents_;  ///< on the host
     Array<std::uint8_t> coarse_fluid_;
-    Array<Medium> coarse_media_;
-    Array<Medium> parent_media_;
     Array<Real> own_footprint_;
     Real* below_ = nullptr;
 

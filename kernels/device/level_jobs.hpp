@@ -71,7 +71,7 @@ struct Normalise {
     LBM_INLINE void run(std::uint32_t item, int count) const {
         for_lanes<Lanes>(count, [w = weights + item, own = media + item, rate = earlier + item,
                                  mean = later + item](int i) {
-            const bool known = own[i] != no_medium && w[i] > 0;
+            const bool known = own[i] == fluid_medium && w[i] > 0;
             const Real factor = (known ? 1 : 0) / (known ? w[i] : 1);
             rate[i] = factor * (mean[i] - rate[i]) / 2;
             mean[i] *= factor;
@@ -180,19 +180,17 @@ struct Conclude {
     const Real* now;
     const Real* remembered;
     const Medium* media;
-    Media counted;
     Real* rates;  ///< become the corrections
     Real* fields;
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
-        for_lanes<Lanes>(
-            count, [a = now + item, b = remembered + item, own = media + item, counted = counted,
-                    change = rates + item, mean = fields + item](int i) {
-                const Real found = ((a[i] + b[i]) / 2 - mean[i]) - change[i];
-                change[i] = counted.holds(own[i]) ? found : 0;
-                mean[i] += change[i];
-            });
+        for_lanes<Lanes>(count, [a = now + item, b = remembered + item, own = media + item,
+                                 change = rates + item, mean = fields + item](int i) {
+            const Real found = ((a[i] + b[i]) / 2 - mean[i]) - change[i];
+            change[i] = own[i] == fluid_medium ? found : 0;
+            mean[i] += change[i];
+        });
     }
 };
 

@@ -80,15 +80,16 @@ struct Mix {
 template <class Real, class Executor>
 class KeptStates {
   public:
-    /// `changes` hold a value for each field and cell, and give the residual.
+    /// `changes` hold a value for each field and cell, and give the residual. The solids'
+    /// temperature may follow the fields.
     KeptStates(const Block<Real, Executor>& block, const Real* state, std::size_t slots,
-               const Real* changes, int states)
+               const Real* changes, int states, bool with_solids = false)
         : block_(block),
           executor_(block.executor),
           state_(state),
           changes_(changes),
           slots_(static_cast<std::uint32_t>(slots)),
-          length_(block.cells.count() * block.field_total),
+          length_(block.cells.count() * (block.field_total + (with_solids ? 1 : 0))),
           states_(executor_.template allocate<Real>(std::size_t{slots_} * states)),
           residuals_(executor_.template allocate<Real>(std::size_t{length_} * states)),
           partials_(executor_.template allocate<double>(std::size_t{2} * states * block.shares)),
@@ -101,11 +102,12 @@ class KeptStates {
         executor_.for_each_run(slots_,
                                Keep<Real>{state_, 1, states_.get(), state_difference(place)});
         std::size_t first = 0;
-        for (int field = 0; field < field_count; ++field) {
-            if (!block_.layout.options.has(field)) continue;
+        for (int field = 0; first < length_; ++field) {
+            if (field < field_count && !block_.layout.options.has(field)) continue;
+            const double weight = weights[field < field_count ? field : temperature];
             executor_.for_each_run(
                 block_.cells.count(),
-                Keep<Real>{changes_ + first, static_cast<Real>(weights[field]), residual() + first,
+                Keep<Real>{changes_ + first, static_cast<Real>(weight), residual() + first,
                            residual_difference(place) + first});
             first += block_.cells.count();
         }

@@ -1,5 +1,6 @@
-// Multigrid's jobs on conducting bodies. A cell's parents are those of its own material: a
-// correction from a poorer conductor would leave a residual that is larger by their ratio.
+// Multigrid's jobs on conductors. A coarse cell stands for all of them that lie in it, and they
+// take its correction as it is. Interpolation could reach across a gap, and would then leave a
+// residual that is larger by the ratio of the conductivities.
 #pragma once
 
 #include "kernels/device/transfer_jobs.hpp"
@@ -7,150 +8,129 @@
 
 namespace lbm {
 
-/// P, for a cell that conducts.
+/// The conductors of a block, between two steps.
 template <class Real>
-struct SolidParents {
-    Interpolator<Real> interpolator;
-    const Medium* coarse_media;
-    const Medium* parent_media;
+struct SolidCells {
+    Cells cells;
+    const Medium* media;  ///< null if the capacities are by cell
+    const Real* capacities;
+    Real* warmth;
+    Real* ahead;
+    const Real* warmth_before;  ///< the last step
 
-    /// Returns the sum of the weights, and adds up the values that they weigh if there are any.
-    LBM_INLINE Real weigh(const Cells::Position& at, Medium own, const Real* values,
-                          Real& sum) const {
-        const Cells::Position& size = interpolator.size;
-        const Neighbours<2>& x = interpolator.parents[0][at[0] - 1];
-        const Neighbours<2>& y = interpolator.parents[1][at[1] - 1];
-        const Neighbours<2>& z = interpolator.parents[2][at[2] - 1];
-        Real total = 0;
-        for (int k = 0; k < 4; ++k) {
-            const Real across = Real(z.weights[k / 2]) * y.weights[k % 2];
-            if (across == 0) continue;
-            const std::size_t row = (std::size_t{wrap_index(z.first + k / 2, size[2])} * size[1] +
-                                     wrap_index(y.first + k % 2, size[1])) *
-                                    size[0];
-            for (int i = 0; i < 2; ++i) {
-                const std::size_t parent = row + wrap_index(x.first + i, size[0]);
-                if (coarse_media[parent] != parent_media[own]) continue;
-                total += across * x.weights[i];
-                if (values != nullptr) sum += across * x.weights[i] * values[parent];
-            }
-        }
-        return total;
+    /// Zero where there is none.
+    LBM_INLINE Real capacity(std::uint32_t cell) const {
+        return capacities[media != nullptr ? media[cell] : cell];
     }
 };
 
-/// Readies a piece's temperatures for `RestrictSolids`.
-template <class Real>
-struct WeighSolids {
-    Piece<Real> piece;
-    SolidParents<Real> parents;
-    const Real* temperatures;
-    Real* weighed;
-
-    LBM_INLINE void operator()(std::uint32_t item) const {
-        const Medium own = piece.media[piece.first + item];
-        if (own < first_conductor) return;
-        Real unused = 0;
-        const Real total =
-            parents.weigh(piece.cells.position(piece.first + item), own, nullptr, unused);
-        weighed[item] = total > 0 ? temperatures[item] / total : 0;
-    }
-};
-
-/// As `Restrict`.
+/// Items are the footprint's cells. Each gets the heat of its own cells, or their capacity.
 template <class Real>
 struct RestrictSolids {
-    Piece<Real> piece;
-    SolidParents<Real> parents;
+    SolidCells<Real> solids;
+    std::array<const Neighbours<2>*, 3> parents;
     std::array<const Neighbours<4>*, 3> children;
     Cells footprint;
-    std::uint32_t first;
-    const Real* weighed;
+    bool takes_ones;
     Real* sums;
 
     LBM_INLINE void operator()(std::uint32_t item) const {
-        const Medium own = parents.coarse_media[first + item];
-        if (own < first_conductor) return;
-        const Cells::Position at = footprint.position(first + item);
-        const Cells::Position& size = piece.cells.size;
-        const Neighbours<4>& x = children[0][at[0]];
-        const Neighbours<4>& y = children[1][at[1]];
-        const Neighbours<4>& z = children[2][at[2]];
+        const Cells::Position at = footprint.position(item);
+        const auto& size = solids.cells.size;
         Real sum = 0;
-        for (int k = 0; k < 16; ++k) {
-            const Real across = Real(z.weights[k / 4]) * y.weights[k % 4];
-            if (across == 0) continue;
-            const std::uint32_t row = (wrap_index(z.first + k / 4, size[2]) * size[1] +
-                                       wrap_index(y.first + k % 4, size[1])) *
-                                      size[0];
-            for (int i = 0; i < 4; ++i) {
-                const std::uint32_t child = row + wrap_index(x.first + i, size[0]);
-                if (child - piece.first < piece.count &&
-                    parents.parent_media[piece.media[child]] == own)
-                    sum += across * x.weights[i] * weighed[child - piece.first];
-            }
+        for_each_child(2, at, [&](std::uint32_t z) {
+            for_each_child(1, at, [&](std::uint32_t y) {
+                for_each_child(0, at, [&](std::uint32_t x) {
+                    const Real capacity = solids.capacity((z * size[1] + y) * size[0] + x);
+                    if (capacity == 0) return;
+                    sum += takes_ones
+                               ? capacity
+                               : capacity * solids.warmth[solids.cells.flat({x + 1, y + 1, z + 1})];
+                });
+            });
+        });
+        sums[item] = sum;
+    }
+
+  private:
+    template <class Visitor>
+    LBM_INLINE void for_each_child(int axis, const Cells::Position& at,
+                                   const Visitor& visit) const {
+        const Neighbours<4>& near = children[axis][at[axis]];
+        for (int k = 0; k < 4; ++k) {
+            if (near.weights[k] < 0.5F) continue;
+            const std::uint32_t child = wrap_index(near.first + k, solids.cells.size[axis]);
+            if (wrap_index(home_among(parents[axis][child]), footprint.size[axis]) == at[axis])
+                visit(child);
         }
-        sums[first + item] += sum;
     }
 };
 
-/// As `FindChanges` and `ChangeFields` together.
+/// As `FindChanges` and `ChangeFields` together. Items are the block's cells.
 template <class Real>
 struct CorrectSolids {
-    Piece<Real> piece;
-    SolidParents<Real> parents;
+    SolidCells<Real> solids;
+    Interpolator<Real> interpolator;
     const Real* corrections;
-    const Real* remembered;
-    Real* warmth;
-    Real* ahead;
 
     LBM_INLINE void operator()(std::uint32_t item) const {
-        const std::uint32_t cell = piece.first + item;
-        if (piece.media[cell] < first_conductor) return;
-        const Cells::Position at = piece.cells.position(cell);
-        const std::uint32_t flat = piece.cells.flat(at);
-        Real sum = 0;
-        const Real total = parents.weigh(at, piece.media[cell], corrections, sum);
-        const Real change = (total > 0 ? sum / total : 0) + (remembered[cell] - warmth[flat]) / 2;
-        warmth[flat] += change;
-        ahead[flat] += change;
+        if (solids.capacity(item) == 0) return;
+        const Cells::Position at = solids.cells.position(item);
+        const auto home = [&](int axis) {
+            return wrap_index(home_among(interpolator.parents[axis][at[axis] - 1]),
+                              interpolator.size[axis]);
+        };
+        const std::uint32_t flat = solids.cells.flat(at);
+        const Real change =
+            corrections[(home(2) * interpolator.size[1] + home(1)) * interpolator.size[0] +
+                        home(0)] +
+            (solids.warmth_before[flat] - solids.warmth[flat]) / 2;
+        solids.warmth[flat] += change;
+        solids.ahead[flat] += change;
     }
 };
 
-/// Items are the block's cells. Without `rates` it sets the temperatures, and nothing else moves
-/// them. A step later, it puts them back and sets the source: what makes them steady, and the heat
-/// that the finer level gains.
+/// What a coarse level does with its inbox, as `GridLevel` says. Items are the block's cells.
 template <class Real>
-struct PoseSolids {
-    Parameters<Real> parameters;
-    Cells cells;
-    const Medium* media;
-    const Real* temperatures;
-    const Real* rates;
+struct VisitSolids {
+    enum Task : std::uint8_t { adopt, pose, conclude };
+
+    Task task;
+    SolidCells<Real> solids;
+    Real* inflow;
+    Real* heating;
     const Real* weights;
-    const double* capacities;
+    Real* rates;  ///< become the corrections
+    Real* means;
+    Real lag;
+    Real diffusivity;
     Real steps;
 
     LBM_INLINE void operator()(std::uint32_t item) const {
-        if (media[item] < first_conductor) return;
-        const std::uint32_t flat = cells.flat(cells.position(item));
-        const auto& arrays = parameters.auxiliary;
-        Real& warmth = arrays[solid_now + int{solid_warmth}][flat];
-        Real& inflow = arrays[solid_now + int{solid_inflow}][flat];
-        Real source = 0;
-        if (rates != nullptr) {
-            const Real rate = arrays[solid_rate][flat];
-            const Real lag = solid_lag(parameters.options.dimensions, rate, parameters.constants);
-            const Real still_to_come = (lag - Real(0.5)) * inflow;
-            inflow += still_to_come;
-            source =
-                (temperatures[item] - warmth) - rate * still_to_come +
-                steps * static_cast<Real>(capacities[media[item]]) * weights[item] * rates[item];
-        } else {
-            inflow = 0;
+        const std::uint32_t flat = solids.cells.flat(solids.cells.position(item));
+        if (solids.capacity(item) == 0) {
+            rates[item] = means[item] = 0;
+            return;
         }
-        arrays[solid_heating][flat] = source;
-        warmth = arrays[solid_now + int{solid_ahead}][flat] = temperatures[item];
+        if (task == conclude) {
+            rates[item] = ((solids.warmth[flat] + solids.warmth_before[flat]) / 2 - means[item]) -
+                          rates[item];
+            means[item] += rates[item];
+            return;
+        }
+        if (task == adopt) {
+            const Real per_weight = weights[item] > 0 ? 1 / weights[item] : 0;
+            rates[item] = per_weight * (means[item] - rates[item]) / 2;
+            means[item] *= per_weight;
+            inflow[flat] = heating[flat] = 0;
+        } else {
+            // The step has shown a share of what flows in. The source balances all of it, and the
+            // finer level's gain comes in with the lag, as a sudden one would make waves.
+            const Real gain = steps * weights[item] * rates[item] / solids.capacity(item);
+            inflow[flat] = (lag + Real(0.5)) * inflow[flat] - gain / diffusivity;
+            heating[flat] = -diffusivity * inflow[flat];
+        }
+        solids.warmth[flat] = solids.ahead[flat] = means[item];
     }
 };
 

@@ -121,23 +121,19 @@ struct Restrict {
     Cells footprint;  ///< counted from zero
     std::uint32_t first;
     Real* sums;
-    const Medium* coarse_media;  ///< null without conductors, whose sums are left to another job
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
         footprint.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
-            const std::size_t here = first + item + done;
             for (int field = 0; field < piece.field_total; ++field)
                 add_run<Lanes>(field, at, length,
-                               sums + std::size_t{footprint.count()} * field + here,
-                               coarse_media != nullptr ? coarse_media + here : nullptr);
+                               sums + std::size_t{footprint.count()} * field + first + item + done);
         });
     }
 
   private:
     template <int Lanes>
-    LBM_INLINE void add_run(int field, const Cells::Position& at, int count, Real* target,
-                            const Medium* media) const {
+    LBM_INLINE void add_run(int field, const Cells::Position& at, int count, Real* target) const {
         const Cells::Position& size = piece.cells.size;
         const Neighbours<4>* x = children[0] + at[0];
         const Neighbours<4>& y = children[1][at[1]];
@@ -157,7 +153,6 @@ struct Restrict {
             }
         }
         for (int i = 0; i < count; ++i) {
-            if (media != nullptr && media[i] != fluid_medium) continue;
             const Real* near = &line[x[i].first - x[0].first];
             const auto& w = x[i].weights;
             target[i] += (w[0] * near[0] + w[1] * near[1]) + (w[2] * near[2] + w[3] * near[3]);
