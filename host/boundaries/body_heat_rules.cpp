@@ -100,7 +100,9 @@ LinearForm Rules::along_surface(const WallLink& link) const {
 
 double Rules::heated_volume(const WallLink& link) const {
     const bool heats = !plan_.heating.is_zero() || plan_.constants.heat.loss != 0;
-    return heats && !slivers_store_heat(plan_) ? staircase.patch(link).volume : 0;
+    return heats && (!slivers_store_heat(plan_) || meets(link, &Surface::conducts))
+               ? staircase.patch(link).volume
+               : 0;
 }
 
 /// in - out = gains + beta (2 w T_ambient - 2 w T_wall), where T_wall is the fixed temperature that
@@ -147,8 +149,11 @@ LinearForm Rules::stored(const WallLink& link) const {
             brought.add(passing(from, e(other)), 1);
             continue;
         }
-        // Where two surfaces meet, there are too few nodes to matter.
-        if (other.body == nullptr || meets(other, &Surface::is_isothermal)) return form;
+        // Where two surfaces meet, there are too few nodes to matter. A conductor's own node
+        // stores its slivers' heat.
+        if (other.body == nullptr || meets(other, &Surface::is_isothermal) ||
+            meets(other, &Surface::conducts))
+            return form;
         brought.add(linear(scalar_set, other), 1);
         brought.add(outgoing(scalar_set, other), -1);
         volume += staircase.patch(other).volume;

@@ -92,6 +92,7 @@ void SolidBalance::add_link(LinkBuilder& builder) const {
         lost.add(warmth, fluid.conductance);
         lost.add(change, implicit_share() * fluid.conductance);
         lost.add(loss, -1);
+        lost.add(fluid.lagged, -1);
         steps.push_back({loss, std::move(lost)});
     }
     builder.add_chain(steps);

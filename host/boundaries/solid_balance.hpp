@@ -14,9 +14,12 @@ inline Site solid_site(int value, const Index3& cell) {
 struct Feed {
     Expression drive;
     double conductance = 0;
+    /// A part of the drive that comes in with the lag, as it would otherwise feed short waves.
+    LinearForm lagged{};
 
     void add(const Feed& other) {
         drive.add(other.drive, 1);
+        lagged.add(other.lagged, 1);
         conductance += other.conductance;
     }
 };
@@ -33,7 +36,8 @@ struct SolidBalance {
     /// Whether the feeds see the temperature in the middle of the step, or later where they are
     /// stiff. That of its start would feed the waves of a fluid whose tau is near dt/2.
     bool is_implicit = true;
-    LinearForm conducted{};  ///< from the cells' `solid_ahead`. It comes in with the lag
+    LinearForm conducted{};  ///< from the cells' `solid_ahead`. It comes in with the lag, and has
+                             ///< the fluid's `lagged`
     Feed fluid{};
     Feed given{};  ///< by the source, and by surfaces that are only boundaries
 

@@ -145,8 +145,8 @@ Feed SolidRules::from_fluid(const Index3& cell, const RimLink& link) const {
     const double resistance = resistance_of(cell, link);
     Feed feed{{}, 1 / (resistance + value.in / weight)};
     feed.drive.linear.add(wall, feed.conductance);
-    feed.drive.linear.add(along_rim(cell, link.e),
-                          -feed.conductance * link.depth / plan_.solid_conductivity(body_of(cell)));
+    feed.lagged.add(along_rim(cell, link.e),
+                    -feed.conductance * link.depth / plan_.solid_conductivity(body_of(cell)));
     if (!setup_.options.carries_heat()) return feed;
 
     // The heat that rides on the flow's populations is no part of the wall's temperature. The two
@@ -172,7 +172,9 @@ void SolidRules::add_heat(const WallLink& link, Expression& rule) const {
     const RimCell& rim = rims.at(link.cell - e);
     const Feed own = from_fluid(rim.cell, rim.link(Direction{} - e));
     rule.add(balance(rim).port(), own.conductance);
+    if (fluid_stored(rim) < 0) rule.linear.add(mixed_start(rim, rim.link(Direction{} - e)), 1);
     rule.add(own.drive, -1);
+    rule.linear.add(own.lagged, -1);
     LinearForm kept_back;
     kept_back.add(all_lent(link), -1);
     add_conducted(kept_back, link, rule);
@@ -264,15 +266,53 @@ LinearForm SolidRules::form_of(const GivenValue& given) const {
     return {{}, 0, {{inputs_.index(key, at_midstep), given.factor}}};
 }
 
+/// The cells of fluid that warm with a node, as they lie in its slivers. It is negative where the
+/// body reaches into the fluid's cells, as far as the node's own capacity allows.
+double SolidRules::fluid_stored(const RimCell& rim) const {
+    const int body = body_of(rim.cell);
+    if (plan_.picks_capacities() || setup_.surfaces[body].contact_resistance > 0) return 0;
+    double dry = 0;
+    bool is_wet = false;
+    for (const RimLink& link : rim.links) {
+        const SolidRims::Side side{rims, rims.medium(rim.cell)};
+        if (link.partner >= 0)
+            dry += projected_patch(side, setup_.grid.dimensions, rim.cell, link.e).volume;
+        is_wet |= link.partner < 0;
+    }
+    const double volume = 1 - rim.volume + dry;
+    return is_wet && std::fabs(volume) > 1e-8
+               ? std::max(volume, -0.8 * rim.volume * plan_.solid_capacity(body))
+               : 0;
+}
+
+/// That fluid starts at its own temperature. The first step brings the difference to the cell that
+/// the surface cuts, a share by each wet link.
+LinearForm SolidRules::mixed_start(const RimCell& rim, const RimLink& link) const {
+    const Grid& grid = setup_.grid;
+    const Formula& of_solid = setup_.surfaces[body_of(rim.cell)].initial_temperature;
+    const Formula& of_fluid = setup_.heat.initial_temperature;
+    if (!of_solid.is_constant() && of_solid.identity() == of_fluid.identity()) return {};
+    const auto links =
+        std::ranges::count_if(rim.links, [](const RimLink& own) { return own.partner < 0; });
+    const double heat = fluid_stored(rim) / static_cast<double>(links) *
+                        (of_fluid.at(grid.centre(grid.wrap(rim.cell - link.e))) -
+                         of_solid.at(grid.centre(grid.wrap(rim.cell))));
+    if (heat == 0) return {};
+    return {
+        {}, 0, {{inputs_.index({-2}, [](double start) { return start == 0 ? 1.0 : 0.0; }), heat}}};
+}
+
 SolidBalance SolidRules::balance(const RimCell& rim) const {
     const Index3& cell = rim.cell;
     const int body = body_of(cell);
     const double capacity = plan_.solid_capacity(body);
     const double conductivity = plan_.solid_conductivity(body);
+    const double stored = fluid_stored(rim);
     constexpr double least_volume = 0.02;  // a node at a sharp tip may stand for nothing
-    SolidBalance sum{cell, conductivity,
-                     capacity * (plan_.picks_capacities() ? 1 : std::max(rim.volume, least_volume)),
-                     solid_lag(setup_.grid.dimensions, conductivity / capacity, plan_.constants)};
+    SolidBalance sum{
+        cell, conductivity,
+        capacity * (plan_.picks_capacities() ? 1 : std::max(rim.volume, least_volume)) + stored,
+        solid_lag(setup_.grid.dimensions, conductivity / capacity, plan_.constants)};
     for (int face = 0; face < setup_.faces(); ++face) {
         const Index3 other = cell + inward(face);
         if (rims.medium(other) != rims.medium(cell)) continue;
@@ -281,7 +321,9 @@ SolidBalance SolidRules::balance(const RimCell& rim) const {
     }
     for (const RimLink& link : rim.links) {
         sum.conducted.add(along_rim(cell, link.e), 1);
-        if (link.partner < 0) sum.fluid.add(from_fluid(cell, link));
+        if (link.partner >= 0) continue;
+        sum.fluid.add(from_fluid(cell, link));
+        if (stored > 0) sum.given.drive.linear.add(mixed_start(rim, link), 1);
     }
     LinearForm& given = sum.given.drive.linear;
     for (const SolidGain& gain : gains(rim)) {
@@ -294,6 +336,7 @@ SolidBalance SolidRules::balance(const RimCell& rim) const {
     }
     if (!setup_.surfaces[body].source.is_zero())
         given.add({Site::auxiliary, solid_heating, cell}, capacity * rim.volume);
+    sum.conducted.add(sum.fluid.lagged, 1);
     sum.conducted.simplify();
     return sum;
 }

@@ -55,6 +55,8 @@ class SolidRules {
     SolidGain from_conductor(const Index3& cell, const RimLink& link) const;
     SolidGain from_boundary(const Index3& cell, const RimLink& link) const;
     SolidGain from_tile(const Index3& cell, const Piece& tile) const;
+    double fluid_stored(const RimCell& rim) const;
+    LinearForm mixed_start(const RimCell& rim, const RimLink& link) const;
     LinearForm form_of(const GivenValue& given) const;
 
     const Plan& plan_;

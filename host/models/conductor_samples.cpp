@@ -1,4 +1,5 @@
 // The samples within conducting bodies, and on the surfaces that they cover.
+#include "host/geometry/disjoint_sets.hpp"
 #include "host/models/samples.hpp"
 
 namespace lbm {
@@ -37,6 +38,30 @@ void sample_covered_face(const Case& setup, const Bodies& bodies, int face, Samp
     });
 }
 
+std::size_t count_pieces(const Case& setup, const Samples& samples) {
+    const Grid& grid = samples.coarse;
+    DisjointSets sets(grid.count());
+    const auto conductivity = [&](const Index3& cell) {
+        const Medium own = samples.solids.medium(cell);
+        return own < first_conductor ? undefined : setup.material_of(own).conductivity;
+    };
+    std::size_t pieces = 0;
+    grid.box().for_each([&](const Index3& cell) {
+        const double own = conductivity(cell);
+        for (int axis = 0; axis < grid.dimensions && !std::isnan(own); ++axis) {
+            const Index3 next = grid.wrap(cell + unit_step(axis));
+            if (grid.box().holds(next) && conductivity(next) < 10 * own &&
+                own < 10 * conductivity(next))
+                sets.join(grid.box().index(cell), grid.box().index(next));
+        }
+    });
+    grid.box().for_each([&](const Index3& cell) {
+        const auto index = static_cast<std::size_t>(grid.box().index(cell));
+        pieces += !std::isnan(conductivity(cell)) && sets.root(index) == index ? 1 : 0;
+    });
+    return pieces;
+}
+
 template <class Points, class Position>
 void add_values(Spread& spread, const Formula& formula, const Samples& samples,
                 const Points& points, Position position) {
@@ -71,6 +96,7 @@ void sample_conductors(const Case& setup, const Bodies& bodies, Samples& samples
         if (setup.has_on(face, FaceType::wall) || setup.has_on(face, FaceType::inlet))
             sample_covered_face(setup, bodies, face, samples);
     }
+    samples.solid_pieces = count_pieces(setup, samples);
     for (auto& points : samples.covered) thin_out(points);
     for (auto& points : samples.within) thin_out(points);
 }

@@ -96,6 +96,8 @@ struct Problem {
     double solid_conductivity(int body) const {
         return setup.material_of(medium_for(body)).conductivity * kelvin_per_flux() / setup.grid.dx;
     }
+    /// In which conductors that multigrid cannot tell apart settle against each other, in s.
+    double solid_drift_time() const;
     /// Of a conductor's source, in K per step, for the step that has just ended.
     Formula solid_source(int body) const;
 };

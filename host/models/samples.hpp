@@ -23,8 +23,10 @@ struct Samples {
     /// Where conductors touch a wall, or a body that is only a boundary. Likewise.
     std::vector<std::vector<SurfaceSample>> covered;
     std::vector<double> covered_areas;
-    std::vector<std::vector<Point>> within;     ///< each conductor
-    std::vector<double> volumes;                ///< of those; rough
+    std::vector<std::vector<Point>> within;  ///< each conductor
+    std::vector<double> volumes;             ///< of those; rough
+    /// Of the conductors, counting those as one that touch and conduct much alike.
+    std::size_t solid_pieces = 0;
     std::array<bool, first_body> is_touched{};  ///< whether a conductor lies on a face
     std::vector<double> times;
     Grid coarse;  ///< the case's own grid if that is small

@@ -80,19 +80,24 @@ class CoarseWalls {
                           -scale * network_->conductance(cell, SolidNetwork::to_anchors));
         for (int i = 1; i < stencil_.size; ++i) {
             const Direction& e = stencil_.direction[i];
-            if (!level_.grid.box().holds(level_.grid.wrap(cell + e))) continue;
-            if (feeds(cell) && level_.body_in(cell + e) == 0)
+            const bool is_within = level_.grid.box().holds(level_.grid.wrap(cell + e));
+            if (is_within && feeds(cell) && level_.body_in(cell + e) == 0)
                 sum.fluid.add(from_fluid({cell + e, i}));
             if (length_squared(e) > 1) continue;
-            sum.conducted.add(solid_site(solid_ahead, cell + e), scale * conductance_to(cell, e));
-            sum.conducted.add(solid_site(solid_ahead, cell), -scale * conductance_to(cell, e));
+            const double conductance =
+                (is_within ? scale * conductance_to(cell, e) : 0) + lost_fluid(cell, i);
+            if (has_solid(cell + e))
+                sum.conducted.add(solid_site(solid_ahead, cell + e), conductance);
+            sum.conducted.add(solid_site(solid_ahead, cell), -conductance);
         }
         sum.conducted.simplify();
         double stiffness = 2 * sum.fluid.conductance;
         for (const auto& [site, weight] : sum.conducted.sources) stiffness += std::fabs(weight);
-        sum.conductivity = stiffness / (4 * level_.grid.dimensions);
-        sum.capacity =
-            solid_lag_per_rate(level_.grid.dimensions) * sum.conductivity / sum.least_lag;
+        // The fluid answers a step late, which would feed the waves of a smaller capacity.
+        const double per_capacity = sum.least_lag / solid_lag_per_rate(level_.grid.dimensions);
+        sum.capacity = std::max(stiffness / (4 * level_.grid.dimensions * per_capacity),
+                                2 * sum.fluid.conductance);
+        sum.conductivity = per_capacity * sum.capacity;
         sum.given.drive.linear.add({Site::auxiliary, solid_heating, cell}, sum.capacity);
         return sum;
     }
@@ -101,6 +106,25 @@ class CoarseWalls {
     double conductance_to(const Index3& cell, const Direction& e) const {
         const int axis = e[0] != 0 ? 0 : e[1] != 0 ? 1 : 2;
         return network_->conductance(e[axis] > 0 ? cell : cell + e, axis);
+    }
+    /// A gap of fluid may be too thin for this level, and must still conduct: to the next
+    /// conductor, or to a temperature. It counts as one of the finest cells wide, since a level
+    /// that conducts too little corrects too much.
+    double lost_fluid(const Index3& cell, int direction) const {
+        const Direction& e = stencil_.direction[direction];
+        const WallLink link = link_to_faces(cell, opposite(direction));
+        if (!feeds(cell)) return 0;
+        const double across_gap = scheme_.diffusivity * level_.grid.dx / setup_.grid.dx;
+        if (link.face_count == 0 && feeds(cell + e))
+            return conductance_to(cell, e) == 0 ? across_gap : 0;
+        const int other = link.face_count > 0 ? part_under(scalar_set, link.face_list[0], cell)
+                                              : level_.body_in(cell + e);
+        const bool is_wetted =
+            (link.face_count > 0 || other != 0) && !plan_.samples.surfaces[other].empty();
+        return is_wetted && setup_.surfaces[other].is_isothermal() &&
+                       !setup_.surfaces[other].is_open() && !has_solid(cell + e)
+                   ? across_gap
+                   : 0;
     }
     /// Whether a cell is a wall to the fluid, and passes heat to it.
     bool feeds(const Index3& cell) const {
@@ -331,7 +355,7 @@ CoarseScheme::CoarseScheme(const Plan& plan, const LevelGrid& level, double spee
                           1 / (1 + loss / 2),
                           constants.heat.carrier};
     }
-    constants.least_solid_lag = getenv("CLAG") ? atof(getenv("CLAG")) : 1;
+    constants.least_solid_lag = 1;
     if (!is_coarsest) return;
     // The coarsest level has to warm a body as a whole, and this lag damps that mode critically.
     double best = 0;

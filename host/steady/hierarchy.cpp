@@ -48,7 +48,7 @@ std::int64_t smoothing_steps(const Plan& plan) {
     return even_steps(0.35 / least, 8);
 }
 
-Hierarchy::Hierarchy(Solver& solver, double speed)
+Hierarchy::Hierarchy(Solver& solver, double speed, std::size_t most_levels)
     : solver_(solver), smoothing_steps_(smoothing_steps(solver.plan)) {
     const Plan& plan = solver.plan;
     Level& top = *levels_.emplace_back(
@@ -60,7 +60,8 @@ Hierarchy::Hierarchy(Solver& solver, double speed)
     for (const int body : plan.setup.conductors())
         capacities[medium_for(body)] = plan.solid_capacity(body);
     on_all_ranks([&] { top.jobs->set_capacities(capacities); });
-    const std::vector<Index3> counts = coarse_counts(plan.setup.grid);
+    std::vector<Index3> counts = coarse_counts(plan.setup.grid);
+    counts.resize(std::min(counts.size(), most_levels));
     for (const Index3& cells : counts) {
         if (!add_level(cells, speed, cells == counts.back())) break;
     }
@@ -128,10 +129,14 @@ std::int64_t Hierarchy::steps_of(std::size_t index) const {
                        static_cast<double>(grid.count()),
                    1 - static_cast<int>(index));
     const double pressing = std::min(affordable, pressure_steps(solver_.plan, grid.dx, level.dt));
-    return patience *
-           even_steps(std::max({smoothing, diffusing, pressing,
-                                (getenv("CS") ? atof(getenv("CS")) : 4) * level.solid_lag}),
-                      4);
+    return std::max(patience * even_steps(std::max({smoothing, diffusing, pressing}), 4),
+                    even_steps(4 * level.solid_lag, 4));
+}
+
+bool Hierarchy::can_end_sooner() const {
+    if (coarse_levels() < 2) return false;
+    const LevelGrid& next = levels_[levels_.size() - 2]->cells;
+    return next.is_small() || 32 * next.grid.count() < solver_.plan.setup.grid.count();
 }
 
 void Hierarchy::step(Level& level, std::int64_t steps, bool adds_defect) {

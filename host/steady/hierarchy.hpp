@@ -15,10 +15,12 @@ double pressure_steps(const Plan& plan, double dx, double dt);
 class Hierarchy {
   public:
     /// `speed` is the largest in the flow, in m/s. Throws `MachineError` if memory is short.
-    Hierarchy(Solver& solver, double speed);
+    Hierarchy(Solver& solver, double speed, std::size_t most_levels = 64);
 
     std::size_t coarse_levels() const { return levels_.size() - 1; }
     void drop_coarsest() { levels_.pop_back(); }
+    /// Whether the level above the coarsest is small enough to take its place.
+    bool can_end_sooner() const;
     GridLevel& finest() const { return *levels_[0]->jobs; }
     GridLevel& first_coarse() const { return *levels_[1]->jobs; }
 

@@ -22,8 +22,10 @@ bool needs_sound_damped(const Plan& plan, const FieldExtremes& fields) {
 
 Multigrid::Multigrid(Solver& solver)
     : solver_(solver),
-      levels_(solver, speed_of(solver)),
-      shares_(cycles_kept, solver.layout.options.precision) {}
+      speed_(speed_of(solver)),
+      levels_(std::in_place, solver, speed_),
+      shares_(cycles_kept, solver.layout.options.precision),
+      drift_steps_(solver.plan.solid_drift_time() / solver.plan.dt) {}
 
 /// A correction leaves sound behind. Coarse levels mistake some of its pressure for a force, and
 /// by more the lower the Mach number is. So the last steps before the next one damp it.
@@ -39,14 +41,15 @@ void Multigrid::queue_smoothing(std::int64_t from, std::int64_t to) {
         solver_.queue_bare_steps(std::min(next, to) - step);
         if ((step = next) > to) break;
         solver_.backend().filter(Pass::sound, solver_.parity(), {1, 0.6, 0.1});
-        levels_.cell_updates += static_cast<double>(solver_.plan.setup.grid.count());
+        levels_->cell_updates += static_cast<double>(solver_.plan.setup.grid.count());
     }
 }
 
 /// Over two steps, momentum that flips its sign in each one does not count as a change.
 Solver::Survey Multigrid::smooth() {
     const auto restrict_fields = [&](GridLevel::Sample sample) {
-        if (levels_.coarse_levels() > 0) levels_.finest().restrict_fields(solver_.parity(), sample);
+        if (levels_->coarse_levels() > 0)
+            levels_->finest().restrict_fields(solver_.parity(), sample);
     };
     queue_smoothing(0, steps() / 2);
     solver_.queue_correction();
@@ -58,15 +61,17 @@ Solver::Survey Multigrid::smooth() {
     solver_.queue_bare_steps(1);
     restrict_fields(GridLevel::later);
     sweeps_ += static_cast<double>(steps());
-    levels_.cell_updates += 3 * static_cast<double>(solver_.plan.setup.grid.count());
+    levels_->cell_updates += 3 * static_cast<double>(solver_.plan.setup.grid.count());
     solver_.wait();
     const Solver::Survey survey = solver_.surveyed();
     scales_ = field_scales(solver_.plan, survey.fields);
     damps_sound_ = needs_sound_damped(solver_.plan, survey.fields);
     // Bodies that share a coarse cell can drift apart, by as little in a cycle as in its steps.
-    solid_drift_ = survey.fields[temperature].change / scales_[temperature] *
-                   static_cast<double>(solver_.plan.solid_settling_steps) /
-                   static_cast<double>(steps());
+    solid_drift_ = std::max(0.0, survey.fields[temperature].change / scales_[temperature] - 1e-11) *
+                   drift_steps_ / static_cast<double>(steps());
+    FieldExtremes of_flow = survey.fields;
+    of_flow[temperature] = {};
+    heat_lags_ = largest_change(survey.fields, scales_) > 3 * largest_change(of_flow, scales_);
     if (++cycles_ > 1) changes_.push_back(largest_change(survey.fields, scales_));
     return survey;
 }
@@ -86,7 +91,7 @@ double Multigrid::distance() const {
     if (changes_.size() < 4) return infinity;
     // Mixing makes the changes uneven, and a slow mode may just be emerging. So the slowest of
     // several rates counts, and the envelope of the last changes. A stall has shown a slow mode.
-    double rate = levels_.patience > 1 ? 0.9 : 0;
+    double rate = levels_->patience > 1 ? 0.9 : 0;
     for (const std::ptrdiff_t span : {2, 3, 6}) {
         if (span < std::ssize(changes_))
             rate = std::max(rate, std::pow(last[0] / last[span], 1 / static_cast<double>(span)));
@@ -111,13 +116,13 @@ void Multigrid::remove_free_means() {
     if (std::ranges::all_of(fields, [&](int field) { return setup.anchors(field); })) return;
     if (setup.has_conductors()) fields.push_back(temperature);
     std::vector<double> sums(2 * fields.size() + 1);
-    levels_.first_coarse().sum_inbox(sums.data());
-    levels_.sum_coarse(sums);
+    levels_->first_coarse().sum_inbox(sums.data());
+    levels_->sum_coarse(sums);
     std::vector<double> shifts(2 * fields.size());
     for (std::size_t k = 0; k < shifts.size(); ++k) {
         if (!setup.anchors(fields[k % fields.size()])) shifts[k] = -sums[k] / sums.back();
     }
-    levels_.first_coarse().shift_inbox(shifts);
+    levels_->first_coarse().shift_inbox(shifts);
 }
 
 void Multigrid::restart() {
@@ -126,44 +131,62 @@ void Multigrid::restart() {
     changes_.clear();
 }
 
+/// With conductors the coarsest level is of another kind, so the levels are built again.
+bool Multigrid::drop_level() {
+    restart();
+    levels_->drop_coarsest();
+    const std::size_t count = levels_->coarse_levels();
+    if (count == 0 || !solver_.layout.has_conductors()) return count > 0;
+    const int patience = levels_->patience;
+    const double cell_updates = levels_->cell_updates;
+    levels_.reset();
+    levels_.emplace(solver_, speed_, count);
+    levels_->patience = patience;
+    levels_->cell_updates += cell_updates;
+    solver_.queue_survey(true);  // the fields that it remembered have gone
+    return true;
+}
+
 bool Multigrid::correct() {
-    if (levels_.coarse_levels() == 0) return false;
-    levels_.solve_coarse();
+    if (levels_->coarse_levels() == 0) return false;
+    levels_->solve_coarse();
     remove_free_means();
     if (shares_.states() == 0)
         std::ranges::transform(scales_, weights_.begin(), [](double scale) { return 1 / scale; });
-    GridLevel& coarse = levels_.first_coarse();
+    GridLevel& coarse = levels_->first_coarse();
     shares_.add_state();
     coarse.keep_state(weights_, shares_.newest(), shares_.count(), shares_.products.data());
-    levels_.sum_coarse(shares_.products);
+    levels_->sum_coarse(shares_.products);
     const double size = shares_.residual();
     if (getenv("DBG"))
         fmt::print(stderr, "DBG n {} cyc {} size {:.3e} change {:.3e} lv {} pat {} steps {}\n",
                    solver_.plan.setup.grid.cells[0], cycles_, size,
-                   changes_.empty() ? 0 : changes_.back(), levels_.coarse_levels(),
-                   levels_.patience, steps());
+                   changes_.empty() ? 0 : changes_.back(), levels_->coarse_levels(),
+                   levels_->patience, steps());
     if (is_running_away(size)) {  // the finest level never sees this correction
-        levels_.drop_coarsest();
-        restart();
-        return levels_.coarse_levels() > 0;
+        return drop_level();
     }
     corrections_.push_back(size);
     coarse.mix_corrections(shares_.solve());
-    levels_.correct_finest();
+    levels_->correct_finest();
     if (!has_stalled()) return true;
-    levels_.patience *= 2;
+    // Conductors that share the coarsest cells cannot be warmed one by one.
+    if (solver_.plan.samples.solid_pieces > 1 && heat_lags_ && levels_->can_end_sooner())
+        return drop_level();
+    levels_->patience *= 2;
     restart();
+    corrections_.push_back(25 * size);  // so that the next one cannot run away unseen
     // Plain steps may need only four settling times, so cycles that stall get no more than one.
     const Plan& plan = solver_.plan;
-    return levels_.patience <= most_patience &&
+    return levels_->patience <= most_patience &&
            sweeps_ < static_cast<double>(plan.settling_steps - plan.solid_settling_steps) *
                              (plan.suits_only_cycles() ? 10 : 1) +
                          pressure_steps(plan, plan.setup.grid.dx, plan.dt);
 }
 
 double Multigrid::take_cell_updates() {
-    sweeps_ += levels_.cell_updates / static_cast<double>(solver_.plan.setup.grid.count());
-    return std::exchange(levels_.cell_updates, 0);
+    sweeps_ += levels_->cell_updates / static_cast<double>(solver_.plan.setup.grid.count());
+    return std::exchange(levels_->cell_updates, 0);
 }
 
 bool Multigrid::is_running_away(double size) const {

@@ -14,7 +14,7 @@ class Multigrid {
     explicit Multigrid(Solver& solver);
 
     /// That the next `smooth` takes.
-    std::int64_t steps() const { return levels_.fine_steps(); }
+    std::int64_t steps() const { return levels_->fine_steps(); }
     /// The first half of a cycle.
     Solver::Survey smooth();
     /// The second half. False if the cycles have failed, which leaves the state as it is.
@@ -33,13 +33,17 @@ class Multigrid {
     void queue_smoothing(std::int64_t from, std::int64_t to);
     void remove_free_means();
     void restart();
+    bool drop_level();
     bool is_running_away(double size) const;
     bool has_stalled() const;
     bool is_at_round_off() const;
 
     Solver& solver_;
-    Hierarchy levels_;
+    double speed_;  ///< m/s, the largest
+    std::optional<Hierarchy> levels_;
     AndersonShares shares_;
+    bool heat_lags_ = false;  ///< whether the temperature changes much more than the flow
+    double drift_steps_;
     double solid_drift_ = 0;  ///< that may be left
     bool damps_sound_ = false;
     FieldValues scales_{};

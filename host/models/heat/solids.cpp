@@ -92,7 +92,6 @@ double shared_lag(const Problem& problem) {
 
 /// The largest in a search for a steady state.
 double steady_lag(const Problem& problem) {
-    if (const char* forced = std::getenv("LAG")) return std::atof(forced);
     return problem.wants_cycles ? 2 : infinity;
 }
 
@@ -135,6 +134,18 @@ double Problem::solid_capacity(int body) const {
         return setup.material_of(medium_for(body)).heat_capacity() / setup.material.heat_capacity();
     const double inertia = solid_lag_per_rate(setup.grid.dimensions) * solid_conductivity(body);
     return std::max(inertia / steady_lag(*this), std::min(2 * inertia, 0.5));
+}
+
+double Problem::solid_drift_time() const {
+    if (samples.solid_pieces > 1) return SolidModel().added_settling_time(*this);
+    double longest = 0;
+    double resistance = 0;
+    for (const int body : setup.conductors()) {
+        longest = std::max(
+            longest, solid_capacity(body) * setup.material.heat_capacity() * depth_of(*this, body));
+        resistance = std::max(resistance, setup.surfaces[body].contact_resistance);
+    }
+    return longest * resistance;
 }
 
 Formula Problem::solid_source(int body) const {
