@@ -21,6 +21,8 @@ MOST_CELL_PECLET = 100
 MOST_CELLS = {2: 6_000, 3: 20_000}
 MOST_UPDATES = 2e8
 HOT = "T0 + dT"
+METALS = ("copper", "aluminium", "steel", "silicon")
+SOLIDS = (*METALS, "glass", "pmma", "ptfe")
 
 
 class Dice:
@@ -766,6 +768,83 @@ def stirred(s: Sketch) -> None:
     s.settles = s.reynolds < 100
 
 
+# Heat through solids
+
+
+def solid(s: Sketch, name: str, choices: Sequence[str] = SOLIDS) -> Json:
+    body = s.bodies[name]
+    body["material"] = s.dice.pick(choices)
+    if s.dice.chance(0.25):
+        body["contact_resistance"] = f"{s.dice.log_between(0.01, 1)}*dT/q"
+    return body
+
+
+def cold_plate(s: Sketch) -> None:
+    """A duct whose floor is thick, and in 3D may bear a fin."""
+    s.name = "cold plate"
+    s.resolve((8, 16), (7, 10))
+    floor = s.dice.between(0.3, 0.8)
+    s.enclose(s.dice.between(3, 4 if s.is_3d else 9), 1 + floor, s.dice.between(1.2, 1.6))
+    s.set_ends("c", s.dice.pick(("wall", "periodic", "symmetry")))
+    s.add_box("floor", (0, 0, 0), (s.side("a"), floor, s.side("c")))
+    solid(s, "floor")
+    if s.is_3d and s.dice.chance(0.6):
+        s.add_box("fin", (0, floor, 0), (s.side("a"), s.dice.pick((s.side("b"), floor + 0.6)), 0.4))
+        solid(s, "fin", METALS)
+    feed(s, s.vector(a="U" + s.wave))
+    s.peak = developed(s, 2 if s.is_3d else 1.5)
+    s.settles = s.reynolds < 800
+    s.surface("a_min")["temperature"] = "T0"
+    film = {"convection": {"coefficient": "h", "ambient": HOT}}
+    s.surface("b_min").update(s.dice.pick(({"heat_flux": "q"}, {"temperature": HOT}, film)))
+    s.measure_heat_flow("floor")
+    s.measure["hottest"] = {"max": "T"}
+
+
+def heat_bodies(s: Sketch) -> None:
+    """Makes the bodies conduct. The first is heated from within, or starts hot."""
+    for name, body in s.bodies.items():
+        for key in ("temperature", "heat_flux", "convection"):
+            body.pop(key, None)
+        solid(s, name)
+    s.bodies["body"]["source"] = f"3*q/L{s.wave}"
+    if s.dice.chance(0.5):
+        s.bodies["body"]["initial_temperature"] = HOT
+    s.measure_heat_flow("body")
+    s.measure["hottest"] = {"max": "T", "over": "body"}
+
+
+def cooled_bodies(s: Sketch) -> None:
+    s.dice.pick((lone_body, several_bodies, body_on_wall))(s)
+    s.name = f"conducting {s.name}"
+    heat_bodies(s)
+
+
+def chip_on_board(s: Sketch) -> None:
+    s.name = "chip on a board"
+    stream(s, "wall", "box")
+    board = s.dice.between(0.35, 0.6)
+    middle = s.side("c") / 2
+    top = board + s.dice.between(0.35, 0.7)
+    s.add_box("body", (1.5, board, middle - 0.5), (2.5, top, middle + 0.5))
+    s.add_box("board", (0, 0, 0), (s.side("a"), board, s.side("c")))
+    s.peak *= s.side("b") / (s.side("b") - board)
+    s.surface("a_min")["temperature"] = "T0"
+    heat_bodies(s)
+
+
+def block_in_cavity(s: Sketch) -> None:
+    side_heated(s)
+    s.name = "block in a side-heated cavity"
+    middle = [s.side(axis) / 2 for axis in "abc"]
+    half = s.dice.between(0.16, 0.2)
+    if s.dice.chance(0.5):
+        s.add_box("block", [x - half for x in middle], [x + half for x in middle])
+    else:
+        s.add_box("block", (0, 0, 0), (1, 2 * half, s.side("c")))
+    solid(s, "block")
+
+
 Layout = Callable[[Sketch], None]
 FAMILIES: dict[str, tuple[Layout, ...]] = {
     "duct": (fed_duct, pumped_duct, pushed_duct, shaped_duct) * 2 + (backward_step, bend),
@@ -774,6 +853,14 @@ FAMILIES: dict[str, tuple[Layout, ...]] = {
     "jet": (free_jet, confined_jet, impinging_jet),
     "buoyancy": (side_heated, benard, hot_plate, hot_body, chimney, mixed_convection),
     "stratification": (at_rest, lock_exchange, stirred, stirred),
+    "solids": (
+        cold_plate,
+        cold_plate,
+        cooled_bodies,
+        cooled_bodies,
+        chip_on_board,
+        block_in_cavity,
+    ),
 }
 
 
@@ -883,9 +970,13 @@ def family_of(generated: Json) -> str:
 def case(seed: int) -> Json:
     """The case of this seed, as the object of a case file."""
     dice = Dice(seed)
-    family = dice.pick(list(FAMILIES))
+    family = dice.pick([name for name in FAMILIES if name != "solids"])
+    if Dice(f"solids {seed}").chance(0.15):  # by its own dice, so the other seeds keep their cases
+        family = "solids"
     layout = dice.pick(FAMILIES[family])
-    brief = draw_brief(dice, family in ("buoyancy", "stratification"), layout is not lock_exchange)
+    brief = draw_brief(
+        dice, family in ("buoyancy", "stratification", "solids"), layout is not lock_exchange
+    )
     steady = dice.chance(0.75)
     updates = dice.log_between(4e7, 1.6e8)
     # Take the first sketch that is cheap enough, or else the cheapest.

@@ -212,6 +212,7 @@ def read_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("program", nargs="?", help="the lbm-gpu to try")
     add("--seeds", nargs=2, type=int, default=(0, 500), metavar=("FIRST", "COUNT"))
+    add("--family", choices=FAMILIES, help="only those of the seeds that give this family")
     add("--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="cases at a time")
     add("--keep", type=Path, metavar="DIR", help="keep the cases that go wrong, as DIR/SEED")
     add("--write", type=int, metavar="SEED", help="print one case, and run nothing")
@@ -231,20 +232,25 @@ def main() -> int:
         return 0
     program = os.path.abspath(shutil.which(arguments.program) or arguments.program)
     first, total = arguments.seeds
+    seeds = [
+        seed
+        for seed in range(first, first + total)
+        if arguments.family in (None, family_of(case(seed)))
+    ]
     outcomes = []
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for o in pool.map(
             lambda seed: try_seed(program, seed, arguments.advice, arguments.keep),
-            range(first, first + total),
+            seeds,
         ):
             outcomes.append(o)
             if went_wrong(o.verdict):
                 print(f"seed {o.seed} ({o.title}): {o.verdict.value}: {o.message}", flush=True)
     print_table(outcomes, ADVICE_COLUMNS if arguments.advice else COLUMNS)
     refused = count(outcomes, Verdict.REFUSED)
-    too_many_refused = refused > 1 and refused >= MOST_REFUSED * total
+    too_many_refused = refused > 1 and refused >= MOST_REFUSED * len(seeds)
     if too_many_refused:
-        print(f"check refused {refused} of {total} cases, which is {MOST_REFUSED:.0%} or more")
+        print(f"check refused {refused} of {len(seeds)} cases, which is {MOST_REFUSED:.0%} or more")
     return 1 if too_many_refused or count(outcomes, *FAILURES) else 0
 
 

@@ -266,11 +266,14 @@ LinearForm SolidRules::form_of(const GivenValue& given) const {
     return {{}, 0, {{inputs_.index(key, at_midstep), given.factor}}};
 }
 
-/// The cells of fluid that warm with a node, as they lie in its slivers. It is negative where the
-/// body reaches into the fluid's cells, as far as the node's own capacity allows.
+/// It is negative where the body reaches into the fluid's cells, as far as the node's own capacity
+/// allows.
 double SolidRules::fluid_stored(const RimCell& rim) const {
     const int body = body_of(rim.cell);
-    if (plan_.picks_capacities() || setup_.surfaces[body].contact_resistance > 0) return 0;
+    // Behind a contact resistance or in a pocket of gas, the node is far from their temperature.
+    if (plan_.picks_capacities() || setup_.surfaces[body].contact_resistance > 0 ||
+        plan_.solid_capacity(body) < 0.05)
+        return 0;
     double dry = 0;
     bool is_wet = false;
     for (const RimLink& link : rim.links) {

@@ -32,6 +32,8 @@ class SolidRules {
 
     SolidBalance balance(const RimCell& rim) const;
     std::vector<SolidGain> gains(const RimCell& rim) const;
+    /// The cells of fluid that warm with a node, as they lie in its slivers.
+    double fluid_stored(const RimCell& rim) const;
     /// Between two conductors. Zero where one of them finds a boundary in the way.
     double contact_conductance(const Index3& cell, const RimLink& link) const;
     /// The conductor whose heat enters the fluid by this link, or -1. It may be a wall's link.
@@ -55,7 +57,6 @@ class SolidRules {
     SolidGain from_conductor(const Index3& cell, const RimLink& link) const;
     SolidGain from_boundary(const Index3& cell, const RimLink& link) const;
     SolidGain from_tile(const Index3& cell, const Piece& tile) const;
-    double fluid_stored(const RimCell& rim) const;
     LinearForm mixed_start(const RimCell& rim, const RimLink& link) const;
     LinearForm form_of(const GivenValue& given) const;
 

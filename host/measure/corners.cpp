@@ -36,6 +36,12 @@ std::vector<double> temperature_jumps(const Solver& solver) {
         if (next != link.part_list[0] && !solver.walls.solid(beside + inward(link.face_list[0])))
             meet(next, solver.walls.midpoint(link));
     });
+    solver.solid_rules.rims.for_each([&](const RimCell& rim) {
+        met.clear();
+        for (const SolidGain& gain : solver.solid_rules.gains(rim)) {
+            if (gain.conductance > 0) meet(gain.surface, gain.temperature.point);
+        }
+    });
     ranks::maximum(steps);
     for (std::size_t k = 0; k < jumps.size(); ++k) {
         const auto [less, more] = std::minmax(steps[2 * k], steps[2 * k + 1]);

@@ -322,6 +322,8 @@ Signal heat_flow_through_solids(GaugeBuilder& gauge, int surface) {
     solver.solid_rules.rims.for_each([&](const RimCell& rim) {
         if (conducts && solver.solids.medium(rim.cell) != medium_for(surface)) return;
         if (conducts && is_wet(rim)) kelvin.add(gauge.solid_loss(rim.cell), 1);
+        if (const double stored = conducts ? solver.solid_rules.fluid_stored(rim) : 0; stored != 0)
+            kelvin.add(gauge.solid_rise(rim.cell), stored);
         for (const SolidGain& gain : solver.solid_rules.gains(rim)) {
             if (conducts ? setup.surfaces[gain.surface].is_body() : gain.surface == surface)
                 kelvin.add(heat_gained(gauge, rim.cell, gain), conducts ? -1 : 1);

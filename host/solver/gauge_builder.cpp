@@ -55,6 +55,12 @@ Signal GaugeBuilder::solid_loss(const Index3& cell) {
     return tap({first, first, first}, solver.flat(cell));
 }
 
+Signal GaugeBuilder::solid_rise(const Index3& cell) {
+    const std::int64_t even = solver.layout.auxiliary(solid_now + int{solid_warmth}, 0);
+    const std::int64_t odd = solver.layout.auxiliary(solid_now + int{solid_warmth}, 1);
+    return tap({even, odd, even}, solver.flat(cell)) - tap({odd, even, even}, solver.flat(cell));
+}
+
 Signal GaugeBuilder::add_cell_sum(CellFormula formula, int axis, std::uint32_t count) {
     const std::uint32_t first = groups_[sum_group].count;
     groups_[sum_group].count += count;

@@ -26,6 +26,8 @@ class GaugeBuilder {
     Signal correction(int index);
     /// What a conducting cell gave to the fluid in the last step.
     Signal solid_loss(const Index3& cell);
+    /// By how much that step warmed it.
+    Signal solid_rise(const Index3& cell);
     /// A field's deviation in any rank's cell, which may lie past a periodic face.
     Signal::Term field(const Index3& cell, int field, double weight = 1) {
         return observed_.field(cell, field, weight);

@@ -129,8 +129,10 @@ std::int64_t Hierarchy::steps_of(std::size_t index) const {
                        static_cast<double>(grid.count()),
                    1 - static_cast<int>(index));
     const double pressing = std::min(affordable, pressure_steps(solver_.plan, grid.dx, level.dt));
+    // Conductors take long to warm as a whole, and two visits in a cycle are enough for that.
+    const bool warms = coarsest_visits_ % std::max(1, (1 << index) / 4) == 0;
     return std::max(patience * even_steps(std::max({smoothing, diffusing, pressing}), 4),
-                    even_steps(4 * level.solid_lag, 4));
+                    warms ? even_steps(4 * level.solid_lag, 4) : 0);
 }
 
 bool Hierarchy::can_end_sooner() const {
@@ -200,6 +202,7 @@ void Hierarchy::solve_below(std::size_t index) {
     jobs.pose(level.parity, {cells * level.dt / fine.dt, 1 / fine.sound_speed_squared,
                              index == 0 && solver_.layout.options.carries_heat()});
     const std::int64_t steps = steps_of(index + 1);
+    if (index + 2 == levels_.size()) ++coarsest_visits_;
     for (int visit = 0; visit < 2 && index + 2 < levels_.size(); ++visit) {
         step(level, steps - 2);
         jobs.restrict_fields(level.parity, GridLevel::earlier);

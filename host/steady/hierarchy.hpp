@@ -66,6 +66,7 @@ class Hierarchy {
 
     Solver& solver_;
     std::int64_t smoothing_steps_;
+    std::int64_t coarsest_visits_ = 0;
     std::vector<std::unique_ptr<Level>> levels_;
 };
 

@@ -158,11 +158,6 @@ bool Multigrid::correct() {
     coarse.keep_state(weights_, shares_.newest(), shares_.count(), shares_.products.data());
     levels_->sum_coarse(shares_.products);
     const double size = shares_.residual();
-    if (getenv("DBG"))
-        fmt::print(stderr, "DBG n {} cyc {} size {:.3e} change {:.3e} lv {} pat {} steps {}\n",
-                   solver_.plan.setup.grid.cells[0], cycles_, size,
-                   changes_.empty() ? 0 : changes_.back(), levels_->coarse_levels(),
-                   levels_->patience, steps());
     if (is_running_away(size)) {  // the finest level never sees this correction
         return drop_level();
     }

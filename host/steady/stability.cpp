@@ -19,15 +19,17 @@ constexpr double least_decay = 30;
 std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx, bool exactly = false) {
     auto plan =
         coarser_plan(fine, dx, largest_trial_cell_number, [&](Case& setup, Choices& choices) {
+            drop_passive_heat(setup);
             // Single precision is twice as fast, and holds a disturbance that decays in few steps.
             const double settling =
                 static_cast<double>(fine.settling_steps - fine.solid_settling_steps) *
                 fine.setup.grid.dx / dx;
-            choices.precision = settling < 1e4 && !exactly ? Precision::single : Precision::double_;
+            choices.precision = settling < 1e4 && !exactly && !setup.has_conductors()
+                                    ? Precision::single
+                                    : Precision::double_;
             setup.stop = {.steady = setup.stop.steady};
             setup.measures.clear();
             setup.measure_order.clear();
-            drop_passive_heat(setup);
         });
     const Grid& grid = fine.setup.grid;
     for (int axis = 0; plan && axis < grid.dimensions; ++axis) {

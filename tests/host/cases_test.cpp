@@ -11,6 +11,7 @@ TEST_CASE("the shipped cases meet their expectations") {
     const std::vector<std::pair<const char*, std::string>> runs{
         {"start/heated_cavity", ""},
         {"start/heated_channel", ""},
+        {"start/cold_plate", ""},
         {"parts/bifurcation", " --set grid.dx=0.2mm --set measure.trunk_friction.within=2%"},
         {"parts/jet", ""},
         {"parts/permeability", ""},
@@ -31,13 +32,18 @@ TEST_CASE("the shipped cases meet their expectations") {
         {"paper/channel_3", automatic + "25um --set stop.steady=1e-3"},
         {"paper/layers_air", ""},
         {"benchmarks/square_duct", ""},
+        {"benchmarks/conducting_block", ""},
+        {"benchmarks/conducting_block", " --set constants.ratio=0.2 --set measure.Nu.expect=4.622"},
+        {"benchmarks/conducting_wall", ""},
+        {"benchmarks/conducting_wall", " --set constants.ratio=5 --set measure.Nu.expect=3.404"},
+        {"benchmarks/conducting_wall", " --set constants.ratio=1 --set measure.Nu.expect=2.079"},
         {"benchmarks/rising_bubble_1",
          " --set grid.dx=1/80 --set measure.peak_speed.within=4% --set measure.height.within=2%"},
         {"benchmarks/cylinder_steady",
          " --set grid.dx=D/20 --set measure.Cd.within=1.2% --set measure.dp.within=4% --set "
          "measure.Cl.within=20%"}};
     for (const auto& run : runs) {
-        const Reply reply = sandbox.run(shipped(run.first) + run.second);
+        const Reply reply = sandbox.run(shipped(run.first) + run.second + " --overwrite");
         CHECK_MESSAGE(reply.code == 0, reply.out, reply.errors);
     }
 }

@@ -8,6 +8,7 @@
 
 #include "tests/support/part_files.hpp"
 #include "tests/support/random_case.hpp"
+#include "tests/support/solid_case.hpp"
 
 namespace lbm::test {
 namespace {
@@ -105,6 +106,28 @@ TEST_CASE("patches, tables and shapes from files give the same on 3 ranks, and t
         const Json found = sandbox.json(other + "/summary.json")["measurements"];
         for (const auto& entry : expected.items())
             CHECK(found[entry.key()].get<double>() == near(entry.value().get<double>(), 1e-10));
+    }
+}
+
+TEST_CASE("conductors give the same bits on several ranks, and the same steady state") {
+    const Sandbox sandbox;
+    for (const bool steady : {false, true}) {
+        for (const int dimensions : {2, 3}) {
+            INFO(dimensions, " ", steady);
+            Json json = solid_duct(dimensions, dimensions == 2 ? 100 : 16, true, steady);
+            if (steady) json["stop"]["steady"] = 1e-7;
+            sandbox.write("case.json", json.dump());
+            const std::string run = program + " case.json --device cpu --force --overwrite --out ";
+            REQUIRE(sandbox.shell(run + "one").code == 0);
+            const Reply reply = sandbox.shell(launcher(dimensions + 1) + run + "many");
+            REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+            if (!steady) CHECK((sandbox.populations("many") == sandbox.populations("one")));
+            const Json found = sandbox.json("many/summary.json")["measurements"];
+            const Json expected = sandbox.json("one/summary.json")["measurements"];
+            for (const auto& entry : expected.items())
+                CHECK(found[entry.key()].get<double>() ==
+                      doctest::Approx(entry.value().get<double>()).epsilon(steady ? 1e-6 : 1e-11));
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 #include "host/steady/steady_test.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/random_case.hpp"
+#include "tests/support/solid_case.hpp"
 
 namespace lbm::test {
 
@@ -53,6 +54,9 @@ inline void compare_jobs_with_cpu(Precision precision) {
     compare_with_cpu(case_of(shipped("benchmarks/rising_bubble_1"), {"grid.dx=1/20"}), 3,
                      precision);
 
+    for (const int dimensions : {1, 2, 3})
+        compare_with_cpu(case_of(solid_duct(dimensions, 12, true, false).dump()), 9, precision);
+
     const Case cavity =
         case_of(shipped("start/heated_cavity"), {"grid.dx=L/12", "stop.steady=1e-5"});
     Simulation steady(cavity, on_cuda(), precision);
@@ -98,6 +102,7 @@ inline void compare_cycles_with_cpu(Precision precision) {
     }
     // Its first coarse level is too large for the host, and nothing fixes its pressure.
     compare(case_of(shipped("start/heated_cavity"), {"grid.dx=L/130"}), 2);
+    compare(case_of(solid_duct(2, 92, false, true).dump()), 1);
 }
 
 }  // namespace lbm::test
