@@ -328,8 +328,11 @@ TEST_CASE("links and their inputs are the same for any number of threads") {
         const Walls walls(plan, solids, grid.box());
         TimeInputs inputs;
         const Rules rules(plan, walls, solids, plan.setup.grid.box(), inputs);
+        const SolidRules solid_rules(plan, solids, grid.box(), walls, rules, inputs);
         const LinkList list =
-            build_stages(plan, plan.layout(grid.cells), walls, rules, inputs).stages[0].links;
+            build_stages(plan, plan.layout(grid.cells), walls, rules, solid_rules, inputs)
+                .stages[0]
+                .links;
         std::vector<double> all;
         inputs.append_row(0.3, all);
         CHECK(all.size() > 256);

@@ -26,7 +26,7 @@ Literal::Literal(const Solver& solver)
                 double value = 0;
                 const int direction = solver.layout.stencil.index_of(lattice.e[i]);
                 if (solver.layout.has_set(set))
-                    solver.backend().read(solver.layout.arriving(set, direction, 0), x,
+                    solver.backend().read(solver.layout.arriving(set, direction, 0), {}, x,
                                           x + Index3{1, 1, 1}, &value);
                 return value;
             });
