@@ -270,7 +270,7 @@ TEST_CASE("cycles reach what plain steps do, also for many pieces that float") {
                             {"material", plain_material(2000)}};
     bed["measure"] = {{"Q", {{"heat_flow", "x_min"}}},
                       {"T", {{"mean", "(T - 300)*x"}, {"over", "bed"}}}};
-    for (Json json : {bed, solid_duct(2, 24, true, true)}) {
+    for (Json json : {bed, solid_duct(2, 40, true, true)}) {
         json["stop"]["steady"] = 1e-6;
         sandbox.write("case.json", json.dump());
         REQUIRE(sandbox.run("case.json --overwrite --out cycles").code == 0);
