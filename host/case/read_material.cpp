@@ -60,15 +60,23 @@ Material tabulated(const Node& name_node, const Node& at, const Options& options
     if (solids.contains(name) && !options.has_flow()) return named_solid(name, solids[name], at);
     Strings known = fluid_names;
     for (const auto& solid : solids.items()) known.push_back(solid.key());
-    name_node.fail(solids.contains(name)
-                       ? R"(is a solid, and cannot flow. Name a fluid, or remove "flow")"
-                       : "is not a known material. " + suggestion(name, known));
+    name_node.fail(
+        solids.contains(name)
+            ? R"(is a solid, and cannot flow. Name a fluid, or remove "flow")"
+            : fmt::format(
+                  "is not a known material. One that has no name needs its properties instead. {}",
+                  suggestion(name, known)));
     return unknown;
 }
 
 }  // namespace
 
 Material read_material(const Node& node, const Options& options, bool buoyant) {
+    if (node.is_text()) {
+        node.fail(fmt::format(R"(must be an object, such as {{"name": "{}", "at": "300 K"}})",
+                              node.text()));
+        return unknown;
+    }
     Section section(node, "material");
     const bool named = static_cast<bool>(section["name"]);
     Material material = named ? tabulated(section["name"], section["at"], options) : Material{};

@@ -172,7 +172,7 @@ void read_surface_measure(const Node& form, Extras& extras, const Case& setup, M
     if (!nusselt) return;
     measure.length = extras.take("length").required(R"("1 mm")").positive("m");
     measure.axis = setup.stream_axis(measure.subject);
-    if (measure.axis < 0) {
+    if (measure.axis < 0 && names[measure.subject] == form.text()) {
         form.fail(
             "needs a flow along the wall to give a bulk temperature. In an enclosure, use a "
             "formula of heat_flow");

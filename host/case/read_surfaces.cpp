@@ -179,7 +179,7 @@ void read_conduction(Section& section, const Case& setup, Surface& body) {
     }
     for (const char* key : {"temperature", "heat_flux", "convection"}) {
         section[key].forbid(
-            R"(is for a body that is only a boundary, and this one conducts. Remove it or "material". To heat a solid, give it a "source")");
+            R"(is for a body that is only a boundary, and this one conducts. Remove it or "material". To heat a solid, give it a "source". To set this on its surface, give it to a second body of the same shape with "fluid": "inside")");
     }
     section["velocity"].forbid(
         R"(is not supported on a body that conducts. Remove it or "material")");

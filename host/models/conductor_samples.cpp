@@ -84,8 +84,11 @@ void sample_conductors(const Case& setup, const Bodies& bodies, Samples& samples
         samples.volumes[body] += cell_volume;
         for (int face = 0; face < setup.faces() && samples.solids.near_rim(cell); ++face) {
             const Index3 next = cell + inward(face);
-            if (!grid.box().holds(next) || samples.solids.medium(next) != no_medium) continue;
+            if (!grid.box().holds(next) || samples.solids.medium(next) == own) continue;
             const Crossing crossing = bodies.leave(body, grid.centre(cell), grid.centre(next), 10);
+            // The surface lies this far beyond the cell's own.
+            samples.volumes[body] +=
+                cell_volume * (crossing.fraction - 0.5) * square(crossing.normal[face / 2]);
             if (bodies.medium_of(crossing.surface) != no_medium) continue;
             samples.covered[crossing.surface].push_back({crossing.at, crossing.normal});
             samples.covered_areas[crossing.surface] +=

@@ -67,7 +67,7 @@ struct Scales {
     bool boussinesq = false;           ///< whether gravity acts through buoyancy alone
     double rayleigh = 0;               ///< based on the domain's height
     double buoyant_drop = 0;  ///< m^2/s^2: the pressure across the warmest column, over the density
-    Point buoyant_force{};    ///< N/m^3, a typical value
+    Point buoyant_force{};    ///< N/m^3: the uniform force that would drive as fast a stream
 
     // Two-phase flow.
     bool ambient_is_liquid = true;  ///< whether it is the liquid that lines the faces

@@ -1,5 +1,6 @@
 // Whether the grid sees each body, and the fluid can get past them.
 #include "host/geometry/fitting_domain.hpp"
+#include "host/geometry/thin_parts.hpp"
 #include "host/plan/check.hpp"
 
 namespace lbm {
@@ -85,6 +86,22 @@ void check_fit(Findings& findings, int body) {
                               fitting_domain(setup, shape)));
 }
 
+/// Whether conducting bodies that come before it hold all of its place.
+bool is_overlaid(const Case& setup, const Samples& samples, int body) {
+    const Surface& own = setup.surfaces[body];
+    if (own.conducts()) return samples.within[body].empty();
+    if (!setup.has_conductors() || !samples.surfaces[body].empty() ||
+        !samples.covered[body].empty())
+        return false;
+    const Grid& grid = samples.coarse;
+    bool overlaid = false;
+    cells_reached(*own.shape, grid).overlap(grid.box()).for_each([&](const Index3& cell) {
+        overlaid = overlaid || (samples.solids.medium(cell) >= first_conductor &&
+                                own.shape->inside(grid.centre(cell)));
+    });
+    return overlaid;
+}
+
 void check_body(Findings& findings, int body) {
     const Case& setup = findings.setup;
     const Samples& samples = findings.plan.samples;
@@ -95,8 +112,7 @@ void check_body(Findings& findings, int body) {
         (cells == 0 && samples.coarse.dx == setup.grid.dx)) {
         return findings.refuse(key, unseen_body_advice(setup, body));
     }
-    const bool conducts = setup.surfaces[body].conducts();
-    if (conducts && samples.within[body].empty() && samples.coarse.dx == setup.grid.dx) {
+    if (samples.coarse.dx == setup.grid.dx && is_overlaid(setup, samples, body)) {
         return findings.refuse(key,
                                "lies within bodies that come before it, and where bodies overlap "
                                "the first keeps the place. List it before them");
@@ -113,7 +129,7 @@ void check_body(Findings& findings, int body) {
     Point corner{};
     std::copy_n(shape.bounds.low.begin(), setup.grid.dimensions, corner.begin());
     const bool is_box = shape.kind == Shape::primitive && shape.inside(corner);
-    if (thickness < (conducts && is_box ? 2 - 1e-6 : 3) * setup.grid.dx) {
+    if (thickness < (setup.surfaces[body].conducts() && is_box ? 2 - 1e-6 : 3) * setup.grid.dx) {
         const bool leaks = thickness < setup.grid.dx * (1 - 1e-6);
         findings.report(
             leaks, key,

@@ -30,13 +30,14 @@ Remedy remedy_for(const Plan& plan) {
     return remedy;
 }
 
-Remedy remedy_after_failure(const Plan& plan) {
+Remedy remedy_after_failure(const Plan& plan, double fastest) {
     Remedy remedy = remedy_for(plan);
     if (remedy.settings.empty() && plan.round_off() > 1e-3) return remedy;
-    // The flow is faster than expected: halve both its Mach number and its cell numbers.
-    if (remedy.settings.empty())
-        remedy = {{finer_grid(plan, 2), fmt::format("grid.dt={:.12g}", plan.dt / 4)}, 2};
-    return remedy;
+    if (!remedy.settings.empty()) return remedy;
+    // The flow is faster than expected: halve its cell numbers, and at least its Mach number.
+    constexpr double safe_speed = 0.1;  // in cells a step
+    const double dt = std::min(plan.dt / 4, safe_speed * plan.setup.grid.dx / 2 / fastest);
+    return {{finer_grid(plan, 2), fmt::format("grid.dt={:.12g}", dt)}, 2};
 }
 
 }  // namespace lbm

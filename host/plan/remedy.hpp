@@ -19,6 +19,7 @@ struct Remedy {
 /// What takes the plan back to settings that are known to work. It may be empty.
 Remedy remedy_for(const Plan& plan);
 /// The same after a run has failed. It is empty only if round-off is the likely cause.
-Remedy remedy_after_failure(const Plan& plan);
+/// `fastest` is the largest speed in m/s, if the run came to its end.
+Remedy remedy_after_failure(const Plan& plan, double fastest = 0);
 
 }  // namespace lbm

@@ -58,7 +58,7 @@ void add_audit(Solver& solver, Outcome& outcome) {
     const Audit& found =
         outcome.audit.emplace(audit(solver, ending.status == Status::steady, ending.fastest));
     if (found.faults.empty()) return;
-    outcome.remedy = remedy_after_failure(plan);
+    outcome.remedy = remedy_after_failure(plan, found.nonsense ? 0 : ending.fastest);
     const std::string faults = joined(found.faults, ", and ") + ". " + outcome.remedy.text();
     if (!found.nonsense) {
         return outcome.warnings.push_back(plan.setup.document.file().string() +

@@ -82,7 +82,7 @@ TEST_CASE("a condition that no fluid touches is refused, and passes once it is o
         const std::string said = verdict_on(tank_with(base_with(), {floor_with(keys)}));
         CHECK_MESSAGE(said.starts_with("refusal"), said);
         CHECK(contains(said, "boundaries.y_min." + key));
-        CHECK(contains(said, "Move \"" + key + "\" to bodies.base"));
+        CHECK(contains(lower_case(said), "move \"" + key + "\" to bodies.base"));
         CHECK(verdict_on(tank_with(base_with(", " + keys))) == "");
         // With the same on both, the result is right.
         CHECK(verdict_on(tank_with(base_with(", " + keys), {floor_with(keys)}))

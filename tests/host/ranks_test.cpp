@@ -116,6 +116,10 @@ TEST_CASE("conductors give the same bits on several ranks, and the same steady s
             INFO(dimensions, " ", steady);
             Json json = solid_duct(dimensions, dimensions == 2 ? 100 : 16, true, steady);
             if (steady) json["stop"]["steady"] = 1e-7;
+            // This grid is large enough to split its coarse levels, and separate pieces are slow.
+            if (steady && dimensions == 2) {
+                for (const char* piece : {"ball", "fin"}) json["bodies"].erase(piece);
+            }
             sandbox.write("case.json", json.dump());
             const std::string run = program + " case.json --device cpu --force --overwrite --out ";
             REQUIRE(sandbox.shell(run + "one").code == 0);

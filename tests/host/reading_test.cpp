@@ -81,11 +81,12 @@ TEST_CASE("named gases have an ideal gas's density, and a named solid conducts b
     CHECK(named("carbon dioxide").density == near(101325 * 0.04401 / (8.31446 * 300), 1e-2));
     CHECK(contains(complaint_of([&] { named("copper"); }), "cannot flow"));
     const auto rod = [](const char* material) {
-        return case_of(shipped("paper/fuse"), {material}).material;
+        return case_of(shipped("paper/fuse"), {material});
     };
-    CHECK(rod(R"(material={"name": "Aluminum"})").diffusivity() == near(97e-6, 0.01));
-    CHECK(contains(complaint_of([&] { rod(R"(material={"name": "silicon", "at": 500})"); }),
+    CHECK(rod(R"(material={"name": "Aluminum"})").material.diffusivity() == near(97e-6, 0.01));
+    CHECK(contains(joined(rod(R"(material={"name": "silicon", "at": 500})").warnings, ""),
                    "room temperature"));
+    CHECK(contains(complaint_of([&] { rod("material=copper"); }), R"({"name": "copper")"));
 }
 
 TEST_CASE("tables are read as spreadsheets save them") {

@@ -331,6 +331,37 @@ TEST_CASE("tiles, threads and checkpoints do not change a bit of the solids") {
     }
 }
 
+TEST_CASE("a source that a face takes away has a steady state, wherever the solid's surface lies") {
+    Json json = still_box(2, {1, 1}, 1.0 / 40);
+    json["bodies"]["chip"] = {{"box", {{"min", {0.31, 0.31}}, {"max", {0.62, 0.44}}}},
+                              {"material", plain_material(100)},
+                              {"source", 1}};
+    const auto refusals = [&](double share) {
+        json["boundaries"]["x_max"]["heat_flux"] = -share * 0.31 * 0.13;
+        return joined(check_plan(Plan(case_of(json.dump()), {})).refusals, "\n");
+    };
+    CHECK(refusals(1).empty());
+    CHECK(contains(refusals(0.8), "no steady state exists"));
+}
+
+TEST_CASE("a slot that a heated wall draws air through gets a time step that suits its speed") {
+    Simulation slot(case_of(R"({
+      "domain": {"size": ["12 mm", "2 mm"]}, "grid": {"dx": "0.5 mm"},
+      "material": {"density": 1.2, "conductivity": 0.025, "specific_heat": 1000,
+                   "kinematic_viscosity": 1.5e-5, "thermal_expansion": 0.003},
+      "flow": {"gravity": [0, -10]}, "heat": {"initial_temperature": 300},
+      "bodies": {"heater": {"box": {"min": [0, 0], "max": ["2.3 mm", "2 mm"]},
+                            "material": "aluminium", "source": 2e4}},
+      "boundaries": {"x_min": "wall", "x_max": {"type": "wall", "temperature": 300},
+                     "y_min": "periodic", "y_max": "periodic"},
+      "stop": {"steady": 1e-6}, "measure": {"T": {"mean": "T", "over": "heater"}}})"));
+    const double gap = 9.7e-3;
+    const double rise = 2e4 * 2.3e-3 * gap / 0.025;
+    const double peak = 10 * 0.003 * rise * gap * gap / (9 * std::sqrt(3) * 1.5e-5);
+    CHECK(std::sqrt(3) * peak / slot.plan.lattice_speed() < 0.3);
+    CHECK(slot.finish().at("T") - 300 == near(rise, 1e-3));
+}
+
 TEST_CASE("check knows the solids' relaxation time, and what a conductor cannot be") {
     const std::string timed = R"(stop={"time": 0.01})";
     const auto remarks = [&](const Strings& settings) {
@@ -343,6 +374,8 @@ TEST_CASE("check knows the solids' relaxation time, and what a conductor cannot 
         remarks(
             {R"(bodies.chip={"box": {"min": [0, 0], "max": [1e-3, 1e-4]}, "material": "silicon"})"}),
         "List it before them"));
+    CHECK(contains(remarks({R"(bodies.hole={"box": {"min": [0, 0], "max": [1e-3, 1e-4]}})"}),
+                   "List it before them"));
     CHECK(contains(remarks({R"(measure.u={"value": "ux", "at": [1e-3, 1e-4]})"}),
                    "only T has a value"));
     for (const auto& bad :

@@ -135,7 +135,7 @@ class DrivenFlow {
             add_stream(axis, speed, given.largest() > 0 ? "flow.body_force" : "flow.gravity");
         // Buoyancy drives a stream too, along a periodic channel.
         if (grid_.periodic[axis] && std::isfinite(terminal_speed(axis, 1))) {
-            scales_.expected.raise(terminal_speed(axis, std::fabs(scales_.buoyant_force[axis])) / 4,
+            scales_.expected.raise(terminal_speed(axis, std::fabs(scales_.buoyant_force[axis])),
                                    "flow.gravity");
         }
     }

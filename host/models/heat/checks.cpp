@@ -40,8 +40,9 @@ void check_steady_heat(const Problem& problem, Objections& objections) {
         add(samples.in_body(index, at_end(surface.source)), samples.volumes[index]);
     }
     if (std::fabs(net) <= (setup.has_bodies() ? 5e-2 : 1e-3) * gross) return;
-    objections.refuse(
-        "stop.steady",
+    // On a large grid the samples may miss a small solid, and its source.
+    objections.report(
+        !setup.has_conductors() || samples.coarse.dx == setup.grid.dx, "stop.steady",
         fmt::format("no steady state exists: the domain is insulated and its net heat input is "
                     "{:.4g} {}. Give a face a temperature or convection, or stop at a time",
                     net, std::array{"W/m^2", "W/m", "W"}[setup.grid.dimensions - 1]));

@@ -69,9 +69,9 @@ double buoyant_speed(const Problem& problem, double acceleration, double height)
     return std::min(share * std::sqrt(acceleration * height), viscous_speed);
 }
 
-/// Sets the temperature span and the scales of buoyancy. The case gives temperatures `given_span`
-/// apart, and its heat fluxes would add `conducted_span` if the fluid were at rest, both in K.
-void estimate_natural_convection(Problem& problem, double given_span, double conducted_span) {
+/// Sets the temperature span and the scales of buoyancy. The case gives the temperatures
+/// `given`, and its heat fluxes would add `conducted_span` if the fluid were at rest, both in K.
+void estimate_natural_convection(Problem& problem, const Spread& given, double conducted_span) {
     const Case& setup = problem.setup;
     const Material& fluid = setup.material;
     Scales& scales = problem.scales;
@@ -85,7 +85,7 @@ void estimate_natural_convection(Problem& problem, double given_span, double con
     const double rayleigh_per_kelvin =
         lift * std::pow(height, 3) / (fluid.viscosity * fluid.diffusivity());
     const double nusselt = std::max(1.0, 0.3 * std::pow(rayleigh_per_kelvin * conducted_span, 0.2));
-    scales.temperature_span = given_span + conducted_span / nusselt;
+    scales.temperature_span = given.width() + conducted_span / nusselt;
     scales.rayleigh = rayleigh_per_kelvin * scales.temperature_span;
     scales.may_be_unstable |= scales.rayleigh > 300;  // well below the lowest known threshold
 
@@ -97,7 +97,11 @@ void estimate_natural_convection(Problem& problem, double given_span, double con
     const double offset = lift * std::fabs(excess);
     scales.uniform_weight = excess * buoyancy_per_kelvin(setup);
     scales.pressure_span = std::max(scales.pressure_span, fluid.density * offset * height);
-    scales.buoyant_force = (fluid.density * (offset + acceleration / 2) / g) * setup.flow.gravity;
+    // Along a channel the mean excess acts in full, while the variation about it largely cancels.
+    const double mean = std::fabs((given.low + given.high) / 2 - scales.reference_temperature) +
+                        conducted_span / nusselt / 2;
+    scales.buoyant_force =
+        (fluid.density * (lift * mean + offset / 4 + acceleration / 8) / g) * setup.flow.gravity;
 }
 
 /// In s: that of a uniform temperature which only convection and a loss draw back. Otherwise zero.
@@ -158,7 +162,7 @@ void HeatModel::estimate_scales(Problem& problem) const {
     const double reference = setup.heat.reference_temperature;
     scales.temperature_origin = initial.mean();
     scales.reference_temperature = std::isnan(reference) ? initial.mean() : reference;
-    const double given_span = given_temperatures(setup, samples, initial).width();
+    const Spread given = given_temperatures(setup, samples, initial);
     const double flux = largest_heat_flux(setup, samples, scales.length);
     const SolidHeating solids = solid_heating_of(problem);
     const double conducted_span = flux * scales.length / material.conductivity + solids.of_fluid;
@@ -168,9 +172,9 @@ void HeatModel::estimate_scales(Problem& problem) const {
     scales.temperature_bounds = temperature_bounds(setup, samples);
     scales.boussinesq = true;
     if (norm(setup.flow.gravity) > 0) {
-        estimate_natural_convection(problem, given_span, conducted_span);
+        estimate_natural_convection(problem, given, conducted_span);
     } else {
-        scales.temperature_span = given_span + conducted_span;
+        scales.temperature_span = given.width() + conducted_span;
     }
     scales.temperature_span += solids.within;
     scales.settling_time = std::max(scales.settling_time, thermal_settling_time(problem));

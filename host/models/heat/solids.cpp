@@ -16,17 +16,29 @@ struct Conductances {
     double to_anchors = 0;  ///< the covered surfaces that have a temperature or convection
 };
 
+/// How far heat must go through the fluid from the solids, in m. Around a small one it spreads out,
+/// but from a wall as large as the domain's section it has to cross all the fluid.
+double path_through_fluid(const Problem& problem) {
+    const Grid& grid = problem.setup.grid;
+    double wetted = 0;
+    for (const int body : problem.setup.conductors()) wetted += problem.samples.areas[body];
+    const double section =
+        static_cast<double>(grid.count()) * grid.cell_volume() / longest_side(grid);
+    const double across = wetted > 0.9 * section ? problem.samples.fluid_volume / wetted : 0;
+    return std::max(problem.scales.length, across);
+}
+
 Conductances conductances_of(const Problem& problem) {
     const Case& setup = problem.setup;
     const Samples& samples = problem.samples;
     Conductances found;
     double least = infinity;
+    const double path = path_through_fluid(problem);
     for (const int body : setup.conductors()) {
         const Surface& solid = setup.surfaces[body];
         least = std::min(least, setup.material_of(medium_for(body)).conductivity);
         found.to_fluid +=
-            samples.areas[body] /
-            (problem.scales.length / setup.material.conductivity + solid.contact_resistance);
+            samples.areas[body] / (path / setup.material.conductivity + solid.contact_resistance);
     }
     for (int index = 0; index < std::ssize(setup.surfaces); ++index) {
         const Surface& surface = setup.surfaces[index];
