@@ -24,7 +24,9 @@ struct Media {
     }
 
     LBM_INLINE bool holds(Medium medium) const { return medium >= first && medium <= last; }
-    auto operator<=>(const Media&) const = default;
+    bool operator<(const Media& other) const {
+        return first != other.first ? first < other.first : last < other.last;
+    }
 };
 
 }  // namespace lbm
