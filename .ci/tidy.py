@@ -26,12 +26,12 @@ def unit_of(file: str) -> str:
 
 def flags() -> list[str]:
     """The include paths and definitions of the build's own C++ files."""
-    found = {"-DLBM_REAL=double", "-DLBM_UNIT=baseline"}
+    found = {"-DLBM_STORED=double", "-DLBM_UNIT=baseline"}
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
         if "nvcc" not in entry["command"]:
             words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
             found |= {w for w in words if w.startswith(("-I", "-isystem", "-DLBM_", "-DOMPI"))}
-    found -= {"-DLBM_REAL=float"}
+    found -= {"-DLBM_STORED=float", "-DLBM_STORED=Half"}
     # CUDA 13 keeps Thrust in a folder of its own.
     found |= {f"{flag}/cccl" for flag in found if flag.startswith("-isystem")}
     return ["-std=c++20", "-fopenmp", f"-I{STAND_INS}", *sorted(found)]

@@ -1,5 +1,5 @@
-add_library(lbm_kernels STATIC device/layout.cpp cpu/cpu.cpp cpu/memory.cpp cpu/tiling.cpp cpu/vector_unit.cpp
-            cpu/bandwidth.cpp)
+add_library(lbm_kernels STATIC device/layout.cpp device/swept_cells.cpp cpu/cpu.cpp cpu/memory.cpp cpu/tiling.cpp
+            cpu/vector_unit.cpp cpu/bandwidth.cpp)
 target_link_libraries(lbm_kernels PUBLIC OpenMP::OpenMP_CXX)
 
 # Checks that keep a cell update's temporaries in memory make it take many minutes to compile.
@@ -22,13 +22,13 @@ endif()
 
 # One copy of the sweeps per precision and vector unit.
 function(add_sweeps unit)
-  foreach(real double float)
-    add_library(sweeps_${unit}_${real} OBJECT cpu/sweeps.cpp)
-    target_compile_definitions(sweeps_${unit}_${real} PRIVATE LBM_REAL=${real} LBM_UNIT=${unit})
-    target_compile_options(sweeps_${unit}_${real} PRIVATE -ffp-contract=fast -fno-math-errno -ftree-slp-vectorize
+  foreach(stored double float Half)
+    add_library(sweeps_${unit}_${stored} OBJECT cpu/sweeps.cpp)
+    target_compile_definitions(sweeps_${unit}_${stored} PRIVATE LBM_STORED=${stored} LBM_UNIT=${unit})
+    target_compile_options(sweeps_${unit}_${stored} PRIVATE -ffp-contract=fast -fno-math-errno -ftree-slp-vectorize
                            ${early_scheduling} ${inline_all} ${ARGN})
-    lighten_checks(sweeps_${unit}_${real})
-    target_sources(lbm_kernels PRIVATE $<TARGET_OBJECTS:sweeps_${unit}_${real}>)
+    lighten_checks(sweeps_${unit}_${stored})
+    target_sources(lbm_kernels PRIVATE $<TARGET_OBJECTS:sweeps_${unit}_${stored}>)
   endforeach()
 endfunction()
 
@@ -50,14 +50,15 @@ if(NOT CMAKE_CUDA_COMPILER)
   return()
 endif()
 # The PTX is left uncompressed, so that the tests' simulator can read what a driver would.
+set(nvcc_options --expt-relaxed-constexpr -Werror=cross-execution-space-call -Xfatbin=-compress=false ${cuda_code}
+                 $<$<BOOL:${LBM_WERROR}>:-Werror=all-warnings>)
 add_library(cuda_options INTERFACE)
-target_compile_options(cuda_options INTERFACE --expt-relaxed-constexpr -Werror=cross-execution-space-call
-                       -Xfatbin=-compress=false ${cuda_code} $<$<BOOL:${LBM_WERROR}>:-Werror=all-warnings>)
-add_library(lbm_cuda STATIC cuda/backend.cu cuda/cards.cu)
+target_compile_options(cuda_options INTERFACE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_options}>")
+add_library(lbm_cuda STATIC cuda/backend.cu cuda/cards.cu cuda/sweep_plan.cpp)
 target_link_libraries(lbm_cuda PUBLIC lbm_kernels PRIVATE cuda_options)
-foreach(real double float)
-  add_library(lbm_cuda_${real} OBJECT cuda/sweeps.cu)
-  target_compile_definitions(lbm_cuda_${real} PRIVATE LBM_REAL=${real})
-  target_link_libraries(lbm_cuda_${real} PRIVATE cuda_options)
-  target_sources(lbm_cuda PRIVATE $<TARGET_OBJECTS:lbm_cuda_${real}>)
+foreach(stored double float Half)
+  add_library(lbm_cuda_${stored} OBJECT cuda/sweeps.cu)
+  target_compile_definitions(lbm_cuda_${stored} PRIVATE LBM_STORED=${stored})
+  target_link_libraries(lbm_cuda_${stored} PRIVATE cuda_options)
+  target_sources(lbm_cuda PRIVATE $<TARGET_OBJECTS:lbm_cuda_${stored}>)
 endforeach()

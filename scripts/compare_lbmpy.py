@@ -20,6 +20,7 @@ ROWS = [
     ("flow", "bgk", "double", "4096 4096"),
     ("flow", "bgk", "single", "4096 4096"),
     ("flow", "mrt", "double", "4096 4096"),
+    ("flow", "auto", "double", "4096 4096"),  # against lbmpy's MRT
     ("flow", "bgk", "double", "256 256 256"),
     ("flow", "bgk", "single", "256 256 256"),
     ("flow", "bgk", "double", "256 256"),

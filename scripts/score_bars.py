@@ -22,6 +22,7 @@ MODES = {
     "ratio": ("--ratio", "1.5"),
     "acoustic": ("--scaling", "acoustic"),
     "single": ("--precision", "single"),
+    "half": ("--precision", "half"),
 }
 WIDEST_MEDIAN = 2.5
 

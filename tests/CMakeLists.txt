@@ -26,10 +26,10 @@ set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 add_executable(lbm-tests)
 target_link_libraries(lbm-tests PRIVATE test_support literal_solver test_cases lbm_host lbm_cuda)
 add_dependencies(lbm-tests lbm-gpu)
-set(suites kernels stability defaults physics bodies solids parts reading steady study sweep cases program checkpoints docs)
+set(suites kernels stability precision defaults physics bodies solids parts reading steady study sweep cases program checkpoints docs)
 if(has_ptx)
   add_subdirectory(ptxrun)
-  target_sources(test_cases PRIVATE kernels/simulator_test.cpp kernels/traffic_test.cpp)
+  target_sources(test_cases PRIVATE kernels/simulator_test.cpp kernels/traffic_test.cpp kernels/sectors_test.cpp)
   target_link_libraries(lbm-tests PRIVATE ptxrun)
   add_dependencies(lbm-tests lbm-gpu-ptx ptxrun-probe)
   list(PREPEND suites cuda simulator)
@@ -49,7 +49,7 @@ add_test(NAME error-bars COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/score_bar
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE STREQUAL Release AND NOT LBM_SANITIZE)
   # A function left out of line is slow, and the linker could share it between vector units.
   add_test(NAME inlined-sweeps COMMAND ${CMAKE_NM} --demangle $<TARGET_OBJECTS:sweeps_baseline_double>
-                                       $<TARGET_OBJECTS:sweeps_baseline_float>)
+                                       $<TARGET_OBJECTS:sweeps_baseline_float> $<TARGET_OBJECTS:sweeps_baseline_Half>)
   set_tests_properties(inlined-sweeps PROPERTIES FAIL_REGULAR_EXPRESSION " W ;}::operator\\(\\)[^:]* const\n")
 endif()
 if(MPI_CXX_FOUND)

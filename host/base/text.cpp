@@ -174,8 +174,18 @@ std::string cells_text(const Index3& cells, int dimensions) {
     return joined(parts, " x ");
 }
 
-std::string lattice_name(int dimensions) {
-    return fmt::format("D{}Q{}", dimensions, Stencil(dimensions).size);
+std::string lattice_name(int dimensions, bool lean) {
+    return fmt::format("D{}Q{}", dimensions, Stencil(dimensions, lean).size);
+}
+
+std::string precision_name(Precision precision) {
+    return std::array{"double", "single", "half"}[static_cast<int>(precision)];
+}
+
+Precision precision_named(std::string_view name) {
+    return name == "half"     ? Precision::half
+           : name == "single" ? Precision::single
+                              : Precision::double_;
 }
 
 std::string bytes_text(double bytes) {

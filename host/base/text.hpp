@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "host/base/grid.hpp"
+#include "kernels/physics/parameters.hpp"
 
 namespace lbm {
 
@@ -35,7 +36,11 @@ std::string suggestion(const std::string& word, const Strings& choices);
 
 std::string point_text(const Point& p, int dimensions);
 std::string cells_text(const Index3& cells, int dimensions);
-std::string lattice_name(int dimensions);
+std::string lattice_name(int dimensions, bool lean = false);
+/// As the command line and the results have it.
+std::string precision_name(Precision precision);
+/// Double, unless the name is another's.
+Precision precision_named(std::string_view name);
 std::string bytes_text(double bytes);
 std::string duration_text(double seconds);
 std::string csv_cell(const std::string& text);

@@ -6,10 +6,6 @@
 namespace lbm {
 namespace {
 
-double heat_lag_of(const Plan& plan) {
-    return plan.relaxation(plan.setup.material.diffusivity()) - 0.5;
-}
-
 bool has_papers_heat(const Plan& plan) {
     return plan.setup.options.heat_collision <= Collision::bgk;
 }
@@ -19,7 +15,7 @@ bool has_papers_heat(const Plan& plan) {
 /// That needs all that a node gains, which is not linear in a flow or with a velocity that changes.
 /// With the paper's collisions it is stable only near tau = dt.
 bool slivers_store_heat(const Plan& plan) {
-    const double lag = heat_lag_of(plan);
+    const double lag = plan.heat_flux_lag();
     return !plan.only_steady() && !plan.setup.options.has_flow() &&
            !plan.setup.heat.velocity.varies_in_time() &&
            (!has_papers_heat(plan) || (lag > 0.25 && lag < 0.75));
@@ -31,7 +27,7 @@ bool slivers_store_heat(const Plan& plan) {
 LinearForm Rules::passing(const Index3& from, const Direction& step) const {
     const Grid& grid = setup_.grid;
     const int direction = stencil_.index_of(step);
-    const double lag = heat_lag_of(plan_);
+    const double lag = plan_.heat_flux_lag();
     const VectorFormula& carrier = setup_.heat.velocity;
     LinearForm form;
     const auto add = [&](const Index3& cell, const Direction& leaving, double sign) {
@@ -69,7 +65,7 @@ void Rules::add_flux(LinearForm& form, const Square& square, const Point& area) 
 Point Rules::swept_area(const WallLink& link) const {
     const VectorFormula& motion = setup_.surfaces[link.body->surface].velocity;
     if (!setup_.options.carries_heat() || motion.is_zero() || motion.varies_in_time()) return {};
-    const double lag = heat_lag_of(plan_);
+    const double lag = plan_.heat_flux_lag();
     const Point peclet = 3 / lag * velocity(link, 0);
     const Point area = staircase.patch(link).volume * peclet +
                        3 * w(link) * (lag + 0.5) * inner(e(link), peclet) * e(link);
@@ -84,7 +80,7 @@ LinearForm Rules::along_surface(const WallLink& link) const {
     const double sign = length_squared(e(link)) == 1 ? -1 : 1;
     // The paper's collisions damp so little at a large tau that the whole flux would feed on
     // itself.
-    const double kept = has_papers_heat(plan_) ? std::min(1.0, 1.5 / heat_lag_of(plan_)) : 1;
+    const double kept = has_papers_heat(plan_) ? std::min(1.0, 1.5 / plan_.heat_flux_lag()) : 1;
     const std::vector<Passage> passages = staircase.passages(link);
     const Point swept = swept_area(link);
     for (const auto& [square, curtain] : passages) {

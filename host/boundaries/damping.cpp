@@ -34,7 +34,7 @@ Expression Rules::momentum_change(const WallLink& link, int axis) const {
         return plan_.force.component[axis].at(p, t - plan_.dt / 2);
     };
     change.linear.add(value(Value::force, {link.cell, axis}, force), constants.impulse);
-    for (int i = 0; i < stencil_.size; ++i)
+    for (int i = 0; i < heat_stencil_.size; ++i)
         change.linear.add({scalar_set, i, link.cell}, constants.impulse * constants.buoyancy[axis]);
     return change;
 }

@@ -53,14 +53,14 @@ double Rules::fixed_temperature(const WallLink& link, double time) const {
 LinearForm Rules::wall_equilibrium(const WallLink& link) const {
     return value(Value::equilibrium, link, [this, link](double t) {
         const Point u = setup_.options.quadratic_heat ? velocity(link, t) : Point{};
-        return 2 * w(link) * fixed_temperature(link, t) *
+        return 2 * heat_weight(link) * fixed_temperature(link, t) *
                (1 + 4.5 * square(inner(e(link), u)) - 1.5 * inner(u, u));
     });
 }
 
 double Rules::flux_share(int direction) const {
-    const double weight = stencil_.weight[direction];
-    return (6 * plan_.heat_lag(weight) - 3 * weight) /
+    const double weight = heat_stencil_.weight[direction];
+    return heat_stencil_.stiffness * (2 * plan_.heat_lag(weight) - weight) /
            (1 / plan_.constants.heat.rates.transport - 0.5);
 }
 
@@ -82,10 +82,10 @@ double Rules::convection_rate(const WallLink& link, int surface) const {
     const Formula& coefficient = setup_.surfaces[surface].coefficient;
     if (coefficient.is_zero()) return 0;
     const Piece piece = walls_.piece_of(link, surface);
-    const double share =
-        link.body != nullptr
-            ? staircase.patch(link).area / (2 * w(link))
-            : 3 * piece.area * heated_faces.factor(setup_.surfaces[surface].face, link.cell);
+    const double share = link.body != nullptr
+                             ? staircase.patch(link).area / (2 * w(link))
+                             : heat_stencil_.stiffness * piece.area *
+                                   heated_faces.factor(setup_.surfaces[surface].face, link.cell);
     return share * plan_.kelvin_per_flux() * coefficient.at(piece.centroid);
 }
 
@@ -106,7 +106,7 @@ LinearForm Rules::conducting(const WallLink& link, const Site& source) const {
         walls_.for_each_piece(link, [&](const Piece& piece) {
             const double rate = convection_rate(link, piece.surface) + contact_rate(link, piece);
             sum += flux_gain(link, piece.surface).at(t) +
-                   2 * w(link) * rate * temperature(link, piece.surface, t);
+                   2 * heat_weight(link) * rate * temperature(link, piece.surface, t);
         });
         return sum;
     };

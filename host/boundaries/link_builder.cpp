@@ -13,6 +13,10 @@ SlotOffset shifted(SlotOffset slots, std::int64_t by) {
     return {slots[0] + by, slots[1] + by};
 }
 
+bool adds_to_target(Use use) {
+    return use <= Use::store || use == Use::add_gaps || use == Use::add_product;
+}
+
 }  // namespace
 
 LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition& partition,
@@ -25,7 +29,7 @@ LinkBuilder::LinkBuilder(const Layout& layout, const Grid& grid, const Partition
       wanted_(partition.ranks()) {
     const std::int64_t origin = layout.cell(Index3{} - block_.begin);
     for (const Set set : {flow_set, scalar_set}) {
-        for (int i = 0; i < layout.stencil.size; ++i)
+        for (int i = 0; i < layout.directions(set); ++i)
             leaving_[set][i] =
                 shifted({layout.leaving(set, i, 0), layout.leaving(set, i, 1)}, origin);
     }
@@ -39,6 +43,11 @@ inline SlotOffset LinkBuilder::leaving(const Site& site) const {
     const Index3& stride = layout_.stride;
     return shifted(leaving_[site.set][site.entry],
                    site.cell[0] * stride[0] + site.cell[1] * stride[1] + site.cell[2] * stride[2]);
+}
+
+inline double LinkBuilder::unit_of(const Site& site) const {
+    return site.set == Site::auxiliary ? layout_.units.of_auxiliary(site.entry)
+                                       : layout_.units.of_set(site.set == scalar_set ? 1 : 0);
 }
 
 void LinkBuilder::add(std::vector<Assignment>&& assignments) {
@@ -137,9 +146,13 @@ void LinkBuilder::place(std::span<const Step> chain) {
     };
     for (const auto& [factor, target] : chain) {
         const LinearForm& sum = factor.sum;
+        // A device's links know no units, so the weights convert between those of their slots.
+        const double scale = adds_to_target(factor.use) ? 1 / unit_of(target) : 1;
         auto term =
-            draft_.add_rule(leaving({target.set, target.entry, sender}), factor.use, sum).begin();
-        for (const auto& [source, weight] : sum.sources) {
+            draft_.add_rule(leaving({target.set, target.entry, sender}), factor.use, sum, scale)
+                .begin();
+        for (const auto& [source, share] : sum.sources) {
+            const double weight = scale * unit_of(source) * share;
             if (source.set == Site::arrived) {
                 *term++ = {leaving({flow_set, source.entry, source.cell - travel(source)}), weight};
                 continue;
@@ -163,7 +176,8 @@ void LinkBuilder::place(std::span<const Step> chain) {
             raise(highest_writer, target.cell);
         }
         for (const auto& [index, weight] : sum.corrections)
-            *term++ = {shifted({index, index}, layout_.values()), weight};
+            *term++ = {shifted({index, index}, layout_.values()),
+                       scale * layout_.units.of_correction(index) * weight};
     }
     reach_ = std::max(reach_, static_cast<int>(std::ranges::max(highest_writer - lowest_reader)));
     draft_.close_link(layout_.cell(anchor - block_.begin));
@@ -186,7 +200,7 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
     LinkDraft copies;
     const auto asked = partition_.ranks() > 1 ? ranks::exchange(wanted_) : wanted_;
     const auto bytes = [&](std::int64_t first, std::size_t count) {
-        const std::int64_t size = layout_.options.bytes_per_value();
+        const std::int64_t size = layout_.options.bytes_per_slot();
         return Range{first * size, (first + static_cast<std::int64_t>(count)) * size};
     };
     for (int rank = 0; rank < partition_.ranks(); ++rank) {

@@ -24,8 +24,6 @@ class LinkBuilder {
     void add(std::span<Assignment> assignments);
     /// The same, where any may read what an earlier one has set.
     void add_chain(std::span<Assignment> assignments);
-    /// A hint: about this many links will each have a rule of their own.
-    void expect(std::size_t links) { links_.expect(links); }
     /// Takes over the links of another builder, which a thread has filled.
     void append(LinkBuilder&& part);
 
@@ -42,6 +40,7 @@ class LinkBuilder {
 
     void extend_chain(Assignment& assignment);
     SlotOffset leaving(const Site& site) const;
+    double unit_of(const Site& site) const;
     void submit(std::span<Step> chain);
     SlotOffset received(const Site& site) const;
     void place(std::span<const Step> chain);

@@ -8,88 +8,124 @@ namespace lbm {
 namespace {
 
 bool same_term(const Term<double>& a, const Term<double>& b) {
-    return a.source[0] == b.source[0] && a.source[1] == b.source[1] && a.weight == b.weight;
+    return a.source[0] == b.source[0] && a.source[1] == b.source[1] && a.multiple == b.multiple &&
+           a.weight == b.weight;
 }
 
 /// Quick and rough, as the sum is mixed once more.
-std::uint64_t hashed(std::uint64_t hash, const SlotOffset& slots, double weight) {
-    const auto place = static_cast<std::uint64_t>(slots[0]);
+std::uint64_t hashed(std::uint64_t hash, std::int64_t place, double number) {
     return std::rotl(hash, 23) +
-           (place + std::bit_cast<std::uint64_t>(weight)) * 0x9e3779b97f4a7c15;
+           (static_cast<std::uint64_t>(place) + std::bit_cast<std::uint64_t>(number)) *
+               0x9e3779b97f4a7c15;
 }
 
-template <class T>
-void make_room(std::vector<T>& items, std::size_t more, double growth) {
-    if (items.size() + more <= items.capacity()) return;
-    items.reserve(more + static_cast<std::size_t>(growth * static_cast<double>(items.size())));
+std::span<const Term<double>> terms_of(const Rule& rule, std::span<const Term<double>> all) {
+    return all.first(rule.end + rule.shared).subspan(rule.begin);
 }
 
 }  // namespace
 
+std::uint32_t LinkDraft::add_weight(double weight) {
+    list_.weights.push_back(weight);
+    return static_cast<std::uint32_t>(list_.weights.size() - 1 - open_weight_);
+}
+
 std::span<Term<double>> LinkDraft::add_rule(const SlotOffset& target, Use use,
-                                            const LinearForm& sum) {
-    Rule<double>& rule = list_.rules.emplace_back();
+                                            const LinearForm& sum, double scale) {
+    Rule& rule = list_.rules.emplace_back();
     rule.target = target;
-    rule.constant = sum.constant;
-    rule.input = -1;
-    rule.more_begin = static_cast<std::uint32_t>(list_.terms.size());
-    rule.more_end = rule.more_begin + std::max<std::uint32_t>(sum.sources.size(), 1);
+    rule.begin = static_cast<std::uint32_t>(list_.terms.size());
+    rule.end = rule.begin + std::max<std::uint32_t>(sum.sources.size(), 1);
     rule.shared = static_cast<std::uint16_t>(sum.corrections.size());
     rule.use = use;
+    if (sum.constant != 0) rule.constant = static_cast<int>(add_weight(scale * sum.constant));
     if (!sum.inputs.empty()) {
         rule.input = static_cast<int>(inputs_.size());
-        rule.input_weight = sum.inputs[0].second;
+        rule.input_weight = add_weight(scale * sum.inputs[0].second);
         inputs_.push_back(sum.inputs);
     }
-    list_.terms.resize(rule.more_end + rule.shared);
-    return std::span(list_.terms).subspan(rule.more_begin);
+    list_.terms.resize(rule.end + rule.shared);
+    return std::span(list_.terms).subspan(rule.begin);
+}
+
+/// It looks only among the latest weights, as a long chain has hundreds.
+void LinkDraft::factorise(Term<double>& term) {
+    constexpr std::size_t latest = 8;
+    const auto digits = [](double x) { return std::bit_cast<std::uint64_t>(x) << 12; };
+    const auto own = std::span(list_.weights).subspan(open_weight_);
+    for (std::size_t k = own.size() - std::min(own.size(), latest); k < own.size(); ++k) {
+        if (digits(own[k]) != digits(term.multiple)) continue;
+        const double multiple = term.multiple / own[k];
+        if (!(std::fabs(multiple) >= 0.125 && std::fabs(multiple) <= 8)) continue;
+        term = {term.source, multiple, static_cast<std::uint32_t>(k)};
+        return;
+    }
+    term = {term.source, 1, add_weight(term.multiple)};
 }
 
 void LinkDraft::close_link(std::int64_t cell) {
+    const auto chain = std::span(list_.rules).subspan(open_rule_);
+    if (Rule& rule = chain[0]; chain.size() == 1 && list_.weights.size() == open_weight_ &&
+                               rule.end + rule.shared == rule.begin + 1 &&
+                               list_.terms[rule.begin].multiple == 1)
+        rule.use = Use::copy;
     std::uint64_t hash = 0;
-    for (Rule<double>& rule : std::span(list_.rules).subspan(open_rule_)) {
+    for (Rule& rule : chain) {
         for (std::int64_t& slot : rule.target) slot -= cell;
-        hash = hashed(hash, rule.target, rule.constant);
-        for (std::uint32_t k = rule.more_begin; k < rule.more_end + rule.shared; ++k) {
+        hash = hashed(hash, rule.target[0], rule.constant);
+        for (std::uint32_t k = rule.begin; k < rule.end + rule.shared; ++k) {
             Term<double>& term = list_.terms[k];
-            for (std::int64_t& slot : term.source) slot -= k < rule.more_end ? cell : 0;
-            hash = hashed(hash, term.source, term.weight);
+            for (std::int64_t& slot : term.source) slot -= k < rule.end ? cell : 0;
+            if (rule.use != Use::copy) factorise(term);
+            hash = hashed(hash, term.source[0], term.multiple + 32.0 * term.weight);
         }
     }
-    list_.links.push_back({static_cast<std::uint32_t>(cell), open_rule_});
+    list_.links.push_back({static_cast<std::uint32_t>(cell), open_rule_, open_weight_});
     hashes_.push_back(hash);
     open_rule_ = static_cast<std::uint32_t>(list_.rules.size());
+    open_weight_ = static_cast<std::uint32_t>(list_.weights.size());
 }
 
 void LinkCollector::add(LinkDraft&& draft, TimeInputs& inputs) {
-    auto& [links, rules, terms] = draft.list_;
-    reserve_buckets(chains_ + links.size());
-    const double growth = std::clamp(
-        1.1 * static_cast<double>(expected_) / static_cast<double>(chains_ + 1), 1.5, 32.0);
-    make_room(list_.rules, rules.size(), growth);
-    make_room(list_.terms, terms.size(), growth);
+    LinkList& own = draft.list_;
+    reserve_buckets(chains_ + own.links.size());
     const std::size_t mask = buckets_.size() - 1;
-    for (std::size_t k = 0; k < links.size(); ++k) {
-        if (k + 4 < links.size()) __builtin_prefetch(&buckets_[mixed(draft.hashes_[k + 4]) & mask]);
-        const std::size_t end = k + 1 < links.size() ? links[k + 1].rule : rules.size();
-        const auto chain = std::span(rules).first(end).subspan(links[k].rule);
+    for (std::size_t k = 0; k < own.links.size(); ++k) {
+        const Link& link = own.links[k];
+        const Link next = k + 1 < own.links.size() ? own.links[k + 1]
+                                                   : Link{0, draft.open_rule_, draft.open_weight_};
+        const auto chain = std::span(own.rules).first(next.rule).subspan(link.rule);
+        const auto weights = std::span(own.weights).first(next.weights).subspan(link.weights);
         std::uint64_t sum = draft.hashes_[k];
-        for (Rule<double>& rule : chain) {
-            if (rule.input < 0) continue;
+        for (Rule& rule : chain) {
+            if (rule.input == Rule::none) continue;
             rule.input = inputs.column(std::move(draft.inputs_[rule.input]));
-            sum = hashed(sum, {rule.input}, rule.input_weight);
+            sum = hashed(sum, rule.input, 0);
         }
         const auto hash = static_cast<std::uint32_t>(mixed(sum));
         std::size_t at = hash & mask;
         while (buckets_[at].rule != unused &&
-               (buckets_[at].hash != hash || !matches(buckets_[at].rule, chain, terms)))
+               (buckets_[at].hash != hash || !matches(buckets_[at].rule, chain, own.terms)))
             at = (at + 1) & mask;
-        if (buckets_[at].rule == unused) {
-            buckets_[at] = {hash, static_cast<std::uint32_t>(list_.rules.size())};
-            store(chain, terms);
+        Bucket& bucket = buckets_[at];
+        if (bucket.rule == unused) {
+            bucket = {hash, static_cast<std::uint32_t>(list_.rules.size())};
+            store(chain, own.terms);
+            list_.weight_counts.resize(list_.rules.size(),
+                                       static_cast<std::uint32_t>(weights.size()));
         }
-        list_.links.push_back({links[k].cell, buckets_[at].rule});
+        take_weights(bucket, weights);
+        list_.links.push_back({link.cell, bucket.rule, bucket.weights});
     }
+}
+
+void LinkCollector::take_weights(Bucket& bucket, std::span<const double> weights) {
+    if (bucket.weights != unused &&
+        std::equal(weights.begin(), weights.end(), list_.weights.begin() + bucket.weights))
+        return;
+    if (list_.weights.size() + weights.size() >= unused) throw std::bad_alloc();
+    bucket.weights = static_cast<std::uint32_t>(list_.weights.size());
+    list_.weights.insert(list_.weights.end(), weights.begin(), weights.end());
 }
 
 void LinkCollector::reserve_buckets(std::size_t chains) {
@@ -105,33 +141,27 @@ void LinkCollector::reserve_buckets(std::size_t chains) {
 }
 
 /// Only a chain's last rule ends it, so a shorter one differs before it runs out.
-bool LinkCollector::matches(std::uint32_t own, std::span<const Rule<double>> chain,
+bool LinkCollector::matches(std::uint32_t own, std::span<const Rule> chain,
                             std::span<const Term<double>> terms) const {
-    const auto settings = [](const Rule<double>& rule) {
+    const auto settings = [](const Rule& rule) {
         return std::tie(rule.use, rule.target[0], rule.target[1], rule.constant, rule.input,
                         rule.input_weight, rule.shared);
     };
-    const auto terms_of = [](const Rule<double>& rule, std::span<const Term<double>> all) {
-        return all.subspan(rule.more_begin, rule.more_end + rule.shared - rule.more_begin);
-    };
-    for (const Rule<double>& rule : chain) {
-        const Rule<double>& known = list_.rules[own++];
-        if (settings(known) != settings(rule) || !same_term(known.first, terms[rule.more_begin]) ||
-            !std::ranges::equal(terms_of(known, list_.terms), terms_of(rule, terms).subspan(1),
-                                same_term))
+    for (const Rule& rule : chain) {
+        const Rule& known = list_.rules[own++];
+        if (settings(known) != settings(rule) ||
+            !std::ranges::equal(terms_of(known, list_.terms), terms_of(rule, terms), same_term))
             return false;
     }
     return true;
 }
 
-void LinkCollector::store(std::span<const Rule<double>> chain,
-                          std::span<const Term<double>> terms) {
-    for (Rule<double> rule : chain) {
-        const auto own = terms.first(rule.more_end + rule.shared).subspan(rule.more_begin);
-        rule.first = own[0];
-        rule.more_begin = static_cast<std::uint32_t>(list_.terms.size());
-        list_.terms.insert(list_.terms.end(), own.begin() + 1, own.end());
-        rule.more_end = static_cast<std::uint32_t>(list_.terms.size() - rule.shared);
+void LinkCollector::store(std::span<const Rule> chain, std::span<const Term<double>> terms) {
+    for (Rule rule : chain) {
+        const auto own = terms_of(rule, terms);
+        rule.begin = static_cast<std::uint32_t>(list_.terms.size());
+        list_.terms.insert(list_.terms.end(), own.begin(), own.end());
+        rule.end = static_cast<std::uint32_t>(list_.terms.size() - rule.shared);
         list_.rules.push_back(rule);
     }
     ++chains_;

@@ -31,7 +31,7 @@ double Rules::contact_rate(const WallLink& link, const Piece& piece) const {
     for (const Piece& other :
          plan_.patchwork.pieces(setup_.surfaces[piece.surface].face, link.cell))
         free -= held_share(link.cell, other);
-    return 2 * (plan_.relaxation(setup_.material.diffusivity()) - 0.5) * own / std::max(free, 1e-6);
+    return 2 * plan_.heat_flux_lag() * own / std::max(free, 1e-6);
 }
 
 /// Fluid that enters brings its inlet's temperature, and all other fluid has the cell's.
@@ -61,7 +61,7 @@ Expression Rules::mixed(const WallLink& link, const LinearForm& flow) const {
     rule.linear.add(value(Value::brought, link, over_openings(brought)), scale);
     LinearForm warmth;
     LinearForm mass = LinearForm::of(1.0);
-    for (int i = 0; i < stencil_.size; ++i) {
+    for (int i = 0; i < heat_stencil_.size; ++i) {
         warmth.add({scalar_set, i, link.cell}, scale);
         if (rides) mass.add({flow_set, i, link.cell}, 1 / setup_.material.density);
     }

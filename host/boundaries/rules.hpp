@@ -38,6 +38,7 @@ class Rules {
           setup_(plan.setup),
           walls_(walls),
           stencil_(walls.stencil),
+          heat_stencil_(plan.heat_stencil()),
           openings_(plan, walls),
           inputs_(inputs) {}
 
@@ -128,6 +129,7 @@ class Rules {
 
     const Direction& e(const WallLink& link) const { return stencil_.direction[link.direction]; }
     double w(const WallLink& link) const { return stencil_.weight[link.direction]; }
+    double heat_weight(const WallLink& link) const { return heat_stencil_.weight[link.direction]; }
     Site outgoing(Set set, const WallLink& link) const {
         return {set, opposite(link.direction), link.cell};
     }
@@ -224,6 +226,7 @@ class Rules {
     const Case& setup_;
     const Walls& walls_;
     const Stencil& stencil_;
+    Stencil heat_stencil_;
     Openings openings_;
     TimeInputs& inputs_;
 };

@@ -152,7 +152,7 @@ Feed SolidRules::from_fluid(const Index3& cell, const RimLink& link) const {
     // The heat that rides on the flow's populations is no part of the wall's temperature. The two
     // nodes give an estimate of that, which is exact where it is uniform.
     const double per_mass = 1 / setup_.material.density;
-    const double of_fluid = fraction * 3 / (plan_.relaxation(setup_.material.diffusivity()) - 0.5);
+    const double of_fluid = fraction * 3 / plan_.heat_flux_lag();
     const double solids_share = (of_fluid + 1e-30) / (of_fluid + resistance + 1e-30);
     LinearForm warmth;
     warmth.add(solid_site(solid_warmth, cell), solids_share);
@@ -215,7 +215,7 @@ SolidGain SolidRules::from_boundary(const Index3& cell, const RimLink& link) con
     if (surface.thermal == Thermal::flux) return gain;
     const double conductivity = plan_.solid_conductivity(body_of(cell));
     // A node on the surface must still differ from it by more than round-off.
-    const double least_depth = setup_.options.precision == Precision::single ? 1e-2 : 1e-7;
+    const double least_depth = setup_.options.precision == Precision::double_ ? 1e-7 : 1e-2;
     const double film =
         surface.is_isothermal() ? 0 : 1 / (per_flux * area * surface.coefficient.at(link.at));
     const double depth = std::max(link.depth, least_depth);

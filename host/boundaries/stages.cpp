@@ -15,7 +15,8 @@ struct BuiltPiece {
 void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const SolidRules& solids,
               const WallLink& link) {
     const bool flows = layout.has_set(flow_set);
-    const bool carries = layout.has_set(scalar_set);
+    const bool carries = link.direction < layout.directions(scalar_set);
+    if (!flows && !carries) return;
     std::array<LinkBuilder::Assignment, 2> both{
         {{{flow_set, link.direction, link.cell}, flows ? rules.flow(link) : Expression{}},
          {{scalar_set, link.direction, link.cell}, {}}}};
@@ -44,7 +45,6 @@ Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, 
             return piece;
         };
         LinkBuilder builder(layout, grid, plan.partition, inputs);
-        builder.expect(walls.count_crossings());
         in_order(cells, make, [&](BuiltPiece&& piece) {
             builder.append(std::move(piece.links));
             for (const auto& [body, weight] : piece.responses) responses[body].add(weight);

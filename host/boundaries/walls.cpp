@@ -75,12 +75,6 @@ Piece Walls::piece_of(const WallLink& link, int surface) const {
     return found;
 }
 
-std::size_t Walls::count_crossings() const {
-    std::size_t count = 0;
-    for (const Row& row : rows_) count += row.keys.size();
-    return count;
-}
-
 void Walls::for_each(const std::function<void(const WallLink&)>& visit) const {
     for_each(block_, visit);
 }

@@ -50,8 +50,6 @@ class Walls {
         return link.body != nullptr &&
                setup_.surfaces[link.body->surface].shape->kind == Shape::stepped;
     }
-    /// Of the links that meet a body, in the block or next to it.
-    std::size_t count_crossings() const;
     bool solid(const Index3& cell) const { return solids_.solid(cell); }
     Medium medium(const Index3& cell) const { return solids_.medium(cell); }
     bool near_surface(const Index3& cell) const { return solids_.near_surface(cell); }

@@ -58,6 +58,7 @@ struct Heat {
     Formula loss_ambient;                      ///< K
     VectorFormula velocity;
     bool names_equilibrium = false;  ///< whether the case chooses one of the paper's equilibria
+    enum class Lattice : std::uint8_t { automatic, full, lean } lattice = Lattice::automatic;
 };
 
 struct TwoPhase {

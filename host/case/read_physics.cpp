@@ -52,6 +52,7 @@ void read_heat(const Node& node, Case& setup) {
     setup.options.heat_collision = read_collision(section["collision"]);
     setup.options.quadratic_heat = section["equilibrium"].choice({"linear", "quadratic"}) == 1;
     heat.names_equilibrium = static_cast<bool>(section["equilibrium"]);
+    heat.lattice = static_cast<Heat::Lattice>(section["lattice"].choice({"auto", "full", "lean"}));
     heat.initial_temperature = section["initial_temperature"]
                                    .required(R"("300 K")")
                                    .formula("K", variables_for(setup, Varies::in_space));

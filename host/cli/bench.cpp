@@ -13,6 +13,9 @@
 namespace lbm {
 namespace {
 
+/// Rounds that differ by more than this share of their median were disturbed.
+constexpr double noisy_spread = 0.1;
+
 struct Variant {
     std::string model;
     std::string scheme;
@@ -33,14 +36,16 @@ std::vector<Variant> variants_of(const BenchOptions& options, bool on_gpu) {
     if (options.cells.empty())
         grids = {{1 << 20}, Cells(2, on_gpu ? 2048 : 896), Cells(3, on_gpu ? 160 : 80)};
     // Someone who names a grid wants one figure, in the precision that `run` would use.
+    const bool is_named = !options.cells.empty();
     const Strings precisions = chosen_or(
-        options.precision, options.cells.empty() ? Strings{"double", "single"} : Strings{"double"});
+        options.precision, is_named ? Strings{"double"} : Strings{"double", "single", "half"});
+    const Strings models =
+        is_named ? Strings{"flow"} : Strings{"flow", "porous", "heat", "thermal", "two_phase"};
     std::vector<Variant> variants;
-    for (const std::string& model : chosen_or(
-             options.model, options.cells.empty() ? Strings{"flow", "heat", "thermal", "two_phase"}
-                                                  : Strings{"flow"})) {
-        Strings collisions{"bgk", "mrt"};
-        if (model != "two_phase") collisions.emplace_back("auto");  // there it is MRT
+    for (const std::string& model : chosen_or(options.model, models)) {
+        const Strings collisions = model == "two_phase" ? Strings{"bgk", "mrt"}  // auto is MRT
+                                   : model == "porous"  ? Strings{"auto"}
+                                                        : Strings{"bgk", "mrt", "auto"};
         for (const Cells& cells : grids) {
             for (const std::string& scheme :
                  model == "two_phase" ? chosen_or(options.scheme, {"consistent", "liang"})
@@ -54,9 +59,17 @@ std::vector<Variant> variants_of(const BenchOptions& options, bool on_gpu) {
     }
     std::erase_if(variants,
                   [](const Variant& variant) { return !resources().contains(variant.file()); });
-    if (variants.empty())
+    if (variants.empty()) {
         throw InputError(
-            "--cells: only --model heat is timed in one dimension. Give two or three counts");
+            options.model == "porous"
+                ? "--cells: --model porous is timed in three dimensions. Give three counts"
+                : "--cells: only --model heat is timed in one dimension. Give two or three counts");
+    }
+    std::erase_if(variants, [](const Variant& variant) {
+        return variant.model == "two_phase" && variant.precision == "half";
+    });
+    if (variants.empty())
+        throw InputError("--precision half: is not for --model two_phase. Use single or double");
     return variants;
 }
 
@@ -71,19 +84,17 @@ Plan plan_of(const Variant& variant) {
             document = document.with(section + ".collision=" + variant.collision);
     }
     if (!variant.scheme.empty()) document = document.with("two_phase.scheme=" + variant.scheme);
-    return {
-        read_case(document),
-        {variant.precision == "single" ? Precision::single : Precision::double_, ranks::count()}};
+    return {read_case(document), {precision_named(variant.precision), ranks::count()}};
 }
 
 /// What a step reads and writes if every value passes through memory once per sweep.
 int bytes_per_update(const Layout& layout) {
     const Options& options = layout.options;
     const int q = layout.stencil.size;
-    int values = 2 * q * options.population_sets();
+    int values = 2 * layout.populations();
     if (options.model == Model::two_phase) values += q - 1 + 2 * options.dimensions;
     if (layout.has_auxiliary(normal_x)) values += 1 + 2 * options.dimensions;
-    return values * options.bytes_per_value();
+    return values * options.bytes_per_slot();
 }
 
 Json time_variant(const Variant& variant, const Machine& machine, double seconds,
@@ -113,24 +124,33 @@ Json time_variant(const Variant& variant, const Machine& machine, double seconds
         throw MachineError("the benchmark's fields are not finite, so its timing means nothing");
     const double median = rates[rounds / 2];
     const int bytes = bytes_per_update(solver.layout);
+    const double fluid_cells = ranks::sum(static_cast<double>(solver.cells_in({})));
+    const double spread = (rates.back() - rates.front()) / median;
+    const Options& options = plan.setup.options;
+    const int dimensions = options.dimensions;
     return {{"model", variant.model},
             {"scheme", variant.scheme},
-            {"lattice", lattice_name(plan.setup.grid.dimensions)},
+            {"lattice", lattice_name(dimensions, options.has_lean_heat() && !options.has_flow())},
+            {"heat_lattice",
+             options.has_heat() ? lattice_name(dimensions, options.has_lean_heat()) : ""},
             {"collision", variant.collision},
             {"precision", variant.precision},
             {"cells", variant.cells},
+            {"fluid_cells", std::llround(fluid_cells)},
             {"steps", rounds * steps},
             {"mlups", median},
+            {"fluid_mlups", median * fluid_cells / cells},
             {"mlups_min", rates.front()},
             {"mlups_max", rates.back()},
-            {"spread", (rates.back() - rates.front()) / median},
+            {"spread", spread},
+            {"noisy", spread > noisy_spread},
             {"bytes_per_update", bytes},
             {"bytes_per_cell", plan.device_bytes() * ranks::count() / cells},
-            {"bandwidth_share", 1e6 * median * bytes / bandwidth}};
+            {"bandwidth_share", 1e6 * median * fluid_cells / cells * bytes / bandwidth}};
 }
 
 constexpr const char* row_format =
-    "{:<21} {:<6} {:<4} {:<7} {:<16} {:>7} {:>7} {:>9} {:>7} {:>10}\n";
+    "{:<21} {:<8} {:<4} {:<7} {:<16} {:>7} {:>7} {:>7} {:>9} {:>7} {:>10}\n";
 
 std::string row_text(const Variant& variant, const Json& row) {
     Index3 cells{};
@@ -138,12 +158,15 @@ std::string row_text(const Variant& variant, const Json& row) {
     const auto rounded = [&](const char* key, double factor, const char* unit) {
         return fmt::format("{:.0f}{}", factor * row[key].get<double>(), unit);
     };
-    return fmt::format(row_format, trimmed(variant.model + " " + variant.scheme),
-                       row["lattice"].get<std::string>(), variant.collision, variant.precision,
-                       cells_text(cells, static_cast<int>(variant.cells.size())),
-                       rounded("mlups", 1, ""), rounded("spread", 100, " %"),
-                       rounded("bytes_per_update", 1, ""), rounded("bytes_per_cell", 1, ""),
-                       rounded("bandwidth_share", 100, " %"));
+    std::string lattice = row["lattice"];
+    if (const std::string heat = row["heat_lattice"]; !heat.empty() && heat != lattice)
+        lattice += "+" + heat.substr(2);
+    return fmt::format(
+        row_format, trimmed(variant.model + " " + variant.scheme), lattice, variant.collision,
+        variant.precision, cells_text(cells, static_cast<int>(variant.cells.size())),
+        rounded("mlups", 1, ""), rounded("fluid_mlups", 1, ""),
+        rounded("spread", 100, row["noisy"] ? " %*" : " % "), rounded("bytes_per_update", 1, ""),
+        rounded("bytes_per_cell", 1, ""), rounded("bandwidth_share", 100, " %"));
 }
 
 }  // namespace
@@ -159,13 +182,21 @@ int bench(const BenchOptions& options, const Machine& machine) {
     if (!options.json) {
         print(fmt::format("{}; {}; an array updated in place moves {:.1f} GB/s\n",
                           machine.description, machine.team, bandwidth / 1e9));
-        print(fmt::format(row_format, "model", "", "", "", "cells", "MLUPS", "spread", "B/update",
-                          "B/cell", "bandwidth"));
+        print(fmt::format(row_format, "model", "", "", "", "cells", "MLUPS", "fluid", "spread",
+                          "B/update", "B/cell", "bandwidth"));
     }
     Json rows = Json::array();
     for (const Variant& variant : variants) {
         rows.push_back(time_variant(variant, machine, seconds, bandwidth));
         if (!options.json) print(row_text(variant, rows.back()));
+    }
+    const auto noisy =
+        std::ranges::count_if(rows, [](const Json& row) { return row["noisy"].get<bool>(); });
+    if (noisy > 0 && !options.json) {
+        print(fmt::format(
+            "* Too noisy to trust: in {} of {} rows the rounds differ by over {:.0f} %. "
+            "Stop other work, or give more --seconds\n",
+            noisy, rows.size(), 100 * noisy_spread));
     }
     if (options.json) {
         print(json_text(Json{{"format", 1},
@@ -174,6 +205,7 @@ int bench(const BenchOptions& options, const Machine& machine) {
                              {"hardware", machine.description},
                              {"ranks", ranks::count()},
                              {"bandwidth", bandwidth},
+                             {"noisy", noisy > 0},
                              {"results", rows}}));
     }
     return exit_done;

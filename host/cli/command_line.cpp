@@ -94,7 +94,7 @@ class CommandLine {
     void add_device_options(CLI::App* command) {
         command->add_option("--device", device_, "auto, cpu, cuda or cuda:N");
         command->add_option("--precision", precision_, "Of the populations")
-            ->transform(one_of({"double", "single"}));
+            ->transform(one_of({"double", "single", "half"}));
         command->add_option("--threads", threads_, "CPU threads per rank")
             ->check(CLI::Range(1, 4096));
         add_cuda_aware_flag(command);
@@ -182,7 +182,7 @@ class CommandLine {
 
     void add_bench(CLI::App* command) {
         command->add_option("--model", bench_.model, "By default all")
-            ->transform(one_of({"flow", "heat", "thermal", "two_phase"}));
+            ->transform(one_of({"flow", "porous", "heat", "thermal", "two_phase"}));
         command->add_option("--cells", bench_.cells, "Along each axis")
             ->expected(1, 3)
             ->check(CLI::Range(1, 1 << 30));
@@ -243,9 +243,7 @@ class CommandLine {
         return options;
     }
 
-    Precision precision() const {
-        return precision_ == "single" ? Precision::single : Precision::double_;
-    }
+    Precision precision() const { return precision_named(precision_); }
 
     MachineRequest request() const {
         // The GPUs that `check --ranks` plans for are another machine's.

@@ -14,7 +14,7 @@ namespace {
 
 /// The devices round differently, as they fuse different products with their sums.
 double allowance(Precision precision) {
-    return precision == Precision::single ? 1e-4 : 1e-11;
+    return std::array{1e-11, 1e-4, 2e-2}[static_cast<int>(precision)];
 }
 
 Case case_in(const Json& entry) {
@@ -63,13 +63,14 @@ int test_device(const MachineRequest& request) {
     const Machine gpu = gpu_to_test(request);
     print(fmt::format("lbm-gpu {}, {}\ncuda:{}, {}; {}\n", version, cuda::versions(), gpu.card,
                       gpu.description, gpu.team));
-    std::vector<Strings> rows{{"largest difference from the CPU", "", "double", "single"}};
+    std::vector<Strings> rows{{"largest difference from the CPU", "", "double", "single", "half"}};
     int runs = 0;
     int failures = 0;
     for (const Json& entry : Json::parse(resources().at("data/device_test.json"))) {
         const Case setup = case_in(entry);
         Strings row{entry.at("name").get<std::string>(), lattice_name(setup.grid.dimensions)};
-        for (const Precision precision : {Precision::double_, Precision::single}) {
+        for (const Precision precision : {Precision::double_, Precision::single, Precision::half}) {
+            if (precision == Precision::half && setup.is_two_phase()) continue;
             const double found = gpu_difference(Plan(setup, {precision, ranks::count()}), gpu);
             const bool agrees = found <= allowance(precision);
             row.push_back(fmt::format("{:.0e}{}", found, agrees ? "" : " FAILED"));
@@ -79,7 +80,8 @@ int test_device(const MachineRequest& request) {
         rows.push_back(row);
     }
     rows.push_back({"allowed", "", fmt::format("{:.0e}", allowance(Precision::double_)),
-                    fmt::format("{:.0e}", allowance(Precision::single))});
+                    fmt::format("{:.0e}", allowance(Precision::single)),
+                    fmt::format("{:.0e}", allowance(Precision::half))});
     print(aligned(rows));
     print(failures == 0
               ? fmt::format("passed: all {} runs agree with the CPU\n", runs)

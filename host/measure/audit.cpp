@@ -100,7 +100,8 @@ Flows flows_of(const Solver& solver) {
             (setup.options.has_flow() ? 1 / setup.material.density : 0) * flow.net();
         sums.volumes[index] += volume;
         if (setup.surfaces[index].is_open()) cell_volume += volume;
-        if (setup.options.has_heat()) add_heat(gauge, link, index, flow, volume, sums);
+        if (link.direction < solver.layout.directions(scalar_set))
+            add_heat(gauge, link, index, flow, volume, sums);
     });
     end_cell();
     add_solids(gauge, sums);

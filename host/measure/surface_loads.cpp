@@ -122,12 +122,12 @@ Signal force_at_rims(GaugeBuilder& gauge, int surface, int axis) {
 Signal volume_along(GaugeBuilder& gauge, const WallLink& link) {
     const Solver& solver = gauge.solver;
     const Case& setup = solver.plan.setup;
-    const Stencil& stencil = solver.layout.stencil;
+    const Stencil& stencil = solver.layout.scalar_stencil;
     Signal volume;
     if (setup.options.has_flow())
         volume.add(traffic_of(gauge, flow_set, link).net(), 1 / setup.material.density);
     for (int axis = 0; axis < setup.grid.dimensions && !setup.options.has_flow(); ++axis) {
-        const double factor = 6 * stencil.weight[link.direction] *
+        const double factor = 2 * stencil.stiffness * stencil.weight[link.direction] *
                               stencil.direction[link.direction][axis] / solver.plan.lattice_speed();
         volume += gauge.at({&setup.heat.velocity.component[axis], solver.rules.place(link), factor},
                            GaugeBuilder::midstep);
@@ -176,8 +176,7 @@ Signal conducted_by_piece(GaugeBuilder& gauge, const WallLink& link, int surface
         left -= gauge.times(0.5 * (volume + gauge.size_of(volume)), given - local);
     });
     const double conductance =
-        4 * solver.layout.stencil.weight[link.direction] *
-        (solver.plan.relaxation(solver.plan.setup.material.diffusivity()) - 0.5);
+        4 * solver.layout.scalar_stencil.weight[link.direction] * solver.plan.heat_flux_lag();
     return own / held * std::move(left) +
            own * conductance * (temperature_of(gauge, link, surface) - (1 / held) * warmth);
 }
@@ -293,6 +292,7 @@ Signal flow_through(GaugeBuilder& gauge, int part) {
 
 Signal heat_flow_along(GaugeBuilder& gauge, int surface, const WallLink& link) {
     const Solver& solver = gauge.solver;
+    if (link.direction >= solver.layout.directions(scalar_set)) return 0;
     const Rules& rules = solver.rules;
     const auto holds = [&](int other) { return rules.holds(link, other); };
     const auto holders = std::ranges::count_if(surfaces_of(link), holds);

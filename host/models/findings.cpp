@@ -28,7 +28,8 @@ void FigureList::append(const FigureList& other) {
 }
 
 std::string collision_name(Collision collision) {
-    constexpr std::array names{"auto", "MRT", "BGK", "TRT", "cumulant", "TRT on the flow's links"};
+    constexpr std::array names{"auto", "MRT", "BGK", "TRT", "cumulant", "TRT on the flow's links",
+                               "TRT"};
     return names[static_cast<int>(collision)];
 }
 

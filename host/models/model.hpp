@@ -13,6 +13,7 @@ struct Diffusion {
     const char* key;     ///< `check --json` prints the relaxation time as "tau_" and this
     const char* name;    ///< for the user
     double diffusivity;  ///< m^2/s
+    int stiffness = 3;   ///< of its lattice
 };
 
 /// The Reynolds or Péclet number of one cell: how far advection outweighs diffusion across it.

@@ -26,6 +26,7 @@ struct Problem {
     std::array<bool, auxiliary_count> auxiliary{};       ///< which arrays the kernel needs
     std::vector<std::pair<Auxiliary, Formula>> sources;  ///< of the arrays that formulas fill
     Constants<double> constants{};
+    Units units;
 
     /// Gives an input of the kernel an array, unless a constant serves.
     void add_source(int array, const Formula& formula) {
@@ -38,8 +39,8 @@ struct Problem {
         return std::numbers::sqrt3 * scales.expected.value / lattice_speed();
     }
     /// The relaxation time tau/dt for a viscosity, a diffusivity or a mobility in m^2/s.
-    double relaxation(double diffusivity) const {
-        return 0.5 + 3 * diffusivity * dt / square(setup.grid.dx);
+    double relaxation(double diffusivity, int stiffness = 3) const {
+        return 0.5 + stiffness * diffusivity * dt / square(setup.grid.dx);
     }
     /// The time step at which the lattice has this speed of sound in m/s.
     double dt_for_sound_speed(double speed) const {
@@ -72,6 +73,11 @@ struct Problem {
 
     // What they ask of heat. The definitions are in heat/.
 
+    Stencil heat_stencil() const {
+        return Stencil(setup.grid.dimensions, setup.options.has_lean_heat());
+    }
+    /// The heat flux's relaxation time in steps, less one half.
+    double heat_flux_lag() const;
     /// How far a heat population of this weight trails its equilibrium, per kelvin that the
     /// temperature rises along its link.
     double heat_lag(double weight) const;

@@ -10,7 +10,8 @@ Json json_of(const Tuning& tuning) {
             {"start_softening", tuning.start_softening},
             {"lasting_softening", tuning.lasting_softening},
             {"smooths_inputs", tuning.smooths_inputs},
-            {"first_release", tuning.first_release}};
+            {"first_release", tuning.first_release},
+            {"lean_heat", tuning.lean_heat}};
 }
 
 std::optional<Tuning> tuning_in(const Json& stored) {
@@ -21,9 +22,10 @@ std::optional<Tuning> tuning_in(const Json& stored) {
              {"reference_lag", "least_heat_lag", "start_softening", "lasting_softening"}) {
             if (!is_within(found.at(key), 1e100)) return std::nullopt;
         }
-        return Tuning{found.at("reference_lag"),   found.at("least_heat_lag"),
-                      found.at("start_softening"), found.at("lasting_softening"),
-                      found.at("smooths_inputs"),  found.at("first_release")};
+        return Tuning{found.at("reference_lag"),      found.at("least_heat_lag"),
+                      found.at("start_softening"),    found.at("lasting_softening"),
+                      found.at("smooths_inputs"),     found.at("first_release"),
+                      found.value("lean_heat", false)};
     } catch (const Json::exception&) {
         return std::nullopt;
     }

@@ -26,6 +26,8 @@ struct Tuning {
     bool smooths_inputs = false;
     /// Whether the run continues one of release 1.0, and so keeps its collisions and open faces.
     bool first_release = false;
+    /// Whether heat has the lattice without diagonals.
+    bool lean_heat = false;
 };
 
 Json json_of(const Tuning& tuning);

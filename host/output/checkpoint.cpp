@@ -28,7 +28,7 @@ std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
                                         const std::vector<int>& filter_arrays) {
     std::vector<std::int64_t> slots;
     for (const int set : {0, 1}) {
-        for (int i = 0; i < layout.stencil.size && layout.has_set(set); ++i)
+        for (int i = 0; i < layout.directions(set); ++i)
             slots.push_back(layout.leaving(set, i, static_cast<int>(1 - step % 2)));
     }
     for (int array = phase_flux_x; array < phase_flux_x + 3; ++array) {
@@ -220,6 +220,7 @@ void Checkpoint::require_same(const Case& setup) const {
 }
 
 Precision Checkpoint::precision() const {
+    if (header_->value("precision", Json()) == "half") return Precision::half;
     return header_->at("bytes_per_value") == 4 ? Precision::single : Precision::double_;
 }
 
@@ -263,6 +264,7 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
         const Json header{{"case", physical_identity(plan.setup)},
                           {"cells", plan.setup.grid.cells},
                           {"bytes_per_value", bytes},
+                          {"precision", precision_name(plan.choices.precision)},
                           {"dt", plan.dt},
                           {"mobility", plan.mobility},
                           {"tuning", json_of(plan.tuning)},

@@ -73,7 +73,7 @@ vtkSmartPointer<vtkImageData> image_of(const Solver& solver, const FieldArrays& 
     time->InsertNextValue(solver.time());
     image->GetFieldData()->AddArray(time);
 
-    const bool single = plan.setup.options.precision == Precision::single;
+    const bool single = plan.setup.options.precision != Precision::double_;
     for (const std::string& name : plan.setup.output.fields) {
         const ArrayKind kind = kind_of(name);
         const int type = kind.variable < 0 ? VTK_UNSIGNED_CHAR : single ? VTK_FLOAT : VTK_DOUBLE;

@@ -1,5 +1,7 @@
 #include "host/plan/check.hpp"
 
+#include "host/plan/precision.hpp"
+
 namespace lbm {
 namespace {
 
@@ -7,15 +9,6 @@ namespace {
 void check_schedule(Findings& findings) {
     const Plan& plan = findings.plan;
     const Case& setup = plan.setup;
-    const double stall = plan.round_off();
-    if (setup.options.precision == Precision::single &&
-        stall > (setup.stop.steady > 0 ? setup.stop.steady : 1e-3)) {
-        findings.warn(
-            "stop",
-            fmt::format("single precision may leave this run about {:.0e} off, as its slowest "
-                        "change in a step is near round-off. Use --precision double for more",
-                        stall));
-    }
     const double end = static_cast<double>(plan.steps) * plan.dt;
     if (!setup.stop.wants_steady() && end > setup.stop.time * (1 + 1e-8)) {
         findings.warn("stop.time",
@@ -55,6 +48,7 @@ Verdict check_plan(const Plan& plan) {
     }
     for (const PhysicalModel* model : plan.models) model->check_inputs(plan, findings);
     check_resolution(findings);
+    check_precision(findings);
     check_schedule(findings);
     return findings.found;
 }

@@ -7,8 +7,9 @@ namespace {
 
 /// For example "D2Q9, flow TRT, double".
 std::string model_text(const Options& options, Strings parts) {
-    parts.insert(parts.begin(), lattice_name(options.dimensions));
-    parts.emplace_back(options.precision == Precision::single ? "single" : "double");
+    parts.insert(parts.begin(),
+                 lattice_name(options.dimensions, options.has_lean_heat() && !options.has_flow()));
+    parts.emplace_back(precision_name(options.precision));
     return joined(parts, ", ");
 }
 
@@ -35,7 +36,7 @@ void add_job_size(FigureList& figures, const Plan& plan) {
                                         bytes_text(plan.device_bytes()))});
     const Layout block = plan.layout(plan.partition.largest_block());
     const double share = plan.halo_bytes() / (static_cast<double>(block.values()) *
-                                              plan.setup.options.bytes_per_value());
+                                              plan.setup.options.bytes_per_slot());
     figures.rows.push_back(
         {"halo_bytes", "halo per rank and step", plan.halo_bytes(), bytes_text(plan.halo_bytes())});
     figures.rows.push_back(
@@ -70,7 +71,7 @@ std::vector<Figure> figures_of(const Plan& plan) {
     add_bounds(figures, plan.setup);
     for (const Diffusion& diffusion : plan.diffusions()) {
         figures.add(fmt::format("tau_{}", diffusion.key), fmt::format("tau/dt, {}", diffusion.name),
-                    plan.relaxation(diffusion.diffusivity));
+                    plan.relaxation(diffusion.diffusivity, diffusion.stiffness));
     }
     figures.append(of_models.parameters);
     figures.add("speed", "largest speed to expect", plan.scales.expected.value, "m/s");

@@ -19,7 +19,7 @@ class Collider {
         parameters_.options = plan.setup.options;
         Constants<double>& constants = parameters_.constants = plan.constants;
         constants.flow.force = constants.flow.buoyancy = {};
-        constants.heat = {constants.heat.rates, 0, 0, 1, velocity};
+        constants.heat = {constants.heat.rates, 0, 0, 1, velocity, constants.heat.streamwise_gain};
         const Point u = (1 / plan.lattice_speed()) * velocity;
         for (int i = 0; i < stencil.size; ++i) {
             const double along = inner(stencil.direction[i], u);
@@ -31,7 +31,7 @@ class Collider {
     }
 
     void collide() {
-        update_(parameters_, 0, cells);
+        update_(parameters_, 0, cells, 0);
         for (auto& set : values) {
             for (int i = 1; i < stencil.size; i += 2) std::swap(set[i], set[i + 1]);
         }
@@ -48,7 +48,7 @@ class Collider {
 /// The derivative of a set's populations after collision by those before, by central differences.
 Eigen::MatrixXd jacobian(const Plan& plan, int set, const Point& velocity) {
     Collider collider(plan, velocity);
-    const int size = collider.stencil.size;
+    const int size = set == 0 ? collider.stencil.size : plan.heat_stencil().size;
     const double step = 1e-5 * (set == 0 ? plan.constants.flow.density : 1);
     auto& values = collider.values[set];
     for (int i = 0; i < size; ++i) {
@@ -77,7 +77,7 @@ double growth_per_step(const Plan& plan, bool of_heat, double speed, int waves) 
             jacobian(plan, of_heat ? 1 : 0, (speed / norm(heading)) * heading);
         numbers.for_each([&](const Index3& number) {
             Eigen::MatrixXcd step = collision;
-            for (int i = 0; i < stencil.size; ++i)
+            for (int i = 0; i < step.rows(); ++i)
                 step.row(i) *= std::polar(
                     1.0, -2 * std::numbers::pi * inner(number, stencil.direction[i]) / waves);
             const Eigen::ComplexEigenSolver<Eigen::MatrixXcd> solver(step, false);

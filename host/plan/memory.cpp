@@ -32,8 +32,10 @@ double Plan::multigrid_bytes() const {
     const int fields = count_fields(setup.options);
     double values = 0;
     int sets = 3 + 2 * cycles_kept + (choices.ranks > 1 ? 2 : 0);
+    Options coarse = setup.options;
+    coarse.heat_collision = Collision::mrt;
     for (const Index3& cells : coarse_counts(setup.grid)) {
-        const Layout level(setup.options, cells, {});
+        const Layout level(coarse, cells, {});
         values += 2 * static_cast<double>(level.values()) + cells_in(cells) * (sets * fields + 1);
         sets = choices.ranks > 1 ? 5 : 3;
     }
@@ -53,7 +55,9 @@ double Plan::halo_bytes() const {
     const Index3 block = partition.largest_block();
     const int dimensions = setup.grid.dimensions;
     // Of each set of populations, this many cross a face. The phase and its normal cross it too.
-    int values = std::array{1, 3, 5}[dimensions - 1] * setup.options.population_sets();
+    const int crossing = std::array{1, 3, 5}[dimensions - 1];
+    int values = crossing * setup.options.population_sets();
+    if (setup.options.has_lean_heat()) values -= crossing - 1;
     for (int array = phase_field; array < phase_flux_x; ++array) values += auxiliary[array] ? 1 : 0;
     double cells = 0;
     for (int axis = 0; axis < dimensions; ++axis) {
@@ -61,7 +65,7 @@ double Plan::halo_bytes() const {
         const double sides = parts == 1 ? 0 : parts == 2 && !setup.grid.periodic[axis] ? 1 : 2;
         cells += sides * cells_in(block) / static_cast<double>(block[axis]);
     }
-    return cells * values * setup.options.bytes_per_value();
+    return cells * values * setup.options.bytes_per_slot();
 }
 
 double Plan::device_bytes() const {
@@ -72,9 +76,11 @@ double Plan::device_bytes() const {
         face_cells += 2 * cells_in(size) / static_cast<double>(size[axis]);
     // About three in ten of the populations of a cell on a face need a link.
     const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
-    const int arrays = block.arrays + (setup.stop.wants_steady() ? count_fields(setup.options) : 0);
-    return static_cast<double>(block.cells) * (arrays * setup.options.bytes_per_value() + 1) +
-           links + 2 * halo_bytes() + shortcut_bytes();
+    const int remembered = setup.stop.wants_steady() ? count_fields(setup.options) : 0;
+    const int per_cell = block.arrays * setup.options.bytes_per_slot() +
+                         remembered * setup.options.bytes_per_value() + 1;
+    return static_cast<double>(block.cells) * per_cell + links + 2 * halo_bytes() +
+           shortcut_bytes();
 }
 
 double Plan::host_bytes() const {

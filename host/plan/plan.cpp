@@ -1,6 +1,7 @@
 #include "host/plan/plan.hpp"
 
 #include "host/base/errors.hpp"
+#include "host/plan/precision.hpp"
 
 namespace lbm {
 namespace {
@@ -47,8 +48,11 @@ void choose_steps(Plan& plan) {
 }  // namespace
 
 Plan::Plan(Case case_read, const Choices& choices)
-    : Problem(std::move(case_read)), choices(choices), partition(setup.grid, choices.ranks) {
+    : Problem(std::move(case_read)),
+      choices(choices),
+      partition(setup.grid, choices.ranks, samples.coarse, samples.solids) {
     setup.options.precision = choices.precision;
+    require_precision_fits(setup);
     if (choices.resumed) mobility = choices.mobility;
     wants_cycles = takes_multigrid();
     choose_steps(*this);
@@ -60,6 +64,7 @@ Plan::Plan(Case case_read, const Choices& choices)
     for (const PhysicalModel* model : models) model->choose_kernel(*this);
     constants = {1 / lattice_speed(), lattice_speed(), {}, {}, {}, 0};
     for (const PhysicalModel* model : models) model->set_constants(*this, constants);
+    units = units_of(*this);
 }
 
 std::vector<Diffusion> Plan::diffusions() const {
@@ -82,13 +87,6 @@ InitialState Plan::initial_state() const {
     InitialState state;
     for (const PhysicalModel* model : models) model->describe_start(*this, state);
     return state;
-}
-
-/// A slow mode stalls once its change in a step is lost in rounding.
-double Plan::round_off() const {
-    const double single =
-        std::max(1e-5, 1e-8 * static_cast<double>(std::min(settling_steps, steps)));
-    return setup.options.precision == Precision::single ? single : 2e-9 * single;
 }
 
 double Plan::start_disturbance() const {

@@ -32,6 +32,8 @@ struct Plan : Problem {
     std::int64_t steps = 0;                 ///< to take, or the most that a steady run may take
     std::int64_t settling_steps = 0;        ///< that the slowest mode takes to decay
     std::int64_t solid_settling_steps = 0;  ///< of those, what the conductors add
+    /// The same without them.
+    std::int64_t fluid_settling_steps() const { return settling_steps - solid_settling_steps; }
 
     /// These three gather the answers of all the models.
     std::vector<Diffusion> diffusions() const;
@@ -43,12 +45,13 @@ struct Plan : Problem {
     double round_off() const;
     /// Whether the run may start from a coarser grid, and use multigrid or Anderson mixing.
     bool takes_shortcuts() const {
-        return only_steady() && !choices.cold && (!setup.has_conductors() || picks_capacities());
+        return only_steady() && !choices.cold && choices.precision != Precision::half &&
+               (!setup.has_conductors() || picks_capacities());
     }
     bool takes_multigrid() const;
     /// Whether plain steps would crawl, as the conductors have the capacities that suit cycles.
     bool suits_only_cycles() const { return wants_cycles && setup.has_conductors(); }
-    Layout layout(const Index3& block) const { return {setup.options, block, auxiliary}; }
+    Layout layout(const Index3& block) const { return {setup.options, block, auxiliary, units}; }
 
     // The estimate of memory, in memory.cpp.
 

@@ -32,7 +32,9 @@ Remedy remedy_for(const Plan& plan) {
 
 Remedy remedy_after_failure(const Plan& plan, double fastest) {
     Remedy remedy = remedy_for(plan);
-    if (remedy.settings.empty() && plan.round_off() > 1e-3) return remedy;
+    const bool may_be_round_off =
+        plan.round_off() > 1e-3 || plan.choices.precision == Precision::half;
+    if (remedy.settings.empty() && may_be_round_off) return remedy;
     if (!remedy.settings.empty()) return remedy;
     // The flow is faster than expected: halve its cell numbers, and at least its Mach number.
     constexpr double safe_speed = 0.1;  // in cells a step

@@ -21,12 +21,15 @@ Program blank_box(const Plan& plan, const Index3& size) {
     LinkList walls;
     std::vector<Direction> directions;  // of each rule
     for (const int set : {0, 1}) {
-        for (int i = 1; i < layout.stencil.size && layout.has_set(set); ++i) {
-            Rule<double>& rule = walls.rules.emplace_back();
-            rule.target = {layout.arriving(set, i, 1), layout.arriving(set, i, 0)};
-            rule.first = {
-                {layout.leaving(set, opposite(i), 0), layout.leaving(set, opposite(i), 1)}, 1};
-            rule.input = -1;
+        for (int i = 1; i < layout.directions(set); ++i) {
+            const auto term = static_cast<std::uint32_t>(walls.terms.size());
+            walls.rules.push_back(
+                {.target = {layout.arriving(set, i, 1), layout.arriving(set, i, 0)},
+                 .begin = term,
+                 .end = term + 1,
+                 .use = Use::copy});
+            walls.terms.push_back({{layout.arriving(set, i, 0), layout.arriving(set, i, 1)}, 1});
+            walls.weight_counts.push_back(0);
             directions.push_back(layout.stencil.direction[i]);
         }
     }
@@ -34,7 +37,7 @@ Program blank_box(const Plan& plan, const Index3& size) {
     cells.for_each([&](const Index3& cell) {
         for (std::uint32_t rule = 0; rule < directions.size() && !interior.holds(cell); ++rule) {
             if (!cells.holds(cell - directions[rule]))
-                walls.links.push_back({static_cast<std::uint32_t>(layout.cell(cell)), rule});
+                walls.links.push_back({static_cast<std::uint32_t>(layout.cell(cell)), rule, 0});
         }
     });
     program.stages.emplace_back().links = std::move(walls);

@@ -59,11 +59,11 @@ std::optional<Checkpoint> checkpoint_in(const Job& job, const Folder& folder, co
     checkpoint.require_same(setup);
     tell(fmt::format("going on from step {}", checkpoint.step));
     if (checkpoint.precision() != job.choices.precision) {
-        warn(folder.path(checkpoint_name).string() + ": was written in " +
-             (checkpoint.precision() == Precision::single
-                  ? "single precision, and the run goes on in double. To keep it, give --precision "
-                    "single"
-                  : "double precision, and the run goes on in single"));
+        warn(fmt::format(
+            "{0}: was written in {1} precision, and the run goes on in {2}. To keep it, "
+            "give --precision {1}",
+            folder.path(checkpoint_name).string(), precision_name(checkpoint.precision()),
+            precision_name(job.choices.precision)));
     }
     return checkpoint;
 }

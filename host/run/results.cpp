@@ -61,7 +61,7 @@ Json summary_of(const Run& run, const Outcome& outcome) {
                  {"device", run.machine.name()},
                  {"hardware", run.machine.description},
                  {"ranks", ranks::count()},
-                 {"precision", setup.options.precision == Precision::single ? "single" : "double"},
+                 {"precision", precision_name(setup.options.precision)},
                  {"cells", std::vector(setup.grid.cells.begin(),
                                        setup.grid.cells.begin() + setup.grid.dimensions)},
                  {"dx", setup.grid.dx},

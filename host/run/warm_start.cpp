@@ -19,7 +19,7 @@ constexpr std::int64_t patience = 40;
 
 std::shared_ptr<const Plan> plan_to_start_from(const Plan& fine) {
     // A mere look at the first steps is not worth a hierarchy of grids.
-    if (fine.steps < (fine.settling_steps - fine.solid_settling_steps) / 10) return nullptr;
+    if (fine.steps < fine.fluid_settling_steps() / 10) return nullptr;
     const auto coarser = [&](double ratio, double cells, double cell_number) {
         const double dx = ratio * fine.setup.grid.dx;
         if (fine.scales.length < cells * dx) return std::shared_ptr<const Plan>();

@@ -7,7 +7,11 @@ namespace {
 constexpr std::int64_t longest_interval = 480;
 
 const char* symptom(const Solver& solver, const Solver::Survey& survey) {
-    if (std::isinf(survey.worst)) return "the fields are no longer finite";
+    if (std::isinf(survey.worst)) {
+        return solver.layout.options.precision == Precision::half
+                   ? "the fields have overflowed half precision"
+                   : "the fields are no longer finite";
+    }
     for (const PhysicalModel* model : solver.plan.models) {
         if (const char* found =
                 model->divergence_symptom(solver.plan, survey.fields, solver.time()))

@@ -24,17 +24,18 @@ Signal GaugeBuilder::time(When when) {
     return *midstep_;
 }
 
-Signal GaugeBuilder::tap(const TapArray& array, std::int64_t cell) {
+Signal GaugeBuilder::tap(const TapArray& array, std::int64_t cell, double unit) {
     const auto known = static_cast<std::uint32_t>(tap_arrays_.size());
     const auto index = static_cast<std::uint32_t>(taps_.size());
     taps_.push_back({static_cast<std::uint32_t>(cell),
                      tap_arrays_.try_emplace(array, known).first->second, index});
-    return Signal::Term{tap_group, index, 1};
+    return Signal::Term{tap_group, index, unit};
 }
 
 Signal GaugeBuilder::arriving(Set set, const Index3& cell, int direction) {
     const std::int64_t even = solver.layout.arriving(set, direction, 0);
-    return tap({even, solver.layout.arriving(set, direction, 1), even}, solver.flat(cell));
+    return tap({even, solver.layout.arriving(set, direction, 1), even}, solver.flat(cell),
+               solver.layout.units.of_set(set));
 }
 
 /// It waits for the next cell along its direction, be that a ghost or solid.
@@ -42,12 +43,13 @@ Signal GaugeBuilder::left(Set set, const Index3& cell, int direction) {
     const Layout& layout = solver.layout;
     const std::int64_t step = layout.offset(layout.stencil.direction[direction]);
     const std::int64_t even = layout.arriving(set, direction, 0);
-    return tap({even, layout.arriving(set, direction, 1), even - step}, solver.flat(cell) + step);
+    return tap({even, layout.arriving(set, direction, 1), even - step}, solver.flat(cell) + step,
+               layout.units.of_set(set));
 }
 
 Signal GaugeBuilder::correction(int index) {
     const std::int64_t first = solver.layout.values();
-    return tap({first, first, first}, index);
+    return tap({first, first, first}, index, solver.layout.units.of_correction(index));
 }
 
 Signal GaugeBuilder::solid_loss(const Index3& cell) {
@@ -215,7 +217,8 @@ std::size_t GaugeBuilder::report(const Signal& signal) {
 }
 
 void GaugeBuilder::correct(const std::vector<Signal>& corrections) {
-    corrections_ = corrections;
+    for (int k = 0; k < std::ssize(corrections); ++k)
+        corrections_.push_back(1 / solver.layout.units.of_correction(k) * corrections[k]);
 }
 
 /// Returns the group's values. The groups that it reads have their columns already.

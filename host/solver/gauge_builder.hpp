@@ -87,7 +87,7 @@ class GaugeBuilder {
         Code code;
     };
 
-    Signal tap(const TapArray& array, std::int64_t cell);
+    Signal tap(const TapArray& array, std::int64_t cell, double unit = 1);
     Signal add_cell_sum(CellFormula formula, int axis, std::uint32_t count);
     const Function& function_of(const Formula& formula);
     Signal::Term add_node(Kind kind, const Function* function, std::span<const Signal> operands);

@@ -46,7 +46,7 @@ std::string memory_shortage(const Plan& plan, const Machine& machine, std::size_
             bytes_text(available),
             level == 0 ? coarser_grid(grid, coarsening)
                        : "Take fewer --levels or a smaller --ratio",
-            plan.setup.options.precision == Precision::single ? "" : "use --precision single, ",
+            plan.setup.options.precision == Precision::double_ ? "use --precision single, " : "",
             more);
     };
     const double on_host = plan.host_bytes() + (machine.on_gpu() ? 0 : plan.device_bytes());

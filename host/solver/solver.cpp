@@ -42,6 +42,7 @@ Program Solver::program_of(Stages& built) {
     const Grid& grid = plan.setup.grid;
     Program program;
     program.layout = layout;
+    program.origin = block.begin;
     program.constants = plan.constants;
     program.media = media_in(block);
     for (const Medium medium : plan.setup.media_in(Media::with(temperature)))
@@ -130,6 +131,7 @@ void Solver::queue_batch(std::int64_t stop, Readings& readings) {
         if (inputs_.columns() > 0) inputs_.append_row(static_cast<double>(step) * plan.dt, table_);
     }
     Batch batch{parity(), std::span(times).first(stop - step_), table_};
+    batch.first_step = step_;
     batch.results = readings.values;
     for (; !readings.steps.empty() && readings.steps[0] <= stop;
          readings.steps = readings.steps.subspan(1)) {

@@ -54,7 +54,7 @@ void write_start(Solver& solver, const InitialState& state, const Fields* coarse
         if (ranks::count() > 1)
             fetched.emplace(*coarse, cells_to_transfer(solver, coarse->plan().setup.grid));
         start.transfers.push_back(transfer_from(solver, fetched ? *fetched : *coarse));
-        if (coarse->plan().setup.options.precision != setup.options.precision) {
+        if (coarse->plan().setup.options.bytes_per_value() != setup.options.bytes_per_value()) {
             converted = in_precision(setup.options.precision, *start.transfers.back().values);
             start.transfers.back().values = &converted;
         }

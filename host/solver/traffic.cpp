@@ -17,7 +17,7 @@ Signal surface_temperature(GaugeBuilder& gauge, const WallLink& link) {
 }  // namespace
 
 Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link) {
-    if (!gauge.solver.layout.has_set(set)) return {};
+    if (link.direction >= gauge.solver.layout.directions(set)) return {};
     return {gauge.arriving(set, link.cell, link.direction),
             gauge.left(set, link.cell, opposite(link.direction))};
 }
@@ -44,7 +44,7 @@ Signal fixed_temperature(GaugeBuilder& gauge, const WallLink& link) {
 Signal temperature_along(GaugeBuilder& gauge, const WallLink& link, const Traffic& heat,
                          const Traffic& flow) {
     const Case& setup = gauge.solver.plan.setup;
-    Signal mass = 2 * gauge.solver.layout.stencil.weight[link.direction];
+    Signal mass = 2 * gauge.solver.layout.scalar_stencil.weight[link.direction];
     if (setup.options.carries_heat()) mass.add(flow.both(), 1 / setup.material.density);
     return gauge.over(heat.both(), mass);
 }
@@ -54,7 +54,7 @@ Signal prescribed_heat(GaugeBuilder& gauge, const WallLink& link, int surface) {
     Signal gain = gauge.at(solver.rules.flux_gain(link, surface), GaugeBuilder::midstep);
     if (const double rate = solver.rules.convection_rate(link, surface); rate != 0) {
         gain.add(temperature_of(gauge, link, surface) - surface_temperature(gauge, link),
-                 rate * 2 * solver.layout.stencil.weight[link.direction]);
+                 rate * 2 * solver.layout.scalar_stencil.weight[link.direction]);
     }
     return gain;
 }

@@ -15,7 +15,7 @@ struct Traffic {
     Signal both() const { return in + out; }
 };
 
-/// Zero for a set that the case does not have.
+/// Zero for a set that the case does not have, or that has no such direction.
 Traffic traffic_of(GaugeBuilder& gauge, Set set, const WallLink& link);
 
 /// Whether a link meets a body of whole cells at rest, and so never passes any mass.

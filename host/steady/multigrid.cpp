@@ -174,7 +174,7 @@ bool Multigrid::correct() {
     // Plain steps may need only four settling times, so cycles that stall get no more than one.
     const Plan& plan = solver_.plan;
     return levels_->patience <= most_patience &&
-           sweeps_ < static_cast<double>(plan.settling_steps - plan.solid_settling_steps) *
+           sweeps_ < static_cast<double>(plan.fluid_settling_steps()) *
                              (plan.suits_only_cycles() ? 10 : 1) +
                          pressure_steps(plan, plan.setup.grid.dx, plan.dt);
 }

@@ -22,8 +22,7 @@ std::shared_ptr<const Plan> trial_plan(const Plan& fine, double dx, bool exactly
             drop_passive_heat(setup);
             // Single precision is twice as fast, and holds a disturbance that decays in few steps.
             const double settling =
-                static_cast<double>(fine.settling_steps - fine.solid_settling_steps) *
-                fine.setup.grid.dx / dx;
+                static_cast<double>(fine.fluid_settling_steps()) * fine.setup.grid.dx / dx;
             choices.precision = settling < 1e4 && !exactly && !setup.has_conductors()
                                     ? Precision::single
                                     : Precision::double_;
@@ -69,8 +68,7 @@ class DisturbedGrid {
         const Gauge gauge = probes();
         const std::vector<double> steady = solver_.read(gauge);
         Disturbance(solver_, disturbance_size).apply();
-        const double settling =
-            static_cast<double>(plan.settling_steps - plan.solid_settling_steps);
+        const double settling = static_cast<double>(plan.fluid_settling_steps());
         const double crossing = plan.scales.length / (scales_[ux] * plan.dt);
         const std::int64_t interval =
             round_up(std::llround(std::min(settling / 40, crossing / 4)) + 1, 2);

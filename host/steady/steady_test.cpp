@@ -13,6 +13,9 @@ constexpr double disturbance = 30;
 
 std::int64_t interval_of(const Plan& plan) {
     if (plan.setup.stop.max_change > 0) return plan.setup.stop.every;
+    // Over fewer steps, half precision's noise would hide what is still to come.
+    if (plan.choices.precision == Precision::half)
+        return round_up(std::max(plan.settling_steps / 4, 2 * interval_unit), interval_unit);
     // Where diffusion is very slow, a few dozen crossings of sound make a long enough block.
     const std::int64_t wanted =
         std::min({plan.settling_steps / checks_per_settling_time, plan.steps / 20,
@@ -24,8 +27,8 @@ double disturbance_of(const Plan& plan, double tolerance) {
     const double given = plan.setup.flow.disturbance;
     if (!plan.only_steady()) return 0;
     if (!std::isnan(given)) return given;
-    // In single precision a smaller one could grow unseen beneath the round-off.
-    const double least = plan.setup.options.precision == Precision::single ? 1e-2 : 0;
+    // With fewer digits a smaller one could grow unseen beneath the round-off.
+    const double least = plan.setup.options.precision == Precision::double_ ? 0 : 1e-2;
     return may_be_unstable(plan) ? std::clamp(disturbance * tolerance, least, 1e-2) : 0;
 }
 
@@ -141,8 +144,10 @@ bool SteadyTest::check(const FieldExtremes& survey, bool more_steps) {
         return false;
     }
     changes_.push_back(change);
-    const bool single = plan_.setup.options.precision == Precision::single;
-    if (is_at_floor(changes_, least_factor, single ? 1e-4 : 1e-12)) {
+    const double noise = std::array{
+        1e-12, 1e-4,
+        std::max(3e-2, 5 * plan_.round_off())}[static_cast<int>(plan_.choices.precision)];
+    if (is_at_floor(changes_, least_factor, noise)) {
         distance_ = std::max(change, plan_.round_off());
         return inputs_rest;
     }

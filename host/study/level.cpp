@@ -26,7 +26,7 @@ Json identity_of(const Plan& plan) {
             {"steps", stop.wants_steady() ? 0 : plan.steps},
             {"steady", stop.steady},
             {"max_change", stop.max_change},
-            {"bytes_per_value", plan.setup.options.bytes_per_value()}};
+            {"bytes_per_value", plan.setup.options.bytes_per_slot()}};
 }
 
 /// Whether a level from the disk has all that a study reads, and the probes of the first one.

@@ -151,7 +151,7 @@ class Refinement {
     /// Far below the change that the next level should bring.
     double tolerance_for(const Plan& plan) const {
         if (plan.setup.stop.steady == 0) return 0;
-        if (plan.setup.options.precision == Precision::single) return plan.setup.stop.steady;
+        if (plan.setup.options.precision != Precision::double_) return plan.setup.stop.steady;
         const double change = study_.smallest_change();
         const double unknown = study_.levels.empty() ? 1e-8 : 1e-7;
         return std::min({plan.setup.stop.steady, until_ > 0 ? until_ / 100 : infinity,

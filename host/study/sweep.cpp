@@ -151,11 +151,10 @@ class Sweeper {
     int run_once(SweepRun& run, const Job& job) {
         Json summary = job.resume ? stored_json(job.out / "summary.json") : Json::object();
         const Json status = summary.value("status", Json());
-        const bool single = job.choices.precision == Precision::single;
         const bool kept =
             (status == "steady" || status == "finished") &&
             summary.value("case", Json()) == job.setup.document.root() &&
-            summary.value("precision", Json()) == (single ? "single" : "double") &&
+            summary.value("precision", Json()) == precision_name(job.choices.precision) &&
             summary.value("measurements", Json()).is_object() &&
             std::ranges::all_of(summary["measurements"], std::mem_fn(&Json::is_number));
         Ending ending;

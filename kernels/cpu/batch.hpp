@@ -2,7 +2,7 @@
 // every processor alike, and the kernels need only these few operations.
 #pragma once
 
-#include "kernels/physics/portable.hpp"
+#include "kernels/physics/storage.hpp"
 
 namespace lbm::cpu {
 
@@ -13,6 +13,8 @@ inline constexpr int vector_bytes = 32;
 #else
 inline constexpr int vector_bytes = 16;
 #endif
+
+using Words [[gnu::vector_size(vector_bytes)]] = std::uint32_t;
 
 template <class Real, int Bytes>
 class Batch {
@@ -36,10 +38,44 @@ class Batch {
         __builtin_memcpy(to, &lanes, Bytes);
     }
 
-    LBM_INLINE Batch operator-() const { return of(-lanes_); }
-    LBM_INLINE Batch& operator+=(const Batch& b) { return *this = *this + b; }
-    LBM_INLINE Batch& operator-=(const Batch& b) { return *this = *this - b; }
-    LBM_INLINE Batch& operator*=(const Batch& b) { return *this = *this * b; }
+    LBM_INLINE static Batch load(const Half* from) {
+#if defined(__AVX512F__)
+        return of(_mm512_cvtph_ps(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(from))));
+#elif defined(__F16C__)
+        return of(_mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(from))));
+#else
+        Register lanes{};
+        for (int lane = 0; lane < size; ++lane) lanes[lane] = widened(from[lane]);
+        return of(lanes);
+#endif
+    }
+    /// Rounds as `dithered` does.
+    LBM_INLINE void store(Half* to, const Words& salts) const {
+        using Signed [[gnu::vector_size(vector_bytes)]] = std::int32_t;
+        const auto lanes = (Register)dithered_bits<Signed>((Words)(lanes_ + dither_floor), salts);
+#if defined(__AVX512F__)
+        const __m256i halves = _mm512_cvtps_ph(lanes, _MM_FROUND_TO_NEAREST_INT);
+        __builtin_memcpy(to, &halves, sizeof halves);
+#elif defined(__F16C__)
+        const __m128i halves = _mm256_cvtps_ph(lanes, _MM_FROUND_TO_NEAREST_INT);
+        __builtin_memcpy(to, &halves, sizeof halves);
+#else
+        for (int lane = 0; lane < size; ++lane) to[lane] = narrowed<Half>(lanes[lane]);
+#endif
+    }
+
+    LBM_INLINE Batch operator-() const {
+        return of(-lanes_);
+    }
+    LBM_INLINE Batch& operator+=(const Batch& b) {
+        return *this = *this + b;
+    }
+    LBM_INLINE Batch& operator-=(const Batch& b) {
+        return *this = *this - b;
+    }
+    LBM_INLINE Batch& operator*=(const Batch& b) {
+        return *this = *this * b;
+    }
     LBM_INLINE friend Batch operator+(const Batch& a, const Batch& b) {
         return of(a.lanes_ + b.lanes_);
     }

@@ -1,45 +1,51 @@
 #include "kernels/cpu/cpu.hpp"
 
 #include "kernels/cpu/executor.hpp"
+#include "kernels/cpu/swept_lines.hpp"
 #include "kernels/device/engine.hpp"
 
 namespace lbm::cpu {
 namespace {
 
 /// A list of links in the run's precision, indexed by the cache line of their cells.
-template <class Real>
+template <class Stored>
 class Links {
+    using Real = Computed<Stored>;
+
   public:
     Links(LinkList list, const Layout& layout)
         : links_(std::move(list.links)),
-          rules_(rounded<Real>(list.rules)),
-          terms_(rounded<Real>(list.terms)) {
+          rules_(std::move(list.rules)),
+          terms_(rounded<Real>(list.terms)),
+          weights_(list.weights.begin(), list.weights.end()) {
         if (links_.empty()) return;
         first_.assign(layout.cells / line + 1, 0);
         for (const Link& link : links_) ++first_[link.cell / line + 1];
         for (std::size_t k = 1; k < first_.size(); ++k) first_[k] += first_[k - 1];
     }
 
-    void apply(Range cells, Real* values, const Real* inputs, int parity) const {
+    void apply(Range cells, Stored* values, const Real* inputs, int parity) const {
         if (cells.empty() || links_.empty()) return;
-        const LinkContext<Real> context{values, rules_.data(), terms_.data(), inputs, parity};
-        const std::uint32_t end = first_[cells.end / line];
-        for (std::uint32_t k = first_[cells.begin / line]; k < end; ++k) {
-            apply_link(links_[k], context);
-        }
+        const LinkContext<Stored> context{values, rules_.data(), terms_.data(), inputs, parity};
+        const Real* weights = weights_.data();
+        const Link* end = links_.data() + first_[cells.end / line];
+        for (const Link* link = links_.data() + first_[cells.begin / line]; link < end; ++link)
+            ActiveLink(context, link->cell, weights + link->weights).apply(link->rule);
     }
 
   private:
-    static constexpr std::int64_t line = 64 / sizeof(Real);
+    static constexpr std::int64_t line = 64 / sizeof(Stored);
     std::vector<Link> links_;
-    std::vector<Rule<Real>> rules_;
+    std::vector<Rule> rules_;
     std::vector<Term<Real>> terms_;
+    std::vector<Real> weights_;
     std::vector<std::uint32_t> first_;
 };
 
-template <class Real>
-class CpuBackend final : public Engine<Real, Executor<Real>> {
-    using Base = Engine<Real, Executor<Real>>;
+template <class Stored>
+class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
+    using Real = Computed<Stored>;
+    using Base = Engine<Real, Executor<Stored>>;
     using Base::block_;
     using Base::executor_;
     using Base::layout;
@@ -48,20 +54,21 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
     CpuBackend(Program program, const Tiling& tiling, int threads)
         : Base(program, tiling.depth(), threads), tiling_(tiling), halo_(program.halo) {
         for (Stage& stage : program.stages) {
-            stages_.push_back({stage.pass, Links<Real>(std::move(stage.links), layout()),
-                               Links<Real>(std::move(stage.pack), layout()), stage.send,
+            stages_.push_back({stage.pass, SweptLines(program, stage.pass),
+                               Links<Stored>(std::move(stage.links), layout()),
+                               Links<Stored>(std::move(stage.pack), layout()), stage.send,
                                stage.receive});
         }
         touch_first();
     }
 
     void filter(Pass pass, int parity, const Filtering<double>& filtering) override {
-        const Parameters<Real> parameters = for_filter(block_.parameters[parity], filtering);
+        const Parameters<Stored> parameters = for_filter(block_.parameters[parity], filtering);
         const std::int64_t line = layout().line;
         executor_.share_out(
             layout().cells / line, 4 * line, [&](std::int64_t begin, std::int64_t end) {
                 [[maybe_unused]] const FlushDenormals flush;
-                executor_.sweeps.pass[static_cast<int>(pass)](parameters, begin * line, end * line);
+                sweep_lines(pass, parameters, stages_[0].lines, {begin * line, end * line}, 0);
             });
     }
 
@@ -79,8 +86,9 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
   private:
     struct BoundStage {
         Pass pass;
-        Links<Real> links;
-        Links<Real> pack;
+        SweptLines lines;
+        Links<Stored> links;
+        Links<Stored> pack;
         Range send;
         Range receive;
     };
@@ -144,7 +152,7 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
     void gather_early(const typename Base::Gauge& routine, int parity, int copy,
                       Range cells) const {
         const std::span<const Tap> taps = routine.taps();
-        const ReadTaps<Real> read = routine.read_taps(parity, copy);
+        const ReadTaps<Stored> read = routine.read_taps(parity, copy);
         for (auto tap = std::ranges::lower_bound(taps, cells.begin, {}, &Tap::cell);
              tap != taps.end() && tap->cell < cells.end; ++tap)
             read(tap - taps.begin());
@@ -165,6 +173,14 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
         }
     }
 
+    void sweep_lines(Pass pass, const Parameters<Stored>& parameters, const SweptLines& lines,
+                     Range cells, std::int64_t step) const {
+        lines.for_each(cells, [&](Range run) {
+            executor_.sweeps.pass[static_cast<int>(pass)](parameters, run.begin, run.end,
+                                                          static_cast<std::uint32_t>(step));
+        });
+    }
+
     void sweep(Clock clock, int n, Range cells) const {
         if (cells.empty()) return;
         const Turn now = turn(clock, n);
@@ -174,8 +190,8 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
         // The last step's defect is added here, where the cells are in the cache anyway.
         if (updates && now.step > 0 && clock.batch->adds_defect)
             executor_.run_here(Base::defect_before(now.parity), cells.begin, cells.end);
-        executor_.sweeps.pass[static_cast<int>(now.stage.pass)](
-            block_.parameters[parity_of(now.stage.pass, now.parity)], cells.begin, cells.end);
+        sweep_lines(now.stage.pass, block_.parameters[parity_of(now.stage.pass, now.parity)],
+                    now.stage.lines, cells, updates ? clock.batch->first_step + now.step : 0);
         if (!updates) return;
         for (const auto* source : Base::timed_sources_) {
             executor_.run_here(Base::fill_source(*source, now.step),
@@ -248,7 +264,7 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
         }
     }
 
-    Real* values() const {
+    Stored* values() const {
         return block_.values.get();
     }
 
@@ -256,9 +272,9 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
     void touch_first() {
 #pragma omp parallel num_threads(tiling_.threads())
         for (int array = 0; array < layout().arrays; ++array) {
-            Real* first = values() + layout().margin + array * layout().array_stride;
+            Stored* first = values() + layout().margin + array * layout().array_stride;
 #pragma omp for schedule(static) nowait
-            for (std::int64_t cell = 0; cell < layout().cells; cell += 512) first[cell] = 0;
+            for (std::int64_t cell = 0; cell < layout().cells; cell += 512) first[cell] = {};
         }
     }
 
@@ -271,9 +287,10 @@ class CpuBackend final : public Engine<Real, Executor<Real>> {
 
 std::unique_ptr<Backend> make_backend(Program program, int threads, TileShape shape) {
     const Tiling tiling(program, threads, shape);
-    if (program.layout.options.precision == Precision::single)
-        return std::make_unique<CpuBackend<float>>(std::move(program), tiling, threads);
-    return std::make_unique<CpuBackend<double>>(std::move(program), tiling, threads);
+    return with_stored(
+        program.layout.options.precision, [&]<class Stored>(Stored) -> std::unique_ptr<Backend> {
+            return std::make_unique<CpuBackend<Stored>>(std::move(program), tiling, threads);
+        });
 }
 
 }  // namespace lbm::cpu

@@ -31,9 +31,11 @@ class FlushDenormals {
 #endif
 };
 
-template <class Real>
+template <class Slot>
 class Executor {
   public:
+    using Stored = Slot;
+    using Real = Computed<Stored>;
     template <class T>
     using Array = Pages<T>;
 
@@ -43,7 +45,7 @@ class Executor {
     static constexpr int lanes = 128;
 
     Executor(const Layout& layout, int threads)
-        : sweeps(best_sweeps<Real>(layout.options)),
+        : sweeps(best_sweeps<Stored>(layout.options)),
           options_(layout.options),
           cells_(layout.cells),
           threads_(threads) {}
@@ -60,7 +62,10 @@ class Executor {
     static void download(T* to, const T* from, std::size_t count) {
         std::copy_n(from, count, to);
     }
-    static void clear(Real* array, std::size_t count) { std::fill_n(array, count, 0); }
+    template <class T>
+    static void clear(T* array, std::size_t count) {
+        std::fill_n(array, count, T{});
+    }
     static void wait() {}
 
     /// Calls `work(begin, end)` on each thread's part of the items.
@@ -102,7 +107,7 @@ class Executor {
     }
 
     /// Item i is cell `first` + i of the box.
-    void observe(const Parameters<Real>& parameters, const Cells& box, std::uint32_t first,
+    void observe(const Parameters<Stored>& parameters, const Cells& box, std::uint32_t first,
                  std::uint32_t count, const FieldPointers<Real>& fields) const {
         // Short rows that lie close together share the cache lines that are observed.
         const std::int64_t ahead =
@@ -116,14 +121,14 @@ class Executor {
         });
     }
 
-    void observe(const Parameters<Real>& parameters, const std::uint32_t* cells,
+    void observe(const Parameters<Stored>& parameters, const std::uint32_t* cells,
                  std::uint32_t count, const FieldPointers<Real>& fields) const {
         share_out(count, 8, [&](std::int64_t begin, std::int64_t end) {
             observe_here(parameters, cells, begin, end, fields);
         });
     }
 
-    void observe_here(const Parameters<Real>& parameters, const std::uint32_t* cells,
+    void observe_here(const Parameters<Stored>& parameters, const std::uint32_t* cells,
                       std::int64_t begin, std::int64_t end,
                       const FieldPointers<Real>& fields) const {
         Window window(*this, parameters);
@@ -134,7 +139,7 @@ class Executor {
         return threads_;
     }
 
-    const Sweeps<Real> sweeps;
+    const Sweeps<Stored> sweeps;
 
   private:
     /// The fields of a few whole cache lines of cells, as an observer takes no less.
@@ -142,7 +147,7 @@ class Executor {
       public:
         static constexpr std::int64_t limit = 512;
 
-        Window(const Executor& executor, const Parameters<Real>& parameters)
+        Window(const Executor& executor, const Parameters<Stored>& parameters)
             : executor_(executor),
               parameters_(parameters),
               seen_(divide(executor.options_, values_.data(), limit)) {}
@@ -174,7 +179,7 @@ class Executor {
 
         [[maybe_unused]] FlushDenormals flush_;
         const Executor& executor_;
-        const Parameters<Real>& parameters_;
+        const Parameters<Stored>& parameters_;
         alignas(64) std::array<Real, field_count * limit> values_;
         FieldPointers<Real> seen_;
         Range held_;

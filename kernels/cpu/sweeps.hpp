@@ -6,28 +6,29 @@
 namespace lbm::cpu {
 
 /// Both ends are multiples of a cache line, so every cell takes the same vector code and a result
-/// cannot depend on how the cells were shared out.
-template <class Real>
-using Sweep = void (*)(const Parameters<Real>&, std::int64_t begin, std::int64_t end);
+/// cannot depend on how the cells were shared out. Only half precision needs the step.
+template <class Stored>
+using Sweep = void (*)(const Parameters<Stored>&, std::int64_t begin, std::int64_t end,
+                       std::uint32_t step);
 
-template <class Real>
-using Observe = void (*)(const Parameters<Real>&, std::int64_t begin, std::int64_t end,
-                         const FieldPointers<Real>&);
+template <class Stored>
+using Observe = void (*)(const Parameters<Stored>&, std::int64_t begin, std::int64_t end,
+                         const FieldPointers<Computed<Stored>>&);
 
-template <class Real>
+template <class Stored>
 struct Sweeps {
-    std::array<Sweep<Real>, pass_count> pass;
-    Observe<Real> observe;
+    std::array<Sweep<Stored>, pass_count> pass;
+    Observe<Stored> observe;
 };
 
 enum class VectorUnit : std::uint8_t { baseline, avx2, avx512 };
 
-template <class Real, VectorUnit Unit>
-Sweeps<Real> sweeps_for(const Options& options);
+template <class Stored, VectorUnit Unit>
+Sweeps<Stored> sweeps_for(const Options& options);
 
 /// The sweeps for the widest vector unit that both this build and this processor have.
-template <class Real>
-Sweeps<Real> best_sweeps(const Options& options);
+template <class Stored>
+Sweeps<Stored> best_sweeps(const Options& options);
 
 const char* vector_unit_name();
 

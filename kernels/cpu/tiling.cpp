@@ -4,6 +4,8 @@
 
 #include <numeric>
 
+#include "kernels/cpu/swept_lines.hpp"
+
 namespace lbm::cpu {
 namespace {
 
@@ -42,13 +44,37 @@ TileShape completed(TileShape shape, const Program& program) {
     if (shape.strip == 0) {
         std::int64_t layers = 2;
         for (const Stage& stage : program.stages) layers += std::int64_t{shape.depth} * stage.reach;
-        const std::int64_t bytes = layers * layout.arrays * layout.options.bytes_per_value();
+        const std::int64_t bytes = layers * layout.arrays * layout.options.bytes_per_slot();
         shape.strip = limits.bytes / bytes;
         // In 3D a strip slides a row per step, so it must be several rows wide to be reused.
         if (solid) shape.strip = std::max(shape.strip, 4 * layout.stride[1] * shape.depth);
     }
     shape.strip = round_up(shape.strip, layout.line);
     return shape;
+}
+
+/// Each thread's first band, and the end, for equal shares of the cells to sweep and the links.
+std::vector<std::int64_t> split_evenly(const Program& program, std::int64_t band, int threads) {
+    constexpr std::int64_t cells_per_link = 2;
+    const std::int64_t bands = (program.layout.cells + band - 1) / band;
+    if (threads == 1) return {0, bands};
+    std::vector<std::int64_t> work(bands, band / 64 + 1);
+    for (const Stage& stage : program.stages) {
+        const SweptLines lines(program, stage.pass);
+        for (std::int64_t k = 0; k < bands; ++k)
+            lines.for_each({k * band, (k + 1) * band}, [&](Range run) { work[k] += run.size(); });
+        for (const Link& link : stage.links.links) work[link.cell / band] += cells_per_link;
+    }
+    std::partial_sum(work.begin(), work.end(), work.begin());
+    std::vector<std::int64_t> split{0};
+    for (int thread = 1; thread < threads; ++thread) {
+        const std::int64_t share = work.back() * thread / threads + work.back() / bands / 2;
+        split.push_back(
+            std::clamp<std::int64_t>(std::ranges::upper_bound(work, share) - work.begin(),
+                                     split.back() + 1, bands - (threads - thread)));
+    }
+    split.push_back(bands);
+    return split;
 }
 
 }  // namespace
@@ -65,7 +91,7 @@ Tiling::Tiling(const Program& program, int threads, TileShape shape)
     const std::int64_t bands = (cells_ + band_ - 1) / band_;
     const std::int64_t useful = chosen ? std::min(bands, cells_ / cells_per_thread) : bands;
     threads_ = static_cast<int>(std::clamp<std::int64_t>(useful, 1, threads));
-    for (int thread = 0; thread <= threads_; ++thread) split_.push_back(bands * thread / threads_);
+    split_ = split_evenly(program, band_, threads_);
 
     for (depth_ = shape.depth; depth_ > 0; --depth_) {
         if (lay_out(program)) return;

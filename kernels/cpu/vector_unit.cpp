@@ -10,7 +10,8 @@ namespace {
 /// The levels x86-64-v3 and v4, by their parts: GCC 11 does not know their names here.
 VectorUnit widest_unit() {
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
-        !__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
+        !__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2") ||
+        !__builtin_cpu_supports("f16c"))
         return VectorUnit::baseline;
     const bool has_avx512 =
         __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
@@ -21,11 +22,11 @@ VectorUnit widest_unit() {
 
 }  // namespace
 
-template <class Real>
-Sweeps<Real> best_sweeps(const Options& options) {
-    if (widest_unit() == VectorUnit::avx512) return sweeps_for<Real, VectorUnit::avx512>(options);
-    if (widest_unit() == VectorUnit::avx2) return sweeps_for<Real, VectorUnit::avx2>(options);
-    return sweeps_for<Real, VectorUnit::baseline>(options);
+template <class Stored>
+Sweeps<Stored> best_sweeps(const Options& options) {
+    if (widest_unit() == VectorUnit::avx512) return sweeps_for<Stored, VectorUnit::avx512>(options);
+    if (widest_unit() == VectorUnit::avx2) return sweeps_for<Stored, VectorUnit::avx2>(options);
+    return sweeps_for<Stored, VectorUnit::baseline>(options);
 }
 
 const char* vector_unit_name() {
@@ -34,9 +35,9 @@ const char* vector_unit_name() {
 
 #else
 
-template <class Real>
-Sweeps<Real> best_sweeps(const Options& options) {
-    return sweeps_for<Real, VectorUnit::baseline>(options);
+template <class Stored>
+Sweeps<Stored> best_sweeps(const Options& options) {
+    return sweeps_for<Stored, VectorUnit::baseline>(options);
 }
 
 const char* vector_unit_name() {
@@ -53,6 +54,7 @@ const char* vector_unit_name() {
 
 #endif
 
+template Sweeps<Half> best_sweeps(const Options&);
 template Sweeps<float> best_sweeps(const Options&);
 template Sweeps<double> best_sweeps(const Options&);
 

@@ -1,7 +1,9 @@
 #include <map>
+#include <numeric>
 
 #include "kernels/cuda/cuda.hpp"
 #include "kernels/cuda/executor.cuh"
+#include "kernels/cuda/links.cuh"
 #include "kernels/device/engine.hpp"
 
 namespace lbm::cuda {
@@ -12,43 +14,19 @@ constexpr std::size_t graph_limit = 256;
 /// Above this many cells a sweep outlasts its launch, and a graph gains nothing.
 constexpr std::int64_t graph_cell_limit = 1 << 22;
 
-template <class Real>
-__global__ void apply_links(const Link* links, std::uint32_t count,
-                            const LinkContext<Real> context) {
-    const std::uint32_t k = thread_index();
-    if (k < count) apply_link(links[k], context);
-}
-
-template <class Real>
-struct Links {
-    Links(const LinkList& list, const Stream& stream)
-        : count(static_cast<std::uint32_t>(list.links.size())),
-          links(stream.upload(list.links)),
-          rules(stream.upload(rounded<Real>(list.rules))),
-          terms(stream.upload(rounded<Real>(list.terms))) {}
-
-    void apply(const Stream& stream, Real* values, const Real* inputs, int parity) const {
-        stream.launch(apply_links<Real>, count, 128, links.get(), count,
-                      {values, rules.get(), terms.get(), inputs, parity});
-    }
-
-    std::uint32_t count;
-    DeviceArray<Link> links;
-    DeviceArray<Rule<Real>> rules;
-    DeviceArray<Term<Real>> terms;
-};
-
-template <class Real>
+template <class Stored>
 struct BoundStage {
-    BoundStage(const Stage& stage, const Program& program, const Stream& stream)
+    BoundStage(Stage& stage, const Roles& roles, const Program& program, const Stream& stream)
         : pass(stage.pass),
-          sweep(sweep_for<Real>(program.layout.options, pass)),
-          links(stage.links, stream),
+          sweep(sweep_for<Stored>(program.layout.options, pass)),
+          pattern_of(stream.upload(roles.pattern_of)),
+          patterns(stream.upload(roles.patterns)),
+          links(std::move(stage.links), stream),
           pack(stage.pack, stream),
           send(stage.send),
           receive(stage.receive) {
         if (program.halo == nullptr) return;
-        staging = allocate_pinned<Real>(
+        staging = allocate_pinned<Stored>(
             program.halo->takes_device_memory() ? 0 : send.size() + receive.size());
         std::vector<bool> sends((program.layout.cells + largest_block - 1) / largest_block);
         for (const Link& link : stage.pack.links) sends[link.cell / largest_block] = true;
@@ -61,43 +39,53 @@ struct BoundStage {
         chunks = stream.upload(order);
     }
 
+    SweptCells cells(const std::uint32_t* chunks = nullptr,
+                     const std::uint32_t* step = nullptr) const {
+        return {pattern_of.get(), patterns.get(), chunks, step};
+    }
+
     Pass pass;
-    Sweep<Real> sweep;
-    Links<Real> links;
-    Links<Real> pack;
+    Sweep<Stored> sweep;
+    DeviceArray<std::uint32_t> pattern_of;
+    DeviceArray<std::uint32_t> patterns;
+    Links<Stored> links;
+    Links<Stored> pack;
     Range send;
     Range receive;
     int block = largest_block;
     DeviceArray<std::uint32_t> chunks;  ///< first those that other ranks wait for
     std::int64_t edge_chunks = 0;
     std::int64_t inner_chunks = 0;
-    PinnedArray<Real> staging;
+    PinnedArray<Stored> staging;
 };
 
-template <class Real>
-class CudaBackend final : public Engine<Real, Executor<Real>> {
-    using Base = Engine<Real, Executor<Real>>;
+template <class Stored>
+class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
+    using Base = Engine<Computed<Stored>, Executor<Stored>>;
     using Base::block_;
     using Base::executor_;
     using Base::layout;
 
   public:
-    CudaBackend(const Program& program, const std::shared_ptr<Queue>& queue)
+    CudaBackend(Program& program, const std::shared_ptr<Queue>& queue)
         : Base(program, 1, queue),
           stream_(executor_.stream),
           halo_stream_(queue->card),
+          reflector_(reflector_for<Stored>(layout().options)),
           halo_(program.halo) {
-        for (const Stage& stage : program.stages) {
-            stages_.emplace_back(stage, program, stream_);
+        for (Stage& stage : program.stages) {
+            const bool reflects = stage.pass == Pass::update && reflector_ != nullptr;
+            const Roles roles = assign_roles(program, stage, reflects);
+            stages_.emplace_back(stage, roles, program, stream_);
             if (halo_ == nullptr) choose_block(stages_.back());
         }
         Base::clear();
     }
 
     void filter(Pass pass, int parity, const Filtering<double>& filtering) override {
-        const Parameters<Real> parameters = for_filter(block_.parameters[parity], filtering);
-        stream_.launch(sweep_for<Real>(layout().options, pass), layout().cells, largest_block,
-                       parameters, static_cast<std::uint32_t>(layout().cells), nullptr);
+        const Parameters<Stored> parameters = for_filter(block_.parameters[parity], filtering);
+        stream_.launch(sweep_for<Stored>(layout().options, pass), layout().cells, largest_block,
+                       parameters, stages_[0].cells());
     }
 
     std::unique_ptr<Backend> make_sibling(Program program) override {
@@ -108,12 +96,20 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
 
     void complete(int parity, std::span<const double> inputs) override {
         Base::upload_inputs(inputs);
+        if (reflector_ != nullptr)
+            stream_.launch(reflector_, layout().cells, largest_block, block_.parameters[parity],
+                           stages_[0].cells());
         run_stages(parity, 0, 0, false);
     }
 
   private:
     /// A graph freezes all of these. It is built the second time that they come.
     void take_steps(const Batch& batch) override {
+        if constexpr (is_half<Stored>) {
+            std::array<std::uint32_t, Batch::limit> numbers{};
+            std::iota(numbers.begin(), numbers.end(), static_cast<std::uint32_t>(batch.first_step));
+            executor_.upload(steps_.get(), numbers.data(), batch.steps());
+        }
         const std::uint64_t routine = batch.readings != 0 ? Base::routine_of(batch).serial : 0;
         const GraphKey key{batch.parity, batch.steps(), batch.readings, routine, batch.adds_defect};
         const auto known = graphs_.find(key);
@@ -141,20 +137,20 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
         }
     }
 
-    void sweep(const BoundStage<Real>& stage, int parity, std::int64_t items,
+    void sweep(const BoundStage<Stored>& stage, int parity, int row, std::int64_t items,
                const std::uint32_t* chunks) const {
         stream_.launch(stage.sweep, items, stage.block,
                        block_.parameters[parity_of(stage.pass, parity)],
-                       static_cast<std::uint32_t>(layout().cells), chunks);
+                       stage.cells(chunks, steps_.get() + row));
     }
 
-    void choose_block(BoundStage<Real>& stage) const {
-        sweep(stage, 0, layout().cells, nullptr);  // the first launch also loads the kernel
+    void choose_block(BoundStage<Stored>& stage) const {
+        sweep(stage, 0, 0, layout().cells, nullptr);  // the first launch also loads the kernel
         std::pair<double, int> best{std::numeric_limits<double>::max(), largest_block};
         for (const int block : {64, 128, largest_block}) {
             stage.block = block;
             const auto two_steps = [&] {
-                for (const int parity : {0, 1}) sweep(stage, parity, layout().cells, nullptr);
+                for (const int parity : {0, 1}) sweep(stage, parity, 0, layout().cells, nullptr);
             };
             best = std::min(best, {stream_.seconds_for(two_steps), block});
         }
@@ -163,12 +159,12 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
 
     void run_stages(int parity, int row, int first, bool with_update) {
         for (int n = first; n < std::ssize(stages_); ++n) {
-            const BoundStage<Real>& stage = stages_[n];
+            const BoundStage<Stored>& stage = stages_[n];
             const bool sweeps = n > 0 || with_update;
             if (halo_ != nullptr) {
-                sweep_and_exchange(n, parity, sweeps);
+                sweep_and_exchange(n, parity, row, sweeps);
             } else if (sweeps) {
-                sweep(stage, parity, layout().cells, nullptr);
+                sweep(stage, parity, row, layout().cells, nullptr);
             }
             if (n == 0 && with_update) {
                 for (const auto* source : Base::timed_sources_)
@@ -180,16 +176,16 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
 
     /// The messages, and their copies through the host, travel while the device sweeps the
     /// interior.
-    void sweep_and_exchange(int n, int parity, bool sweeps) {
-        const BoundStage<Real>& stage = stages_[n];
-        Real* send = block_.values.get() + stage.send.begin;
-        Real* receive = block_.values.get() + stage.receive.begin;
-        Real* staged = stage.staging.get();
-        if (sweeps) sweep(stage, parity, stage.edge_chunks * stage.block, stage.chunks.get());
+    void sweep_and_exchange(int n, int parity, int row, bool sweeps) {
+        const BoundStage<Stored>& stage = stages_[n];
+        Stored* send = block_.values.get() + stage.send.begin;
+        Stored* receive = block_.values.get() + stage.receive.begin;
+        Stored* staged = stage.staging.get();
+        if (sweeps) sweep(stage, parity, row, stage.edge_chunks * stage.block, stage.chunks.get());
         stage.pack.apply(stream_, block_.values.get(), nullptr, parity);
         stream_.record(packed_);
         if (sweeps)
-            sweep(stage, parity, stage.inner_chunks * stage.block,
+            sweep(stage, parity, row, stage.inner_chunks * stage.block,
                   stage.chunks.get() + stage.edge_chunks);
         halo_stream_.follow(packed_);
         if (staged != nullptr)
@@ -209,22 +205,24 @@ class CudaBackend final : public Engine<Real, Executor<Real>> {
 
     const Stream& stream_;
     Stream halo_stream_;
+    Sweep<Stored> reflector_;
+    DeviceArray<std::uint32_t> steps_ = executor_.template allocate<std::uint32_t>(Batch::limit);
     Event packed_ = Stream::make_event();
     Event arrived_ = Stream::make_event();
-    std::vector<BoundStage<Real>> stages_;
+    std::vector<BoundStage<Stored>> stages_;
     std::map<GraphKey, Graph> graphs_;
     Halo* halo_;
 };
 
 }  // namespace
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): taken over, so its host memory is freed
 std::unique_ptr<Backend> make_backend(Program program, int card) {
     const auto queue = std::make_shared<Queue>(
         card, std::clamp<std::size_t>(program.layout.cells * 32, 1 << 20, 1 << 25));
-    if (program.layout.options.precision == Precision::single)
-        return std::make_unique<CudaBackend<float>>(program, queue);
-    return std::make_unique<CudaBackend<double>>(program, queue);
+    return with_stored(program.layout.options.precision,
+                       [&]<class Stored>(Stored) -> std::unique_ptr<Backend> {
+                           return std::make_unique<CudaBackend<Stored>>(program, queue);
+                       });
 }
 
 }  // namespace lbm::cuda

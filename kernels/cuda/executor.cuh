@@ -32,9 +32,11 @@ struct Queue {
     Transfers transfers;
 };
 
-template <class Real>
+template <class Slot>
 class Executor {
   public:
+    using Stored = Slot;
+    using Real = Computed<Stored>;
     template <class T>
     using Array = DeviceArray<T>;
 
@@ -47,7 +49,7 @@ class Executor {
         : queue(queue),
           stream(queue->stream),
           transfers_(queue->transfers),
-          observe_(observer_for<Real>(layout.options)) {}
+          observe_(observer_for<Stored>(layout.options)) {}
 
     template <class T>
     DeviceArray<T> allocate(std::size_t count) const {
@@ -79,13 +81,13 @@ class Executor {
         for_each(count, OneLane<Job>{job});
     }
 
-    void observe(const Parameters<Real>& parameters, const Cells& box, std::uint32_t first,
+    void observe(const Parameters<Stored>& parameters, const Cells& box, std::uint32_t first,
                  std::uint32_t count, const FieldPointers<Real>& fields) const {
         stream.launch(observe_, count, largest_block, parameters, {box, first, count, nullptr},
                       fields);
     }
 
-    void observe(const Parameters<Real>& parameters, const std::uint32_t* cells,
+    void observe(const Parameters<Stored>& parameters, const std::uint32_t* cells,
                  std::uint32_t count, const FieldPointers<Real>& fields) const {
         stream.launch(observe_, count, largest_block, parameters, {{}, 0, count, cells}, fields);
     }
@@ -95,7 +97,7 @@ class Executor {
 
   private:
     Transfers& transfers_;
-    Observe<Real> observe_;
+    Observe<Stored> observe_;
 };
 
 }  // namespace lbm::cuda

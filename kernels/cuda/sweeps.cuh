@@ -1,15 +1,21 @@
 // The cell updates as kernels. `sweeps.cu` is compiled once per precision.
 #pragma once
 
+#include "kernels/cuda/sweep_plan.hpp"
 #include "kernels/device/cells.hpp"
 
 namespace lbm::cuda {
 
-inline constexpr int largest_block = 256;
+/// The first two are those of `Roles`.
+struct SweptCells {
+    const std::uint32_t* pattern_of;
+    const std::uint32_t* patterns;
+    const std::uint32_t* chunks;  ///< unless null, block b sweeps the cells of block `chunks[b]`
+    const std::uint32_t* step;    ///< its number, unless null. Only half precision reads it
+};
 
-/// With `chunks`, block b sweeps the cells of block `chunks[b]`.
-template <class Real>
-using Sweep = void (*)(Parameters<Real>, std::uint32_t cells, const std::uint32_t* chunks);
+template <class Stored>
+using Sweep = void (*)(Parameters<Stored>, SweptCells);
 
 /// Item i is cell `first` + i of the box, or with a list its entry i.
 struct ObservedCells {
@@ -19,13 +25,18 @@ struct ObservedCells {
     const std::uint32_t* list;
 };
 
-template <class Real>
-using Observe = void (*)(Parameters<Real>, ObservedCells, FieldPointers<Real>);
+template <class Stored>
+using Observe = void (*)(Parameters<Stored>, ObservedCells, FieldPointers<Computed<Stored>>);
 
-template <class Real>
-Sweep<Real> sweep_for(const Options& options, Pass pass);
+template <class Stored>
+Sweep<Stored> sweep_for(const Options& options, Pass pass);
 
-template <class Real>
-Observe<Real> observer_for(const Options& options);
+/// What an update does for the cells whose roles ask for reflections, without the update. Null for
+/// a model whose update leaves them to the links.
+template <class Stored>
+Sweep<Stored> reflector_for(const Options& options);
+
+template <class Stored>
+Observe<Stored> observer_for(const Options& options);
 
 }  // namespace lbm::cuda

@@ -28,7 +28,7 @@ struct Range {
     bool empty() const { return end <= begin; }
 };
 
-/// A sweep over all cells, then the links that mend its edges.
+/// A sweep over the cells of its media, then the links that mend its edges.
 struct Stage {
     Pass pass = Pass::update;
     LinkList links;
@@ -49,6 +49,7 @@ class Halo {
 
 struct Program {
     Layout layout;
+    Index3 origin{};  ///< the block's first cell in the whole grid
     Constants<double> constants{};
     std::vector<Stage> stages;
     std::vector<Medium> media;                 ///< per cell of the block
@@ -75,9 +76,10 @@ struct Batch {
     std::span<const double> times;   ///< s, after each step
     std::span<const double> inputs;  ///< a row for each step
     const Loaded* routine = nullptr;
-    std::uint32_t readings = 0;  ///< a bit for each step that the routine follows
-    double* results = nullptr;   ///< of one reading after another
-    bool adds_defect = false;    ///< after each step, on a coarse level of multigrid
+    std::uint32_t readings = 0;   ///< a bit for each step that the routine follows
+    double* results = nullptr;    ///< of one reading after another
+    bool adds_defect = false;     ///< after each step, on a coarse level of multigrid
+    std::int64_t first_step = 0;  ///< salts the rounding of half precision
 
     int steps() const { return static_cast<int>(times.size()); }
     bool reads_after(int step) const { return (readings >> step & 1) != 0; }

@@ -17,33 +17,39 @@ Constants<Real> rounded(const Constants<double>& constants) {
     return std::bit_cast<Constants<Real>>(narrow);
 }
 
-template <class Real>
-Parameters<Real> for_filter(Parameters<Real> parameters, const Filtering<double>& filtering) {
+template <class Stored>
+Parameters<Stored> for_filter(Parameters<Stored> parameters, const Filtering<double>& filtering) {
+    using Real = Computed<Stored>;
     parameters.filtering = {filtering.sample, static_cast<Real>(filtering.density_share),
                             static_cast<Real>(filtering.mean_share)};
     return parameters;
 }
 
 /// The parameters for a step of each parity.
-template <class Real>
-std::array<Parameters<Real>, 2> bind(const Layout& layout, const Constants<double>& constants,
-                                     Real* values) {
-    std::array<Parameters<Real>, 2> both{};
+template <class Stored>
+std::array<Parameters<Stored>, 2> bind(const Program& program, Stored* values) {
+    const Layout& layout = program.layout;
+    std::array<Parameters<Stored>, 2> both{};
     for (int parity = 0; parity < 2; ++parity) {
-        Parameters<Real>& parameters = both[parity];
+        Parameters<Stored>& parameters = both[parity];
         parameters.options = layout.options;
-        parameters.constants = rounded<Real>(constants);
-        for (int i = 0; i < layout.stencil.size; ++i) {
-            for (int set = 0; set < 2; ++set) {
-                parameters.populations[set][i] = values + layout.arriving(set, i, parity);
-            }
-            if (i % 2 == 0) continue;
+        parameters.constants = rounded<Computed<Stored>>(program.constants);
+        for (int axis = 0; axis < layout.options.dimensions; ++axis) {
+            parameters.salts.stride[axis] = static_cast<std::uint32_t>(layout.stride[axis]);
+            parameters.salts.origin[axis] = static_cast<std::uint32_t>(program.origin[axis]);
+        }
+        for (int set = 0; set < 2; ++set) {
+            for (int i = 0; i < layout.directions(set); ++i)
+                parameters.populations[set][i] =
+                    array_at(values + layout.arriving(set, i, parity), layout.units.of_set(set));
+        }
+        for (int i = 1; i < layout.stencil.size; i += 2)
             parameters.neighbour[i / 2] =
                 static_cast<std::int32_t>(layout.offset(layout.stencil.direction[i]));
-        }
         for (int which = 0; which < auxiliary_count; ++which) {
             if (layout.has_auxiliary(which))
-                parameters.auxiliary[which] = values + layout.auxiliary(which, parity);
+                parameters.auxiliary[which] = array_at(values + layout.auxiliary(which, parity),
+                                                       layout.units.of_auxiliary(which));
         }
         // Multigrid damps sound in every flow, while the filter of flips rests.
         if (!layout.has_auxiliary(mean_density))

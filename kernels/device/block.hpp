@@ -3,6 +3,7 @@
 // A job is a function object that an executor calls for many items at once. Each back end brings an
 // executor, which has:
 //
+//     Stored                              the type of the block's slots
 //     allocate<T>(count)                  an owning array of zeros
 //     upload, download, clear, wait       in order with the jobs
 //     for_each(count, job, cost)          job(k), for items that each cost about `cost` cells
@@ -30,6 +31,7 @@ ArrayOn<Executor, T> copy_to(Executor& executor, const std::vector<T>& values) {
 
 template <class Real, class Executor>
 struct Block {
+    using Stored = typename Executor::Stored;
     template <class T>
     using Array = ArrayOn<Executor, T>;
 
@@ -40,8 +42,8 @@ struct Block {
           piece(std::min(Executor::piece, cells.count())),
           shares((piece + Executor::share_size - 1) / Executor::share_size),
           field_total(count_fields(layout.options)),
-          values(executor.template allocate<Real>(program.values)),
-          parameters(bind(layout, program.constants, values.get())),
+          values(executor.template allocate<Stored>(program.values)),
+          parameters(bind(program, values.get())),
           media(copy_to(executor, program.media)),
           nodes{copy_to(executor, program.nodes[0]), copy_to(executor, program.nodes[1]),
                 copy_to(executor, program.nodes[2])},
@@ -78,8 +80,8 @@ struct Block {
     std::uint32_t piece;
     std::uint32_t shares;  ///< that a piece is reduced in, whatever the number of threads
     int field_total;
-    Array<Real> values;
-    std::array<Parameters<Real>, 2> parameters;
+    Array<Stored> values;
+    std::array<Parameters<Stored>, 2> parameters;
     Array<Medium> media;
     std::array<Array<double>, 3> nodes;
     Array<Real> scratch;

@@ -3,54 +3,17 @@
 
 #include <chrono>
 
+#include "kernels/device/copy_jobs.hpp"
 #include "kernels/device/level.hpp"
 #include "kernels/device/routine_jobs.hpp"
 #include "kernels/device/start_jobs.hpp"
 
 namespace lbm {
 
-/// Between an array of the layout and a piece of a box, whose item i is cell `first` + i.
-template <class Real>
-struct MoveCells {
-    Cells box;
-    std::uint32_t first;
-    Real* array;
-    Real* piece;
-    Cells block;
-    const Medium* media;  ///< null on the way into the array
-    Media kept;
-
-    template <int Lanes>
-    LBM_INLINE void run(std::uint32_t item, int count) const {
-        box.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
-            Real* row = array + box.flat(at);
-            Real* part = piece + item + done;
-            if (media == nullptr) return for_lanes<Lanes>(length, [=](int i) { row[i] = part[i]; });
-            for_lanes<Lanes>(length,
-                             [row, part, own = media + block.index(at), kept = kept](int i) {
-                                 const Real value = row[i];
-                                 part[i] = kept.holds(own[i]) ? value : 0;
-                             });
-        });
-    }
-};
-
-/// From field after field to cell after cell.
-template <class Real>
-struct Interleave {
-    const Real* fields;
-    std::size_t pitch;
-    std::uint32_t count;
-    Real* cells;
-
-    LBM_INLINE void operator()(std::uint32_t item) const {
-        for (std::uint32_t k = 0; k < count; ++k)
-            cells[item * count + k] = fields[k * pitch + item];
-    }
-};
-
 template <class Real, class Executor>
 class Engine : public Backend {
+    using Stored = typename Executor::Stored;
+
   public:
     double wait() override {
         if (std::exchange(may_have_fault_, false))
@@ -88,7 +51,7 @@ class Engine : public Backend {
         starter.write_populations();
         if (layout().options.model == Model::two_phase) derive(0);
         with_lattice(layout().options.dimensions, [&]<class Lattice>(Lattice) {
-            if constexpr (Lattice::dimensions > 1) {
+            if constexpr (Lattice::dimensions > 1 && !is_half<Stored>) {
                 if (layout().options.model != Model::two_phase) return;
                 executor_.for_each(block_.cells.count(),
                                    BalancePhases<Real, Lattice>{block_.parameters[0], block_.cells},
@@ -113,8 +76,8 @@ class Engine : public Backend {
                 if constexpr (Lattice::dimensions > 1) {
                     executor_.for_each(
                         count,
-                        DisturbCells<Real, Lattice>{block_.parameters[parity], block_.cells, first,
-                                                    block_.media.get(), amounts},
+                        DisturbCells<Stored, Lattice>{block_.parameters[parity], block_.cells,
+                                                      first, block_.media.get(), amounts},
                         4);
                 }
             });
@@ -140,16 +103,19 @@ class Engine : public Backend {
     }
 
     void write_corrections(std::span<const double> values) override {
-        narrowed_.assign(values.begin(), values.end());
-        executor_.upload(block_.values.get() + layout().values(), narrowed_.data(), values.size());
+        std::vector<Stored> stored(values.size());
+        for (int k = 0; k < std::ssize(values); ++k)
+            stored[k] =
+                narrowed<Stored>(static_cast<Real>(values[k] / layout().units.of_correction(k)));
+        executor_.upload(block_.values.get() + layout().values(), stored.data(), values.size());
     }
 
     void read_corrections(std::span<double> values) override {
-        narrowed_.resize(values.size());
-        executor_.download(narrowed_.data(), block_.values.get() + layout().values(),
-                           values.size());
+        std::vector<Stored> stored(values.size());
+        executor_.download(stored.data(), block_.values.get() + layout().values(), values.size());
         wait();
-        std::copy(narrowed_.begin(), narrowed_.end(), values.begin());
+        for (int k = 0; k < std::ssize(values); ++k)
+            values[k] = layout().units.of_correction(k) * widened(stored[k]);
     }
 
     void observe(int parity, const Index3& begin, const Index3& end, void* values) override {
@@ -216,8 +182,7 @@ class Engine : public Backend {
         kept_.reset();
         changes_ = executor_.template allocate<Real>(
             states > 0 ? std::size_t{block_.cells.count()} * block_.field_total : 0);
-        if (states > 0)
-            kept_.emplace(block_, block_.values.get(), state_slots_, changes_.get(), states);
+        if (states > 0) kept_.emplace(block_, plain_values(), state_slots_, changes_.get(), states);
     }
 
     void survey(int parity, bool compare, FieldExtremes& found) override {
@@ -257,14 +222,19 @@ class Engine : public Backend {
     }
 
     void mix_states(std::span<const double> shares) override {
-        kept_.value().mix(shares, block_.values.get());
+        kept_.value().mix(shares, plain_values());
     }
 
     std::unique_ptr<GridLevel> make_level(bool coarse) override {
         reserve(true, 0);
-        const std::int64_t arrays = layout().options.population_sets() * layout().stencil.size;
-        defect_ = executor_.template allocate<Real>(coarse ? arrays * layout().array_stride : 0);
-        return std::make_unique<Level<Real, Executor>>(block_, remembered_.get(), defect_.get());
+        defect_ = executor_.template allocate<Real>(
+            coarse ? layout().populations() * layout().array_stride : 0);
+        if constexpr (is_half<Stored>) {
+            throw std::logic_error("half precision has no multigrid");
+        } else {
+            return std::make_unique<Level<Real, Executor>>(block_, remembered_.get(),
+                                                           defect_.get());
+        }
     }
 
     double measuring_seconds() const override { return measuring_seconds_; }
@@ -316,7 +286,11 @@ class Engine : public Backend {
         executor_.upload(inputs_.get(), narrowed_.data(), inputs.size());
     }
     Defect<Real> defect_before(int parity) const {
-        return defect_of(block_, parity, defect_.get());
+        if constexpr (is_half<Stored>) {
+            return {};
+        } else {
+            return defect_of(block_, parity, defect_.get());
+        }
     }
     const double* time_after(int step) const { return times_.get() + step; }
     const Real* inputs_of(int step) const { return inputs_.get() + step * input_columns_; }
@@ -324,7 +298,7 @@ class Engine : public Backend {
     /// For the time after this step of the batch.
     Fill<Real> fill_source(const Source& source, int step) const {
         Fill<Real> fill = source.formula.job(times_.get(), step);
-        fill.array = block_.parameters[0].auxiliary[source.array];
+        fill.aim_at(block_.parameters[0].auxiliary[source.array]);
         fill.fault = block_.fault.get();
         return fill;
     }
@@ -346,6 +320,14 @@ class Engine : public Backend {
         return static_cast<const Formula&>(loaded);
     }
 
+    Real* plain_values() const {
+        if constexpr (is_half<Stored>) {
+            throw std::logic_error("half precision has no mixing");
+        } else {
+            return block_.values.get();
+        }
+    }
+
     void set_time(double time) { executor_.upload(block_.time.get(), &time, 1); }
 
     /// With the formulas brought to this time, and each piece observed if any of them needs it.
@@ -364,10 +346,16 @@ class Engine : public Backend {
         });
     }
 
-    MoveCells<Real> move_cells(std::int64_t array, const Cells& box, std::uint32_t first,
-                               const Medium* media, Media kept) const {
-        return {box,   first, block_.values.get() + array, block_.results.get(), block_.cells,
-                media, kept};
+    MoveCells<Stored> move_cells(std::int64_t array, const Cells& box, std::uint32_t first,
+                                 const Medium* media, Media kept) const {
+        return {box,
+                first,
+                block_.values.get() + array,
+                static_cast<Real>(layout().unit_at(array)),
+                block_.results.get(),
+                block_.cells,
+                media,
+                kept};
     }
 
     void download_piece(void* values, std::size_t first, std::size_t count, std::size_t per_cell) {

@@ -26,10 +26,14 @@ struct Fill {
 
     // One of these takes the values.
     Real* array = nullptr;   ///< of the layout
+    HalfArray halves{};      ///< likewise
     Real* narrow = nullptr;  ///< for the items, `spacing` apart
     double* wide = nullptr;
     std::uint32_t spacing = 1;
     double* fault = nullptr;  ///< if they must be finite
+
+    void aim_at(Real* target) { array = target; }
+    void aim_at(const HalfArray& target) { halves = target; }
 
     template <int Lanes>
     LBM_INLINE void run(std::uint32_t item, int count) const {
@@ -43,12 +47,10 @@ struct Fill {
         } else if (narrow != nullptr) {
             for (int i = 0; i < count; ++i)
                 narrow[(item + i) * spacing] = static_cast<Real>(found[i]);
-        } else {
-            cells.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
-                for_lanes<Lanes>(length, [to = array + cells.flat(at), from = found + done](int i) {
-                    to[i] = static_cast<Real>(from[i]);
-                });
-            });
+        } else if (array != nullptr) {
+            store<Lanes>(array, item, count, found);
+        } else if constexpr (std::is_same_v<Real, Computed<Half>>) {
+            store<Lanes>(halves, item, count, found);
         }
         if (fault == nullptr) return;
         double zero = 0;
@@ -58,6 +60,17 @@ struct Fill {
     }
 
   private:
+    template <int Lanes, class Array>
+    LBM_INLINE void store(const Array& to, std::uint32_t item, int count,
+                          const double* found) const {
+        cells.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
+            for_lanes<Lanes>(length,
+                             [to, row = std::size_t{cells.flat(at)}, from = found + done](int i) {
+                                 LaneCell<Real>{row + i}.store(to, static_cast<Real>(from[i]));
+                             });
+        });
+    }
+
     template <int Lanes>
     LBM_INLINE void load(int variable, std::uint32_t item, int count, double* values) const {
         if (variable == time_variable) {

@@ -19,9 +19,29 @@ constexpr std::int64_t round_up(std::int64_t value, std::int64_t multiple) {
     return (value + multiple - 1) / multiple * multiple;
 }
 
+/// What a stored 1 stands for. Only half precision needs others than these.
+struct Units {
+    double flow = 1;           ///< kg/m^3: the flow's populations, its filters and its corrections
+    double heat = 1;           ///< K: those of heat, and its source
+    double force = 1;          ///< N/m^3
+    double carrier = 1;        ///< m/s
+    int flow_corrections = 0;  ///< those of heat follow them
+
+    double of_set(int set) const { return set == 0 ? flow : heat; }
+    double of_correction(int index) const { return index < flow_corrections ? flow : heat; }
+    double of_auxiliary(int which) const {
+        return which < carrier_x  ? force
+               : which < heating  ? carrier
+               : which == heating ? heat
+                                  : flow;
+    }
+};
+
 struct Layout {
     Options options;
     Stencil stencil{1};
+    Stencil scalar_stencil{1};  ///< of heat or the phase
+    Units units;
     Index3 size{1, 1, 1};     ///< cells without ghosts
     Index3 stride{};          ///< zero on an axis the case does not have
     std::int64_t line = 0;    ///< values in a cache line; sweeps cover whole lines
@@ -33,7 +53,7 @@ struct Layout {
 
     Layout() = default;
     Layout(const Options& options, const Index3& size,
-           const std::array<bool, auxiliary_count>& auxiliary);
+           const std::array<bool, auxiliary_count>& auxiliary, const Units& units = {});
 
     /// Position -1 and `size` are the ghosts.
     std::int64_t cell(const Index3& at) const {
@@ -62,6 +82,14 @@ struct Layout {
     bool has_set(int set) const {
         return set == 0 ? options.has_flow() : options.model != Model::flow;
     }
+
+    /// The populations that a cell has of a set.
+    int directions(int set) const {
+        return !has_set(set) ? 0 : set == 0 ? stencil.size : scalar_stencil.size;
+    }
+    int populations() const { return directions(0) + directions(1); }
+    /// Of the array that has this slot for cell 0.
+    double unit_at(std::int64_t slot) const;
 
     /// Values in all arrays. The surfaces' corrections follow them, and then the halo buffers.
     std::int64_t values() const { return margin + arrays * array_stride; }

@@ -117,8 +117,7 @@ class Level final : public GridLevel {
             executor_.for_each_run(count_, Normalise<Real>{weights_.get(), block_.media.get(),
                                                            inbox_.get() + field, means() + field});
         const Layout& layout = block_.layout;
-        executor_.clear(block_.values.get(), layout.options.population_sets() *
-                                                 layout.stencil.size * layout.array_stride);
+        executor_.clear(block_.values.get(), layout.populations() * layout.array_stride);
         executor_.clear(block_.scratch.get(), std::size_t{block_.piece} * block_.field_total);
         block_.for_each_piece(count_, [&](std::uint32_t first, std::uint32_t count) {
             change_fields(parity, first, count, divide(options_, means() + first, count_));
@@ -268,17 +267,23 @@ class Level final : public GridLevel {
     void change_fields(int parity, std::uint32_t first, std::uint32_t count,
                        const FieldPointers<Real>& changes) const {
         with_lattice(options_.dimensions, [&]<class Lattice>(Lattice) {
-            const auto run = [&]<Model Kind, bool Carried>() {
+            const auto run = [&]<Model Kind, bool Carried, class HeatLattice>() {
                 executor_.for_each_run(
                     count,
-                    ChangeFields<Real, Lattice, Kind, Carried>{
+                    ChangeFields<Real, Lattice, HeatLattice, Kind, Carried>{
                         block_.parameters[parity], block_.cells, first, block_.fields, changes},
                     4);
             };
-            if (options_.model == Model::flow) return run.template operator()<Model::flow, false>();
-            if (options_.model == Model::heat) return run.template operator()<Model::heat, false>();
-            if (options_.carries_heat()) return run.template operator()<Model::thermal, true>();
-            run.template operator()<Model::thermal, false>();
+            if (options_.model == Model::flow)
+                return run.template operator()<Model::flow, false, Lattice>();
+            if (options_.carries_heat())
+                return run.template operator()<Model::thermal, true, Lattice>();
+            const auto on = [&]<class Heat>(Heat) {
+                if (options_.model == Model::heat)
+                    return run.template operator()<Model::heat, false, Heat>();
+                run.template operator()<Model::thermal, false, Heat>();
+            };
+            options_.has_lean_heat() ? on(Lean<Lattice>{}) : on(Lattice{});
         });
     }
 

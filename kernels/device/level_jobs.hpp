@@ -25,7 +25,7 @@ struct Copy {
 
 /// Item i is cell `first` + i of the block. Solid cells have no
 /// change, and what they hold does not matter.
-template <class Real, class Lattice, Model Kind, bool Carried>
+template <class Real, class Lattice, class HeatLattice, Model Kind, bool Carried>
 struct ChangeFields {
     Parameters<Real> parameters;
     Cells cells;
@@ -51,8 +51,8 @@ struct ChangeFields {
                         change[F] = changes[F][here + i];
                     }
                 });
-                change_fields<Lattice, Kind, Carried>(LaneCell<Real>{row + i}, parameters, fields,
-                                                      change);
+                change_fields<Lattice, HeatLattice, Kind, Carried>(LaneCell<Real>{row + i},
+                                                                   parameters, fields, change);
             }
         });
     }
@@ -101,7 +101,7 @@ Defect<Real> defect_of(const Block<Real, Executor>& block, int parity, Real* val
     const Layout& layout = block.layout;
     Defect<Real> defect{{}, 0, values, static_cast<std::size_t>(layout.array_stride)};
     for (const int set : {0, 1}) {
-        for (int i = 0; i < layout.stencil.size && layout.has_set(set); ++i)
+        for (int i = 0; i < layout.directions(set); ++i)
             defect.populations[defect.arrays++] = block.parameters[parity].populations[set][i];
     }
     return defect;

@@ -4,11 +4,14 @@
 //
 // A link that is not linear is a chain of such sums, which one thread multiplies and adds up. It
 // may set several slots, and read those that it has set.
+//
+// The links of a curved wall differ in only a few numbers, such as those that follow from the
+// distance to the wall. So a link has just these weights of its own, and shares all else.
 #pragma once
 
 #include <vector>
 
-#include "kernels/physics/portable.hpp"
+#include "kernels/physics/storage.hpp"
 
 namespace lbm {
 
@@ -16,18 +19,22 @@ namespace lbm {
 using SlotOffset = std::array<std::int64_t, 2>;
 
 struct Link {
-    std::uint32_t cell;  ///< the highest corner of the cells it involves
-    std::uint32_t rule;  ///< its first, shared by all links that look alike
+    std::uint32_t cell;     ///< the highest corner of the cells it involves
+    std::uint32_t rule;     ///< its first, shared by all links of its shape
+    std::uint32_t weights;  ///< the first of its own
 };
 
+/// Its weight is a multiple of one of the link's own. The factor is a power of two, and so exact.
 template <class Real>
 struct Term {
     SlotOffset source;
-    Real weight;
+    Real multiple;
+    std::uint32_t weight = 0;
 };
 
 /// What a link does with a sum. It has two registers: a product, and a total that starts at zero.
 enum class Use : std::uint8_t {
+    copy,            ///< target = the one source, and nothing else
     store_and_end,   ///< target = total + sum
     store,           ///< the same, and then total = 0
     start,           ///< product = sum
@@ -39,117 +46,128 @@ enum class Use : std::uint8_t {
     add_product,     ///< total += product * sum
 };
 
-template <class Real>
 struct Rule {
-    SlotOffset target;
-    Term<Real> first;  ///< most rules have no other
-    Real constant;
-    Real input_weight;
-    std::int32_t input;  ///< column in the table of values that change with time, or -1
-    std::uint32_t more_begin;
-    std::uint32_t more_end;
-    std::uint16_t shared;  ///< terms after those, whose sources are the same slots for every cell
-    Use use;               ///< unless it ends the link, the next rule follows
+    static constexpr std::int32_t none = -1;
+
+    SlotOffset target{};
+    std::uint32_t begin = 0;  ///< of its terms
+    std::uint32_t end = 0;
+    std::int32_t constant = none;  ///< among the link's weights
+    std::int32_t input = none;     ///< column in the table of values that change with time
+    std::uint32_t input_weight = 0;
+    std::uint16_t shared = 0;      ///< terms after `end`, whose sources are the same for every cell
+    Use use = Use::store_and_end;  ///< unless it ends the link, the next rule follows
 };
 
 struct LinkList {
     std::vector<Link> links;  ///< sorted by cell
-    std::vector<Rule<double>> rules;
+    std::vector<Rule> rules;
     std::vector<Term<double>> terms;
+    std::vector<double> weights;
+    std::vector<std::uint32_t> weight_counts;  ///< of the links that start at each rule
 };
 
 /// What the links of one step work on.
-template <class Real>
+template <class Stored>
 struct LinkContext {
-    Real* values;
-    const Rule<Real>* rules;
-    const Term<Real>* terms;
-    const Real* inputs;  ///< this step's row
+    Stored* values;
+    const Rule* rules;
+    const Term<Computed<Stored>>* terms;
+    const Computed<Stored>* inputs;  ///< this step's row
     int parity;
 };
 
-template <class Real>
-LBM_INLINE Real sum_of(const Rule<Real>& rule, const Real* here, const LinkContext<Real>& context) {
-    Real sum = rule.constant + rule.first.weight * here[rule.first.source[context.parity]];
-    for (std::uint32_t k = rule.more_begin; k < rule.more_end; ++k) {
-        sum += context.terms[k].weight * here[context.terms[k].source[context.parity]];
-    }
-    for (std::uint32_t k = rule.more_end; k < rule.more_end + rule.shared; ++k)
-        sum += context.terms[k].weight * context.values[context.terms[k].source[0]];
-    if (rule.input >= 0) sum += rule.input_weight * context.inputs[rule.input];
-    return sum;
-}
+/// One link at work. `weights[k]` is its own weight k.
+template <class Stored, class Weights>
+class ActiveLink {
+    using Real = Computed<Stored>;
 
-/// Where the sources are nearly equal, this keeps the digits that a plain sum would lose.
-template <class Real>
-LBM_INLINE Real gaps_of(const Rule<Real>& rule, const Real* here,
-                        const LinkContext<Real>& context) {
-    const Real first = here[rule.first.source[context.parity]];
-    Real sum = 0;
-    for (std::uint32_t k = rule.more_begin; k < rule.more_end; ++k)
-        sum += context.terms[k].weight * (here[context.terms[k].source[context.parity]] - first);
-    return sum;
-}
+  public:
+    LBM_INLINE ActiveLink(const LinkContext<Stored>& context, std::uint32_t cell, Weights weights)
+        : context_(context), here_(context.values + cell), weights_(weights) {}
 
-template <class Real>
-LBM_INLINE void apply_link(const Link& link, const LinkContext<Real>& context) {
-    Real* here = context.values + link.cell;
-    const Rule<Real>* rule = context.rules + link.rule;
-    if (rule->use == Use::store_and_end) {  // nearly all links are one sum
-        here[rule->target[context.parity]] = sum_of(*rule, here, context);
-        return;
-    }
-    Real total = nothing<Real>();
-    Real product = 0;
-    for (;; ++rule) {
-        // Most products start at zero, as fluid seldom enters by an outlet.
-        if (rule->use >= Use::multiply && product == 0) continue;
-        if (rule->use == Use::add_gaps) {
-            total += gaps_of(*rule, here, context);
-            continue;
-        }
-        const Real sum = sum_of(*rule, here, context);
-        if (rule->use <= Use::store) {
-            here[rule->target[context.parity]] = total + sum;
-            if (rule->use == Use::store_and_end) return;
-            total = nothing<Real>();
-        } else if (rule->use == Use::add_product) {
-            total += product * sum;
-        } else if (rule->use == Use::divide) {
-            product /= sum;
-        } else if (rule->use == Use::multiply) {
-            product *= sum;
-        } else if (rule->use == Use::start_share) {
-            product = clamp_to_unit(sum);
+    LBM_INLINE void apply(std::uint32_t first_rule) const {
+        const Rule* rule = context_.rules + first_rule;
+        if (rule->use == Use::copy) {
+            here_[rule->target[context_.parity]] =
+                here_[context_.terms[rule->begin].source[context_.parity]];
+        } else if (rule->use == Use::store_and_end) {
+            store(*rule, sum_of(*rule));
         } else {
-            product = rule->use == Use::start ? sum : larger(sum, Real(0));
+            run_chain(rule);
         }
     }
-}
+
+  private:
+    LBM_INLINE void run_chain(const Rule* rule) const {
+        Real total = nothing<Real>();
+        Real product = 0;
+        for (;; ++rule) {
+            // Most products start at zero, as fluid seldom enters by an outlet.
+            if (rule->use >= Use::multiply && product == 0) continue;
+            if (rule->use == Use::add_gaps) {
+                total += gaps_of(*rule);
+                continue;
+            }
+            const Real sum = sum_of(*rule);
+            if (rule->use <= Use::store) {
+                store(*rule, total + sum);
+                if (rule->use == Use::store_and_end) return;
+                total = nothing<Real>();
+            } else if (rule->use == Use::add_product) {
+                total += product * sum;
+            } else if (rule->use == Use::divide) {
+                product /= sum;
+            } else if (rule->use == Use::multiply) {
+                product *= sum;
+            } else if (rule->use == Use::start_share) {
+                product = clamp_to_unit(sum);
+            } else {
+                product = rule->use == Use::start ? sum : larger(sum, Real(0));
+            }
+        }
+    }
+
+    LBM_INLINE Real weight_of(std::uint32_t term) const {
+        return context_.terms[term].multiple * weights_[context_.terms[term].weight];
+    }
+    LBM_INLINE Real source_of(std::uint32_t term) const {
+        return widened(here_[context_.terms[term].source[context_.parity]]);
+    }
+    LBM_INLINE void store(const Rule& rule, Real value) const {
+        here_[rule.target[context_.parity]] = dithered<Stored>(value);
+    }
+
+    LBM_INLINE Real sum_of(const Rule& rule) const {
+        Real sum = rule.constant == Rule::none ? 0 : weights_[rule.constant];
+        for (std::uint32_t k = rule.begin; k < rule.end; ++k) sum += weight_of(k) * source_of(k);
+        for (std::uint32_t k = rule.end; k < rule.end + rule.shared; ++k)
+            sum += weight_of(k) * widened(context_.values[context_.terms[k].source[0]]);
+        if (rule.input != Rule::none)
+            sum += weights_[rule.input_weight] * context_.inputs[rule.input];
+        return sum;
+    }
+
+    /// Where the sources are nearly equal, this keeps the digits that a plain sum would lose.
+    LBM_INLINE Real gaps_of(const Rule& rule) const {
+        const Real first = source_of(rule.begin);
+        Real sum = 0;
+        for (std::uint32_t k = rule.begin + 1; k < rule.end; ++k)
+            sum += weight_of(k) * (source_of(k) - first);
+        return sum;
+    }
+
+    const LinkContext<Stored>& context_;
+    Stored* here_;
+    Weights weights_;
+};
 
 template <class Real>
 std::vector<Term<Real>> rounded(const std::vector<Term<double>>& terms) {
     std::vector<Term<Real>> result;
     result.reserve(terms.size());
-    for (const auto& term : terms) result.push_back({term.source, static_cast<Real>(term.weight)});
-    return result;
-}
-
-template <class Real>
-std::vector<Rule<Real>> rounded(const std::vector<Rule<double>>& rules) {
-    std::vector<Rule<Real>> result;
-    result.reserve(rules.size());
-    for (const auto& rule : rules) {
-        result.push_back({rule.target,
-                          {rule.first.source, static_cast<Real>(rule.first.weight)},
-                          static_cast<Real>(rule.constant),
-                          static_cast<Real>(rule.input_weight),
-                          rule.input,
-                          rule.more_begin,
-                          rule.more_end,
-                          rule.shared,
-                          rule.use});
-    }
+    for (const auto& term : terms)
+        result.push_back({term.source, static_cast<Real>(term.multiple), term.weight});
     return result;
 }
 

@@ -6,13 +6,13 @@
 
 namespace lbm {
 
-/// Values on the host in the run's precision, so that they pass to and from a device as they are.
+/// Values on the host as a run computes them, so that they pass to and from a device as they are.
 class RealArray {
   public:
     RealArray() = default;
     RealArray(Precision precision, std::size_t count, double value)
-        : narrow_(precision == Precision::single ? count : 0, static_cast<float>(value)),
-          wide_(precision == Precision::single ? 0 : count, value) {}
+        : narrow_(precision == Precision::double_ ? 0 : count, static_cast<float>(value)),
+          wide_(precision == Precision::double_ ? count : 0, value) {}
 
     std::size_t size() const { return narrow_.size() + wide_.size(); }
     std::size_t bytes_per_value() const { return wide_.empty() ? sizeof(float) : sizeof(double); }

@@ -7,17 +7,17 @@
 
 namespace lbm {
 
-template <class Real>
+template <class Stored>
 struct ReadTaps {
     const Tap* taps;
     const TapArray* arrays;
     int when;  ///< an index of `TapArray`
-    const Real* values;
+    const Stored* values;
     double* work;
 
     LBM_INLINE void operator()(std::uint32_t k) const {
         const Tap tap = taps[k];
-        work[tap.column] = values[arrays[tap.array][when] + tap.cell];
+        work[tap.column] = widened(values[arrays[tap.array][when] + tap.cell]);
     }
 };
 
@@ -40,7 +40,9 @@ struct Convert {
     const double* from;
     To* to;
 
-    LBM_INLINE void operator()(std::uint32_t k) const { to[k] = static_cast<To>(from[k]); }
+    LBM_INLINE void operator()(std::uint32_t k) const {
+        to[k] = narrowed<To>(static_cast<Computed<To>>(from[k]));
+    }
 };
 
 struct CombineRows {
@@ -89,6 +91,8 @@ struct SplitValues {
 
 template <class Real, class Executor>
 class LoadedRoutine final : public Loaded {
+    using Stored = typename Executor::Stored;
+
   public:
     /// A device that blocks in time has up to `depth` steps under way at once.
     LoadedRoutine(const Block<Real, Executor>& block, const Routine& routine, int depth,
@@ -145,7 +149,7 @@ class LoadedRoutine final : public Loaded {
     std::span<const std::uint32_t> observed_cells() const {
         return {observed_cells_.get(), observed_count_};
     }
-    ReadTaps<Real> read_taps(int when, int copy) const {
+    ReadTaps<Stored> read_taps(int when, int copy) const {
         return {taps_.get(), tap_arrays_.get(), when, block_.values.get(), work(copy)};
     }
     Scatter<Real> scatter_fields(const Real* fields, std::uint32_t pitch, std::size_t first,
@@ -218,8 +222,9 @@ class LoadedRoutine final : public Loaded {
 
     void add(const Store& store) {
         operations_.emplace_back([this, store](double* work, int) {
-            executor_.for_each(store.source.count, Convert<Real>{work + store.source.first,
-                                                                 block_.values.get() + store.slot});
+            executor_.for_each(
+                store.source.count,
+                Convert<Stored>{work + store.source.first, block_.values.get() + store.slot});
         });
     }
 

@@ -144,9 +144,11 @@ struct AddLaplaceJump {
 };
 
 /// Item i is cell `first` + i of the block.
-template <class Real, class Lattice>
+template <class Stored, class Lattice>
 struct StartCells {
-    Parameters<Real> parameters;
+    using Real = Computed<Stored>;
+
+    Parameters<Stored> parameters;
     Cells cells;
     std::uint32_t first;
     Slab<Real> slab;
@@ -165,7 +167,9 @@ struct StartCells {
         if (slab.media[index] != fluid_medium) return;
         const FieldState<Lattice, Real> state = state_at(index);
         const Model model = parameters.options.model;
-        if (model == Model::two_phase) return start_phases(cell, parameters, state);
+        if constexpr (!is_half<Stored>) {
+            if (model == Model::two_phase) return start_phases(cell, parameters, state);
+        }
         if (model != Model::heat) start_fluid(cell, parameters, state);
         if (model != Model::flow)
             start_heat(cell, parameters, state, static_cast<Real>(lag.per_weight),
@@ -209,9 +213,11 @@ struct BalancePhases {
 };
 
 /// Item i is cell `first` + i of the block.
-template <class Real, class Lattice>
+template <class Stored, class Lattice>
 struct DisturbCells {
-    Parameters<Real> parameters;
+    using Real = Computed<Stored>;
+
+    Parameters<Stored> parameters;
     Cells cells;
     std::uint32_t first;
     const Medium* media;
@@ -224,8 +230,10 @@ struct DisturbCells {
         unroll<Lattice::dimensions>(
             [&]<int A>() { momentum[A] = amounts[ux + A] != nullptr ? amounts[ux + A][item] : 0; });
         add_momentum<Lattice>(cell, parameters, momentum);
-        if (amounts[temperature] != nullptr)
-            add_warmth<Lattice>(cell, parameters, amounts[temperature][item]);
+        if (amounts[temperature] == nullptr) return;
+        if (parameters.options.has_lean_heat())
+            return add_warmth<Lean<Lattice>>(cell, parameters, amounts[temperature][item]);
+        add_warmth<Lattice>(cell, parameters, amounts[temperature][item]);
     }
 };
 
@@ -278,9 +286,9 @@ class Starter {
             write_fields(slab, (layers + 2) * grown_.pitch(outer_));
             with_lattice(outer_ + 1, [&]<class Lattice>(Lattice) {
                 executor_.for_each(layers * cells.pitch(outer_),
-                                   StartCells<Real, Lattice>{block_.parameters[0], cells,
-                                                             layer * cells.pitch(outer_), slab,
-                                                             start_.shift, start_.lag},
+                                   StartCells<typename Executor::Stored, Lattice>{
+                                       block_.parameters[0], cells, layer * cells.pitch(outer_),
+                                       slab, start_.shift, start_.lag},
                                    8);
             });
         }

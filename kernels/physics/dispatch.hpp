@@ -11,9 +11,9 @@
 
 namespace lbm {
 
-template <class Observer, class Cell, class Real>
-LBM_INLINE void observe_into(const Cell& cell, const Parameters<Real>& parameters,
-                             const Cell& place, const FieldPointers<Real>& fields) {
+template <class Observer, class Cell, class Stored>
+LBM_INLINE void observe_into(const Cell& cell, const Parameters<Stored>& parameters,
+                             const Cell& place, const FieldPointers<Computed<Stored>>& fields) {
     const auto seen = Observer::observe(cell, parameters);
     unroll<field_count>([&]<int F>() {
         if (fields[F] != nullptr) place.store(fields[F], seen[F]);
@@ -37,6 +37,7 @@ auto with_flow_collision(Collision collision, Visitor visit) {
 template <class Lattice, class Visitor>
 auto with_single_phase_update(const Options& options, Visitor visit) {
     if (options.model == Model::heat) {
+        if (options.has_lean_heat()) return visit(HeatUpdate<Lean<Lattice>, HeatTrt>{});
         const auto update = [&]<class Heat>(Heat) { return visit(HeatUpdate<Lattice, Heat>{}); };
         return options.heat_collision == Collision::trt
                    ? update(HeatTrt{})
@@ -48,6 +49,10 @@ auto with_single_phase_update(const Options& options, Visitor visit) {
                                   : visit(FlowUpdate<Lattice, Flow, false>{});
         }
         if (options.carries_heat()) return visit(CarriedUpdate<Lattice, Flow>{});
+        if constexpr (Lattice::dimensions > 1) {
+            if (options.has_lean_heat())
+                return visit(ThermalUpdate<Lattice, Flow, HeatTrt, Lean<Lattice>>{});
+        }
         return with_collision<HeatMrt>(options.heat_collision, [&]<class Heat>(Heat) {
             return visit(ThermalUpdate<Lattice, Flow, Heat>{});
         });
@@ -65,14 +70,16 @@ auto with_two_phase_pass(const Options& options, Pass pass, Visitor visit) {
     });
 }
 
-/// Calls `visit` with the kernel of a pass.
-template <class Visitor>
+/// Calls `visit` with the kernel of a pass. Half precision has neither conductors nor two phases.
+template <class Stored, class Visitor>
 auto with_pass(const Options& options, Pass pass, Visitor visit) {
     return with_lattice(options.dimensions, [&]<class Lattice>(Lattice) {
         if (pass == Pass::flips) return visit(FlipFilter<Lattice>{});
         if (pass == Pass::sound) return visit(SoundFilter<Lattice>{});
-        if (pass == Pass::solid) return visit(SolidUpdate<Lattice>{});
-        if constexpr (Lattice::dimensions > 1) {
+        if constexpr (!is_half<Stored>) {
+            if (pass == Pass::solid) return visit(SolidUpdate<Lattice>{});
+        }
+        if constexpr (Lattice::dimensions > 1 && !is_half<Stored>) {
             if (options.model == Model::two_phase) {
                 return with_two_phase_pass<Lattice>(options, pass, visit);
             }
@@ -82,10 +89,10 @@ auto with_pass(const Options& options, Pass pass, Visitor visit) {
 }
 
 /// Calls `visit` with the kernel that turns populations into fields.
-template <class Visitor>
+template <class Stored, class Visitor>
 auto with_observer(const Options& options, Visitor visit) {
     return with_lattice(options.dimensions, [&]<class Lattice>(Lattice) {
-        if constexpr (Lattice::dimensions > 1) {
+        if constexpr (Lattice::dimensions > 1 && !is_half<Stored>) {
             if (options.model == Model::two_phase) {
                 return options.scheme == Scheme::liang
                            ? visit(TwoPhaseObserver<Lattice, Scheme::liang>{})
@@ -94,8 +101,11 @@ auto with_observer(const Options& options, Visitor visit) {
         }
         if (options.model == Model::flow) return visit(FlowObserver<Lattice>{});
         if (options.carries_heat()) return visit(CarriedObserver<Lattice>{});
-        return options.model == Model::heat ? visit(HeatObserver<Lattice, false>{})
-                                            : visit(HeatObserver<Lattice, true>{});
+        const auto with_heat = [&]<class Heat>(Heat) {
+            return options.model == Model::heat ? visit(HeatObserver<Heat, false>{})
+                                                : visit(HeatObserver<Lattice, true, Heat>{});
+        };
+        return options.has_lean_heat() ? with_heat(Lean<Lattice>{}) : with_heat(Lattice{});
     });
 }
 

@@ -26,7 +26,7 @@ struct Drift {
     }
 };
 
-/// w_i (level + 3 e_i . flux)
+/// w_i (level + stiffness e_i . flux)
 template <class Lattice, class Value>
 struct Linear {
     Value level;
@@ -92,7 +92,8 @@ LBM_INLINE Pairs<Lattice, Value> relax(const ByParity<Value>& kept, const Pairs<
     unroll<Lattice::pairs>([&]<int P>() {
         constexpr double w = weight<Lattice, P>;
         sum.even[P] = kept.even * f.even[P] + number<Value>(2 * w) * gained.even * series.level;
-        sum.odd[P] = number<Value>(6 * w) * gained.odd * along<Lattice, P>(series.flux) +
+        sum.odd[P] = number<Value>(2 * Lattice::stiffness * w) * gained.odd *
+                         along<Lattice, P>(series.flux) +
                      kept.odd * f.odd[P];
     });
     return sum;

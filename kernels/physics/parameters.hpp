@@ -2,14 +2,15 @@
 #pragma once
 
 #include "kernels/physics/lattice.hpp"
+#include "kernels/physics/storage.hpp"
 
 namespace lbm {
 
 enum class Model : std::uint8_t { flow, heat, thermal, two_phase };
 /// A case may ask for the first three. The plan turns `automatic` into one of the others.
-enum class Collision : std::uint8_t { automatic, mrt, bgk, trt, cumulant, carried };
+enum class Collision : std::uint8_t { automatic, mrt, bgk, trt, cumulant, carried, lean };
 enum class Scheme : std::uint8_t { consistent, liang };
-enum class Precision : std::uint8_t { double_, single };
+enum class Precision : std::uint8_t { double_, single, half };
 
 /// The sweeps of a time step. Only two-phase flow has `phase` and `normal`, and only a few steps
 /// start with the filters `flips` and `sound`. Where bodies conduct, `solid` follows the update.
@@ -57,6 +58,7 @@ struct Options {
     bool tied_flux_rate = false;    ///< two-phase omega_q follows the local omega_nu
 
     LBM_INLINE bool carries_heat() const { return heat_collision == Collision::carried; }
+    LBM_INLINE bool has_lean_heat() const { return heat_collision == Collision::lean; }
     bool has_flow() const { return model != Model::heat; }
     bool has_heat() const { return model == Model::heat || model == Model::thermal; }
     bool has(int field) const {
@@ -65,7 +67,10 @@ struct Options {
         return field == temperature ? has_heat() : model == Model::two_phase;
     }
     int population_sets() const { return model == Model::flow || model == Model::heat ? 1 : 2; }
-    int bytes_per_value() const { return precision == Precision::single ? 4 : 8; }
+    /// Of the fields, and of all arithmetic.
+    int bytes_per_value() const { return precision == Precision::double_ ? 8 : 4; }
+    /// Of the populations and the arrays beside them.
+    int bytes_per_slot() const { return precision == Precision::half ? 2 : bytes_per_value(); }
 };
 
 /// Relaxation rates times dt.
@@ -95,6 +100,7 @@ struct HeatConstants {
     Real loss;                    ///< share of the temperature lost per step
     Real implicit_loss;           ///< 1/(1 + loss/2)
     std::array<Real, 3> carrier;  ///< m/s
+    Real streamwise_gain = 0;     ///< of a lean lattice: see models/heat.hpp
 };
 
 template <class Real>
@@ -130,30 +136,40 @@ struct Filtering {
     Real mean_share = 0;
 };
 
-template <class Real>
+template <class Stored>
 struct Parameters {
+    using Real = Computed<Stored>;
+
     Options options;
     Constants<Real> constants;
     /// Where the population of each direction arrives in this step. Flow comes first, and heat or
     /// the phase last.
-    std::array<std::array<Real*, max_directions>, 2> populations;
-    std::array<Real*, auxiliary_count> auxiliary;      ///< null where a constant serves
-    std::array<std::int32_t, D3Q19::pairs> neighbour;  ///< index offset along each pair
+    std::array<std::array<ArrayOf<Stored>, max_directions>, 2> populations;
+    std::array<ArrayOf<Stored>, auxiliary_count> auxiliary;  ///< null where a constant serves
+    std::array<std::int32_t, D3Q19::pairs> neighbour;        ///< index offset along each pair
     Filtering<Real> filtering;
+    Salts salts;
 };
+
+/// Calls `visit` with a value of the type that a precision stores.
+template <class Visitor>
+auto with_stored(Precision precision, Visitor visit) {
+    if (precision == Precision::half) return visit(Half{});
+    return precision == Precision::single ? visit(float{}) : visit(double{});
+}
 
 /// Where an observer leaves the fields of a range of cells, starting at the range's first cell.
 template <class Real>
 using FieldPointers = std::array<Real*, field_count>;
 
 /// A value that is either one constant or an array.
-template <class Cell, class Real>
-LBM_INLINE typename Cell::Value input(const Cell& cell, const Real* array, Real constant) {
-    return array != nullptr ? cell.load(array) : typename Cell::Value(constant);
+template <class Cell, class Array, class Real>
+LBM_INLINE typename Cell::Value input(const Cell& cell, const Array& array, Real constant) {
+    return array == nullptr ? typename Cell::Value(constant) : cell.load(array);
 }
 
-template <class Lattice, class Cell, class Real>
-LBM_INLINE auto input_vector(const Cell& cell, const Parameters<Real>& parameters, int first,
+template <class Lattice, class Cell, class Stored, class Real>
+LBM_INLINE auto input_vector(const Cell& cell, const Parameters<Stored>& parameters, int first,
                              const std::array<Real, 3>& constant) {
     std::array<typename Cell::Value, Lattice::dimensions> v;
     unroll<Lattice::dimensions>(

@@ -97,14 +97,4 @@ LBM_INLINE Value clamp_to_unit(const Value& x) {
     }
 }
 
-/// One cell's view of the arrays. The CPU has a twin that spans a SIMD batch of cells.
-template <class Real>
-struct ScalarCell {
-    using Value = Real;
-    std::uint32_t index;
-
-    LBM_INLINE Real load(const Real* array) const { return array[index]; }
-    LBM_INLINE void store(Real* array, Real value) const { array[index] = value; }
-};
-
 }  // namespace lbm

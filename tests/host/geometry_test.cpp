@@ -337,10 +337,11 @@ TEST_CASE("links and their inputs are the same for any number of threads") {
         inputs.append_row(0.3, all);
         CHECK(all.size() > 256);
         for (const Link& link : list.links)
-            all.insert(all.end(), {1.0 * link.cell, 1.0 * link.rule});
-        for (const auto& rule : list.rules)
-            all.insert(all.end(), {rule.first.weight, 1.0 * rule.input});
-        for (const auto& term : list.terms) all.push_back(term.weight);
+            all.insert(all.end(), {1.0 * link.cell, 1.0 * link.rule, 1.0 * link.weights});
+        for (const auto& rule : list.rules) all.push_back(rule.input);
+        for (const auto& term : list.terms)
+            all.insert(all.end(), {term.multiple, 1.0 * term.weight});
+        all.insert(all.end(), list.weights.begin(), list.weights.end());
         return all;
     };
     CHECK((numbers(1) == numbers(3)));

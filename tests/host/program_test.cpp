@@ -184,6 +184,18 @@ TEST_CASE("bench times the solver") {
         sandbox.run("bench --device cpu --model thermal --cells 16 16 --seconds 0.01 --json")
             .out)["results"];
     CHECK((rows.size() == 3 && rows[0]["bytes_per_update"] == 288 && rows[1]["mlups"] > 0));
+    CHECK((rows[2]["heat_lattice"] == "D2Q5" && rows[2]["bytes_per_update"] == 224));
+
+    const Json porous = Json::parse(sandbox
+                                        .run("bench --device cpu --model porous --precision half "
+                                             "--cells 24 24 24 --seconds 0.01 --json")
+                                        .out);
+    const Json& row = porous["results"][0];
+    CHECK(row["bytes_per_update"] == 76);
+    CHECK(row["fluid_cells"].get<double>() == near(0.6 * 24 * 24 * 24, 0.02));
+    CHECK(row["fluid_mlups"].get<double>() == near(0.6 * row["mlups"].get<double>(), 0.02));
+    CHECK(porous["noisy"] == (row["spread"] > 0.1));
+    CHECK(sandbox.run("bench --model two_phase --precision half").code == 2);
 }
 
 TEST_SUITE_END();

@@ -92,6 +92,32 @@ TEST_CASE("1, 2, 3 and 4 ranks give the same bits, on the CPU and through CUDA")
     }
 }
 
+TEST_CASE("ranks share a vessel's fluid evenly, and give the same bits, in half precision too") {
+    const Plan plan(case_of(slanted_vessel, {"domain.size=[0.4, 1, 2]", "grid.dx=0.01"}),
+                    {.ranks = 4});
+    const Solids solids = plan.bodies.solids(plan.setup.grid, plan.setup.grid.box());
+    Spread fluid_cells;
+    for (int rank = 0; rank < 4; ++rank) {
+        double count = 0;
+        plan.partition.block(rank).for_each(
+            [&](const Index3& cell) { count += solids.solid(cell) ? 0 : 1; });
+        fluid_cells.add(count);
+    }
+    CHECK(fluid_cells.high < 1.3 * fluid_cells.mean());
+
+    const Sandbox sandbox;
+    sandbox.write("case.json", slanted_vessel);
+    for (const std::string precision : {"double", "half"}) {
+        const std::string run =
+            program + " case.json --device cpu --force --set domain.size=[0.8,1,2] --precision " +
+            precision;
+        REQUIRE(sandbox.shell(run + " --out one").code == 0);
+        const Reply reply = sandbox.shell(launcher(3) + run + " --out many");
+        REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+        CHECK((sandbox.populations("many") == sandbox.populations("one")));
+    }
+}
+
 TEST_CASE("patches, tables and shapes from files give the same on 3 ranks, and through CUDA") {
     const Sandbox sandbox;
     sandbox.write("case.json", case_of_all_parts(sandbox));

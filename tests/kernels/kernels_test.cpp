@@ -47,6 +47,24 @@ TEST_CASE("curved walls and the filters agree with the literal solver") {
         CHECK(collisions.contains(collision));
 }
 
+TEST_CASE("the lean lattices agree with the literal solver") {
+    for (Recipe recipe : recipes(6)) {
+        if (!Options{recipe.model}.has_heat() || recipe.dimensions == 1) continue;
+        recipe.closed = recipe.defaults = true;
+        Strings settings{"heat.lattice=lean", "heat.equilibrium=null"};
+        if (recipe.seed % 2 == 0) {
+            settings.emplace_back(R"(heat.loss={"coefficient": "20*r/s", "ambient": 310})");
+            if (recipe.model == Model::heat)
+                settings.push_back("heat.velocity=" + Json(recipe.dimensions, "0.03*l/s").dump());
+        }
+        INFO(random_case(recipe));
+        Simulation simulation(case_of(random_case(recipe), settings));
+        REQUIRE(simulation.solver.layout.directions(scalar_set) == 2 * recipe.dimensions + 1);
+        const State expected = literal_solution(simulation.solver, 15);
+        CHECK(difference(expected, simulation.after(15), simulation.plan) < 1e-12);
+    }
+}
+
 TEST_CASE("wet end nodes agree with the literal solver, and hold the face's temperature") {
     Simulation simulation(case_of(shipped("paper/advection_diffusion"),
                                   {"boundaries.x_max.temperature=373 + sin(t)"}));
@@ -77,6 +95,17 @@ TEST_CASE("no thread count, tile or grouping of steps changes a bit") {
               on_cpu(3, {3, 200, 8}), on_cpu(7, {1, 16, 8})}) {
             CHECK((Simulation(setup, machine).after(13) == expected));
         }
+    }
+}
+
+TEST_CASE("nor do they in a vessel, whose solid cells are skipped, or in half precision") {
+    const Case setup = case_of(slanted_vessel, {"grid.dx=1/40"});
+    for (const Precision precision : {Precision::double_, Precision::half}) {
+        Simulation stepwise(setup, on_cpu(1, {1, 1 << 20, 1 << 20}), precision);
+        for (int step = 0; step < 131; ++step) stepwise.solver.advance(1);
+        const State expected = stepwise.after(0);
+        for (const Machine& machine : {on_cpu(1), on_cpu(3, {3, 200, 8}), on_cpu(7, {1, 16, 8})})
+            CHECK((Simulation(setup, machine, precision).after(131) == expected));
     }
 }
 

@@ -34,7 +34,9 @@ std::vector<Case> cases_for_every_kernel(const Recipe& recipe) {
         if (recipe.dimensions > 1) collisions.push_back(cumulant);
     }
     if (kind.has_flow()) vary(&Options::flow_collision, collisions);
-    if (kind.has_heat()) vary(&Options::heat_collision, std::vector{bgk, mrt, automatic});
+    std::vector of_heat{bgk, mrt, kind.has_flow() ? carried : trt};
+    if (recipe.dimensions > 1) of_heat.insert(of_heat.begin(), lean);
+    if (kind.has_heat()) vary(&Options::heat_collision, of_heat);
     return cases;
 }
 
@@ -87,17 +89,21 @@ TEST_CASE("a trace gives the counts of a whole run, or of a span of it") {
 }
 
 TEST_CASE("every kernel's PTX agrees with the CPU") {
-    for (const Precision precision : {Precision::double_, Precision::single}) {
+    for (const Precision precision : {Precision::double_, Precision::single, Precision::half}) {
         for (Recipe recipe : recipes(1)) {
+            if (precision == Precision::half && recipe.model == Model::two_phase) continue;
             recipe.defaults = true;
             const std::vector<Case> cases = cases_for_every_kernel(recipe);
             INFO(random_case(recipe));
             for (const Case& setup : cases) compare_with_cpu(setup, 5, precision);
-            // Far enough for the flip filter to take each axis.
-            if (recipe.model == Model::thermal) compare_with_cpu(cases.back(), 135, precision);
+            if (recipe.model != Model::thermal) continue;
+            compare_with_cpu(cases.back(), 135, precision);  // the flip filter takes each axis
+            Simulation stopped(cases.back(), on_cuda(), precision);
+            stopped.after(3);
+            compare_with_resumed(cases.back(), stopped);
         }
         compare_jobs_with_cpu(precision);
-        compare_cycles_with_cpu(precision);
+        if (precision != Precision::half) compare_cycles_with_cpu(precision);
         // Steady runs filter sound, and the cavity's survey folds more than once.
         compare_with_cpu(case_of(column_of_water), 30, precision);
         compare_with_cpu(case_of(shipped("benchmarks/lid_cube"), {"grid.dx=1/12"}), 30, precision);
@@ -114,11 +120,11 @@ TEST_CASE("every kernel's PTX agrees with the CPU") {
 TEST_CASE("devices --test passes on a sound GPU, and fails on one that drops work, or on none") {
     const Sandbox sandbox;
     const Reply sound = sandbox.shell(simulated_program + " devices --test");
-    CHECK_MESSAGE((sound.code == 0 && contains(sound.out, "passed: all 24")), sound.out,
+    CHECK_MESSAGE((sound.code == 0 && contains(sound.out, "passed: all 32")), sound.out,
                   sound.errors);
     const Reply broken =
         sandbox.shell("PTXRUN_FAIL=silently:2 " + simulated_program + " devices --test");
-    CHECK_MESSAGE((broken.code != 0 && contains(broken.out, "FAILED: 24 of 24")), broken.out);
+    CHECK_MESSAGE((broken.code != 0 && contains(broken.out, "FAILED: 32 of 32")), broken.out);
     const Reply none = sandbox.shell("PTXRUN_CARDS= " + simulated_program + " devices --test");
     CHECK((none.code == 1 && none.says("sees no GPU")));
 }

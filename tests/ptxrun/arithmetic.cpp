@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "kernels/physics/storage.hpp"
 #include "tests/ptxrun/memory.hpp"
 
 namespace ptxrun {
@@ -220,6 +221,12 @@ Step decode_arithmetic(Syntax& s) {
         return lanewise<u64>(s, [shift = s.take("to") ? -base : base](u64 a) { return a + shift; });
     }
     if (s.name == "cvt") {
+#ifndef __FLT16_MAX__
+        if (type == "f16" && s.take("f32") && s.take("rn"))
+            return lanewise<float>(s, [](float a) { return lbm::narrowed_in_software(a).bits; });
+        if (type == "f32" && s.take("f16"))
+            return lanewise<uint16_t>(s, [](uint16_t a) { return lbm::widened_in_software({a}); });
+#endif
         const auto with_any = [](const std::string& name, auto f) {
             if (name == "s8") return f(std::int8_t{});
             if (name == "u8") return f(std::uint8_t{});

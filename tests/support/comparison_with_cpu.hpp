@@ -12,7 +12,7 @@ namespace lbm::test {
 /// Checks the fields, the survey and the measurements of a run through CUDA.
 inline void compare_with_cpu(const Case& setup, std::int64_t steps,
                              Precision precision = Precision::double_) {
-    const double tolerance = precision == Precision::single ? 2e-5 : 1e-12;
+    const double tolerance = std::array{1e-12, 2e-5, 1e-2}[static_cast<int>(precision)];
     Simulation cpu(setup, on_cpu(), precision);
     Simulation cuda(setup, on_cuda(), precision);
     for (Simulation* simulation : {&cpu, &cuda}) {
@@ -22,6 +22,10 @@ inline void compare_with_cpu(const Case& setup, std::int64_t steps,
     CHECK(difference(cpu.after(steps), cuda.after(steps), cpu.plan) < tolerance);
     const Solver::Survey expected = cpu.solver.survey(true);
     const Solver::Survey found = cuda.solver.survey(true);
+    if (precision == Precision::half) {  // one rounding that falls otherwise changes all later ones
+        CHECK(found.worst == near(expected.worst, 5 * tolerance));
+        return;
+    }
     CHECK(found.worst == near(expected.worst, 100 * tolerance));
     for (int f = 0; f < field_count; ++f)
         CHECK(found.fields[f].change ==
@@ -33,6 +37,15 @@ inline void compare_with_cpu(const Case& setup, std::int64_t steps,
         CHECK(measured.at(entry.first) ==
               doctest::Approx(entry.second).epsilon(precision == Precision::single ? 1e-3 : 1e-9));
     }
+}
+
+/// Checks that a run on a GPU goes on from a checkpoint as if it had not stopped.
+inline void compare_with_resumed(const Case& setup, Simulation& whole) {
+    const Sandbox sandbox;
+    Checkpoint::save(sandbox.path / "state", whole.solver, {});
+    Simulation resumed(setup, on_cuda(), whole.plan.choices.precision);
+    Checkpoint(sandbox.path / "state").load(resumed.solver);
+    CHECK(difference(whole.after(3), resumed.after(3), whole.plan) == 0);
 }
 
 /// The same for what a device does beside its sweeps: starts, measurements, mixing and checkpoints.
@@ -51,6 +64,7 @@ inline void compare_jobs_with_cpu(Precision precision) {
     compare_with_cpu(case_of(shipped("benchmarks/lid_cube"),
                              {"grid.dx=1/8", R"(stop={"steps": 3})", "flow.disturbance=0.1"}),
                      3, precision);
+    if (precision == Precision::half) return;
     compare_with_cpu(case_of(shipped("benchmarks/rising_bubble_1"), {"grid.dx=1/20"}), 3,
                      precision);
 
@@ -71,11 +85,7 @@ inline void compare_jobs_with_cpu(Precision precision) {
     }
     CHECK(mixed.measure().at("Nu") == near(steady.measure().at("Nu"), 1e-4));
 
-    const Sandbox sandbox;
-    Checkpoint::save(sandbox.path / "state", steady.solver, {});
-    Simulation resumed(cavity, on_cuda(), precision);
-    Checkpoint(sandbox.path / "state").load(resumed.solver);
-    CHECK(difference(steady.after(3), resumed.after(3), steady.plan) == 0);
+    compare_with_resumed(cavity, steady);
 }
 
 /// The same after a few cycles of multigrid, for each model.
@@ -99,6 +109,12 @@ inline void compare_cycles_with_cpu(Precision precision) {
             INFO(size.dump(), heat);
             compare(case_of(steady_duct(size, 0.1, heat).dump()), 1);
         }
+    }
+    for (const char* box : {"heat_2d", "heat_3d", "thermal_3d"}) {
+        compare(case_of(fmt::format("{}/data/bench/{}.json", source_folder.string(), box),
+                        {"constants.nx=10", "constants.ny=9", "constants.nz=8", "heat.lattice=lean",
+                         R"(stop={"steady": 1e-6})"}),
+                1);
     }
     // Its first coarse level is too large for the host, and nothing fixes its pressure.
     compare(case_of(shipped("start/heated_cavity"), {"grid.dx=L/130"}), 2);

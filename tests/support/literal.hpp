@@ -48,6 +48,7 @@ class Literal {
                     const std::array<double, 6>& rates) const;
     Vector cumulant(const Vector& f, double rho, const Point& u, const Point& force) const;
     Vector carried(const Cell& cell, double theta, double gain, const Point& u) const;
+    Vector lean(const Vector& g, double theta, double gain, const Point& u) const;
     Point force_at(const Point& p, double theta) const;
     void collide(const Index3& x);
 
@@ -115,6 +116,8 @@ class Literal {
     double cs2;
     const std::vector<double>& w;
     const std::vector<Point>& c;
+    std::vector<double> heat_w;  ///< zero for the diagonals of a lean lattice
+    double heat_cs2;
     std::vector<Cell> cells;
     State state;
 };

@@ -5,6 +5,7 @@
 namespace lbm::test {
 
 double Literal::flux_share(int i) const {
+    if (options.has_lean_heat()) return 1;
     if (options.heat_collision != Collision::mrt) return 6 * w[i];
     const double tau = 1 / omega(setup.material.diffusivity());
     const double flux_row = lattice.each([&](int k) { return square(lattice.e[k][0]); }).sum();

@@ -91,6 +91,25 @@ Vector Literal::carried(const Cell& cell, double theta, double gain, const Point
            dt / 2 * gain * weights;
 }
 
+/// TRT on the axes alone. In a transient, the flux along the flow gains what a quadratic
+/// equilibrium would give it.
+Vector Literal::lean(const Vector& g, double theta, double gain, const Point& u) const {
+    const double lag = setup.material.diffusivity() / (heat_cs2 * dt);
+    const double odd = 1 / (lag + 0.5);
+    const double even = 1 / (std::min(lag, 0.25 / lag) + 0.5);
+    const Vector source = lattice.each([&](int i) { return heat_w[i] * gain; });
+    const Vector departure = g - lattice.each([&](int i) {
+        return heat_w[i] * theta * (1 + inner(c[i], u) / heat_cs2);
+    });
+    const double along = setup.stop.wants_steady() ? 0 : inner(u, lattice.first_moment(departure));
+    return lattice.each([&](int i) {
+        const double back = departure[lattice.reverse(i)];
+        return g[i] - even * (departure[i] + back) / 2 - odd * (departure[i] - back) / 2 +
+               dt * (1 - even / 2) * source[i] +
+               lag * square(odd / heat_cs2) * heat_w[i] * inner(c[i], u) * along;
+    });
+}
+
 Point Literal::force_at(const Point& p, double theta) const {
     const Material& fluid = setup.material;
     const Point given = setup.flow.body_force.at(p, time);
@@ -138,6 +157,10 @@ void Literal::collide(const Index3& x) {
     seen[temperature] = theta;
     if (options.carries_heat()) {
         cell.leaving[1] = carried(cell, theta, gain, u);
+        return;
+    }
+    if (options.has_lean_heat()) {
+        cell.leaving[1] = lean(cell.arrived[1], theta, gain, u);
         return;
     }
     const double o = omega(fluid.diffusivity());

@@ -32,7 +32,8 @@ double Literal::isothermal(const Way& way) {
     const int i = way.i;
     const double theta = fixed_temperature(way);
     const Point u = options.quadratic_heat ? wall_velocity(way) : Point{};
-    const double wall = theta * (2 * w[i] + lattice.s(i, u) + lattice.s(lattice.reverse(i), u));
+    const double wall =
+        theta * (2 * heat_w[i] + lattice.s(i, u) + lattice.s(lattice.reverse(i), u));
     const auto reflected = [&](int set, double added) {
         return way.body != nullptr ? interpolated(set, way, -1, added) : added - out(set, way);
     };
@@ -45,12 +46,13 @@ double Literal::conducting(const Way& way, int mirror) {
     double gain = flux_gain(way);
     double beta = 0;
     for (const int index : way.faces) {
-        const double area = 6 * w[i] * heated_faces.factor(index, way.x);
+        const double area =
+            (options.has_lean_heat() ? 1 : 6 * w[i]) * heated_faces.factor(index, way.x);
         const Surface& surface = setup.surfaces[index];
         const double h =
             surface.coefficient.at(way.at) * dt / (setup.material.heat_capacity() * grid.dx);
         gain += area * h * warmth(surface.temperature, way.at, time + dt / 2);
-        beta += area * h / (2 * w[i]);
+        beta += area * h / (2 * heat_w[i]);
     }
     Direction e = lattice.e[way.image[1]];
     if (mirror >= 0) e[mirror / 2] *= -1;

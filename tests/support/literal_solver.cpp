@@ -18,14 +18,23 @@ Literal::Literal(const Solver& solver)
       cs2(lattice.cs2),
       w(lattice.w),
       c(lattice.c),
+      heat_w(w),
+      heat_cs2(cs2),
       cells(grid.count()),
       state(cells.size()) {
+    if (options.has_lean_heat()) {
+        const double moving = grid.dimensions == 2 ? 1.0 / 6 : 1.0 / 8;
+        for (int i = 0; i < lattice.size; ++i)
+            heat_w[i] = length_squared(lattice.e[i]) == 1 ? moving : 0;
+        heat_w[lattice.rest()] = 1 - 2 * grid.dimensions * moving;
+        heat_cs2 = 2 * moving * square(grid.dx / dt);
+    }
     for_each_fluid([&](const Index3& x) {
         for (const int set : {0, 1}) {
             at(x).arrived[set] = lattice.each([&](int i) {
                 double value = 0;
                 const int direction = solver.layout.stencil.index_of(lattice.e[i]);
-                if (solver.layout.has_set(set))
+                if (direction < solver.layout.directions(set))
                     solver.backend().read(solver.layout.arriving(set, direction, 0), {}, x,
                                           x + Index3{1, 1, 1}, &value);
                 return value;
@@ -57,7 +66,7 @@ State Literal::run(int steps) {
             for (int i = 0; i < lattice.size; ++i) {
                 const Way way = way_of(x, i);
                 if (options.has_flow()) at(x).arrived[0][i] = flow_rule(way);
-                if (options.has_heat()) at(x).arrived[1][i] = heat_rule(way);
+                if (options.has_heat() && heat_w[i] > 0) at(x).arrived[1][i] = heat_rule(way);
                 if (setup.is_two_phase()) at(x).arrived[1][i] = upstream(1, way);
             }
         });

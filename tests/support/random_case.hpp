@@ -30,4 +30,14 @@ Json steady_duct(const Json& size, double dx, const std::string& heat);
 /// `count` recipes for every model in every dimension that it has. Most take the defaults.
 std::vector<Recipe> recipes(int count, bool bodies = false);
 
+/// A heated pipe that leaves most of its box empty, and lies to one side of it.
+inline const std::string slanted_vessel = R"x({
+  "domain": {"size": [2, 1, 1]}, "grid": {"dx": 0.05},
+  "material": {"density": 1000, "kinematic_viscosity": 0.01, "conductivity": 10, "specific_heat": 1},
+  "flow": {"body_force": ["30*(1 + sin(t + x))", 0, 0]}, "heat": {"initial_temperature": 300, "source": "100*x"},
+  "boundaries": {"x_min": {"type": "inlet", "velocity": [0.1, 0, 0], "temperature": 300}, "x_max": "outlet",
+                 "y_min": "wall", "y_max": "wall", "z_min": "wall", "z_max": "wall"},
+  "bodies": {"pipe": {"cylinder": {"from": [-1, 0.2, 0.2], "to": [3, 0.35, 0.3], "radius": 0.16}, "fluid": "inside", "heat_flux": 50}},
+  "stop": {"steps": 131}, "measure": {"drag": {"force": "pipe", "axis": "x"}}})x";
+
 }  // namespace lbm::test

@@ -133,7 +133,9 @@ void HeatModel::add_remedies(const Problem& problem, Strings& settings) const {
 void HeatModel::add_figures(const Problem& problem, ModelFigures& figures) const {
     const Case& setup = problem.setup;
     const Material& fluid = setup.material;
-    figures.methods.push_back("heat " + collision_name(setup.options.heat_collision));
+    figures.methods.push_back(
+        "heat " + collision_name(setup.options.heat_collision) +
+        (setup.options.has_lean_heat() ? " on " + lattice_name(setup.grid.dimensions, true) : ""));
     if (setup.options.has_flow())
         figures.numbers.add("prandtl", "Pr", fluid.viscosity / fluid.diffusivity());
     if (!(problem.scales.rayleigh > 0)) return;

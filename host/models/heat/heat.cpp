@@ -9,6 +9,7 @@ namespace {
 
 Collision automatic_heat_collision(const Problem& problem) {
     if (problem.tuning.first_release) return Collision::mrt;
+    if (problem.tuning.lean_heat) return Collision::lean;
     if (!problem.setup.options.has_flow()) return Collision::trt;
     return problem.setup.heat.names_equilibrium ? Collision::bgk : Collision::carried;
 }
@@ -16,7 +17,7 @@ Collision automatic_heat_collision(const Problem& problem) {
 /// One rate for all moments carries a profile furthest unharmed. Above tau = dt it would displace
 /// walls, so there the product of the even and the odd lag stays at 1/4.
 Rates<double> heat_rates(const Problem& problem) {
-    const double lag = problem.relaxation(problem.setup.material.diffusivity()) - 0.5;
+    const double lag = problem.heat_flux_lag();
     const double least = problem.setup.options.carries_heat() ? problem.tuning.least_heat_lag : 0;
     return {.transport = rate_for_lag(lag),
             .energy = rate_for_lag(std::max(least, std::min(lag, 0.25 / lag))),
@@ -27,7 +28,8 @@ Rates<double> heat_rates(const Problem& problem) {
 }  // namespace
 
 std::vector<Diffusion> HeatModel::diffusions(const Problem& problem) const {
-    return {{"heat", "heat", problem.setup.material.diffusivity()}};
+    return {
+        {"heat", "heat", problem.setup.material.diffusivity(), problem.heat_stencil().stiffness}};
 }
 
 double HeatModel::largest_dt(const Problem& problem) const {
@@ -63,6 +65,10 @@ void HeatModel::set_constants(const Problem& problem, Constants<double>& k) cons
               .loss = loss,
               .implicit_loss = 1 / (1 + loss / 2),
               .carrier = setup.heat.velocity.at(p)};
+    // A steady profile is not carried along, and its answer should not depend on dt.
+    if (setup.options.has_lean_heat() && !setup.stop.wants_steady())
+        k.heat.streamwise_gain = problem.heat_stencil().stiffness * problem.heat_flux_lag() *
+                                 square(k.heat.rates.transport);
     k.flow.buoyancy = buoyancy_per_kelvin(setup);
 }
 
@@ -89,6 +95,11 @@ const char* HeatModel::divergence_symptom(const Problem& problem, const FieldExt
     return extremes[temperature].size() > plausible
                ? "the temperature has run far beyond what its sources can explain"
                : nullptr;
+}
+
+double Problem::heat_flux_lag() const {
+    const bool is_stiffer = setup.options.has_lean_heat() && setup.grid.dimensions == 3;
+    return relaxation(setup.material.diffusivity(), is_stiffer ? D3Q7::stiffness : 3) - 0.5;
 }
 
 double Problem::heat_lag(double weight) const {

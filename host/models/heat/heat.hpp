@@ -12,6 +12,7 @@ class HeatModel : public PhysicalModel {
     // heat.cpp
     std::vector<Diffusion> diffusions(const Problem& problem) const override;
     double largest_dt(const Problem& problem) const override;
+    void tune(Problem& problem) const override;
     void choose_kernel(Problem& problem) const override;
     void set_constants(const Problem& problem, Constants<double>& k) const override;
     void describe_start(const Problem& problem, InitialState& state) const override;

@@ -18,15 +18,16 @@ struct CarriedState {
     Value mass;  ///< sum of F_i
 };
 
-template <class Lattice, class Cell, class Real, class Value = typename Cell::Value>
+template <class Lattice, class Cell, class Stored, class Value = typename Cell::Value>
 LBM_INLINE CarriedState<Lattice, Value> carried_state(const Cell& cell,
-                                                      const Parameters<Real>& parameters) {
-    const Constants<Real>& constants = parameters.constants;
+                                                      const Parameters<Stored>& parameters) {
+    const auto& constants = parameters.constants;
     CarriedState<Lattice, Value> state;
     pull_fluid(cell, parameters, state.fluid);
     state.mass = number<Value>(1) + state.fluid.excess * Value(constants.flow.inverse_density);
     pull_heat(cell, parameters,
-              number<Value>(1) / (state.mass + Value(Real(0.5) * constants.heat.loss)), state.heat);
+              number<Value>(1) / (state.mass + Value(Computed<Stored>(0.5) * constants.heat.loss)),
+              state.heat);
     state.impulse = buoyant_impulse<Lattice>(cell, parameters, state.heat.temperature);
     find_drift<true>(parameters, state.impulse, state.fluid);
     return state;
@@ -34,9 +35,11 @@ LBM_INLINE CarriedState<Lattice, Value> carried_state(const Cell& cell,
 
 template <class Lattice, class FlowCollision>
 struct CarriedUpdate {
-    template <class Cell, class Real, class Value = typename Cell::Value>
-    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
-        const HeatConstants<Real>& constants = parameters.constants.heat;
+    using FlowLattice = Lattice;
+
+    template <class Cell, class Stored, class Value = typename Cell::Value>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Stored>& parameters) {
+        const auto& constants = parameters.constants.heat;
         const auto state = carried_state<Lattice>(cell, parameters);
         const HeatState<Lattice, Value>& heat = state.heat;
         const auto flow =
@@ -52,7 +55,7 @@ struct CarriedUpdate {
         });
 
         // The diffusivity is the flux's lag times the mass, so its rate makes up for the mass.
-        const auto lag = Value(1 / constants.rates.transport - Real(0.5));
+        const auto lag = Value(1 / constants.rates.transport - Computed<Stored>(0.5));
         const Value flux_rate = state.mass / (lag + half * state.mass);
         const auto rates = broadcast<Value>(constants.rates);
         const ByParity<Value> kept{half - half * rates.energy, half - half * rates.energy_flux};
@@ -72,8 +75,8 @@ struct CarriedUpdate {
 
 template <class Lattice>
 struct CarriedObserver {
-    template <class Cell, class Real>
-    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Real>& parameters) {
+    template <class Cell, class Stored>
+    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Stored>& parameters) {
         const auto state = carried_state<Lattice>(cell, parameters);
         auto seen =
             observe_fluid<Lattice>(state.fluid.drift, state.fluid.excess, parameters.constants);

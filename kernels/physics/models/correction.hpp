@@ -5,16 +5,6 @@
 
 namespace lbm {
 
-/// Its index cannot overflow, so a compiler can run a loop over such cells in lanes.
-template <class Real>
-struct LaneCell {
-    using Value = Real;
-    std::size_t index;
-
-    LBM_INLINE Real load(const Real* array) const { return array[index]; }
-    LBM_INLINE void store(Real* array, Real value) const { array[index] = value; }
-};
-
 template <class Lattice, class Real, class Slots>
 LBM_INLINE void add_to_set(const LaneCell<Real>& cell, const Slots& slots,
                            const Pairs<Lattice, Real>& change, Real sum) {
@@ -28,7 +18,7 @@ LBM_INLINE void add_to_set(const LaneCell<Real>& cell, const Slots& slots,
 }
 
 /// Every term is a multiple of a change, so no change leaves the populations exactly as they were.
-template <class Lattice, Model Kind, bool Carried, class Real>
+template <class Lattice, class HeatLattice, Model Kind, bool Carried, class Real>
 LBM_INLINE void change_fields(const LaneCell<Real>& cell, const Parameters<Real>& parameters,
                               const Observation<Real>& now, const Observation<Real>& change) {
     const Constants<Real>& constants = parameters.constants;
@@ -51,7 +41,7 @@ LBM_INLINE void change_fields(const LaneCell<Real>& cell, const Parameters<Real>
         add_to_set(cell, parameters.populations[0], flow, excess);
     }
     if constexpr (Kind != Model::flow) {
-        Linear<Lattice, Real> own{warming * (1 + constants.heat.loss / 2), {}};
+        Linear<HeatLattice, Real> own{warming * (1 + constants.heat.loss / 2), {}};
         unroll<Lattice::dimensions>([&]<int A>() {
             if constexpr (Kind == Model::heat) {
                 own.flux[A] =
@@ -62,7 +52,7 @@ LBM_INLINE void change_fields(const LaneCell<Real>& cell, const Parameters<Real>
                                                     now[temperature] * change[ux + A]);
             }
         });
-        auto heat = populations_of<Lattice, Real>(own);
+        auto heat = populations_of<HeatLattice, Real>(own);
         Real sum = own.level;
         if constexpr (Carried) {  // of T F_i
             const auto f = pull<Lattice>(cell, parameters.populations[0]);

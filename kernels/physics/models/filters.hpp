@@ -13,8 +13,8 @@ LBM_INLINE auto sum_of_set(const Cell& cell, const Slots& slots) {
 }
 
 /// Calls `take(slots, amount)` on the flow, and on the heat that so much of it carries.
-template <class Lattice, class Cell, class Real, class Value, class Take>
-LBM_INLINE void take_with_heat(const Cell& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Cell, class Stored, class Value, class Take>
+LBM_INLINE void take_with_heat(const Cell& cell, const Parameters<Stored>& parameters,
                                const Value& amount, Take take) {
     const auto& sets = parameters.populations;
     if (parameters.options.carries_heat()) {
@@ -32,18 +32,18 @@ LBM_INLINE void take_with_heat(const Cell& cell, const Parameters<Real>& paramet
 /// j. That is all of such a mode, and only the third time derivative of a smooth flow.
 template <class Lattice>
 struct FlipFilter {
-    template <class Cell, class Real>
-    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+    template <class Cell, class Stored>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Stored>& parameters) {
         unroll<Lattice::dimensions>([&]<int A>() {
             if (parameters.filtering.sample / flip_samples == A) sample<A>(cell, parameters);
         });
     }
 
   private:
-    template <int Axis, class Cell, class Real, class Value = typename Cell::Value>
-    static LBM_INLINE void sample(const Cell& cell, const Parameters<Real>& parameters) {
+    template <int Axis, class Cell, class Stored, class Value = typename Cell::Value>
+    static LBM_INLINE void sample(const Cell& cell, const Parameters<Stored>& parameters) {
         const int index = parameters.filtering.sample % flip_samples;
-        const Real share = index == 0 ? -1 : index == 1 ? 3 : index == 2 ? -3 : 1;
+        const Computed<Stored> share = index == 0 ? -1 : index == 1 ? 3 : index == 2 ? -3 : 1;
         const auto f = pull<Lattice>(cell, parameters.populations[0]);
         Value sum = Value(share / 8) * first_moment<Lattice>(f.odd)[Axis];
         if (index > 0) sum += cell.load(parameters.auxiliary[flip_sum]);
@@ -67,10 +67,10 @@ struct FlipFilter {
 /// pressure, which is all that an incompressible flow has, stays.
 template <class Lattice>
 struct SoundFilter {
-    template <class Cell, class Real, class Value = typename Cell::Value>
-    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
-        const Filtering<Real>& filtering = parameters.filtering;
-        Real* means = parameters.auxiliary[mean_density];
+    template <class Cell, class Stored, class Value = typename Cell::Value>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Stored>& parameters) {
+        const auto& filtering = parameters.filtering;
+        const ArrayOf<Stored> means = parameters.auxiliary[mean_density];
         const Value density = sum_of_set<Lattice>(cell, parameters.populations[0]);
         if (filtering.sample == 0) return cell.store(means, density);
         const Value mean = cell.load(means);

@@ -16,26 +16,26 @@ struct FluidState {
 };
 
 /// dt F/c of the prescribed force, kg/m^3.
-template <class Lattice, class Cell, class Real>
-LBM_INLINE auto body_impulse(const Cell& cell, const Parameters<Real>& parameters) {
-    const FlowConstants<Real>& fluid = parameters.constants.flow;
+template <class Lattice, class Cell, class Stored>
+LBM_INLINE auto body_impulse(const Cell& cell, const Parameters<Stored>& parameters) {
+    const auto& fluid = parameters.constants.flow;
     return scaled(input_vector<Lattice>(cell, parameters, force_x, fluid.force),
                   typename Cell::Value(fluid.impulse));
 }
 
-template <class Lattice, class Value, class Cell, class Real>
-LBM_INLINE void pull_fluid(const Cell& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Value, class Cell, class Stored>
+LBM_INLINE void pull_fluid(const Cell& cell, const Parameters<Stored>& parameters,
                            FluidState<Lattice, Value>& state) {
     state.f = pull<Lattice>(cell, parameters.populations[0]);
     state.excess = cell.load(parameters.populations[0][0]) + total(state.f.even);
 }
 
 /// rho u = sum of c_i f_i + dt F/2
-template <bool Forced, class Lattice, class Value, class Real>
-LBM_INLINE void find_drift(const Parameters<Real>& parameters,
+template <bool Forced, class Lattice, class Value, class Stored>
+LBM_INLINE void find_drift(const Parameters<Stored>& parameters,
                            const Vector<Lattice, Value>& impulse,
                            FluidState<Lattice, Value>& state) {
-    const FlowConstants<Real>& fluid = parameters.constants.flow;
+    const auto& fluid = parameters.constants.flow;
     state.drift.scale = Value(fluid.inverse_density);
     if (parameters.options.compressible)
         state.drift.scale = number<Value>(1) / (Value(fluid.density) + state.excess);
@@ -44,9 +44,9 @@ LBM_INLINE void find_drift(const Parameters<Real>& parameters,
     state.drift.vector = copied(momentum);
 }
 
-template <class Lattice, bool Forced, class Cell, class Real, class Value = typename Cell::Value>
+template <class Lattice, bool Forced, class Cell, class Stored, class Value = typename Cell::Value>
 LBM_INLINE FluidState<Lattice, Value> fluid_state(const Cell& cell,
-                                                  const Parameters<Real>& parameters,
+                                                  const Parameters<Stored>& parameters,
                                                   const Vector<Lattice, Value>& impulse) {
     FluidState<Lattice, Value> state;
     pull_fluid(cell, parameters, state);
@@ -65,8 +65,8 @@ LBM_INLINE auto guo_source(const Vector<Lattice, Value>& impulse) {
 }
 
 /// Returns the halves that it stored.
-template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Real>
-LBM_INLINE auto advance_fluid(const Cell& cell, const Parameters<Real>& parameters,
+template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Stored>
+LBM_INLINE auto advance_fluid(const Cell& cell, const Parameters<Stored>& parameters,
                               const FluidState<Lattice, Value>& state,
                               const Vector<Lattice, Value>& impulse) {
     auto halves = Collision::collide(state.f, broadcast<Value>(parameters.constants.flow.rates),
@@ -88,8 +88,10 @@ LBM_INLINE Observation<Value> observe_fluid(const Drift<Lattice, Value>& drift, 
 
 template <class Lattice, class Collision, bool Forced>
 struct FlowUpdate {
-    template <class Cell, class Real>
-    static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
+    using FlowLattice = Lattice;
+
+    template <class Cell, class Stored>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Stored>& parameters) {
         Vector<Lattice, typename Cell::Value> impulse{};
         if constexpr (Forced) impulse = body_impulse<Lattice>(cell, parameters);
         const auto state = fluid_state<Lattice, Forced>(cell, parameters, impulse);
@@ -99,8 +101,8 @@ struct FlowUpdate {
 
 template <class Lattice>
 struct FlowObserver {
-    template <class Cell, class Real>
-    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Real>& parameters) {
+    template <class Cell, class Stored>
+    static LBM_INLINE auto observe(const Cell& cell, const Parameters<Stored>& parameters) {
         const auto impulse = body_impulse<Lattice>(cell, parameters);
         const auto state = fluid_state<Lattice, true>(cell, parameters, impulse);
         return observe_fluid<Lattice>(state.drift, state.excess, parameters.constants);

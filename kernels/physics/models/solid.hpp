@@ -64,8 +64,8 @@ struct SolidUpdate {
 };
 
 /// A cell's temperature: the solid's if it conducts, or else the fluid's.
-template <class Cell, class Real, class Value>
-LBM_INLINE Value temperature_in(const Cell& cell, const Parameters<Real>& parameters,
+template <class Cell, class Stored, class Value>
+LBM_INLINE Value temperature_in(const Cell& cell, const Parameters<Stored>& parameters,
                                 const Value& of_fluid) {
     const auto& arrays = parameters.auxiliary;
     if (arrays[solid_rate] == nullptr) return of_fluid;

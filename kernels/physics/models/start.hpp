@@ -59,8 +59,8 @@ LBM_INLINE Pairs<Lattice, Real> sheared_equilibrium(const FieldState<Lattice, Re
 }
 
 /// The velocity holds half a step of the force, so the populations must lack it.
-template <class Lattice, class Real>
-LBM_INLINE void start_fluid(const ScalarCell<Real>& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Real, class Stored>
+LBM_INLINE void start_fluid(const ScalarCell<Real>& cell, const Parameters<Stored>& parameters,
                             const FieldState<Lattice, Real>& state) {
     const FlowConstants<Real>& fluid = parameters.constants.flow;
     const Real excess = state.value[pressure] / fluid.sound_speed_squared;
@@ -76,8 +76,8 @@ LBM_INLINE void start_fluid(const ScalarCell<Real>& cell, const Parameters<Real>
 }
 
 /// Takes from the populations of a scalar their lag behind its slope, and writes them.
-template <class Lattice, class Real>
-LBM_INLINE void place_scalar(const ScalarCell<Real>& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Real, class Stored>
+LBM_INLINE void place_scalar(const ScalarCell<Real>& cell, const Parameters<Stored>& parameters,
                              Pairs<Lattice, Real> g, Real sum, const Vector<Lattice, Real>& slope,
                              Real lag_per_weight, Real lag_offset) {
     unroll<Lattice::pairs>([&]<int P>() {
@@ -89,8 +89,8 @@ LBM_INLINE void place_scalar(const ScalarCell<Real>& cell, const Parameters<Real
 }
 
 /// After the flow. The temperature holds half a step of its source, so the populations lack that.
-template <class Lattice, class Real>
-LBM_INLINE void start_heat(const ScalarCell<Real>& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Real, class Stored>
+LBM_INLINE void start_heat(const ScalarCell<Real>& cell, const Parameters<Stored>& parameters,
                            const FieldState<Lattice, Real>& state, Real lag_per_weight,
                            Real lag_offset) {
     const Constants<Real>& constants = parameters.constants;
@@ -102,6 +102,11 @@ LBM_INLINE void start_heat(const ScalarCell<Real>& cell, const Parameters<Real>&
         drift = {input_vector<Lattice>(cell, parameters, carrier_x, constants.heat.carrier),
                  constants.slowness};
 
+    if (parameters.options.has_lean_heat()) {
+        const Linear<Lean<Lattice>, Real> linear{sum, drift.times(warmth)};
+        return place_scalar(cell, parameters, populations_of<Lean<Lattice>, Real>(linear), sum,
+                            state.slope[temperature], lag_per_weight, lag_offset);
+    }
     Pairs<Lattice, Real> g;
     if (parameters.options.carries_heat()) {
         g = populations_of<Lattice, Real>(Linear<Lattice, Real>{sum, {}});
@@ -167,8 +172,8 @@ LBM_INLINE void balance_phases(const ScalarCell<Real>& cell, const Parameters<Re
 }
 
 /// Adds momentum over c, in kg/m^3, with the heat that rides on it.
-template <class Lattice, class Real>
-LBM_INLINE void add_momentum(const ScalarCell<Real>& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Real, class Stored>
+LBM_INLINE void add_momentum(const ScalarCell<Real>& cell, const Parameters<Stored>& parameters,
                              const Vector<Lattice, Real>& momentum) {
     take_with_heat<Lattice>(cell, parameters, Real(1), [&](const auto& slots, Real share) {
         unroll<Lattice::pairs>([&]<int P>() {
@@ -180,8 +185,8 @@ LBM_INLINE void add_momentum(const ScalarCell<Real>& cell, const Parameters<Real
     });
 }
 
-template <class Lattice, class Real>
-LBM_INLINE void add_warmth(const ScalarCell<Real>& cell, const Parameters<Real>& parameters,
+template <class Lattice, class Real, class Stored>
+LBM_INLINE void add_warmth(const ScalarCell<Real>& cell, const Parameters<Stored>& parameters,
                            Real warmth) {
     const auto& slots = parameters.populations[1];
     cell.store(slots[0], cell.load(slots[0]) + number<Real>(rest_weight<Lattice>) * warmth);

@@ -144,15 +144,18 @@ LBM_INLINE void advance_interface(const Cell& cell, const Parameters<Real>& para
     auto steering = scaled(state.normal, Value(constants.phase.sharpening) * state.phi *
                                              (number<Value>(1) - state.phi));
     unroll<Lattice::dimensions>([&]<int A>() {
-        Real* before = parameters.auxiliary[phase_flux_x + A];
-        steering[A] += flux[A] - Value(constants.slowness) * cell.load(before);
-        cell.store(before, Value(constants.speed) * flux[A]);
+        const Value before = cell.load(parameters.auxiliary[phase_flux_x + A]);
+        steering[A] += flux[A] - Value(constants.slowness) * before;
     });
     const auto halves = Bgk::collide(pull<Lattice>(cell, parameters.populations[1]),
                                      broadcast<Value>(constants.phase.rates),
                                      Linear<Lattice, Value>{state.phi, copied(flux)},
                                      FluxSource<Lattice, Value>{copied(steering)});
     push_conserving(cell, parameters.populations[1], halves, state.phi);
+    // Last, as every load that follows a store has to wait for memory once more.
+    unroll<Lattice::dimensions>([&]<int A>() {
+        cell.store(parameters.auxiliary[phase_flux_x + A], Value(constants.speed) * flux[A]);
+    });
 }
 
 /// The terms in the density's differences are no series, so they shift z before the collision and

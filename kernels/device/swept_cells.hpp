@@ -1,0 +1,11 @@
+// The cells that a sweep has to take. What it would leave in any other is never read.
+#pragma once
+
+#include "kernels/device/backend.hpp"
+
+namespace lbm {
+
+/// As rising runs of the layout's cells: the conductors' for their own pass, or else the fluid's.
+std::vector<Range> swept_cells(const Program& program, Pass pass);
+
+}  // namespace lbm
