@@ -26,7 +26,7 @@ set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 add_executable(lbm-tests)
 target_link_libraries(lbm-tests PRIVATE test_support literal_solver test_cases lbm_host lbm_cuda)
 add_dependencies(lbm-tests lbm-gpu)
-set(suites kernels stability precision defaults physics bodies solids parts reading steady study sweep cases program checkpoints docs)
+set(suites kernels stability precision defaults physics fast bodies solids parts reading steady study sweep cases program checkpoints docs)
 if(has_ptx)
   add_subdirectory(ptxrun)
   target_sources(test_cases PRIVATE kernels/simulator_test.cpp kernels/traffic_test.cpp kernels/sectors_test.cpp)
@@ -45,7 +45,7 @@ add_test(NAME engineering-cases COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/tr
 add_test(NAME steady-cases COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/compare_steady.py $<TARGET_FILE:lbm-gpu>
                                    --seeds 16 28 --jobs 1)
 add_test(NAME error-bars COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/score_bars.py $<TARGET_FILE:lbm-gpu>
-                                 --sample 1 3 --jobs 1)
+                                 --modes default ratio acoustic single --sample 1 3 --jobs 1)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE STREQUAL Release AND NOT LBM_SANITIZE)
   # A function left out of line is slow, and the linker could share it between vector units.
   add_test(NAME inlined-sweeps COMMAND ${CMAKE_NM} --demangle $<TARGET_OBJECTS:sweeps_baseline_double>

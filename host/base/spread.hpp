@@ -17,6 +17,10 @@ struct Spread {
         sum += value;
         ++count;
     }
+    void merge(const Spread& other) {
+        *this = {std::min(low, other.low), std::max(high, other.high), sum + other.sum,
+                 count + other.count};
+    }
     double mean() const { return count == 0 ? 0 : low == high ? low : sum / count; }
     double width() const { return count == 0 ? 0 : high - low; }
     double largest() const { return count == 0 ? 0 : std::max(-low, high); }

@@ -103,7 +103,8 @@ Stop read_stop(const Node& node) {
     return stop;
 }
 
-Output read_output(const Node& node, const Strings& fields) {
+Output read_output(const Node& node, const Case& setup) {
+    Strings fields = setup.field_names();
     Output output;
     Section section(node, "output");
     output.every = section["every"].positive("s", 0);
@@ -113,6 +114,11 @@ Output read_output(const Node& node, const Strings& fields) {
                                   ? infinity
                                   : checkpoints.positive("s", output.checkpoint_every);
     if (!section["fields"]) output.fields = fields;
+    if (setup.options.has_flow())
+        fields.insert(fields.end(), gradient_fields.begin(), gradient_fields.end());
+    output.mean_after = section["mean_after"].non_negative("s");
+    if (output.mean_after >= setup.stop.time)
+        section["mean_after"].fail("leaves no time to gather the means. Set it below stop.time");
     for (const Node& entry : section["fields"].list()) {
         const std::string& name = fields[entry.choice(fields)];
         if (std::ranges::find(output.fields, name) == output.fields.end())
@@ -139,7 +145,11 @@ void read_sections(Reading& reading, Case& setup) {
     for (const std::string& name : reading.constant_names()) reading.constant(name);
     setup.constants = reading.constants_used();
     setup.stop = read_stop(top["stop"]);
-    setup.output = read_output(top["output"], setup.field_names());
+    if (setup.flow.is_les && setup.stop.wants_steady()) {
+        top["stop"].fail(
+            R"(asks for a steady state, which a large-eddy simulation never has. Stop at a "time", and measure a time_mean)");
+    }
+    setup.output = read_output(top["output"], setup);
     read_measures(top, setup);
 }
 
@@ -186,6 +196,11 @@ Strings variables_for(const Case& setup, Varies varies) {
     const auto rho = setup.constants.find("rho");
     const bool same = rho != setup.constants.end() && rho->second == setup.material.density;
     if (!same || setup.options.compressible) allow(density_variable);
+    // These names came after release 1.0, in which a constant could have them.
+    for (int variable = vorticity_variable; variable < first_gradient; ++variable) {
+        if (setup.options.has_flow() && !setup.constants.contains(variable_names[variable]))
+            allow(variable);
+    }
     return names;
 }
 
@@ -257,6 +272,11 @@ bool Case::has_on(int face, FaceType type) const {
 
 bool Case::has_face(FaceType type) const {
     return std::ranges::any_of(face_parts(), [&](int part) { return surfaces[part].type == type; });
+}
+
+bool Case::needs_gradient() const {
+    return std::ranges::any_of(measures, &Measure::sums_gradient) ||
+           std::ranges::find_first_of(output.fields, gradient_fields) != output.fields.end();
 }
 
 Strings Case::field_names() const {

@@ -43,6 +43,7 @@ struct Flow {
     std::optional<Formula> initial_pressure;
     double disturbance = undefined;  ///< relative size; NaN to choose
     std::int64_t seed = 0;           ///< picks the disturbance's shape
+    bool is_les = false;             ///< whether it is a large-eddy simulation
 
     bool names_rates() const {
         return !std::isnan(energy_rate) || !std::isnan(energy_square_rate) ||
@@ -59,6 +60,7 @@ struct Heat {
     VectorFormula velocity;
     bool names_equilibrium = false;  ///< whether the case chooses one of the paper's equilibria
     enum class Lattice : std::uint8_t { automatic, full, lean } lattice = Lattice::automatic;
+    double turbulent_prandtl = 0.85;
 };
 
 struct TwoPhase {
@@ -94,6 +96,7 @@ struct Surface {
     bool is_developed = false;  ///< or else that flow is uniform
     Formula profile;            ///< its speed into the domain over the flow rate, in 1/m^2
     Formula pressure;
+    bool is_quiet = false;  ///< of an outlet: whether a sponge lies before it
     Thermal thermal = Thermal::flux;
     Formula temperature;           ///< the surface's, or the ambient one of convection
     Formula heat_flux;             ///< W/m^2 into the domain
@@ -144,6 +147,7 @@ struct Output {
     double every = 0;               ///< s; 0 for no frames
     double history_every = 0;       ///< s; 0 to choose
     double checkpoint_every = 600;  ///< wall-clock s; infinite for none
+    double mean_after = undefined;  ///< s; NaN for no mean fields
     Strings fields;
 };
 
@@ -204,12 +208,21 @@ struct Measure {
     double length = 0;  ///< m
     double after = 0;   ///< s
     double before = infinity;
+    /// The sampling error at which a `time_mean` may end the run. Either is 0 if it is not given.
+    double until = 0;
+    double until_share = 0;
     double expect = undefined;
     double within = undefined;  ///< absolute
     std::string source;
 
     bool reads_links() const { return kind >= force && kind <= nusselt; }
     bool reads_history() const { return kind >= peak; }
+    bool ends_run() const { return until > 0 || until_share > 0; }
+    /// Whether it needs the velocity's gradient in every cell.
+    bool sums_gradient() const {
+        return kind > value && kind <= error && over == Region{} &&
+               (of.uses_gradient() || weight.uses_gradient() || exact.uses_gradient());
+    }
 };
 
 /// Stands for the contents of the file that an object of the case names.
@@ -293,11 +306,17 @@ struct Case {
     Bodies bodies() const;
     /// Whether anything but the start decides the mean of a field.
     bool anchors(int field) const;
-    /// The names of the VTK arrays that this case has.
+    bool has_quiet_outlet() const { return std::ranges::any_of(surfaces, &Surface::is_quiet); }
+    /// Whether a measurement or a field file needs the velocity's gradient in every cell.
+    bool needs_gradient() const;
+    /// The names of the VTK arrays that this case has unless it names others.
     Strings field_names() const;
     /// The axis that a duct with this wall runs along, or -1.
     int stream_axis(int wall) const;
 };
+
+/// The VTK arrays of a flow that are written only if they are named.
+inline const Strings gradient_fields{"vorticity", "shear_rate", "q_criterion"};
 
 /// The range of the kinematic viscosities of the fluids that flow, in m^2/s.
 Spread viscosities(const Case& setup);

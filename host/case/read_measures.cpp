@@ -24,7 +24,8 @@ bool reads(const Measure& measure, int variable) {
 bool reads_fluid(const Measure& measure) {
     return std::ranges::any_of(std::array{ux, uy, uz, pressure, phase},
                                [&](int field) { return reads(measure, first_field + field); }) ||
-           reads(measure, density_variable);
+           reads(measure, density_variable) || measure.of.uses_gradient() ||
+           measure.weight.uses_gradient() || measure.exact.uses_gradient();
 }
 
 void read_body_region(const Node& node, const Surface& body, int index, Measure& measure) {
@@ -105,8 +106,8 @@ class Extras {
 
   private:
     Section& section_;
-    Strings left_{"at",     "over", "weight", "exact", "table",
-                  "column", "axis", "length", "after", "before"};
+    Strings left_{"at",   "over",   "weight", "exact",  "table", "column",
+                  "axis", "length", "after",  "before", "until"};
 };
 
 void read_field_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
@@ -195,6 +196,22 @@ void read_expectation(Section& section, Measure& measure) {
     }
 }
 
+void read_until(const Node& until, const Case& setup, Measure& measure) {
+    if (!until) return;
+    if (setup.stop.wants_steady())
+        until.fail("is for a flow that never settles. Remove it or stop.steady");
+    if (std::isfinite(measure.before))
+        until.fail(R"(needs a window without an end. Remove it or "before")");
+    const double bound = until.positive(any_unit);
+    if (until.is_text() && trimmed(until.text()).ends_with('%')) {
+        measure.until_share = bound;
+    } else {
+        measure.until = until.is_text() && !std::isnan(bound)
+                            ? parse_difference(until.text()).value_or(bound)
+                            : bound;
+    }
+}
+
 Measure read_measure(const std::string& name, const Node& node, const Strings& names,
                      const Case& setup) {
     Measure measure;
@@ -228,6 +245,7 @@ Measure read_measure(const std::string& name, const Node& node, const Strings& n
             section["after"].fail(
                 R"(leaves no time to measure. Set it below "before" and stop.time)");
         }
+        if (measure.kind == Measure::time_mean) read_until(extras.take("until"), setup, measure);
     }
     extras.forbid_rest(kind_names[measure.kind]);
     read_expectation(section, measure);

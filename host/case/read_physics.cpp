@@ -23,6 +23,12 @@ void read_flow(const Node& node, Case& setup) {
     if (options.flow_collision == Collision::bgk) {
         section["rates"].forbid(R"(does not apply to "collision": "bgk". Remove one of the two)");
     }
+    const Node turbulence = section["turbulence"];
+    flow.is_les = turbulence.choice({"none", "les"}) == 1;
+    if (flow.is_les && (setup.is_two_phase() || dimensions == 1))
+        turbulence.fail("needs one phase, and two or three dimensions. Remove this key");
+    if (flow.is_les && (options.flow_collision != Collision::automatic || section["rates"]))
+        turbulence.fail(R"(needs the automatic collision. Remove "collision" and "rates")");
     Section rates(section["rates"], "rates");
     flow.energy_rate = read_rate(rates["energy"]);
     flow.energy_square_rate = read_rate(rates["energy_square"]);
@@ -53,6 +59,13 @@ void read_heat(const Node& node, Case& setup) {
     setup.options.quadratic_heat = section["equilibrium"].choice({"linear", "quadratic"}) == 1;
     heat.names_equilibrium = static_cast<bool>(section["equilibrium"]);
     heat.lattice = static_cast<Heat::Lattice>(section["lattice"].choice({"auto", "full", "lean"}));
+    const Node prandtl = section["turbulent_prandtl"];
+    if (!setup.flow.is_les) prandtl.forbid(R"(needs "turbulence": "les" in "flow")");
+    heat.turbulent_prandtl = prandtl.positive("1", heat.turbulent_prandtl);
+    if (setup.flow.is_les &&
+        (setup.options.heat_collision != Collision::automatic || heat.names_equilibrium))
+        node.fail(
+            R"(needs the automatic collision in a large-eddy simulation. Remove "collision" and "equilibrium")");
     heat.initial_temperature = section["initial_temperature"]
                                    .required(R"("300 K")")
                                    .formula("K", variables_for(setup, Varies::in_space));

@@ -75,6 +75,36 @@ void read_thermal(Section& section, const Case& setup, Surface& surface) {
     }
 }
 
+/// Where the stream enters it is an inlet, and elsewhere a quiet outlet.
+void read_far_field(Section& section, const Case& setup, Surface& face) {
+    const Strings in_time = variables_for(setup, Varies::in_time);
+    if (!setup.options.has_flow() || setup.is_two_phase())
+        section["type"].fail(R"("far_field" needs a "flow" of one phase. Use another type)");
+    const VectorFormula stream = section["velocity"]
+                                     .required(R"(["1 m/s", 0])")
+                                     .vector_formula("m/s", in_time, setup.grid.dimensions);
+    const Node warmth = section["temperature"];
+    if (!setup.options.has_heat()) warmth.forbid(R"(needs "heat". Add that, or remove this key)");
+    const Formula temperature =
+        warmth ? warmth.formula("K", in_time) : setup.heat.initial_temperature;
+    const Formula& across = stream.component[face.face / 2];
+    if (!across.is_constant())
+        section["velocity"].fail(
+            "must be constant across this face. For a stream that varies, use an inlet or an "
+            "outlet");
+    if (across.is_constant() && across.at({}) * inward(face.face)[face.face / 2] > 0) {
+        face.type = FaceType::inlet;
+        face.velocity = stream;
+        face.thermal = setup.options.has_heat() ? Thermal::temperature : Thermal::outflow;
+        face.temperature = temperature;
+    } else {
+        face.type = FaceType::outlet;
+        face.is_quiet = true;
+        face.thermal = Thermal::outflow;
+        face.backflow_temperature = temperature;
+    }
+}
+
 /// The keys that a face and a patch share.
 void read_conditions(Section& section, const Node& node, const Case& setup, Surface& face) {
     const Node type = node.is_text() ? node : section["type"].required(R"("wall")");
@@ -132,7 +162,16 @@ void read_patches(const Node& patches, int face, Case& setup) {
 void read_face(const Node& node, int face, Case& setup) {
     const Node absent(node.reading(), nullptr, node.path());
     Section section(node.is_text() ? absent : node, "face");
-    read_conditions(section, node, setup, setup.surfaces[face]);
+    Surface& own = setup.surfaces[face];
+    if (node.is_word("far_field"))
+        return node.fail(
+            R"(needs the stream. Write {"type": "far_field", "velocity": ["1 m/s", 0]})");
+    if (section["type"].is_word("far_field")) return read_far_field(section, setup, own);
+    read_conditions(section, node, setup, own);
+    const Node quiet = section["non_reflecting"];
+    own.is_quiet = quiet.flag(false);
+    if (own.is_quiet && (!own.is_outlet() || !setup.options.has_flow() || section["patches"]))
+        quiet.fail(R"(applies only to an outlet of a "flow" that has its whole face. Remove it)");
     read_patches(section["patches"], face, setup);
 }
 

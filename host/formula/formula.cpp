@@ -78,7 +78,8 @@ std::optional<std::array<Formula, field_count + 1>> Formula::linear_parts() cons
         if (token.op == Op::constant) {
             out.back() = token.constant;
         } else if (token.op == Op::variable) {
-            if (token.variable == time_variable) return std::nullopt;
+            if (token.variable == time_variable || is_of_gradient(token.variable))
+                return std::nullopt;
             const bool is_field =
                 token.variable >= first_field && token.variable < density_variable;
             out[is_field ? token.variable - first_field : field_count] =
@@ -117,6 +118,12 @@ std::vector<std::pair<const Lookup*, Formula>> Formula::curves() const {
         found.emplace_back(call->lookup.get(), Formula(Postfix(first, call), program_->origin));
     }
     return found;
+}
+
+bool Formula::uses_gradient() const {
+    return program_ && std::ranges::any_of(program_->postfix, [](const Token& token) {
+               return token.op == Op::variable && is_of_gradient(token.variable);
+           });
 }
 
 bool Formula::uses(int variable) const {

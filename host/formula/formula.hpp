@@ -9,7 +9,9 @@
 
 namespace lbm {
 
-inline const Strings variable_names{"x", "y", "z", "t", "ux", "uy", "uz", "p", "T", "phi", "rho"};
+inline const Strings variable_names{"x",   "y",         "z",          "t",          "ux",
+                                    "uy",  "uz",        "p",          "T",          "phi",
+                                    "rho", "vorticity", "shear_rate", "q_criterion"};
 using Variables = std::array<double, variable_count>;
 
 /// A value in SI that may depend on variables. It never changes, so threads may share one.
@@ -36,6 +38,7 @@ class Formula {
     bool is_zero() const { return is_constant() && constant_ == 0; }
     bool uses(int variable) const;
     bool is_variable(int variable) const { return uses(variable) && program_->postfix.size() == 1; }
+    bool uses_gradient() const;
     bool varies_in_space() const { return uses(0) || uses(1) || uses(2); }
     bool varies_in_time() const { return uses(time_variable); }
 

@@ -10,6 +10,11 @@ std::string fitting_domain(const Bounds& bounds, const std::array<bool, first_bo
     Strings origin;
     Strings size;
     for (std::size_t axis = 0; std::cmp_less(axis, grid.dimensions); ++axis) {
+        if (grid.periodic[axis]) {  // its length is the user's choice, and a shape may overhang it
+            origin.push_back(fmt::format("{:.12g}", grid.origin[axis]));
+            size.push_back(fmt::format("{:.12g}", grid.size[axis]));
+            continue;
+        }
         const bool low = is_open[2 * axis];
         const bool high = is_open[2 * axis + 1];
         const double margin = is_padded ? grid.dx : 0;

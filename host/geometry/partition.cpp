@@ -86,7 +86,7 @@ class Work {
 
   private:
     /// A cell that is not swept still takes memory, and its share of every check.
-    double cost(const Index3& cell) const { return solids_.medium(cell) == no_medium ? 0.05 : 1; }
+    double cost(const Index3& cell) const { return solids_.medium(cell) == no_medium ? 0.01 : 1; }
     double ratio(int axis) const {
         return static_cast<double>(grid_.cells[axis]) / static_cast<double>(sample_.cells[axis]);
     }

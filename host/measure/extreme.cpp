@@ -1,6 +1,7 @@
 #include "host/measure/extreme.hpp"
 
 #include "host/measure/region_sums.hpp"
+#include "host/solver/gradient.hpp"
 #include "host/solver/variables.hpp"
 
 namespace lbm {
@@ -23,8 +24,10 @@ Extreme::Best Extreme::candidate(const Index3& cell, double height) const {
 
 double Extreme::height_at(const Fields& fields, const Point& p) const {
     const double time = solver_.time();
-    return height_(
-        variables_of(p, time, interpolate_bounded(solver_, fields, p, region_, sought_)));
+    Variables variables =
+        variables_of(p, time, interpolate_bounded(solver_, fields, p, region_, sought_));
+    if (height_.uses_gradient()) PointGradient(solver_, p).fill(fields, time, variables);
+    return height_(variables);
 }
 
 /// In another medium, or in a crevice from which no node can be seen.

@@ -4,59 +4,10 @@
 
 #include "host/measure/region_sums.hpp"
 #include "host/measure/surface_loads.hpp"
-#include "host/measure/time_series.hpp"
+#include "host/solver/gradient.hpp"
 #include "host/solver/variables.hpp"
 
 namespace lbm {
-namespace {
-
-constexpr int first_value = 2;  ///< in a row, after the time and the step
-
-/// The samples in a measurement's window, with its ends interpolated.
-TimeSeries window(const std::vector<std::vector<double>>& history, const Measure& measure) {
-    TimeSeries series;
-    std::optional<Sample> last;
-    for (const auto& row : history) {
-        const Sample now{row[0], row[first_value + measure.subject]};
-        if (!std::isfinite(now.value)) continue;
-        for (const double edge : {measure.after, measure.before}) {
-            const double share = last ? (edge - last->time) / (now.time - last->time) : 0;
-            if (share > 1e-6 && share < 1 - 1e-6)
-                series.push_back({edge, std::lerp(last->value, now.value, share)});
-        }
-        if (now.time >= measure.after * (1 - 1e-12) && now.time <= measure.before * (1 + 1e-12))
-            series.push_back(now);
-        last = now;
-    }
-    return series;
-}
-
-std::string why_no_value(const Case& setup, const Measure& measure,
-                         const std::vector<double>& last_row) {
-    if (measure.reads_history()) {
-        if (!std::isfinite(last_row[first_value + measure.subject]))
-            return "has no value, as " + setup.measures[measure.subject].name + " has none";
-        return "has no value, as its window holds too little history or no two periods. Run for "
-               "longer";
-    }
-    if (measure.reads_links() && last_row[1] == 0) return "has no value before the first step";
-    return "has no finite value and is left out. Look for a division by zero, a weight that sums "
-           "to zero, or a region without fluid";
-}
-
-/// Whether the parabola through the top samples rises well above them, or they are so far apart
-/// that a higher peak may hide between two.
-bool peak_is_guessed(const TimeSeries& series, double peak) {
-    if (series.empty()) return false;
-    const auto [low, high] = std::ranges::minmax(series, {}, &Sample::value);
-    const auto top = std::ranges::max_element(series, {}, &Sample::value);
-    const bool is_inner = top != series.begin() && top + 1 != series.end();
-    const double drop = is_inner ? high.value - std::min(top[-1].value, top[1].value) : 0;
-    return peak - high.value > 0.02 * (high.value - low.value) ||
-           (drop > 0.3 * (high.value - low.value) && drop > 1e-6 * std::fabs(peak));
-}
-
-}  // namespace
 
 /// Finds each surface's links and each region's cut cells once, for all measurements.
 class Measurer::Builder {
@@ -234,7 +185,15 @@ class Measurer::Builder {
 };
 
 Measurer::Measurer(const Solver& solver)
-    : solver_(solver), setup_(solver.plan.setup), gauge_(Builder(*this).build()) {}
+    : solver_(solver),
+      setup_(solver.plan.setup),
+      sums_gradient_(std::ranges::any_of(setup_.measures, &Measure::sums_gradient)),
+      gauge_(Builder(*this).build()) {}
+
+std::vector<double> Measurer::read() const {
+    if (sums_gradient_) prepare_gradient(solver_);
+    return solver_.read(gauge_);
+}
 
 std::vector<double> Measurer::row(std::int64_t step, std::span<const double> reading) const {
     std::vector<double> row(first_value + setup_.measures.size(), undefined);
@@ -266,36 +225,6 @@ std::vector<double> Measurer::row(std::int64_t step, std::span<const double> rea
         if (setup_.measures[k].kind == Measure::formula) values[k] = setup_.measures[k].of(values);
     }
     return row;
-}
-
-std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& history,
-                                       Strings& warnings) const {
-    std::vector<double> values(history.back().begin() + first_value, history.back().end());
-    for (const int k : setup_.measure_order) {
-        const Measure& measure = setup_.measures[k];
-        const std::string where = setup_.document.where("measure." + measure.name);
-        if (measure.kind == Measure::formula) values[k] = measure.of(values);
-        if (measure.reads_history()) {
-            const TimeSeries series = window(history, measure);
-            values[k] = (measure.kind == Measure::peak        ? peak_of
-                         : measure.kind == Measure::time_mean ? mean_of
-                                                              : frequency_of)(series);
-            if (measure.kind == Measure::peak && peak_is_guessed(series, values[k]))
-                warnings.push_back(where +
-                                   ": lies well above its nearest samples, and may be far off. "
-                                   "Shorten output.history_every");
-            if (measure.kind == Measure::frequency && std::isfinite(values[k]) &&
-                values[k] * (series.back().time - series.front().time) >
-                    static_cast<double>(series.size()) / 8) {
-                warnings.push_back(where +
-                                   ": has fewer than 8 samples a period, and may be an alias. "
-                                   "Shorten output.history_every");
-            }
-        }
-        if (std::isfinite(values[k])) continue;
-        warnings.push_back(where + ": " + why_no_value(setup_, measure, history.back()));
-    }
-    return values;
 }
 
 }  // namespace lbm

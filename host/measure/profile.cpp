@@ -1,6 +1,6 @@
 #include "host/measure/profile.hpp"
 
-#include "host/solver/interpolation.hpp"
+#include "host/solver/probes.hpp"
 
 namespace lbm {
 
@@ -28,7 +28,9 @@ Table profile_curve(const Solver& solver, const Profile& profile) {
     }
     if (profile.value) curve.header.emplace_back("value");
     if (profile.exact) curve.header.emplace_back("exact");
-    const std::vector<Variables> sampled = sample(solver, points);
+    const bool with_gradient =
+        profile.value.value_or(0).uses_gradient() || profile.exact.value_or(0).uses_gradient();
+    const std::vector<Variables> sampled = sample(solver, points, with_gradient);
     for (std::size_t k = 0; k < points.size(); ++k) {
         std::vector<double> row{norm(points[k] - profile.from)};
         for (const int variable : shown) row.push_back(sampled[k][variable]);

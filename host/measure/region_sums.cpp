@@ -1,6 +1,6 @@
 #include "host/measure/region_sums.hpp"
 
-#include "host/solver/interpolation.hpp"
+#include "host/solver/gradient.hpp"
 
 namespace lbm {
 namespace {
@@ -17,7 +17,11 @@ class PlaceFields {
             if (variable == time_variable) return gauge_.time();
             if (variable == first_line) return place_.given;
             std::optional<Signal>& field = held_[variable - first_field];
-            if (!field) field = gauge_.held(near_.signal(gauge_, variable - first_field));
+            if (is_of_gradient(variable) && !gradient_) gradient_.emplace(gauge_.solver, place_.at);
+            if (!field)
+                field = gauge_.held(is_of_gradient(variable)
+                                        ? gradient_.value().signal(gauge_, variable)
+                                        : near_.signal(gauge_, variable - first_field));
             return *field;
         });
     }
@@ -37,7 +41,8 @@ class PlaceFields {
     GaugeBuilder& gauge_;
     const Place& place_;
     const Interpolation& near_;
-    std::array<std::optional<Signal>, field_count> held_;
+    std::optional<PointGradient> gradient_;
+    std::array<std::optional<Signal>, variable_count - first_field> held_;
 };
 
 }  // namespace

@@ -63,6 +63,9 @@ struct Problem {
     double linear_wall_share(bool narrow) const;
     /// The longest acoustic period of the domain in s, that of a pipe closed at one end.
     double sound_period() const { return 4 * std::sqrt(3) * scales.sound_path / lattice_speed(); }
+    /// Of the layer before a face, in m. Zero unless that is a quiet outlet of an unsteady flow.
+    double sponge_thickness(int face) const;
+    Box sponge_free_cells() const;
     /// The pressure in Pa from which the populations hold the deviation.
     double reference_pressure(const Point& p) const {
         return scales.pressure_origin + inner(scales.hydrostatic, p - setup.grid.middle());

@@ -56,7 +56,8 @@ struct Scales {
     double friction_rate = 0;  ///< 1/s, at which the walls would slow the main stream
     double friction_drop = 0;  ///< m^2/s^2: the pressure that an inlet needs, over the density
     double sound_path = 0;     ///< m: the longest way that sound travels
-    bool rings = false;        ///< whether the start makes sound
+    bool starts_suddenly = false;  ///< whether the start is at odds with a face or a body
+    bool rings = false;            ///< whether the start makes sound
 
     // Heat.
     double temperature_origin = 0;     ///< K; the populations hold the deviation from it

@@ -28,6 +28,8 @@ struct Tuning {
     bool first_release = false;
     /// Whether heat has the lattice without diagonals.
     bool lean_heat = false;
+    /// The thickness that a quiet outlet's layer has at least, if its side has the room, in m.
+    double least_sponge = 0;
 };
 
 Json json_of(const Tuning& tuning);

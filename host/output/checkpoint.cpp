@@ -76,43 +76,71 @@ std::uint64_t checksum_of(const std::vector<Real>& values, const Box& slab, cons
     return total;
 }
 
-/// A file may have been written in the other precision.
+/// What a checkpoint holds: arrays of the layout, and then those of the means over time.
+struct Payload {
+    std::vector<std::int64_t> slots;
+    int means = 0;
+
+    std::size_t arrays() const { return slots.size() + means; }
+};
+
+Range cells_in_block(const Solver& solver, const Box& slab) {
+    const std::int64_t first = solver.block.index(slab.begin);
+    return {first, first + slab.count()};
+}
+
+void read_slab(const Solver& solver, const Payload& payload, std::size_t array, const Box& slab,
+               void* values) {
+    if (array >= payload.slots.size()) {
+        solver.backend().read_means(static_cast<int>(array - payload.slots.size()),
+                                    cells_in_block(solver, slab), values);
+    } else {
+        const std::int64_t slot = payload.slots[array];
+        const bool of_solids =
+            solver.layout.has_conductors() && slot >= solver.layout.auxiliary(solid_now);
+        solver.backend().read(slot, of_solids ? Media{first_conductor, last_conductor} : Media{},
+                              slab.begin - solver.block.begin, slab.end - solver.block.begin,
+                              values);
+    }
+    solver.wait();
+}
+
+/// A file may have been written in another precision, or hold means that the run no longer wants.
 template <class Real>
-void write_slab(const Solver& solver, std::int64_t array, const Box& slab,
+void write_slab(const Solver& solver, const Payload& payload, std::size_t array, const Box& slab,
                 const std::vector<Real>& stored) {
     RealArray converted;
     if (solver.layout.options.bytes_per_value() != sizeof(Real))
         converted = in_precision(solver.layout.options.precision, stored);
-    solver.backend().write(array, slab.begin - solver.block.begin, slab.end - solver.block.begin,
-                           converted.size() > 0 ? converted.data() : stored.data());
+    const void* values = converted.size() > 0 ? converted.data() : stored.data();
+    if (array < payload.slots.size()) {
+        solver.backend().write(payload.slots[array], slab.begin - solver.block.begin,
+                               slab.end - solver.block.begin, values);
+    } else if (solver.averaging.samples > 0) {
+        solver.backend().write_means(static_cast<int>(array - payload.slots.size()),
+                                     cells_in_block(solver, slab), values);
+    }
 }
 
 /// Moves the values between the device and the file, and returns their checksum.
 template <class Real>
-std::uint64_t transfer(const Solver& solver, const std::vector<std::int64_t>& arrays,
-                       const Path& path, File::Mode mode) {
+std::uint64_t transfer(const Solver& solver, const Payload& payload, const Path& path,
+                       File::Mode mode) {
     const bool saving = mode == File::writing;
     const Box whole = solver.plan.setup.grid.box();
     const auto file = open_grid_file(path, mode, {whole, sizeof(Real)});
     const std::vector<Box> slabs = slabs_of(solver);
     std::uint64_t sum = 0;
     std::vector<Real> stored;
-    for (std::size_t array = 0; array < arrays.size(); ++array) {
-        const bool of_solids =
-            solver.layout.has_conductors() && arrays[array] >= solver.layout.auxiliary(solid_now);
-        const Media media = of_solids ? Media{first_conductor, last_conductor} : Media{};
+    for (std::size_t array = 0; array < payload.arrays(); ++array) {
         for (const Box& slab : slabs) {
             const std::uint64_t before = array * whole.count();
             stored.resize(slab.count());
-            if (saving && !stored.empty()) {
-                solver.backend().read(arrays[array], media, slab.begin - solver.block.begin,
-                                      slab.end - solver.block.begin, stored.data());
-                solver.wait();
-            }
+            if (saving && !stored.empty()) read_slab(solver, payload, array, slab, stored.data());
             file->transfer(sizeof(Preamble) + before * sizeof(Real), slab,
                            reinterpret_cast<char*>(stored.data()));
             sum += checksum_of(stored, slab, whole, before);
-            if (!saving && !stored.empty()) write_slab(solver, arrays[array], slab, stored);
+            if (!saving && !stored.empty()) write_slab(solver, payload, array, slab, stored);
         }
     }
     file->close();
@@ -139,7 +167,8 @@ Json physical_identity(const Case& setup) {
     Json measures = Json::array();  // their order is that of the history's columns
     for (const Measure& measure : setup.measures) {
         Json& entry = measures.emplace_back(identity["measure"][measure.name]);
-        for (const char* key : {"expect", "within", "source", "after", "before"}) entry.erase(key);
+        for (const char* key : {"expect", "within", "source", "after", "before", "until"})
+            entry.erase(key);
         entry["name"] = measure.name;
     }
     identity["measure"] = measures;
@@ -205,6 +234,11 @@ Checkpoint::Checkpoint(Path file) : file_(std::move(file)) {
         require(step >= 1 && header_->at("step") == step && (bytes == 4 || bytes == 8) &&
                 rows_fit && continuing({}).dt > 0 && continuing({}).tuning.has_value());
         numbers_in(header_->at("leaks"));
+        if (header_->contains("means")) {
+            const Json& means = header_->at("means");
+            require(is_within(means.at("after"), infinity) && is_within(means.at("first"), 1e15) &&
+                    is_within(means.at("interval"), 2e9) && is_within(means.at("samples"), 2e9));
+        }
     } catch (const Json::exception&) {
         damaged("its header is incomplete");
     }
@@ -237,12 +271,23 @@ void Checkpoint::load(Solver& solver) const {
     const std::vector<double> leaks = numbers_in(header_->at("leaks"));
     solver.filters.wait_from(format_ == 1 ? step
                                           : header_->at("filtered_from").get<std::int64_t>());
-    const auto arrays = stored_arrays(solver.layout, step, solver.filters.arrays_in_use(step));
-    if (payload_bytes_ != arrays.size() * solver.plan.setup.grid.count() * bytes ||
+    Payload payload{stored_arrays(solver.layout, step, solver.filters.arrays_in_use(step))};
+    solver.averaging = {solver.plan, step};
+    if (header_->contains("means")) {
+        payload.means = 2 * count_fields(solver.layout.options);
+        const Json& means = header_->at("means");
+        if (means.at("after") == solver.plan.setup.output.mean_after) {
+            solver.averaging.first = means.at("first");
+            solver.averaging.interval = means.at("interval");
+            solver.averaging.samples = means.at("samples");
+        }
+    }
+    if (solver.averaging.next_step() <= step) damaged("its means make no sense");
+    if (payload_bytes_ != payload.arrays() * solver.plan.setup.grid.count() * bytes ||
         std::ssize(leaks) != count_corrections(solver.plan.setup))
         damaged("it does not fit its own case");
     const auto read = bytes == 4 ? transfer<float> : transfer<double>;
-    if (read(solver, arrays, file_, File::reading) != payload_checksum_)
+    if (read(solver, payload, file_, File::reading) != payload_checksum_)
         damaged("the checksum of its populations is wrong");
     solver.restore(step, leaks);
 }
@@ -252,29 +297,36 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
     const int bytes = plan.setup.options.bytes_per_value();
     Preamble preamble;
     solver.refresh_filters();
-    const auto arrays =
-        stored_arrays(solver.layout, solver.step(), solver.filters.arrays_in_use(solver.step()));
-    preamble.payload_bytes = arrays.size() * plan.setup.grid.count() * bytes;
+    const Averaging& averaging = solver.averaging;
+    const Payload payload{
+        stored_arrays(solver.layout, solver.step(), solver.filters.arrays_in_use(solver.step())),
+        averaging.samples > 0 ? 2 * count_fields(plan.setup.options) : 0};
+    preamble.payload_bytes = payload.arrays() * plan.setup.grid.count() * bytes;
     if (ranks::first()) File(file, File::writing).reserve(sizeof preamble + preamble.payload_bytes);
     ranks::barrier();
     preamble.payload_checksum =
-        (bytes == 4 ? transfer<float> : transfer<double>)(solver, arrays, file, File::writing);
+        (bytes == 4 ? transfer<float> : transfer<double>)(solver, payload, file, File::writing);
     if (ranks::first()) {  // all have closed the file, so it is this rank's alone
         const File stream(file, File::writing);
-        const Json header{{"case", physical_identity(plan.setup)},
-                          {"cells", plan.setup.grid.cells},
-                          {"bytes_per_value", bytes},
-                          {"precision", precision_name(plan.choices.precision)},
-                          {"dt", plan.dt},
-                          {"mobility", plan.mobility},
-                          {"tuning", json_of(plan.tuning)},
-                          {"filtered_from", solver.filters.waits_from()},
-                          {"step", solver.step()},
-                          {"leaks", solver.corrections()},
-                          {"cell_updates", record.cell_updates},
-                          {"seconds", record.seconds},
-                          {"history", record.history},
-                          {"frame_times", record.frame_times}};
+        Json header{{"case", physical_identity(plan.setup)},
+                    {"cells", plan.setup.grid.cells},
+                    {"bytes_per_value", bytes},
+                    {"precision", precision_name(plan.choices.precision)},
+                    {"dt", plan.dt},
+                    {"mobility", plan.mobility},
+                    {"tuning", json_of(plan.tuning)},
+                    {"filtered_from", solver.filters.waits_from()},
+                    {"step", solver.step()},
+                    {"leaks", solver.corrections()},
+                    {"cell_updates", record.cell_updates},
+                    {"seconds", record.seconds},
+                    {"history", record.history},
+                    {"frame_times", record.frame_times}};
+        if (payload.means > 0)
+            header["means"] = {{"after", plan.setup.output.mean_after},
+                               {"first", averaging.first},
+                               {"interval", averaging.interval},
+                               {"samples", averaging.samples}};
         const std::string text = header.dump();
         preamble.header_bytes = text.size();
         preamble.header_checksum = checksum(text);
@@ -285,7 +337,10 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
 }
 
 double Checkpoint::bytes_for(const Plan& plan) {
-    const auto arrays = stored_arrays(plan.layout({1, 1, 1}), 0, {}).size() + 2;
+    const auto arrays =
+        stored_arrays(plan.layout({1, 1, 1}), 0, {}).size() + 2 +
+        (plan.auxiliary[sponge_rate] ? 4 : 0) +
+        (std::isnan(plan.setup.output.mean_after) ? 0 : 2 * count_fields(plan.setup.options));
     return static_cast<double>(arrays * plan.setup.grid.count()) *
            plan.setup.options.bytes_per_value();
 }

@@ -9,25 +9,26 @@
 #include <vtkXMLImageDataWriter.h>
 
 #include "host/base/file.hpp"
+#include "host/solver/gradient.hpp"
 #include "host/solver/variables.hpp"
 
 namespace lbm {
 namespace {
 
-struct ArrayKind {
-    int variable;  ///< the first; -1 for the mark of solid cells
-    int components;
-};
+using Arrays = std::vector<const FieldArrays::Array*>;
 
-ArrayKind kind_of(const std::string& name) {
-    static const std::map<std::string, ArrayKind> kinds{
-        {"velocity", {first_field, 3}},
-        {"pressure", {first_field + int{pressure}, 1}},
-        {"temperature", {first_field + int{temperature}, 1}},
-        {"phase", {first_field + int{phase}, 1}},
-        {"density", {density_variable, 1}},
-        {"solid", {-1, 1}}};
-    return kinds.at(name);
+/// Those of an array's components. None for the mark of solid cells.
+std::vector<int> variables_in(const std::string& name, int dimensions) {
+    if (name == "solid") return {};
+    if (name == "velocity") return {first_field, first_field + 1, first_field + 2};
+    static const std::map<std::string, int> others{{"pressure", first_field + int{pressure}},
+                                                   {"temperature", first_field + int{temperature}},
+                                                   {"phase", first_field + int{phase}},
+                                                   {"density", density_variable},
+                                                   {"vorticity", vorticity_variable},
+                                                   {"shear_rate", shear_variable},
+                                                   {"q_criterion", q_variable}};
+    return std::vector(name == "vorticity" && dimensions == 3 ? 3 : 1, others.at(name));
 }
 
 std::array<int, 6> extent_of(const Box& box, const Grid& grid) {
@@ -47,9 +48,13 @@ std::string piece_name(const std::string& stem, int rank) {
 
 /// Solid cells hold no velocity, the origin of pressure, and that of temperature unless they
 /// conduct. A prescribed velocity may have no value there, so it takes one from the fluid.
-CellFormula shown(const Plan& plan, int variable) {
+CellFormula shown(const Plan& plan, int variable, int component, View view) {
     const Case& setup = plan.setup;
     Formula formula = of_deviations(plan, variable);
+    if (variable == vorticity_variable && setup.grid.dimensions == 3)
+        formula = vorticity_along(setup.grid, component);
+    if (view == View::rms)
+        formula = setup.options.has(variable - first_field) ? Formula::variable(variable) : 0;
     if (setup.has_bodies()) {
         const Formula in_solid = formula.substituted([&](int k) -> Formula {
             if (k < time_variable && !setup.options.has_flow()) return plan.samples.volume.at(0)[k];
@@ -61,7 +66,8 @@ CellFormula shown(const Plan& plan, int variable) {
     return formula.for_cells(setup.grid.dimensions);
 }
 
-vtkSmartPointer<vtkImageData> image_of(const Solver& solver, const FieldArrays& arrays) {
+vtkSmartPointer<vtkImageData> image_of(const FieldArrays& arrays, const Arrays& written) {
+    const Solver& solver = arrays.solver;
     const Plan& plan = solver.plan;
     const Grid& grid = plan.setup.grid;
     auto image = vtkSmartPointer<vtkImageData>::New();
@@ -74,16 +80,17 @@ vtkSmartPointer<vtkImageData> image_of(const Solver& solver, const FieldArrays& 
     image->GetFieldData()->AddArray(time);
 
     const bool single = plan.setup.options.precision != Precision::double_;
-    for (const std::string& name : plan.setup.output.fields) {
-        const ArrayKind kind = kind_of(name);
-        const int type = kind.variable < 0 ? VTK_UNSIGNED_CHAR : single ? VTK_FLOAT : VTK_DOUBLE;
+    if (plan.setup.needs_gradient()) prepare_gradient(solver);
+    for (const FieldArrays::Array* own : written) {
+        const auto components = static_cast<int>(own->components.size());
+        const int type = components == 0 ? VTK_UNSIGNED_CHAR : single ? VTK_FLOAT : VTK_DOUBLE;
         const auto array = vtk::TakeSmartPointer(vtkDataArray::CreateDataArray(type));
-        array->SetName(name.c_str());
-        array->SetNumberOfComponents(kind.components);
+        array->SetName(own->name.c_str());
+        array->SetNumberOfComponents(std::max(components, 1));
         array->SetNumberOfTuples(solver.block.count());
         image->GetCellData()->AddArray(array);
-        if (kind.variable >= 0) {
-            arrays.queue(name, array->GetVoidPointer(0));
+        if (components > 0) {
+            arrays.queue(*own, array->GetVoidPointer(0));
             continue;
         }
         std::ranges::transform(solver.media_in(solver.block),
@@ -107,7 +114,8 @@ void write_image(vtkImageData* image, const Path& path) {
     if (!written) throw_write_failure(path, errno != 0 ? errno : EIO);
 }
 
-std::string index_of_pieces(const Plan& plan, const std::string& stem, double time) {
+std::string index_of_pieces(const Plan& plan, const std::string& stem, double time,
+                            const Arrays& arrays) {
     const Grid& grid = plan.setup.grid;
     const auto extent = [&](const Box& box) {
         const auto e = extent_of(box, grid);
@@ -124,13 +132,13 @@ std::string index_of_pieces(const Plan& plan, const std::string& stem, double ti
 <PCellData>
 )",
                     extent(grid.box()), corner[0], corner[1], corner[2], grid.dx, time);
-    for (const std::string& name : plan.setup.output.fields) {
-        const ArrayKind kind = kind_of(name);
+    for (const FieldArrays::Array* array : arrays) {
         const std::string type =
-            kind.variable < 0 ? "UInt8"
-                              : fmt::format("Float{}", 8 * plan.setup.options.bytes_per_value());
+            array->components.empty()
+                ? "UInt8"
+                : fmt::format("Float{}", 8 * plan.setup.options.bytes_per_value());
         text += fmt::format("<PDataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n",
-                            type, name, kind.components);
+                            type, array->name, std::max<std::size_t>(array->components.size(), 1));
     }
     text += "</PCellData>\n";
     for (int rank = 0; rank < ranks::count(); ++rank) {
@@ -144,20 +152,31 @@ std::string index_of_pieces(const Plan& plan, const std::string& stem, double ti
 }  // namespace
 
 FieldArrays::FieldArrays(const Solver& solver) : solver(solver) {
-    for (const std::string& name : solver.plan.setup.output.fields) {
-        const ArrayKind kind = kind_of(name);
-        for (int k = 0; k < kind.components && kind.variable >= 0; ++k)
-            formulas_[name].push_back(solver.backend().load(shown(solver.plan, kind.variable + k)));
+    const Case& setup = solver.plan.setup;
+    for (const View view : {View::now, View::mean, View::rms}) {
+        for (const std::string& name : setup.output.fields) {
+            const std::vector<int> variables = variables_in(name, setup.grid.dimensions);
+            const bool has_means = !std::isnan(setup.output.mean_after) && !variables.empty() &&
+                                   variables[0] < density_variable;
+            if (view != View::now && !has_means) continue;
+            Array& array = all.emplace_back(
+                Array{name + std::array{"", "_mean", "_rms"}[static_cast<int>(view)], view, {}});
+            for (int k = 0; k < std::ssize(variables); ++k)
+                array.components.push_back(
+                    solver.backend().load(shown(solver.plan, variables[k], k, view)));
+        }
     }
 }
 
-void FieldArrays::queue(const std::string& name, void* values) const {
+void FieldArrays::queue(const Array& array, void* values) const {
     std::vector<const Loaded*> components;
-    for (const auto& formula : formulas_.at(name)) components.push_back(formula.get());
-    solver.backend().evaluate(solver.moment(), components, values);
+    components.reserve(array.components.size());
+    for (const auto& formula : array.components) components.push_back(formula.get());
+    solver.backend().evaluate(solver.moment(array.view), components, values);
 }
 
-FieldFile::FieldFile(const FieldArrays& arrays, const Folder& folder, std::string stem)
+FieldFile::FieldFile(const FieldArrays& arrays, const Folder& folder, std::string stem,
+                     bool with_means)
     : plan_(arrays.solver.plan),
       folder_(folder),
       stem_(std::move(stem)),
@@ -167,7 +186,11 @@ FieldFile::FieldFile(const FieldArrays& arrays, const Folder& folder, std::strin
         folder_.stage(piece_name(stem_, rank));
     const Path path = folder_.stage(piece_name(stem_, ranks::rank()));
     ranks::barrier();
-    const auto image = image_of(arrays.solver, arrays);
+    for (const FieldArrays::Array& array : arrays.all) {
+        if (array.view == View::now || (with_means && arrays.solver.averaging.samples > 0))
+            arrays_.push_back(&array);
+    }
+    const auto image = image_of(arrays, arrays_);
     writing_ = std::async(std::launch::async, [image, path] {
         write_image(image, path);
         image->ReleaseData();
@@ -178,7 +201,8 @@ void FieldFile::finish() {
     writing_.get();
     folder_.publish(piece_name(stem_, ranks::rank()));
     ranks::barrier();
-    if (ranks::count() > 1) folder_.write(name_of(stem_), index_of_pieces(plan_, stem_, time_));
+    if (ranks::count() > 1)
+        folder_.write(name_of(stem_), index_of_pieces(plan_, stem_, time_, arrays_));
 }
 
 std::string FieldFile::name_of(const std::string& stem) {
@@ -188,9 +212,9 @@ std::string FieldFile::name_of(const std::string& stem) {
 double FieldFile::bytes_for(const Plan& plan) {
     double per_cell = 0;
     for (const std::string& name : plan.setup.output.fields) {
-        per_cell += kind_of(name).variable < 0
-                        ? 1
-                        : kind_of(name).components * plan.setup.options.bytes_per_value();
+        const auto components =
+            static_cast<int>(variables_in(name, plan.setup.grid.dimensions).size());
+        per_cell += std::max(1, components * plan.setup.options.bytes_per_value());
     }
     return per_cell * static_cast<double>(plan.setup.grid.count());
 }

@@ -12,19 +12,24 @@ class FieldArrays {
   public:
     explicit FieldArrays(const Solver& solver);
 
+    struct Array {
+        std::string name;
+        View view;
+        std::vector<std::unique_ptr<Loaded>> components;  ///< none for the mark of solid cells
+    };
+
     /// The block's values of one array are there after the solver's next wait.
-    void queue(const std::string& name, void* values) const;
+    void queue(const Array& array, void* values) const;
 
     const Solver& solver;
-
-  private:
-    std::map<std::string, std::vector<std::unique_ptr<Loaded>>> formulas_;
+    std::vector<Array> all;
 };
 
 /// A copy of the fields on its way to disk, while the solver goes on. Both calls are collective.
 class FieldFile {
   public:
-    FieldFile(const FieldArrays& arrays, const Folder& folder, std::string stem);
+    FieldFile(const FieldArrays& arrays, const Folder& folder, std::string stem,
+              bool with_means = false);
     /// Waits for it, and gives it its name.
     void finish();
 
@@ -37,6 +42,7 @@ class FieldFile {
     Folder folder_;
     std::string stem_;
     double time_;
+    std::vector<const FieldArrays::Array*> arrays_;
     std::future<void> writing_;
 };
 

@@ -48,18 +48,23 @@ void check_pace(Findings& findings) {
 }
 
 void check_cell_number(Findings& findings, const CellNumber& number) {
-    if (!(number.value > doubtful_cell_number)) return;
+    const Case& setup = findings.setup;
+    if (!(number.value > doubtful_cell_number) || setup.flow.is_les) return;
     const Plan& plan = findings.plan;
-    const double cells = static_cast<double>(plan.setup.grid.count()) *
-                         std::pow(remedy_for(plan).refinement, plan.setup.grid.dimensions);
+    const double cells = static_cast<double>(setup.grid.count()) *
+                         std::pow(remedy_for(plan).refinement, setup.grid.dimensions);
+    const bool may_take_les = cell_reynolds(plan) > doubtful_cell_number && !setup.is_two_phase() &&
+                              setup.grid.dimensions > 1;
     findings.report(
         number.value > number.limit, "grid.dx",
-        fmt::format("the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest "
-                    "layers fall between cells, and no dt mends that. {} ({:.2g} cells){}",
-                    number.name, number.value, plan.scales.expected.value, advice(plan), cells,
-                    cells > 1e10 ? ". Such a flow is turbulent, and lbm-gpu has no "
-                                   "turbulence model: lower the speed or the size"
-                                 : ""));
+        fmt::format(
+            "the cell {} number is {:.3g} at {:.3g} m/s, so the thinnest "
+            "layers fall between cells, and no dt mends that. {} ({:.2g} cells){}",
+            number.name, number.value, plan.scales.expected.value, advice(plan), cells,
+            may_take_les
+                ? R"(. Or, if the flow is turbulent, set flow.turbulence to "les" and stop at a time)"
+            : cells > 1e10 ? ". No machine holds that: lower the speed or the size"
+                           : ""));
 }
 
 /// Runs von Neumann's test on a collision that the user chose.

@@ -76,7 +76,10 @@ double Plan::device_bytes() const {
         face_cells += 2 * cells_in(size) / static_cast<double>(size[axis]);
     // About three in ten of the populations of a cell on a face need a link.
     const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
-    const int remembered = setup.stop.wants_steady() ? count_fields(setup.options) : 0;
+    const int copies =
+        (setup.stop.wants_steady() ? 1 : 0) + (std::isnan(setup.output.mean_after) ? 0 : 2);
+    const int remembered =
+        copies * count_fields(setup.options) + (setup.needs_gradient() ? setup.grid.dimensions : 0);
     const int per_cell = block.arrays * setup.options.bytes_per_slot() +
                          remembered * setup.options.bytes_per_value() + 1;
     return static_cast<double>(block.cells) * per_cell + links + 2 * halo_bytes() +
@@ -86,8 +89,9 @@ double Plan::device_bytes() const {
 double Plan::host_bytes() const {
     const Layout block = layout(partition.largest_block());
     const int fields = count_fields(setup.options);
-    const double output =
-        (fields + 2) * setup.options.bytes_per_value() + (setup.has_bodies() ? 2 : 0);
+    const double output = ((std::isnan(setup.output.mean_after) ? 1 : 3) * fields + 2) *
+                              setup.options.bytes_per_value() +
+                          (setup.has_bodies() ? 2 : 0);
     return static_cast<double>(block.cells) * output;
 }
 

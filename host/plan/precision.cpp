@@ -47,8 +47,29 @@ double half_noise_at_walls(const Plan& plan) {
     return largest;
 }
 
+constexpr double worth_a_warning = 3e-3;
+
+/// Rounding the momentum makes sound, whose pressure is large beside that of a slow flow.
+void check_half_pressure(Findings& findings) {
+    const Plan& plan = findings.plan;
+    const Material& fluid = plan.setup.material;
+    const double speed = plan.scales.expected.value;
+    const double noise = 2e-4 * fluid.density * speed * plan.lattice_speed();
+    const double usual =
+        fluid.density * speed * std::max(speed, 12 * fluid.viscosity / plan.scales.length);
+    for (const Measure& measure : plan.setup.measures) {
+        if (!measure.of.uses(first_field + int{pressure}) || measure.kind == Measure::formula ||
+            !(noise > worth_a_warning * usual))
+            continue;
+        return findings.warn(
+            "measure." + measure.name,
+            fmt::format("half precision leaves a noise of about {:.2g} Pa in each reading of the "
+                        "pressure. A time_mean averages that out. For more, use --precision single",
+                        noise));
+    }
+}
+
 void check_half(Findings& findings) {
-    constexpr double worth_a_warning = 3e-3;
     const Plan& plan = findings.plan;
     const Stop& stop = plan.setup.stop;
     if (stop.max_change > 0) {
@@ -75,6 +96,7 @@ void check_half(Findings& findings) {
                         "frequency averages that out. For more, use --precision single",
                         100 * plan.round_off()));
     }
+    check_half_pressure(findings);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ Remedy remedy_for(const Plan& plan) {
     Remedy remedy;
     double number = 0;
     for (const CellNumber& each : plan.cell_numbers()) number = std::fmax(number, each.value);
-    const bool coarse = number > doubtful_cell_number;
+    const bool coarse = number > doubtful_cell_number && !plan.setup.flow.is_les;
     if (coarse) {
         remedy.refinement = std::ceil(number / doubtful_cell_number);
         remedy.settings.push_back(finer_grid(plan, remedy.refinement));

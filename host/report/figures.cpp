@@ -234,13 +234,22 @@ std::string figure(const Picture& picture) {
     std::string svg = frame(x, y, picture.axis_labels[0], picture.axis_labels[1]) +
                       raster(shares, picture.pixels, left, width, height) +
                       raster(ramp, {1, 255}, left + width + 22, 14, height);
+    const bool has_layers = picture.margins != decltype(picture.margins){};
+    if (has_layers) {
+        svg += fmt::format(
+            R"(<path class="layer" d="M{:.1f} {:.1f}H{:.1f}V{:.1f}H{:.1f}ZM{:.1f} {:.1f}H{:.1f}V{:.1f}H{:.1f}Z"/>)",
+            left, top, left + width, top + height, left, x(picture.low[0] + picture.margins[0][0]),
+            y(picture.high[1] - picture.margins[1][1]), x(picture.high[0] - picture.margins[0][1]),
+            y(picture.low[1] + picture.margins[1][0]), x(picture.low[0] + picture.margins[0][0]));
+    }
     for (const auto& [value, text] : scale.ticks())
         svg += label(left + width + 40, scale(value) + 4, "start", text);
     const std::string note =
         std::fabs(std::log(stretch)) < 0.05
             ? ""
             : fmt::format(", stretched {:.2g} : 1", std::max(stretch, 1 / stretch));
-    return wrap(picture.caption + note, left + width + 120, top + height + bottom, svg);
+    return wrap(picture.caption + note + (has_layers ? "; the quiet layer is pale" : ""),
+                left + width + 120, top + height + bottom, svg);
 }
 
 }  // namespace lbm::html

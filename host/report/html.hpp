@@ -41,6 +41,8 @@ struct Picture {
     std::array<double, 2> low{};
     std::array<double, 2> high{};
     std::array<int, 2> pixels{};
+    /// The thickness of the quiet layers at both ends of each axis.
+    std::array<std::array<double, 2>, 2> margins{};
     std::vector<double> values;
 };
 

@@ -20,7 +20,7 @@ std::string with_unit(const std::string& name) {
 }
 
 /// The nodes nearest to a picture's pixels, in the mid-plane across `normal`.
-std::string plane_html(const Solver& solver, int normal) {
+std::string plane_html(const Solver& solver, int normal, View view = View::now) {
     const Plan& plan = solver.plan;
     const Grid& grid = plan.setup.grid;
     const std::array axes{normal == 0 ? 2 : 0, normal == 1 ? 2 : 1};
@@ -29,6 +29,8 @@ std::string plane_html(const Solver& solver, int normal) {
         picture.axis_labels[k] = axis_names[axes[k]] + " (m)";
         picture.low[k] = grid.origin[axes[k]];
         picture.high[k] = grid.face_position(2 * axes[k] + 1);
+        picture.margins[k] = {plan.sponge_thickness(2 * axes[k]),
+                              plan.sponge_thickness(2 * axes[k] + 1)};
         picture.pixels[k] = static_cast<int>(std::min(grid.cells[axes[k]], pixel_limit));
     }
     const std::vector<std::pair<int, std::string>> shown{{phase, "Phase"},
@@ -39,13 +41,14 @@ std::string plane_html(const Solver& solver, int normal) {
     layer.begin[normal] = grid.cells[normal] / 2;
     layer.end[normal] = layer.begin[normal] + 1;
     const Box block = solver.block.overlap(layer);
-    const Fields fields(solver, block);
+    const Fields fields(solver, block, Media::with(temperature), view);
     std::string text;
     for (const auto& entry : shown) {
         const int field = entry.first;
         if (!plan.setup.options.has(field)) continue;
         picture.values.clear();
-        const Formula meaning = of_deviations(plan, first_field + field);
+        const Formula meaning = view == View::rms ? Formula::variable(first_field + field)
+                                                  : of_deviations(plan, first_field + field);
         Index3 cell = layer.begin;
         Box{{}, {picture.pixels[0], picture.pixels[1], 1}}.for_each([&](const Index3& pixel) {
             for (const int k : {0, 1})
@@ -59,10 +62,11 @@ std::string plane_html(const Solver& solver, int normal) {
                         : meaning(variables_of(grid.centre(cell), solver.time(), deviations));
         });
         ranks::sum(picture.values);
-        picture.caption = entry.second + (grid.dimensions == 3
-                                              ? fmt::format(" at {} = {:.4g} m", axis_names[normal],
-                                                            grid.node(normal, cell[normal]))
-                                              : "");
+        picture.caption =
+            entry.second + std::array{"", ", mean", ", r.m.s."}[static_cast<int>(view)] +
+            (grid.dimensions == 3 ? fmt::format(" at {} = {:.4g} m", axis_names[normal],
+                                                grid.node(normal, cell[normal]))
+                                  : "");
         if (ranks::first()) text += html::figure(picture);
     }
     return text;
@@ -86,7 +90,8 @@ std::size_t compared_column(const Table& curve, const html::Line& reference, std
 
 }  // namespace
 
-std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values) {
+std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values,
+                                      const std::vector<double>& sampling_errors) {
     const bool expects =
         std::ranges::any_of(setup.measures, [](const Measure& m) { return !std::isnan(m.expect); });
     std::vector<Strings> rows{{"measurement", "value"}};
@@ -96,6 +101,8 @@ std::vector<Strings> measurement_rows(const Case& setup, const std::vector<doubl
         const bool known = std::isfinite(values[k]);
         Strings& row = rows.emplace_back(
             Strings{measure.name, known ? fmt::format("{:.8g}", values[k]) : "no value"});
+        if (k < sampling_errors.size() && std::isfinite(sampling_errors[k]))
+            row[1] += fmt::format(" ± {:.2g}", sampling_errors[k]);
         if (std::isnan(measure.expect)) continue;
         const double miss = values[k] - measure.expect;
         const std::string off =
@@ -107,6 +114,25 @@ std::vector<Strings> measurement_rows(const Case& setup, const std::vector<doubl
              meets_expectation(measure, values[k]) ? "met" : "MISSED", measure.source});
     }
     return rows;
+}
+
+std::vector<Strings> y_plus_rows(const Case& setup, const std::vector<Spread>& y_plus) {
+    std::vector<Strings> rows{{"wall", "mean y+", "largest"}};
+    for (std::size_t k = 0; k < y_plus.size(); ++k) {
+        if (y_plus[k].count > 0)
+            rows.push_back({setup.surfaces[k].name, fmt::format("{:.3g}", y_plus[k].mean()),
+                            fmt::format("{:.3g}", y_plus[k].high)});
+    }
+    return rows;
+}
+
+std::string means_html(const Solver& solver) {
+    const Plan& plan = solver.plan;
+    std::string text = html::element(
+        "p", fmt::format("Of {} samples from t = {:.6g} s on.", solver.averaging.samples,
+                         static_cast<double>(solver.averaging.first) * plan.dt));
+    if (plan.setup.grid.dimensions == 1) return text;
+    return text + plane_html(solver, 2, View::mean) + plane_html(solver, 2, View::rms);
 }
 
 std::string fields_html(const Solver& solver) {

@@ -6,7 +6,11 @@
 namespace lbm {
 
 /// A row per measurement, under a heading.
-std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values);
+std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values,
+                                      const std::vector<double>& sampling_errors = {});
+std::vector<Strings> y_plus_rows(const Case& setup, const std::vector<Spread>& y_plus);
+/// The means over time, and the departures from them. Collective.
+std::string means_html(const Solver& solver);
 
 /// Pictures of the fields: mid-planes in 3D, and plots in 1D. Collective.
 std::string fields_html(const Solver& solver);

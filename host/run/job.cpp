@@ -71,7 +71,7 @@ std::optional<Checkpoint> checkpoint_in(const Job& job, const Folder& folder, co
 int exit_code_of(const Ending& ending, const Case& setup, const std::vector<double>& values) {
     if (ending.status == Status::interrupted) return exit_signal + ending.signal;
     if (ending.status == Status::diverged) return exit_diverged;
-    bool met = ending.status != Status::not_steady;
+    bool met = ending.status != Status::not_steady && !ending.misses_until;
     for (std::size_t k = 0; k < values.size(); ++k)
         met &= meets_expectation(setup.measures[k], values[k]);
     return met ? exit_done : exit_missed;
@@ -107,10 +107,13 @@ Solved run_case(const Job& job, std::optional<Solution> start) {
 
 int run_job(const Job& job) {
     const auto [plan, outcome] = run_case(job);
-    const std::vector<Strings> rows = measurement_rows(job.setup, outcome.values);
+    const std::vector<Strings> rows =
+        measurement_rows(job.setup, outcome.values, outcome.sampling_errors);
+    const std::vector<Strings> walls = y_plus_rows(job.setup, outcome.y_plus);
     print(job.prints_json ? outcome.summary
                           : job.setup.title + ": " + outcome.headline(*plan) + "\n" +
-                                (rows.size() > 1 ? aligned(rows) : ""));
+                                (rows.size() > 1 ? aligned(rows) : "") +
+                                (walls.size() > 1 ? aligned(walls) : ""));
     if (!outcome.ending.explanation.empty())
         complain(job.setup.document.file().string() + ": the run " + outcome.ending.explanation);
     if (outcome.ending.status == Status::interrupted)

@@ -59,7 +59,9 @@ class March {
 
     Ending step() {
         while (solver_.step() < last_step_) {
-            const Pause pause = advance();
+            const std::int64_t sampled =
+                recorder_ != nullptr ? recorder_->sampling_check_after(solver_.step()) : never;
+            const Pause pause = advance(sampled);
             const bool last = solver_.step() == last_step_ || pause.signal != 0;
             Solver::Survey survey;
             if (pause.surveyed || last || pause.checkpoint) {
@@ -72,6 +74,7 @@ class March {
                 return ending(Status::interrupted, "", pause.signal);
             if (checks_steady() && steady_->check(survey.fields, !last))
                 return ending(Status::steady);
+            if (solver_.step() == sampled && recorder_->has_sampled_enough()) break;
             show_progress();
         }
         if (!plan_.setup.stop.wants_steady()) return ending(Status::finished);
@@ -177,15 +180,17 @@ class March {
     }
 
     /// Steps to the next event, but pauses often enough to answer a signal. It waits only once.
-    Pause advance() {
-        std::int64_t end = std::min({last_step_, health_.next_check(), solver_.step() + stride_});
+    Pause advance(std::int64_t latest) {
+        std::int64_t end =
+            std::min({latest, last_step_, health_.next_check(), solver_.step() + stride_});
         if (steady_) end = std::min(end, steady_->next_check());
         if (recorder_ != nullptr) end = std::min(end, recorder_->next_due());
         const std::int64_t steps = end - solver_.step();
         const Stopwatch clock;
         solver_.queue_steps(steps,
                             recorder_ != nullptr ? recorder_->readings_until(end) : Readings{});
-        const bool surveys = checks_steady() || end == last_step_ || end == health_.next_check() ||
+        const bool surveys = checks_steady() || end == last_step_ || end == latest ||
+                             end == health_.next_check() ||
                              (recorder_ != nullptr && recorder_->frame_due());
         if (checks_steady()) {
             steady_->queue_check();

@@ -26,6 +26,7 @@ struct Ending {
     double fastest = 0;  ///< m/s
     SteadyAccount account{};
     bool wants_plain_plan = false;  ///< to go on with. See `Plan::suits_only_cycles`
+    bool misses_until = false;
 };
 
 /// How near plain steps must come to a steady state to show which of several it will be.

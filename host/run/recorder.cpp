@@ -48,8 +48,12 @@ std::int64_t row_after(const Plan& plan, std::int64_t step) {
     if (setup.output.history_every > 0)
         return multiple_after(step, setup.output.history_every / (density * plan.dt));
     const std::int64_t least = setup.grid.count() < 20000 ? 4 : 64;
-    const std::int64_t span =
-        setup.stop.wants_steady() ? std::min(plan.steps, plan.settling_steps) : plan.steps;
+    // A run that `until` ends may be far shorter than its limit.
+    const bool may_end = std::ranges::any_of(setup.measures, &Measure::ends_run);
+    const std::int64_t span = may_end ? 0
+                              : setup.stop.wants_steady()
+                                  ? std::min(plan.steps, plan.settling_steps)
+                                  : plan.steps;
     // After a sudden start, a force or a heat flow falls as steeply as 1/sqrt(t).
     const std::int64_t sampled =
         std::min(std::max(span / 1500, step / 20000), step / 16) / std::llround(density);
@@ -57,6 +61,25 @@ std::int64_t row_after(const Plan& plan, std::int64_t step) {
                                          : std::max(least, step / (std::int64_t{8} * 24));
     const auto rounded = static_cast<double>(std::bit_floor(static_cast<std::uint64_t>(interval)));
     return multiple_after(step, series ? rounded : 24 * rounded);
+}
+
+/// Each check is one more chance to stop on an error that is small by luck, so they are few.
+std::int64_t Recorder::sampling_check_after(std::int64_t step) const {
+    double after = -1;
+    for (const Measure& measure : plan_.setup.measures) {
+        if (measure.ends_run()) after = std::max(after, measure.after);
+    }
+    if (after < 0) return never;
+    const Scales& scales = plan_.scales;
+    const double passage =
+        std::min({scales.reference_length.value / scales.reference_speed, scales.settling_time,
+                  2 * std::numbers::pi / scales.input_rate});
+    double window = std::max(20 * passage / plan_.dt, 240.0);
+    const auto end = [&] {
+        return round_up(std::llround(std::min(after / plan_.dt + window, 1e17)), 24);
+    };
+    while (end() <= step) window *= 1.25;
+    return end();
 }
 
 std::int64_t Recorder::frame_after(std::int64_t step) const {

@@ -26,6 +26,9 @@ class Recorder {
     /// The next step at which the solver must pause for something to be recorded.
     std::int64_t next_due() const;
     bool frame_due() const;
+    /// The next step at which to see whether the means have met their `until`.
+    std::int64_t sampling_check_after(std::int64_t step) const;
+    bool has_sampled_enough() const { return measurer_.has_sampled_enough(record_.history); }
     /// The rows that the device can take on its way to this step. Not collective.
     Readings readings_until(std::int64_t step);
     /// Once the solver has waited, adds those rows.

@@ -87,6 +87,17 @@ Json summary_of(const Run& run, const Outcome& outcome) {
                              {"stability", steady.stability},
                              {"fallback", steady.fallback}};
     }
+    for (std::size_t k = 0; k < outcome.sampling_errors.size(); ++k) {
+        if (std::isfinite(outcome.sampling_errors[k]))
+            summary["sampling_errors"][setup.measures[k].name] = outcome.sampling_errors[k];
+    }
+    if (!outcome.transient_means.empty()) summary["transient_means"] = outcome.transient_means;
+    for (std::size_t k = 0; k < outcome.y_plus.size(); ++k) {
+        const Spread& found = outcome.y_plus[k];
+        if (found.count > 0)
+            summary["y_plus"][setup.surfaces[k].name] = {{"mean", found.mean()},
+                                                         {"max", found.high}};
+    }
     if (outcome.audit) summary["audit"] = json_of(*outcome.audit);
     if (!outcome.remedy.settings.empty()) summary["remedy"] = outcome.remedy.settings;
     if (plan.start_disturbance() > 0)
@@ -137,8 +148,9 @@ void require_room(const Plan& plan, const Folder& folder) {
     const double checkpoint =
         std::isfinite(setup.output.checkpoint_every) ? Checkpoint::bytes_for(plan) : 0;
     const double fields = FieldFile::bytes_for(plan);
-    folder.require_room(names, std::max(checkpoint, fields / ranks::count()),
-                        checkpoint + (frames + 1) * fields);
+    folder.require_room(
+        names, std::max(checkpoint, fields / ranks::count()),
+        checkpoint + (frames + (std::isnan(setup.output.mean_after) ? 1 : 3)) * fields);
 }
 
 void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome) {
@@ -147,14 +159,18 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
     if (!outcome.ending.explanation.empty())
         notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
 
-    std::string body = html::section("answer", "Result",
-                                     html::table(measurement_rows(plan.setup, outcome.values)) +
-                                         html::element("p", "Ended " + outcome.headline(plan) +
-                                                                "." + steady_text(outcome.ending)) +
-                                         html::notes(notes));
+    std::string body = html::section(
+        "answer", "Result",
+        html::table(measurement_rows(plan.setup, outcome.values, outcome.sampling_errors)) +
+            (outcome.y_plus.empty() ? "" : html::table(y_plus_rows(plan.setup, outcome.y_plus))) +
+            html::element("p",
+                          "Ended " + outcome.headline(plan) + "." + steady_text(outcome.ending)) +
+            html::notes(notes));
     Table history = recorder.history();
     if (outcome.has_fields)
         body += html::section("fields", "Fields", fields_html(recorder.solver()));
+    if (outcome.has_fields && recorder.solver().averaging.samples > 0)
+        body += html::section("means", "Mean fields", means_html(recorder.solver()));
     if (outcome.ending.status != Status::diverged) {
         body += html::section("profiles", "Profiles", write_curves(run, recorder));
         for (std::size_t k = 0; k < outcome.values.size(); ++k)

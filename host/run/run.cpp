@@ -2,10 +2,12 @@
 
 #include "host/base/errors.hpp"
 #include "host/measure/corners.hpp"
+#include "host/measure/y_plus.hpp"
+#include "host/models/flow/flow.hpp"
 #include "host/output/console.hpp"
 #include "host/plan/check.hpp"
 #include "host/plan/coarser.hpp"
-#include "host/solver/interpolation.hpp"
+#include "host/solver/probes.hpp"
 #include "host/solver/start.hpp"
 
 namespace lbm {
@@ -29,7 +31,7 @@ void write_fields(const Run& run, const Recorder& recorder, const char* stem,
                   const std::function<void()>& meanwhile) {
     std::optional<FieldFile> file;
     if (!run.plan->setup.output.fields.empty())
-        file.emplace(recorder.field_arrays(), run.folder, stem);
+        file.emplace(recorder.field_arrays(), run.folder, stem, true);
     meanwhile();
     if (file) file->finish();
 }
@@ -68,6 +70,22 @@ void add_audit(Solver& solver, Outcome& outcome) {
     ending.explanation = "gave nonsense: " + faults;
 }
 
+void add_y_plus(const Solver& solver, Outcome& outcome) {
+    const Case& setup = solver.plan.setup;
+    outcome.y_plus = y_plus_of(solver);
+    Strings coarse;
+    for (std::size_t k = 0; k < outcome.y_plus.size(); ++k) {
+        if (outcome.y_plus[k].mean() > largest_sound_y_plus(setup))
+            coarse.push_back(
+                fmt::format("{:.3g} on {}", outcome.y_plus[k].mean(), setup.surfaces[k].name));
+    }
+    if (coarse.empty()) return;
+    outcome.warnings.push_back(fmt::format(
+        "{}: the mean y+ is {}, and there is no wall model. Above {:.2g}, the forces and heat "
+        "flows there cannot be trusted. Use a smaller grid.dx",
+        setup.document.where("grid.dx"), joined(coarse, ", "), largest_sound_y_plus(setup)));
+}
+
 void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outcome) {
     const Case& setup = run.plan->setup;
     Ending& ending = outcome.ending;
@@ -96,7 +114,16 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
     if (ending.status == Status::diverged) return;
     outcome.values = recorder.measurer().conclude(recorder.record().history,
                                                   interrupted ? premature : outcome.warnings);
+    outcome.sampling_errors =
+        recorder.measurer().sampling_errors(recorder.record().history, outcome.transient_means,
+                                            interrupted ? premature : outcome.warnings);
     if (ending.status > Status::finished) return;
+    ending.misses_until = !recorder.has_sampled_enough();
+    if (setup.flow.is_les) add_y_plus(solver, outcome);
+    if (!std::isnan(setup.output.mean_after) && solver.averaging.samples == 0)
+        outcome.warnings.push_back(
+            setup.document.where("output.mean_after") +
+            ": comes after the end of the run, so there are no mean fields. Set it earlier");
     if (run.probes.empty()) return;
     outcome.probed = sample(solver, run.probes);
     outcome.jumps = temperature_jumps(solver);
@@ -131,6 +158,12 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, SteadyA
     check_own_block(run, solver);
     if (run.checkpoint != nullptr) {
         run.checkpoint->load(solver);
+        const double first = static_cast<double>(solver.averaging.first) * plan.dt;
+        if (first > plan.setup.output.mean_after + plan.dt) {
+            warn(run.warnings.emplace_back(
+                fmt::format("{}: had passed when it was set, so the means start at {:.6g} s",
+                            plan.setup.document.where("output.mean_after"), first)));
+        }
     } else {
         start(solver, run.coarse ? &run.coarse->fields : nullptr);
     }

@@ -40,7 +40,10 @@ struct Outcome {
     std::int64_t steps = 0;
     double wall_seconds = 0;
     Seconds seconds;
-    std::vector<double> values;  ///< per measurement; empty if the run diverged
+    std::vector<double> values;           ///< per measurement; empty if the run diverged
+    std::vector<double> sampling_errors;  ///< likewise, and NaN but for a `time_mean`
+    Strings transient_means;     ///< the names of those whose window is no sample of a settled flow
+    std::vector<Spread> y_plus;  ///< per surface, of a large-eddy simulation
     bool has_fields = false;     ///< whether the solver holds the last sound ones
     std::optional<Solution> solution;
     std::vector<Variables> probed;

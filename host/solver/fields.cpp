@@ -32,8 +32,9 @@ Box existing_part(const Grid& grid, const Box& box) {
 
 }  // namespace
 
-Fields::Fields(const Solver& solver, const Box& box, Media media)
-    : Fields(solver.plan, box, [&](const Box& cells) { return solver.observe(cells, media); }) {}
+Fields::Fields(const Solver& solver, const Box& box, Media media, View view)
+    : Fields(solver.plan, box,
+             [&](const Box& cells) { return solver.observe(cells, media, view); }) {}
 
 Fields::Fields(const Fields& block, const Box& box)
     : Fields(block.plan(), box, [&](const Box& cells) {

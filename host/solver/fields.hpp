@@ -12,7 +12,8 @@ class Fields {
 
     /// The part of `box` that exists, from whichever ranks have it. Each rank may want another box,
     /// or an empty one. Collective.
-    Fields(const Solver& solver, const Box& box, Media media = Media::with(temperature));
+    Fields(const Solver& solver, const Box& box, Media media = Media::with(temperature),
+           View view = View::now);
     /// The same from each rank's copy of its own block.
     Fields(const Fields& block, const Box& box);
 

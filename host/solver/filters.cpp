@@ -22,6 +22,7 @@ Range flip_starts(std::int64_t step) {
 Filters::Filters(const Plan& plan)
     : tuning_(plan.tuning),
       flip_steps_(plan.setup.options.has_flow() ? flip_samples * plan.setup.grid.dimensions : 0),
+      sponge_means_(plan.auxiliary[sponge_rate] ? plan.setup.grid.dimensions + 1 : 0),
       sound_period_(plan.sound_period() / plan.dt) {
     if (tuning_.start_softening == 0) return;
     const std::int64_t wanted = std::max<std::int64_t>(2, std::llround(sound_period_ / 24));
@@ -36,6 +37,7 @@ int Filters::flip_sample(std::int64_t step) const {
 
 std::int64_t Filters::run(Backend& backend, std::int64_t step) const {
     const int parity = static_cast<int>(step % 2);
+    if (step == 0 && sponge_means_ > 0) backend.filter(Pass::sponge, parity, {1});
     std::int64_t next = flip_steps_ > 0 ? flip_starts(step).end : never;
     if (const int sample = flip_sample(step); sample >= 0) {
         backend.filter(Pass::flips, parity, {sample});
@@ -45,6 +47,9 @@ std::int64_t Filters::run(Backend& backend, std::int64_t step) const {
     if (step % sound_interval_ == 0) {
         // It fades, as stopping at once would make sound of its own.
         const double periods = static_cast<double>(step) / sound_period_;
+        // A quiet layer would hold a sudden start back, and then swing for long.
+        if (step > 0 && sponge_means_ > 0 && periods < last_damping - 1)
+            backend.filter(Pass::sponge, parity, {1});
         const double softening = std::max(
             tuning_.lasting_softening,
             tuning_.start_softening * std::exp(-1.5 * std::max(0.0, periods - full_damping)));
@@ -59,6 +64,7 @@ std::vector<int> Filters::arrays_in_use(std::int64_t step) const {
     std::vector<int> arrays;
     if (flip_sample(step) % flip_samples > 0) arrays.push_back(flip_sum);
     if (step < sound_end_) arrays.push_back(mean_density);
+    for (int k = 0; k < sponge_means_; ++k) arrays.push_back(sponge_mean + k);
     return arrays;
 }
 

@@ -26,6 +26,7 @@ class Filters {
 
     Tuning tuning_;
     int flip_steps_;  ///< from one start; 0 without flow
+    int sponge_means_;
     std::int64_t flips_from_ = 1;
     double sound_period_;  ///< steps
     std::int64_t sound_interval_ = 1;

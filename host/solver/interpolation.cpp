@@ -1,7 +1,5 @@
 #include "host/solver/interpolation.hpp"
 
-#include "host/solver/variables.hpp"
-
 namespace lbm {
 
 /// What a face tells of one field.
@@ -204,43 +202,6 @@ Medium medium_at(const Plan& plan, const Point& p, Media media) {
         if (!plan.bodies.buries(p, near)) return near;
     }
     return no_medium;
-}
-
-std::vector<Variables> sample(const Solver& solver, const std::vector<Point>& points) {
-    const Plan& plan = solver.plan;
-    GaugeBuilder gauge(solver);
-    for (const Point& p : points) {
-        std::optional<Interpolation> near;
-        if (owns(solver, p)) near.emplace(solver, p);
-        for (int field = 0; field < field_count; ++field) {
-            const Medium own = near && field == temperature ? medium_at(plan, p, Media::with(field))
-                                                            : fluid_medium;
-            if (own >= first_conductor) {
-                gauge.report(Interpolation(solver, p, own).signal(gauge, field));
-            } else {
-                gauge.report(near && plan.setup.options.has(field) ? near->signal(gauge, field)
-                                                                   : 0);
-            }
-        }
-    }
-    const std::vector<double> deviations = solver.read(gauge.finish());
-    std::array<Formula, variable_count> meanings;
-    for (int variable = 0; variable < variable_count; ++variable)
-        meanings[variable] = of_deviations(plan, variable);
-    std::vector<Variables> sampled(points.size());
-    for (std::size_t k = 0; k < points.size(); ++k) {
-        Variables found = variables_of(points[k], solver.time(), {});
-        std::copy_n(&deviations[k * field_count], field_count, found.begin() + first_field);
-        const bool buried = plan.bodies.buries(points[k]);
-        for (int variable = 0; variable < variable_count; ++variable) {
-            const bool has_value =
-                !buried || variable < first_field ||
-                (variable == first_field + int{temperature} &&
-                 medium_at(plan, points[k], Media::with(temperature)) != no_medium);
-            sampled[k][variable] = has_value ? meanings[variable](found) : undefined;
-        }
-    }
-    return sampled;
 }
 
 }  // namespace lbm

@@ -45,7 +45,4 @@ inline bool owns(const Solver& solver, const Point& p) {
 /// The one of these media whose value a point has. None if it lies deep in another.
 Medium medium_at(const Plan& plan, const Point& p, Media media);
 
-/// The variables at points anywhere, on every rank. NaN where they have no value. Collective.
-std::vector<Variables> sample(const Solver& solver, const std::vector<Point>& points);
-
 }  // namespace lbm

@@ -30,7 +30,8 @@ Solver::Solver(const Plan& plan, const Machine& machine)
       walls(plan, solids, block),
       rules(plan, walls, solids, block, inputs_),
       solid_rules(plan, solids, block, walls, rules, inputs_),
-      filters(plan) {
+      filters(plan),
+      averaging(plan, 0) {
     Stages built = build_stages(plan, layout, walls, rules, solid_rules, inputs_);
     backend_ = make_backend(program_of(built), machine);
     backend_->write_sources(0);
@@ -50,6 +51,9 @@ Program Solver::program_of(Stages& built) {
     for (int axis = 0; axis < 3; ++axis) {
         program.split[axis] = plan.partition.parts()[axis] > 1;
         program.periodic[axis] = grid.periodic[axis] && !program.split[axis];
+        const Box core = plan.sponge_free_cells().overlap(block);
+        program.core[axis] = {core.begin[axis] - block.begin[axis],
+                              core.end[axis] - block.begin[axis]};
         Index3 cell = block.begin;
         for (--cell[axis]; cell[axis] <= block.end[axis]; ++cell[axis])
             program.nodes[axis].push_back(grid.centre(grid.wrap(cell))[axis]);
@@ -104,7 +108,9 @@ void Solver::queue_steps(std::int64_t steps, Readings readings) {
                 backend_->run(moment(), *corrector_.routine, nullptr);
             stop = std::min(stop, round_up(step_ + 1, correction_interval));
         }
-        queue_batch(std::min(stop, filters.run(*backend_, step_)), readings);
+        queue_batch(std::min({stop, averaging.next_step(), filters.run(*backend_, step_)}),
+                    readings);
+        if (step_ == averaging.next_step()) backend_->add_to_means(parity(), ++averaging.samples);
     }
 }
 
@@ -182,6 +188,7 @@ void Solver::clear() {
     backend_->write_sources(0);
     step_ = 0;
     filters.wait_from(0);
+    averaging = {plan, 0};
     filters_stale_ = false;
 }
 
@@ -191,7 +198,7 @@ void Solver::restore(std::int64_t step, const std::vector<double>& corrections) 
     table_.clear();
     inputs_.append_row(static_cast<double>(step - 1) * plan.dt, table_);
     backend_->write_sources(time());
-    backend_->complete(1 - parity(), table_);
+    backend_->complete(step - 1, table_);
 }
 
 std::vector<double> Solver::corrections() const {
@@ -225,11 +232,12 @@ std::vector<double> Solver::read(const Gauge& gauge) const {
     return values;
 }
 
-RealArray Solver::observe(const Box& cells, Media media) const {
+RealArray Solver::observe(const Box& cells, Media media, View view) const {
     const int count = count_fields(layout.options);
     RealArray values(layout.options.precision, cells.count() * count, 0);
     if (cells.count() == 0) return values;
-    backend_->observe(parity(), cells.begin - block.begin, cells.end - block.begin, values.data());
+    backend_->observe(moment(view), cells.begin - block.begin, cells.end - block.begin,
+                      values.data());
     wait();
     if (!plan.setup.has_bodies()) return values;
     in_parallel(cells, [&](const Index3& cell) {

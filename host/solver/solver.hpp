@@ -3,6 +3,7 @@
 
 #include "host/base/parallel.hpp"
 #include "host/boundaries/stages.hpp"
+#include "host/solver/averaging.hpp"
 #include "host/solver/filters.hpp"
 #include "host/solver/machine.hpp"
 #include "kernels/device/binding.hpp"
@@ -51,7 +52,7 @@ class Solver {
     std::int64_t step() const { return step_; }
     double time() const { return static_cast<double>(step_) * plan.dt; }
     int parity() const { return static_cast<int>(step_ % 2); }
-    Moment moment() const { return {parity(), time(), step_ == 0}; }
+    Moment moment(View view = View::now) const { return {parity(), time(), step_ == 0, view}; }
 
     /// Back to the state of a new solver.
     void clear();
@@ -78,7 +79,8 @@ class Solver {
     std::vector<double> read(const Gauge& gauge) const;
     /// The deviations in a box of the block, cell after cell, with NaN where they have no value and
     /// in other media. Not collective.
-    RealArray observe(const Box& cells, Media media = Media::with(temperature)) const;
+    RealArray observe(const Box& cells, Media media = Media::with(temperature),
+                      View view = View::now) const;
 
     /// A formula of the deviations, made zero in other media. Not collective.
     CellFormula within(Media media, const Formula& formula, std::vector<Line> given = {}) const;
@@ -103,6 +105,7 @@ class Solver {
     const Rules rules;
     const SolidRules solid_rules;
     Filters filters;
+    Averaging averaging;
 
   private:
     Program program_of(Stages& built);

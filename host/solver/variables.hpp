@@ -13,6 +13,9 @@ inline Formula of_deviations(const Plan& plan, int variable) {
     return of_deviations(plan, Formula::variable(variable));
 }
 
+/// One component, as such a formula.
+Formula vorticity_along(const Grid& grid, int axis);
+
 /// What such a formula takes.
 inline Variables variables_of(const Point& p, double time, const FieldValues& deviations) {
     Variables variables{p[0], p[1], p[2], time};

@@ -8,7 +8,15 @@ namespace lbm {
 
 /// The parts add up, each in the value's unit.
 struct ErrorBar {
-    enum Part : std::uint8_t { grid, steady, round_off, time_step, disturbance, part_count };
+    enum Part : std::uint8_t {
+        grid,
+        steady,
+        round_off,
+        time_step,
+        disturbance,
+        sampling,
+        part_count
+    };
 
     /// Infinite if the value has no limit.
     double total() const;
@@ -16,9 +24,11 @@ struct ErrorBar {
 
     std::array<double, part_count> parts{};
 };
-inline const Strings part_keys{"grid", "steady", "round_off", "time_step", "disturbance"};
-inline const Strings part_names{"the grid", "the distance to the steady state", "round-off",
-                                "the time step", "the disturbance of the start"};
+inline const Strings part_keys{"grid",      "steady",      "round_off",
+                               "time_step", "disturbance", "sampling"};
+inline const Strings part_names{
+    "the grid",      "the distance to the steady state", "round-off",
+    "the time step", "the disturbance of the start",     "the sampling error"};
 
 /// From the four finest of three grids or more, in any order. Infinite if the values grow without
 /// a limit. Differences within `noise` show no order.

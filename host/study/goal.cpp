@@ -41,6 +41,7 @@ std::string obstacle_to(const Estimate& quantity, double allowed) {
                        100 * rest.parts[part] / std::fabs(found.finest), quantity.name,
                        part == ErrorBar::time_step ? "Use --scaling diffusive, or a smaller grid.dt"
                        : part == ErrorBar::disturbance ? "Set flow.disturbance, or run for longer"
+                       : part == ErrorBar::sampling    ? "Run for longer"
                        : is_double                     ? "Ask for less"
                                                        : "Use --precision double");
 }

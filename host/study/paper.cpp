@@ -47,6 +47,8 @@ std::string method_text(const Study& study) {
     Strings parts;
     if (study.levels.back().tolerance > 0) parts.push_back(part_names[ErrorBar::steady]);
     parts.push_back(part_names[ErrorBar::round_off]);
+    if (study.levels.back().summary.contains("sampling_errors"))
+        parts.emplace_back("the sampling error of a mean over time");
     for (const auto& [trial, run] : study.trials) {
         if (trial.kind == Trial::between) grids.push_back(grid_text(run));
         if (trial.kind == Trial::half_step)

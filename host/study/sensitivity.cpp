@@ -54,7 +54,39 @@ double formula_sensitivity(const Formula& formula, std::vector<double> values,
     return std::isfinite(sum) ? sum : std::fabs(own);
 }
 
+std::vector<double> values_of(const Level& level) {
+    std::vector<double> values;
+    values.reserve(level.plan->setup.measures.size());
+    for (const Measure& measure : level.plan->setup.measures)
+        values.push_back(level.value(measure.name));
+    return values;
+}
+
 }  // namespace
+
+std::map<std::string, double> sampling_errors(const Level& level) {
+    const Case& setup = level.plan->setup;
+    Json known = level.summary.value("sampling_errors", Json::object());
+    // Every run of a laminar transient takes the same course, so its mean has no scatter.
+    if (!setup.flow.is_les && !level.summary.contains("disturbance") && known.is_object()) {
+        for (const Json& name : level.summary.value("transient_means", Json::array())) {
+            if (name.is_string()) known.erase(name.get<std::string>());
+        }
+    }
+    const std::vector<double> values = values_of(level);
+    std::vector<double> errors(values.size());
+    std::map<std::string, double> found;
+    for (const int k : setup.measure_order) {
+        const Measure& measure = setup.measures[k];
+        if (measure.kind == Measure::formula) {
+            errors[k] = formula_sensitivity(measure.of, values, errors);
+        } else if (known.contains(measure.name) && known[measure.name].is_number()) {
+            errors[k] = known[measure.name];
+        }
+        found[measure.name] = errors[k];
+    }
+    return found;
+}
 
 std::map<std::string, double> sensitivities(const Level& level) {
     const Plan& plan = *level.plan;
@@ -66,9 +98,7 @@ std::map<std::string, double> sensitivities(const Level& level) {
         std::max(range_of(level, "pressure").width(), level.probes.at("scale")[0]), shear);
     const double gain = pressures > 0 ? std::max(1.0, scales[pressure] / pressures) : 1;
 
-    std::vector<double> values;
-    values.reserve(measures.size());
-    for (const Measure& measure : measures) values.push_back(level.value(measure.name));
+    const std::vector<double> values = values_of(level);
     std::vector<double> moves(measures.size());
     std::map<std::string, double> found;
     for (const int k : plan.setup.measure_order) {

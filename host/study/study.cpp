@@ -83,6 +83,8 @@ std::vector<Estimate> Study::quantities() const {
     const Level& finest = levels.back();
     const std::map<std::string, double> moves = sensitivities(finest);
     const std::set<std::string> infinite = infinite_by_contact();
+    std::map<std::string, double> sampled = sampling_errors(finest);
+    std::map<std::string, double> sampled_before = sampling_errors(levels[levels.size() - 2]);
     for (const auto& entry : finest.summary.at("measurements").items()) {
         Estimate& found = all.emplace_back(Estimate{entry.key(), {}, {}});
         const std::string& name = found.name;
@@ -92,7 +94,8 @@ std::vector<Estimate> Study::quantities() const {
         parts[ErrorBar::steady] = 2 * finest.distance() * size;
         parts[ErrorBar::round_off] = round_off_margin * finest.plan->round_off() * size +
                                      1e-15 * std::fabs(finest.value(name));
-        const double noise = std::max(1e-12 * size, found.bar.total());
+        parts[ErrorBar::sampling] = sampled[name];
+        const double noise = std::max(1e-12 * size, found.bar.total() + sampled_before[name]);
         found.analysis = analyse(found.grids, noise);
         const bool runs_away = grows_without_limit(found.grids);
 

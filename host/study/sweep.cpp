@@ -174,7 +174,8 @@ class Sweeper {
             values.push_back(run.measurements.value(measure.name, undefined));
         const int code = exit_code_of(ending, job.setup, values);
         if (code == exit_missed && run.message.empty())
-            run.message = "a measurement misses its expected value";
+            run.message = ending.misses_until ? R"(a time_mean has not met its "until")"
+                                              : "a measurement misses its expected value";
         return code;
     }
 

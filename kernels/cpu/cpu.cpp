@@ -24,9 +24,11 @@ class Links {
         for (std::size_t k = 1; k < first_.size(); ++k) first_[k] += first_[k - 1];
     }
 
-    void apply(Range cells, Stored* values, const Real* inputs, int parity) const {
+    void apply(Range cells, Stored* values, const Real* inputs, int parity,
+               std::uint32_t step) const {
         if (cells.empty() || links_.empty()) return;
-        const LinkContext<Stored> context{values, rules_.data(), terms_.data(), inputs, parity};
+        const LinkContext<Stored> context{values, rules_.data(), terms_.data(),
+                                          inputs, parity,        &step};
         const Real* weights = weights_.data();
         const Link* end = links_.data() + first_[cells.end / line];
         for (const Link* link = links_.data() + first_[cells.begin / line]; link < end; ++link)
@@ -59,6 +61,7 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
                                Links<Stored>(std::move(stage.pack), layout()), stage.send,
                                stage.receive});
         }
+        if (layout().has_sponge()) sponge_.emplace(program, Pass::sponge);
         touch_first();
     }
 
@@ -78,9 +81,9 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
 
     void derive(int parity) override { finish_step({1 - parity, 0}, 1); }
 
-    void complete(int parity, std::span<const double> inputs) override {
+    void complete(std::int64_t step, std::span<const double> inputs) override {
         Base::upload_inputs(inputs);
-        finish_step({parity, 0}, 0);
+        finish_step({static_cast<int>(step % 2 != 0), 0, step}, 0);
     }
 
   private:
@@ -93,10 +96,11 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
         Range receive;
     };
 
-    /// The parity of a batch's first step, and the steps it has taken before this tile.
+    /// The parity and the number of a batch's first step, and the steps taken before this tile.
     struct Clock {
         int parity;
         int step;
+        std::int64_t first = 0;
         const Batch* batch = nullptr;
     };
 
@@ -104,12 +108,14 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
         const BoundStage& stage;
         int step;
         int parity;
+        std::uint32_t number;
     };
 
     Turn turn(Clock clock, int n) const {
         const auto count = static_cast<int>(stages_.size());
         const int step = clock.step + (count == 1 ? n : n / count);
-        return {stages_[count == 1 ? 0 : n % count], step, (clock.parity + step) % 2};
+        return {stages_[count == 1 ? 0 : n % count], step, (clock.parity + step) % 2,
+                static_cast<std::uint32_t>(clock.first + step)};
     }
 
     /// A reading ends a tile only if it cannot be gathered on the way.
@@ -125,7 +131,7 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
             {
                 [[maybe_unused]] const FlushDenormals flush;
                 for (int first = step; first < end; first += tiling_.depth())
-                    advance_tile({batch.parity, first, &batch},
+                    advance_tile({batch.parity, first, batch.first_step, &batch},
                                  std::min(tiling_.depth(), end - first));
             }
             if (batch.readings != 0) Base::measure([&] { finish_readings(batch, step, end); });
@@ -174,10 +180,9 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
     }
 
     void sweep_lines(Pass pass, const Parameters<Stored>& parameters, const SweptLines& lines,
-                     Range cells, std::int64_t step) const {
+                     Range cells, std::uint32_t step) const {
         lines.for_each(cells, [&](Range run) {
-            executor_.sweeps.pass[static_cast<int>(pass)](parameters, run.begin, run.end,
-                                                          static_cast<std::uint32_t>(step));
+            executor_.sweeps.pass[static_cast<int>(pass)](parameters, run.begin, run.end, step);
         });
     }
 
@@ -190,8 +195,10 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
         // The last step's defect is added here, where the cells are in the cache anyway.
         if (updates && now.step > 0 && clock.batch->adds_defect)
             executor_.run_here(Base::defect_before(now.parity), cells.begin, cells.end);
+        if (updates && sponge_)
+            sweep_lines(Pass::sponge, block_.parameters[now.parity], *sponge_, cells, now.number);
         sweep_lines(now.stage.pass, block_.parameters[parity_of(now.stage.pass, now.parity)],
-                    now.stage.lines, cells, updates ? clock.batch->first_step + now.step : 0);
+                    now.stage.lines, cells, now.number);
         if (!updates) return;
         for (const auto* source : Base::timed_sources_) {
             executor_.run_here(Base::fill_source(*source, now.step),
@@ -202,13 +209,13 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
 
     void mend(Clock clock, int n, Range cells) const {
         const Turn now = turn(clock, n);
-        now.stage.links.apply(cells, values(), Base::inputs_of(now.step), now.parity);
+        now.stage.links.apply(cells, values(), Base::inputs_of(now.step), now.parity, now.number);
     }
 
     void send(Clock clock, int n) const {
         if (halo_ == nullptr) return;
         const Turn now = turn(clock, n);
-        now.stage.pack.apply({0, layout().cells}, values(), nullptr, now.parity);
+        now.stage.pack.apply({0, layout().cells}, values(), nullptr, now.parity, now.number);
         halo_->start(n % static_cast<int>(stages_.size()), values() + now.stage.send.begin,
                      values() + now.stage.receive.begin);
     }
@@ -280,6 +287,7 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
 
     Tiling tiling_;
     std::vector<BoundStage> stages_;
+    std::optional<SweptLines> sponge_;
     Halo* halo_;
 };
 

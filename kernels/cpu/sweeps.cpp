@@ -105,6 +105,7 @@ template <class Kernel, bool Plain = false>
     if constexpr (Plain) {
         parameters.auxiliary = {};
         parameters.options.compressible = parameters.options.quadratic_heat = false;
+        parameters.constants.heat.eddy_gain = 0;
     }
     if constexpr (is_half<Stored>) {
         sweep_with_salts<Kernel>(parameters, begin, end, step);
@@ -135,7 +136,8 @@ Sweep<Stored> sweep_of(Kernel /*kernel*/) {
     if constexpr (!has_plain_loop<Kernel>) return &sweep<Kernel>;
     return [](const Parameters<Stored>& parameters, std::int64_t begin, std::int64_t end,
               std::uint32_t step) {
-        bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat;
+        bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat &&
+                     parameters.constants.heat.eddy_gain == 0;
         for (int input = force_x; input <= heating; ++input)
             plain &= parameters.auxiliary[input] == nullptr;
         (plain ? sweep<Kernel, has_plain_loop<Kernel>> : sweep<Kernel>)(parameters, begin, end,

@@ -79,6 +79,11 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
             stages_.emplace_back(stage, roles, program, stream_);
             if (halo_ == nullptr) choose_block(stages_.back());
         }
+        if (layout().has_sponge()) {
+            Stage layer;
+            layer.pass = Pass::sponge;
+            sponge_.emplace(layer, assign_roles(program, layer, false), program, stream_);
+        }
         Base::clear();
     }
 
@@ -94,7 +99,9 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
 
     void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
 
-    void complete(int parity, std::span<const double> inputs) override {
+    void complete(std::int64_t step, std::span<const double> inputs) override {
+        const int parity = static_cast<int>(step % 2 != 0);
+        number_steps(step, 1);
         Base::upload_inputs(inputs);
         if (reflector_ != nullptr)
             stream_.launch(reflector_, layout().cells, largest_block, block_.parameters[parity],
@@ -103,13 +110,17 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
     }
 
   private:
-    /// A graph freezes all of these. It is built the second time that they come.
-    void take_steps(const Batch& batch) override {
+    void number_steps(std::int64_t first, int count) {
         if constexpr (is_half<Stored>) {
             std::array<std::uint32_t, Batch::limit> numbers{};
-            std::iota(numbers.begin(), numbers.end(), static_cast<std::uint32_t>(batch.first_step));
-            executor_.upload(steps_.get(), numbers.data(), batch.steps());
+            std::iota(numbers.begin(), numbers.end(), static_cast<std::uint32_t>(first));
+            executor_.upload(steps_.get(), numbers.data(), count);
         }
+    }
+
+    /// A graph freezes all of these. It is built the second time that they come.
+    void take_steps(const Batch& batch) override {
+        number_steps(batch.first_step, batch.steps());
         const std::uint64_t routine = batch.readings != 0 ? Base::routine_of(batch).serial : 0;
         const GraphKey key{batch.parity, batch.steps(), batch.readings, routine, batch.adds_defect};
         const auto known = graphs_.find(key);
@@ -126,6 +137,10 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
     void launch_steps(const Batch& batch) {
         for (int step = 0; step < batch.steps(); ++step) {
             const int parity = (batch.parity + step) % 2;
+            if (sponge_)
+                stream_.launch(sponge_->sweep, layout().cells, largest_block,
+                               block_.parameters[parity],
+                               sponge_->cells(nullptr, steps_.get() + step));
             run_stages(parity, step, 0, true);
             if (batch.adds_defect)
                 executor_.for_each_run(static_cast<std::uint32_t>(layout().cells),
@@ -170,7 +185,8 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
                 for (const auto* source : Base::timed_sources_)
                     executor_.for_each_run(block_.cells.count(), Base::fill_source(*source, row));
             }
-            stage.links.apply(stream_, block_.values.get(), Base::inputs_of(row), parity);
+            stage.links.apply(stream_, block_.values.get(), Base::inputs_of(row), parity,
+                              steps_.get() + row);
         }
     }
 
@@ -182,7 +198,7 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
         Stored* receive = block_.values.get() + stage.receive.begin;
         Stored* staged = stage.staging.get();
         if (sweeps) sweep(stage, parity, row, stage.edge_chunks * stage.block, stage.chunks.get());
-        stage.pack.apply(stream_, block_.values.get(), nullptr, parity);
+        stage.pack.apply(stream_, block_.values.get(), nullptr, parity, steps_.get() + row);
         stream_.record(packed_);
         if (sweeps)
             sweep(stage, parity, row, stage.inner_chunks * stage.block,
@@ -210,6 +226,7 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
     Event packed_ = Stream::make_event();
     Event arrived_ = Stream::make_event();
     std::vector<BoundStage<Stored>> stages_;
+    std::optional<BoundStage<Stored>> sponge_;
     std::map<GraphKey, Graph> graphs_;
     Halo* halo_;
 };

@@ -41,9 +41,10 @@ class Links {
         weights_ = stream.upload(std::vector<Real>(ordered.weights.begin(), ordered.weights.end()));
     }
 
-    void apply(const Stream& stream, Stored* values, const Real* inputs, int parity) const {
+    void apply(const Stream& stream, Stored* values, const Real* inputs, int parity,
+               const std::uint32_t* step) const {
         stream.launch(apply_links<Stored>, count_, 128, links_.get(), count_, warps_.get(),
-                      weights_.get(), {values, rules_.get(), terms_.get(), inputs, parity});
+                      weights_.get(), {values, rules_.get(), terms_.get(), inputs, parity, step});
     }
 
   private:

@@ -26,6 +26,7 @@ struct Range {
 
     std::int64_t size() const { return end - begin; }
     bool empty() const { return end <= begin; }
+    bool holds(std::int64_t k) const { return k >= begin && k < end; }
 };
 
 /// A sweep over the cells of its media, then the links that mend its edges.
@@ -59,6 +60,7 @@ struct Program {
     int inputs = 0;                  ///< columns in the table of values that change with time
     std::array<bool, 3> periodic{};  ///< links wrap round this axis
     std::array<bool, 3> split{};     ///< links cross to another rank along it
+    std::array<Range, 3> core{};     ///< of the block along each axis, where there is no sponge
     Halo* halo = nullptr;
 };
 
@@ -86,11 +88,15 @@ struct Batch {
     int readings_before(int step) const { return std::popcount(readings & ((1U << step) - 1)); }
 };
 
+/// The fields as they are, their means over time, or their root-mean-square departures from those.
+enum class View : std::uint8_t { now, mean, rms };
+
 /// The state between two steps.
 struct Moment {
     int parity = 0;  ///< of the next step
     double time = 0;
     bool is_start = false;
+    View view = View::now;
 };
 
 /// Every call queues its work and may return at once, with its arguments free to change. What it
@@ -108,7 +114,7 @@ class Backend {
     /// Runs the stages after the first, which derive arrays from freshly written populations.
     virtual void derive(int parity) = 0;
     /// Ends a step whose populations were written as they left their cells: links, then `derive`.
-    virtual void complete(int parity, std::span<const double> inputs) = 0;
+    virtual void complete(std::int64_t step, std::span<const double> inputs) = 0;
 
     /// Sets every slot to zero.
     virtual void clear() = 0;
@@ -129,7 +135,8 @@ class Backend {
     virtual void read_corrections(std::span<double> values) = 0;
 
     /// The fields over a box of the block, cell after cell and in the run's precision.
-    virtual void observe(int parity, const Index3& begin, const Index3& end, void* values) = 0;
+    virtual void observe(const Moment& now, const Index3& begin, const Index3& end,
+                         void* values) = 0;
 
     virtual std::unique_ptr<Loaded> load(const CellFormula& formula) = 0;
     /// Up to three formulas over the whole block, cell after cell and in the run's precision.
@@ -140,6 +147,19 @@ class Backend {
 
     virtual std::unique_ptr<Loaded> load(const Routine& routine) = 0;
     virtual void run(const Moment& now, const Loaded& routine, double* results) = 0;
+
+    /// Adds the fields to their means over time, as the sample of this number. The first is 1.
+    virtual void add_to_means(int parity, std::int64_t sample) = 0;
+    /// A run of the block's cells in one of the means' arrays, in the run's precision. Each field
+    /// has its mean, and after all those its variance.
+    virtual void read_means(int array, Range cells, void* values) = 0;
+    virtual void write_means(int array, Range cells, const void* values) = 0;
+
+    /// Keeps the velocities for the formulas that use their gradient.
+    virtual void keep_velocities(int parity) = 0;
+    /// Adds those of a box within two cells of the block, cell after cell. NaN is no fluid.
+    virtual void keep_velocities(const Index3& begin, const Index3& end,
+                                 std::span<const double> values) = 0;
 
     /// Makes room to remember the fields, and this many states for mixing. Zero fields frees it.
     virtual void reserve(bool fields, int states) = 0;

@@ -15,7 +15,7 @@
 #include <algorithm>
 
 #include "kernels/device/binding.hpp"
-#include "kernels/device/cells.hpp"
+#include "kernels/device/gradient.hpp"
 
 namespace lbm {
 
@@ -89,6 +89,7 @@ struct Block {
     FieldPointers<Real> fields;  ///< of a piece, within `scratch`
     Array<double> time;          ///< for a formula outside a batch or a routine
     Array<double> fault;         ///< the earliest time at which an input was not finite
+    KeptVelocities<Real> velocities;
 };
 
 }  // namespace lbm

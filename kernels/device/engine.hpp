@@ -7,6 +7,7 @@
 #include "kernels/device/level.hpp"
 #include "kernels/device/routine_jobs.hpp"
 #include "kernels/device/start_jobs.hpp"
+#include "kernels/device/statistics.hpp"
 
 namespace lbm {
 
@@ -118,11 +119,11 @@ class Engine : public Backend {
             values[k] = layout().units.of_correction(k) * widened(stored[k]);
     }
 
-    void observe(int parity, const Index3& begin, const Index3& end, void* values) override {
+    void observe(const Moment& now, const Index3& begin, const Index3& end, void* values) override {
         const Cells box(layout(), begin, end);
         const auto fields = static_cast<std::uint32_t>(block_.field_total);
         block_.for_each_piece(box.count(), [&](std::uint32_t first, std::uint32_t count) {
-            block_.observe(parity, box, first, count);
+            statistics_.observe(now, box, first, count);
             executor_.for_each(count, Interleave<Real>{block_.scratch.get(), block_.piece, fields,
                                                        block_.results.get()});
             download_piece(values, first, count, fields);
@@ -174,6 +175,24 @@ class Engine : public Backend {
             gauge.finish(now.parity, block_.time.get(), 0);
         });
         gauge.download_results(1, results);
+    }
+
+    void add_to_means(int parity, std::int64_t sample) override {
+        measure([&] { statistics_.add_to_means(parity, sample); });
+    }
+    void read_means(int array, Range cells, void* values) override {
+        executor_.download(static_cast<Real*>(values), statistics_.means(array) + cells.begin,
+                           cells.size());
+    }
+    void write_means(int array, Range cells, const void* values) override {
+        executor_.upload(statistics_.means(array) + cells.begin, static_cast<const Real*>(values),
+                         cells.size());
+    }
+
+    void keep_velocities(int parity) override { statistics_.keep_velocities(parity); }
+    void keep_velocities(const Index3& begin, const Index3& end,
+                         std::span<const double> values) override {
+        statistics_.keep_velocities({layout(), begin, end}, values);
     }
 
     void reserve(bool fields, int states) override {
@@ -341,7 +360,7 @@ class Engine : public Backend {
             reads_fields |= formula_of(*formula).reads_fields();
         }
         block_.for_each_piece(block_.cells.count(), [&](std::uint32_t first, std::uint32_t count) {
-            if (reads_fields) block_.observe(now.parity, block_.cells, first, count);
+            if (reads_fields) statistics_.observe(now, block_.cells, first, count);
             visit(first, count);
         });
     }
@@ -363,6 +382,7 @@ class Engine : public Backend {
                            count * per_cell);
     }
 
+    Statistics<Real, Executor> statistics_{block_};
     std::int64_t input_columns_;
     ArrayOn<Executor, Real> inputs_;
     ArrayOn<Executor, double> times_;

@@ -22,6 +22,7 @@ struct Fill {
     Cells cells;
     const Medium* media;         ///< for all the cells
     FieldPointers<Real> fields;  ///< for the items
+    KeptVelocities<Real> velocities;
     std::uint32_t first = 0;
 
     // One of these takes the values.
@@ -78,6 +79,13 @@ struct Fill {
         } else if (variable == medium_variable) {
             for_lanes<Lanes>(count,
                              [values, from = media + first + item](int i) { values[i] = from[i]; });
+        } else if (variable >= first_gradient && variable < variable_count) {
+            const int entry = variable - first_gradient;
+            cells.for_rows<Lanes>(first + item, count, [&](int done, const auto& at, int length) {
+                const Real* row = velocities.at(entry / 3, at);
+                for (int i = 0; i < length; ++i)
+                    values[done + i] = velocities.rise(row + i, entry % 3);
+            });
         } else if (variable >= first_field && variable < first_line) {
             const Real* from = fields[variable - first_field] + item;
             for_lanes<Lanes>(count, [values, from](int i) { values[i] = from[i]; });
@@ -141,7 +149,7 @@ class LoadedFormula final : public Loaded {
         for (const Instruction& next : all) {
             if (next.op != Op::variable) continue;
             varies_in_time_ |= next.variable == time_variable;
-            reads_fields_ |= next.variable >= first_field && next.variable < medium_variable;
+            reads_fields_ |= next.variable >= first_field && next.variable < density_variable;
         }
         code_ = copy_to(block.executor, all);
         body_ = {code_.get(), code_.get() + formula.code.size()};
@@ -165,7 +173,8 @@ class LoadedFormula final : public Loaded {
                 times + which,
                 block_.cells,
                 block_.media.get(),
-                block_.fields};
+                block_.fields,
+                block_.velocities};
     }
 
     /// Into the block's wide results, for a piece whose fields have been observed.

@@ -14,10 +14,18 @@ enum Variable : std::uint8_t {
     time_variable = 3,
     first_field,
     density_variable = 10,
-    variable_count,
+    vorticity_variable,  ///< the host writes these three in terms of the next nine
+    shear_variable,
+    q_variable,
+    first_gradient,  ///< plus 3 a + b: the rise of velocity a in one cell along axis b
+    variable_count = first_gradient + 9,
     medium_variable = variable_count,  ///< the cell's `Medium`
     first_line,                        ///< the values along one axis that a `CellFormula` brings
 };
+
+constexpr bool is_of_gradient(int variable) {
+    return variable >= vorticity_variable && variable < variable_count;
+}
 
 /// In the order of their number of operands. Comparisons give 1 or 0.
 enum class Op : std::uint8_t {

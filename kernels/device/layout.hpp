@@ -1,7 +1,7 @@
 // Where every value of a block lives in its one allocation.
 //
-// A block is a flat run of cells with a ghost cell all round. Kernels sweep ghost and solid cells
-// like any other, and links then replace what those sent into the fluid.
+// A block is a flat run of cells with a ghost cell all round. Kernels may sweep ghost and solid
+// cells or skip them, as links then replace what those sent into the fluid.
 //
 // Streaming is Esoteric Pull (Lehmann 2022): the two populations on a link are stored at its upper
 // cell, and the cells at its ends swap the two slots from step to step.
@@ -30,6 +30,7 @@ struct Units {
     double of_set(int set) const { return set == 0 ? flow : heat; }
     double of_correction(int index) const { return index < flow_corrections ? flow : heat; }
     double of_auxiliary(int which) const {
+        if (which == sponge_rate) return 1;
         return which < carrier_x  ? force
                : which < heating  ? carrier
                : which == heating ? heat
@@ -78,6 +79,7 @@ struct Layout {
         return margin + auxiliary_array[which] * array_stride;
     }
     bool has_conductors() const { return has_auxiliary(solid_rate); }
+    bool has_sponge() const { return has_auxiliary(sponge_rate); }
     bool has_auxiliary(int which) const { return auxiliary_array[which] != 0; }
     bool has_set(int set) const {
         return set == 0 ? options.has_flow() : options.model != Model::flow;

@@ -75,6 +75,7 @@ struct LinkContext {
     const Term<Computed<Stored>>* terms;
     const Computed<Stored>* inputs;  ///< this step's row
     int parity;
+    const std::uint32_t* step;  ///< its number, which only half precision reads
 };
 
 /// One link at work. `weights[k]` is its own weight k.
@@ -135,7 +136,11 @@ class ActiveLink {
         return widened(here_[context_.terms[term].source[context_.parity]]);
     }
     LBM_INLINE void store(const Rule& rule, Real value) const {
-        here_[rule.target[context_.parity]] = dithered<Stored>(value);
+        std::uint32_t salt = 0;
+        // A link's cell depends on the ranks, so the value stands in for its place.
+        if constexpr (is_half<Stored>)
+            salt = Salts::from(Salts{}.seed({std::bit_cast<std::uint32_t>(value)}, *context_.step));
+        here_[rule.target[context_.parity]] = dithered<Stored>(value, salt);
     }
 
     LBM_INLINE Real sum_of(const Rule& rule) const {

@@ -5,7 +5,8 @@
 
 namespace lbm {
 
-/// As rising runs of the layout's cells: the conductors' for their own pass, or else the fluid's.
+/// As rising runs of the layout's cells: the conductors' or the sponge's for their own passes, or
+/// else the fluid's.
 std::vector<Range> swept_cells(const Program& program, Pass pass);
 
 }  // namespace lbm

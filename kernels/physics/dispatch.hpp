@@ -76,6 +76,7 @@ auto with_pass(const Options& options, Pass pass, Visitor visit) {
     return with_lattice(options.dimensions, [&]<class Lattice>(Lattice) {
         if (pass == Pass::flips) return visit(FlipFilter<Lattice>{});
         if (pass == Pass::sound) return visit(SoundFilter<Lattice>{});
+        if (pass == Pass::sponge) return visit(SpongeFilter<Lattice>{});
         if constexpr (!is_half<Stored>) {
             if (pass == Pass::solid) return visit(SolidUpdate<Lattice>{});
         }

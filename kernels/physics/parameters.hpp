@@ -14,8 +14,9 @@ enum class Precision : std::uint8_t { double_, single, half };
 
 /// The sweeps of a time step. Only two-phase flow has `phase` and `normal`, and only a few steps
 /// start with the filters `flips` and `sound`. Where bodies conduct, `solid` follows the update.
-enum class Pass : std::uint8_t { update, phase, normal, flips, sound, solid };
-inline constexpr int pass_count = 6;
+/// Beside quiet outlets, `sponge` comes just before it.
+enum class Pass : std::uint8_t { update, phase, normal, flips, sound, solid, sponge };
+inline constexpr int pass_count = 7;
 
 /// The steps that the flip filter takes over each axis.
 inline constexpr int flip_samples = 4;
@@ -36,7 +37,9 @@ enum Auxiliary : std::uint8_t {
     phase_flux_x = normal_x + 3,  ///< phi u of the step before
     flip_sum = phase_flux_x + 3,
     mean_density,
-    solid_now,  ///< these two runs of `SolidValue`s swap places from step to step
+    sponge_rate,                  ///< a share in each step
+    sponge_mean,                  ///< of the density, and then of the momentum along each axis
+    solid_now = sponge_mean + 4,  ///< these two runs of `SolidValue`s swap places from step to step
     solid_next = solid_now + int{solid_value_count},
     solid_rate = solid_next + int{solid_value_count},  ///< diffusivity, in cells^2 a step
     solid_heating,                                     ///< K per step
@@ -101,6 +104,7 @@ struct HeatConstants {
     Real implicit_loss;           ///< 1/(1 + loss/2)
     std::array<Real, 3> carrier;  ///< m/s
     Real streamwise_gain = 0;     ///< of a lean lattice: see models/heat.hpp
+    Real eddy_gain = 0;           ///< one over the turbulent Prandtl number; 0 without that model
 };
 
 template <class Real>
@@ -126,6 +130,7 @@ struct Constants {
     HeatConstants<Real> heat;
     PhaseConstants<Real> phase;
     Real least_solid_lag;
+    Real sponge_share = 0;  ///< of the gap to the flow that its running mean closes in a step
 };
 
 /// What one pass of a filter is told.

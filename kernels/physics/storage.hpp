@@ -88,10 +88,11 @@ LBM_INLINE Stored narrowed(Computed<Stored> value) {
 /// Rounding to the nearest would lose every change below half a last digit, and so hold back all
 /// that changes slowly. This moves a float by up to that much, by a hash of its bits and a salt. It
 /// then rounds up as often as its distance from the number below says, and is right on average.
+/// A value that 16 bits hold stays as it is.
 /// `Words` are unsigned 32-bit integers, one or a vector of them, and `Signed` their twins.
 template <class Signed, class Words>
 LBM_INLINE Words dithered_bits(Words bits, Words salt) {
-    return bits + (Words)((Signed)(bits * 0x61c88647U + salt) >> 19);
+    return bits + (Words)((Signed)(bits * 0x61c88647U + salt) >> 19 | 1);
 }
 
 /// Far below the least 16-bit number. Added first, it keeps the bits from wrapping round at zero.

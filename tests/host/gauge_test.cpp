@@ -5,6 +5,7 @@
 #include "host/run/march.hpp"
 #include "host/solver/gauge_builder.hpp"
 #include "host/solver/interpolation.hpp"
+#include "host/solver/probes.hpp"
 #include "host/solver/start.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/random_case.hpp"

@@ -102,6 +102,18 @@ TEST_CASE("it finds a steady state within its noise, and says that single would 
     CHECK(contains(warnings_in_half(case_of(shipped("benchmarks/cylinder_shedding"))),
                    "each reading"));
     CHECK(warnings_in_half(case_of(periodic_water)).empty());
+    CHECK(
+        contains(warnings_in_half(case_of(shipped("benchmarks/cylinder_steady"), {"grid.dt=1e-4"})),
+                 "Pa in each reading of the pressure"));
+}
+
+TEST_CASE("it keeps the heat that a wall's flux adds, however little that is in a step") {
+    const auto found = in_half(case_of(R"x({
+      "domain": {"size": [0.002, 0.002]}, "grid": {"dx": "2 mm/24"}, "heat": {"initial_temperature": 300}, "flow": {"body_force": [6, 0]},
+      "material": {"density": 1000, "kinematic_viscosity": 1e-6, "conductivity": 0.6, "specific_heat": 4000},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": {"type": "wall", "heat_flux": 1000}, "y_max": "wall"},
+      "stop": {"time": 50}, "measure": {"rise": {"mean": "T - 300"}}})x"));
+    CHECK(found.at("rise") == near(1000 * 50 / (4e6 * 0.002), 5e-3));
 }
 
 TEST_CASE("it refuses two phases and conductors by name, and catches an overflow") {
@@ -129,7 +141,8 @@ TEST_CASE("it resumes bit for bit, in another precision too, and widens a study'
     REQUIRE(sandbox.run(run + "--set stop.steps=250 --out parts --resume").code == 0);
     CHECK((sandbox.populations("whole") == sandbox.populations("parts")));
     CHECK(sandbox.json("parts/summary.json")["precision"] == "half");
-    CHECK(sandbox.run("case.json --force --set stop.steps=260 --out parts --resume")
+    CHECK(sandbox
+              .run("case.json --force --set grid.dt=1e-3 --set stop.steps=260 --out parts --resume")
               .says("give --precision half"));
 
     sandbox.write("wave.json", periodic_water);

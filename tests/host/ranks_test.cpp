@@ -9,6 +9,7 @@
 #include "tests/support/part_files.hpp"
 #include "tests/support/random_case.hpp"
 #include "tests/support/solid_case.hpp"
+#include "tests/support/wake_case.hpp"
 
 namespace lbm::test {
 namespace {
@@ -133,6 +134,23 @@ TEST_CASE("patches, tables and shapes from files give the same on 3 ranks, and t
         for (const auto& entry : expected.items())
             CHECK(found[entry.key()].get<double>() == near(entry.value().get<double>(), 1e-10));
     }
+}
+
+TEST_CASE("a wake gives the same bits, gradients, mean fields and y+ on 4 ranks") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", heated_wake);
+    const std::string run = program + " case.json --device cpu --force --out ";
+    REQUIRE(sandbox.shell(run + "one").code == 0);
+    REQUIRE(sandbox.shell(run + "many --set stop.steps=33").code == 0);
+    const Reply reply = sandbox.shell(launcher(4) + run + "many --resume");
+    REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+    CHECK((sandbox.populations("many") == sandbox.populations("one")));
+    CHECK((cell_values<vtkXMLPImageDataReader>(sandbox.path / "many/final.pvti") ==
+           cell_values<vtkXMLImageDataReader>(sandbox.path / "one/final.vti")));
+    const Json found = sandbox.json("many/summary.json").flatten();
+    const Json expected = sandbox.json("one/summary.json").flatten();
+    for (const char* key : {"/measurements/enstrophy", "/measurements/probe", "/y_plus/box/mean"})
+        CHECK(found[key].get<double>() == near(expected[key].get<double>(), 1e-11));
 }
 
 TEST_CASE("conductors give the same bits on several ranks, and the same steady state") {

@@ -169,7 +169,7 @@ TEST_CASE("each mistake is met with its cause and its mend") {
         {lid,
          {"domain.size=[30, 30]", "grid.dx=0.5", "boundaries.y_max.velocity.0=10",
           R"(material={"name": "air", "at": 293})"},
-         "no turbulence model"},
+         R"(set flow.turbulence to "les")"},
         {lid, {"boundaries.y_max.velocity=[0, 1]"}, "make this face an inlet"},
         {cylinder,
          {R"(bodies.cylinder={"box": {"min": [-1, -1], "max": [0.1, 1]}})"},

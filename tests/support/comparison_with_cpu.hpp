@@ -6,6 +6,7 @@
 #include "tests/support/harness.hpp"
 #include "tests/support/random_case.hpp"
 #include "tests/support/solid_case.hpp"
+#include "tests/support/wake_case.hpp"
 
 namespace lbm::test {
 
@@ -48,6 +49,33 @@ inline void compare_with_resumed(const Case& setup, Simulation& whole) {
     CHECK(difference(whole.after(3), resumed.after(3), whole.plan) == 0);
 }
 
+/// Quiet outlets, eddies, gradients and mean fields.
+inline void compare_wakes_with_cpu(Precision precision) {
+    const std::string duct = R"x({
+      "domain": {"size": [4]}, "grid": {"dx": 0.1, "dt": 0.01}, "material": {"density": 1, "kinematic_viscosity": 0.05},
+      "flow": {"initial_pressure": "0.1*sin(3*x)"}, "stop": {"steps": 20},
+      "boundaries": {"x_min": {"type": "inlet", "velocity": [0.3]}, "x_max": {"type": "outlet", "non_reflecting": true}}})x";
+    compare_with_cpu(case_of(duct), 20, precision);
+    compare_with_cpu(case_of(duct, {"domain.size=[4, 0.5]", "boundaries.x_min.velocity=[0.3, 0]",
+                                    "boundaries.y_min=wall", "boundaries.y_max=wall",
+                                    "measure.spin.mean=vorticity"}),
+                     20, precision);
+
+    const Case wake = case_of(heated_wake, {"output.mean_after=0"});
+    Simulation cpu(wake, on_cpu(), precision);
+    Simulation cuda(wake, on_cuda(), precision);
+    const double tolerance = std::array{1e-10, 1e-4, 2e-2}[static_cast<int>(precision)];
+    CHECK(difference(cpu.after(9), cuda.after(9), cpu.plan) < tolerance);
+    CHECK(cuda.measure().at("enstrophy") == near(cpu.measure().at("enstrophy"), tolerance));
+    REQUIRE(cuda.solver.averaging.samples > 1);
+    const Box cell{{12, 9, 2}, {13, 10, 3}};
+    for (const View view : {View::mean, View::rms}) {
+        CHECK(cuda.solver.observe(cell, {}, view)[0] ==
+              near(cpu.solver.observe(cell, {}, view)[0], 10 * tolerance));
+    }
+    compare_with_resumed(wake, cuda);
+}
+
 /// The same for what a device does beside its sweeps: starts, measurements, mixing and checkpoints.
 inline void compare_jobs_with_cpu(Precision precision) {
     const std::string duct = R"x({
@@ -64,6 +92,7 @@ inline void compare_jobs_with_cpu(Precision precision) {
     compare_with_cpu(case_of(shipped("benchmarks/lid_cube"),
                              {"grid.dx=1/8", R"(stop={"steps": 3})", "flow.disturbance=0.1"}),
                      3, precision);
+    compare_wakes_with_cpu(precision);
     if (precision == Precision::half) return;
     compare_with_cpu(case_of(shipped("benchmarks/rising_bubble_1"), {"grid.dx=1/20"}), 3,
                      precision);

@@ -87,6 +87,8 @@ void FlowModel::check_inputs(const Problem& problem, Objections& objections) con
 void FlowModel::check_resolution(const Problem& problem, const std::string& advice,
                                  Objections& objections) const {
     const Case& setup = problem.setup;
+    check_turbulence(problem, objections);
+    check_sponge(problem, objections);
     const double bearable =
         0.1 * setup.material.density * problem.constants.flow.sound_speed_squared;
     if (setup.options.compressible && problem.scales.pressure_span > bearable) {
@@ -109,6 +111,8 @@ void FlowModel::add_figures(const Problem& problem, ModelFigures& figures) const
     figures.numbers.add("reynolds", "Re", reynolds_number(problem),
                         fmt::format("({:.3g} m/s, {:.3g} m)", scales.reference_speed,
                                     scales.reference_length.value));
+    add_turbulence_figures(problem, figures);
+    add_sponge_figures(problem, figures);
 }
 
 }  // namespace lbm

@@ -40,6 +40,11 @@ void tune_sound_filter(Problem& problem) {
         const bool damped_by_walls = scales.friction_rate * problem.sound_period() > 4;
         tuning.start_softening = tuning.lasting_softening = damped_by_walls ? 0 : full;
     }
+    // A quiet outlet takes the filter's place, and lets sound travel as it should until then.
+    if (setup.has_quiet_outlet() && !problem.only_steady()) {
+        tuning.lasting_softening = 0;
+        if (!scales.starts_suddenly) tuning.start_softening = 0;
+    }
     // Inputs are smoothed over a period of sound. If that is long, it would blur the input itself.
     tuning.smooths_inputs = !setup.stop.wants_steady() && scales.rough_inputs &&
                             problem.sound_period() * scales.sound_rate < 0.5;
@@ -55,13 +60,14 @@ void FlowModel::tune(Problem& problem) const {
     problem.tuning.reference_lag = lag * std::clamp(0.1 / cells_per_step, 1.0, 10.0);
     // With a smaller lag carried heat is unstable, and with a larger one a slow front overshoots.
     problem.tuning.least_heat_lag = std::clamp(0.8 * cells_per_step + 0.05 * lag, 0.002, 0.04);
+    problem.tuning.least_sponge = 16 * setup.grid.dx;
     if (setup.options.flow_collision == Collision::automatic && !setup.flow.names_rates())
         tune_sound_filter(problem);
 }
 
 Collision automatic_flow_collision(const Problem& problem) {
     if (problem.tuning.first_release || problem.setup.flow.names_rates()) return Collision::mrt;
-    const bool slow = problem.tuning.reference_lag >= least_trt_lag;
+    const bool slow = problem.tuning.reference_lag >= least_trt_lag && !problem.setup.flow.is_les;
     return slow || problem.setup.grid.dimensions == 1 ? Collision::trt : Collision::cumulant;
 }
 

@@ -144,7 +144,8 @@ class DrivenFlow {
     void add_stream(int axis, double speed, const std::string& key) {
         if (speed > scales_.expected.value && !is_closed(axis)) {
             scales_.stream_axis = axis;
-            scales_.reference_speed = speed / peak_over_mean(setup_, axis);
+            scales_.reference_speed =
+                speed / (setup_.flow.is_les ? 1.25 : peak_over_mean(setup_, axis));
         }
         scales_.expected.raise(speed, key);
     }
@@ -180,6 +181,8 @@ class DrivenFlow {
             const double friction = fluid_.density * wall_friction_rate(setup_, samples_, axis);
             speed = std::min(speed, peak_over_mean(setup_, axis) * force / friction);
         }
+        if (setup_.flow.is_les && std::isfinite(width))
+            speed = std::min(speed, turbulent_peak_speed(setup_, force / fluid_.density, width));
         return std::min(speed, force * std::min(time, setup_.stop.time) / fluid_.light_density);
     }
 

@@ -39,7 +39,9 @@ std::vector<Diffusion> FlowModel::diffusions(const Problem& problem) const {
 double FlowModel::largest_dt(const Problem& problem) const {
     const double acoustic = problem.dt_for_sound_speed(needed_sound_speed(problem));
     if (tolerates_high_mach(problem.setup)) return std::min(acoustic, dt_for_pores(problem));
-    return std::min(accurate_cells_per_step * problem.setup.grid.dx / problem.scales.expected.value,
+    // A large-eddy simulation has larger errors than that of this Mach number.
+    const double cells_per_step = problem.setup.flow.is_les ? 0.08 : accurate_cells_per_step;
+    return std::min(cells_per_step * problem.setup.grid.dx / problem.scales.expected.value,
                     acoustic);
 }
 
@@ -56,6 +58,7 @@ void FlowModel::choose_kernel(Problem& problem) const {
     options.forced = !problem.setup.flow.body_force.is_zero() || !problem.force.is_zero();
     problem.auxiliary[flip_sum] = true;
     problem.auxiliary[mean_density] = problem.tuning.start_softening > 0;
+    add_sponge(problem);
 }
 
 Formula Problem::reference_pressure() const {
@@ -85,6 +88,7 @@ FlowConstants<double> flow_constants(const Problem& problem, double density, Rat
 
 void FlowModel::set_constants(const Problem& problem, Constants<double>& k) const {
     k.flow = flow_constants(problem, problem.setup.material.density, default_flow_rates(problem));
+    k.sponge_share = sponge_share(problem);
 }
 
 void FlowModel::describe_start(const Problem& problem, InitialState& state) const {

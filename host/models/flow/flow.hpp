@@ -60,6 +60,23 @@ Rates<double> default_flow_rates(const Problem& problem);
 /// The kernel's constants, with the rates that the case gives in place of those in `rates`.
 FlowConstants<double> flow_constants(const Problem& problem, double density, Rates<double> rates);
 
+// turbulence.cpp
+
+/// Between walls this far apart, in m/s.
+double turbulent_peak_speed(const Case& setup, double acceleration, double width);
+/// Of the first nodes, for a wall's friction and heat flow to be right.
+double largest_sound_y_plus(const Case& setup);
+void check_turbulence(const Problem& problem, Objections& objections);
+void add_turbulence_figures(const Problem& problem, ModelFigures& figures);
+
+// sponge.cpp
+
+/// Asks for its arrays, if there is a quiet outlet.
+void add_sponge(Problem& problem);
+double sponge_share(const Problem& problem);
+void check_sponge(const Problem& problem, Objections& objections);
+void add_sponge_figures(const Problem& problem, ModelFigures& figures);
+
 /// Refuses inlets whose flows do not cancel where there is no outlet.
 void check_mass_balance(const Problem& problem, Objections& objections);
 

@@ -79,14 +79,21 @@ void estimate_sound(Problem& problem) {
     Scales& scales = problem.scales;
     scales.sound_path = longest_side(setup.grid);
     // The ringing of the start must die away well before the end.
-    const bool sudden = starts_suddenly(problem);
+    const bool sudden = scales.starts_suddenly = starts_suddenly(problem);
     if (sudden) scales.sound_rate = std::max(scales.sound_rate, 4 / setup.stop.time);
     // A curved wall that slides pushes on each cell until the flow beside it is resolved.
     const auto stirs = [](const Surface& s) {
         return s.is_open() || (s.shape && !s.velocity.is_zero());
     };
+    // Pressures that the initial flow itself can balance are part of it, and no sound.
+    const double initial_speed =
+        problem.samples
+            .in_volume(false, [&](const Point& p,
+                                  double) { return norm(setup.flow.initial_velocity.at(p)); })
+            .largest();
+    const double balanced = 2 * setup.material.density * square(initial_speed);
     scales.rings = sudden || std::ranges::any_of(setup.surfaces, stirs) ||
-                   scales.pressure_span > 0 || scales.rayleigh > 0;
+                   scales.pressure_span > balanced || scales.rayleigh > 0;
 }
 
 }  // namespace

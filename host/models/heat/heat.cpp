@@ -69,6 +69,7 @@ void HeatModel::set_constants(const Problem& problem, Constants<double>& k) cons
     if (setup.options.has_lean_heat() && !setup.stop.wants_steady())
         k.heat.streamwise_gain = problem.heat_stencil().stiffness * problem.heat_flux_lag() *
                                  square(k.heat.rates.transport);
+    if (setup.flow.is_les) k.heat.eddy_gain = 1 / setup.heat.turbulent_prandtl;
     k.flow.buoyancy = buoyancy_per_kelvin(setup);
 }
 

@@ -13,6 +13,7 @@ const char* need_for_diagonals(const Case& setup) {
     if (setup.grid.dimensions == 1) return "one dimension";
     if (setup.options.heat_collision != Collision::automatic || setup.heat.names_equilibrium)
         return "the paper's collisions and equilibria";
+    if (setup.flow.is_les) return "a large-eddy simulation";
     if (setup.has_bodies()) return "bodies";
     const bool is_open = setup.has_face(FaceType::inlet) || setup.has_face(FaceType::outlet);
     return is_open ? "inlets and outlets" : nullptr;

@@ -6,6 +6,8 @@
 // is a solution in any flow, whatever the sound and the errors of the grid do to its divergence.
 #pragma once
 
+#include "kernels/physics/collisions/cumulant.hpp"
+#include "kernels/physics/models/eddies.hpp"
 #include "kernels/physics/models/heat.hpp"
 
 namespace lbm {
@@ -42,6 +44,13 @@ struct CarriedUpdate {
         const auto& constants = parameters.constants.heat;
         const auto state = carried_state<Lattice>(cell, parameters);
         const HeatState<Lattice, Value>& heat = state.heat;
+        auto lag = Value(1 / constants.rates.transport - Computed<Stored>(0.5));
+        if constexpr (Lattice::dimensions == 3 && std::is_same_v<FlowCollision, Cumulant>) {
+            if (constants.eddy_gain > 0)
+                lag +=
+                    Value(3 * constants.eddy_gain) *
+                    eddy_viscosity(state.fluid, Value(parameters.constants.flow.rates.transport));
+        }
         const auto flow =
             advance_fluid<FlowCollision, true>(cell, parameters, state.fluid, state.impulse);
 
@@ -55,7 +64,6 @@ struct CarriedUpdate {
         });
 
         // The diffusivity is the flux's lag times the mass, so its rate makes up for the mass.
-        const auto lag = Value(1 / constants.rates.transport - Computed<Stored>(0.5));
         const Value flux_rate = state.mass / (lag + half * state.mass);
         const auto rates = broadcast<Value>(constants.rates);
         const ByParity<Value> kept{half - half * rates.energy, half - half * rates.energy_flux};

@@ -1,5 +1,5 @@
-// Two small passes that now and then take out of the flow what no incompressible fluid has. Neither
-// changes a steady state, and where heat rides on the flow, neither changes the temperature.
+// Small passes that take sound and flipping modes out of the flow. None changes a steady state, and
+// where heat rides on the flow, none changes the temperature.
 #pragma once
 
 #include "kernels/physics/parameters.hpp"
@@ -84,6 +84,48 @@ struct SoundFilter {
                     const Value part = number<Value>(weight<Lattice, I / 2>) * amount;
                     cell.store(slots[I + 1], cell.load(slots[I + 1]) - part);
                 });
+            });
+    }
+};
+
+/// Draws the density and the momentum towards their running means, both at one rate. So a wave
+/// meets no change of impedance, and dies away without an echo. Sample 1 only starts the means.
+template <class Lattice>
+struct SpongeFilter {
+    template <class Cell, class Stored, class Value = typename Cell::Value>
+    static LBM_INLINE void apply(const Cell& cell, const Parameters<Stored>& parameters) {
+        const Value rate = cell.load(parameters.auxiliary[sponge_rate]);
+        const bool starts = parameters.filtering.sample == 1;
+        const Value share =
+            if_positive(rate, starts ? number<Value>(1) : Value(parameters.constants.sponge_share),
+                        number<Value>(0));
+        const auto f = pull<Lattice>(cell, parameters.populations[0]);
+        const Value density = cell.load(parameters.populations[0][0]) + total(f.even);
+        const auto momentum = first_moment<Lattice>(f.odd);
+        std::array<Value, Lattice::dimensions + 1> means;
+        unroll<Lattice::dimensions + 1>(
+            [&]<int K>() { means[K] = cell.load(parameters.auxiliary[sponge_mean + K]); });
+        const auto gap = [&]<int K>(const Value& now) {
+            cell.store(parameters.auxiliary[sponge_mean + K], means[K] + share * (now - means[K]));
+            return rate * (now - means[K]);
+        };
+        const Value level = gap.template operator()<0>(density);
+        Vector<Lattice, Value> flux;
+        unroll<Lattice::dimensions>(
+            [&]<int A>() { flux[A] = gap.template operator()<A + 1>(momentum[A]); });
+        if (starts) return;
+        take_with_heat<Lattice>(
+            cell, parameters, number<Value>(1), [&](const auto& slots, const Value& amount) {
+                std::array<Value, 2 * Lattice::pairs + 1> left;
+                left[0] =
+                    cell.load(slots[0]) - number<Value>(rest_weight<Lattice>) * amount * level;
+                unroll<2 * Lattice::pairs>([&]<int I>() {
+                    const Value odd =
+                        number<Value>(I % 2 == 0 ? 3 : -3) * along<Lattice, I / 2>(flux);
+                    left[I + 1] = cell.load(slots[I + 1]) -
+                                  number<Value>(weight<Lattice, I / 2>) * amount * (level + odd);
+                });
+                unroll<2 * Lattice::pairs + 1>([&]<int I>() { cell.store(slots[I], left[I]); });
             });
     }
 };

@@ -1,0 +1,295 @@
+// Large-eddy simulation, quiet outlets, gradients, mean fields and sampling errors.
+#include <vtkCellData.h>
+#include <vtkDataArray.h>
+#include <vtkImageData.h>
+#include <vtkNew.h>
+#include <vtkXMLImageDataReader.h>
+
+#include <numbers>
+#include <random>
+
+#include "host/measure/sampling.hpp"
+#include "host/measure/y_plus.hpp"
+#include "host/plan/check.hpp"
+#include "kernels/physics/models/eddies.hpp"
+#include "kernels/physics/models/start.hpp"
+#include "tests/support/harness.hpp"
+#include "tests/support/wake_case.hpp"
+
+namespace lbm::test {
+namespace fast {
+
+constexpr double pi = std::numbers::pi;
+
+TimeSeries series_of(int count, const std::function<double(int)>& value) {
+    TimeSeries series;
+    for (int k = 0; k < count; ++k) series.push_back({0.01 * k, value(k)});
+    return series;
+}
+
+/// Noise about 5, in which each sample is these shares of the two before, and a random part.
+TimeSeries noise(std::mt19937& random, int count, std::array<double, 2> shares) {
+    std::normal_distribution<double> kick;
+    std::array<double, 2> last{};
+    const auto next = [&](int) {
+        last = {shares[0] * last[0] + shares[1] * last[1] + kick(random), last[0]};
+        return 5 + last[0];
+    };
+    series_of(300, next);  // until it has forgotten its start
+    return series_of(count, next);
+}
+
+double array_value(const Path& file, const char* name, vtkIdType cell, int component = 0) {
+    const vtkNew<vtkXMLImageDataReader> reader;
+    reader->SetFileName(file.c_str());
+    reader->Update();
+    vtkDataArray* array = reader->GetOutput()->GetCellData()->GetArray(name);
+    REQUIRE_MESSAGE(array != nullptr, std::string(name));
+    return array->GetComponent(cell, component);
+}
+
+std::string warnings_of(const Case& setup) {
+    return joined(check_plan(Plan(setup, {})).warnings, "\n");
+}
+
+/// A pulse of sound that runs towards x_max, past a probe.
+const std::string pulse = R"x({
+  "constants": {"w": 6, "cs": "1/sqrt(3)"}, "domain": {"size": [320, 2]}, "grid": {"dx": 1, "dt": 1},
+  "material": {"density": 1, "kinematic_viscosity": 0.001},
+  "flow": {"initial_pressure": "1e-4*exp(-((x - 120)/w)^2/2)", "initial_velocity": ["1e-4/cs*exp(-((x - 120)/w)^2/2)", 0], "disturbance": 0},
+  "boundaries": {"x_min": "symmetry", "x_max": {"type": "outlet", "non_reflecting": true}, "y_min": "periodic", "y_max": "periodic"},
+  "stop": {"time": 800}, "output": {"history_every": 1},
+  "measure": {"p": {"value": "abs(p)", "at": [220, 1]}, "sent": {"peak": "p", "before": 300}, "echo": {"peak": "p", "after": 300}}})x";
+
+TEST_SUITE_BEGIN("fast");
+
+TEST_CASE("the sampling error holds the true mean in 93 to 98 % of trials") {
+    std::mt19937 random(7);
+    struct Kind {
+        int count;
+        std::array<double, 2> shares;
+    };
+    // White, correlated over 10 and 30 samples, and ringing.
+    for (const Kind& kind :
+         {Kind{200, {0, 0}}, {1500, {0.9, 0}}, {800, {0.967, 0}}, {1000, {1.8, -0.9}}}) {
+        constexpr int trials = 2000;
+        int held = 0;
+        int alarms = 0;
+        for (int trial = 0; trial < trials; ++trial) {
+            const TimeSeries series = noise(random, kind.count, kind.shares);
+            const Sampling found = sampling_of(series);
+            held += std::fabs(mean_of(series) - 5) <= found.error ? 1 : 0;
+            alarms += found.has_start_up ? 1 : 0;
+        }
+        INFO(kind.count, ": ", held, " held, ", alarms, " alarms");
+        CHECK((held >= 0.93 * trials && held <= 0.98 * trials));
+        CHECK(alarms < 0.04 * trials);
+    }
+}
+
+TEST_CASE("a start-up or a drift is seen, and a periodic signal gets a tight error that holds") {
+    std::mt19937 random(3);
+    TimeSeries starting = noise(random, 1000, {0.8, 0});
+    for (Sample& sample : starting) sample.value += 20 * std::exp(-sample.time);
+    CHECK(sampling_of(starting).has_start_up);
+    CHECK(sampling_of(series_of(500, [](int k) { return 1 + 1e-4 * k; })).has_start_up);
+    CHECK(sampling_of(series_of(500, [](int) { return 3; })).error < 1e-12);
+    for (const double periods : {2.0, 3.3, 7.5, 20.8}) {
+        const TimeSeries wave =
+            series_of(1001, [&](int k) { return 2 + std::sin(2e-3 * pi * periods * k + 1); });
+        const Sampling found = sampling_of(wave);
+        CHECK(found.error >= std::fabs(mean_of(wave) - 2));
+        CHECK(found.error < 0.5 / periods);
+        CHECK((!found.has_start_up && !found.is_short));
+    }
+}
+
+TEST_CASE("a run goes on until a mean meets its bound, and a study's bar holds that mean's error") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", R"x({
+      "domain": {"size": [1]}, "grid": {"dx": 0.125}, "material": {"density": 1, "conductivity": 0.05, "specific_heat": 1},
+      "heat": {"initial_temperature": 300}, "boundaries": {"x_min": {"type": "wall", "temperature": "300 + sin(3*t)"}, "x_max": "wall"},
+      "stop": {"time": 3000},
+      "measure": {"signal": {"value": "10 + sin(1.7*t) + sin(2.9*t + 3*sin(0.31*t)) + sin(0.53*t)", "at": [0.5]},
+                  "mean": {"time_mean": "signal", "after": 5, "until": "0.2 %"}, "twice": {"formula": "2*mean"}}})x");
+    REQUIRE(sandbox.run("case.json --device cpu").code == 0);
+    const Json summary = sandbox.json("case.out/summary.json");
+    const double error = summary["sampling_errors"]["mean"];
+    CHECK((summary["time"] < 1500 && error <= 0.0201));
+    CHECK(std::fabs(summary["measurements"]["mean"].get<double>() - 10) < error);
+    const Reply brief = sandbox.run("case.json --device cpu --set stop.time=30 --out brief");
+    CHECK((brief.code == 4 && brief.says("has not met")));
+
+    REQUIRE(sandbox
+                .run("refine case.json --device cpu --set stop.time=60 --set "
+                     "measure.mean.until=null --out study")
+                .code == 0);
+    const Json study = sandbox.json("study/study.json");
+    const Json& twice = study["quantities"]["twice"];
+    CHECK(twice["parts"]["sampling"].get<double>() ==
+          near(2 * study["levels"][2]["sampling_errors"]["mean"].get<double>(), 1e-6));
+    CHECK((twice["convergence"] == "converged" && twice["order"].is_null()));
+}
+
+TEST_CASE("a plane pulse comes back from a quiet outlet at under 2 %") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", pulse);
+    const auto measured = [&](const std::string& settings) {
+        REQUIRE(sandbox.run("case.json --device cpu --force --set " + settings).code == 0);
+        return sandbox.json("case.out/summary.json")["measurements"]
+            .get<std::map<std::string, double>>();
+    };
+    for (const char* setting : {"constants.w=3", "constants.w=15"}) {
+        const auto found = measured(setting);
+        CHECK(found.at("sent") == near(1e-4, 0.6));
+        CHECK(found.at("echo") < 0.02 * found.at("sent"));
+    }
+    const auto plain = measured("boundaries.x_max=outlet --set flow.collision=bgk");
+    CHECK(plain.at("echo") > 0.5 * plain.at("sent"));
+    CHECK(warnings_of(case_of(pulse)).empty());
+    CHECK(contains(warnings_of(case_of(pulse, {"measure.p.at.0=290"})),
+                   "within 40 m of the quiet outlet x_max"));
+}
+
+TEST_CASE("a quiet outlet leaves a steady flow and a uniform temperature as they are") {
+    const Strings timed{
+        R"(stop={"time": 6})",
+        "grid.dx=D/10",
+        "grid.dt=0.004",
+        "constants.U=0.05",
+        "material.kinematic_viscosity=0.004",
+        "stop.time=100",
+        "material.conductivity=0.004",
+        "material.specific_heat=1",
+        R"(heat={"initial_temperature": 300})",
+        "boundaries.x_min.temperature=310",
+        R"(measure={"p": {"value": "p", "at": [1, 0.2]}, "Q": {"flow_rate": "x_max"}, "T": {"min": "T"}})"};
+    Strings quiet = timed;
+    quiet.emplace_back(R"(boundaries.x_max={"type": "outlet", "non_reflecting": true})");
+    const auto expected =
+        Simulation(case_of(shipped("benchmarks/cylinder_shedding"), timed)).finish();
+    const auto found = Simulation(case_of(shipped("benchmarks/cylinder_shedding"), quiet)).finish();
+    for (const auto& entry : expected) CHECK(found.at(entry.first) == near(entry.second, 1e-3));
+}
+
+TEST_CASE("vorticity, the shear rate and Q are those of known flows") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", R"x({
+      "domain": {"size": ["2*pi", "2*pi", "pi"]}, "grid": {"dx": "pi/16"}, "material": {"density": 1, "kinematic_viscosity": 0.1},
+      "flow": {"initial_velocity": ["sin(x)*cos(y)*cos(z)", "-cos(x)*sin(y)*cos(z)", 0], "disturbance": 0},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic", "z_min": "symmetry", "z_max": "symmetry"},
+      "stop": {"steps": 0}, "output": {"fields": ["vorticity", "q_criterion"]},
+      "measure": {"enstrophy": {"mean": "vorticity^2"}, "strain": {"mean": "shear_rate^2"}, "q": {"value": "q_criterion", "at": ["pi/2", "pi/2", 0]},
+                  "top": {"max": "vorticity"}, "plane": {"mean": "vorticity^2", "over": {"z": 0}}}})x");
+    REQUIRE(sandbox.run("case.json --device cpu").code == 0);
+    const Json found = sandbox.json("case.out/summary.json")["measurements"];
+    for (const auto& entry : std::map<std::string, double>{
+             {"enstrophy", 0.75}, {"strain", 0.75}, {"q", 1}, {"top", 2}, {"plane", 1}})
+        CHECK_MESSAGE(found[entry.first].get<double>() == near(entry.second, 0.015), entry.first);
+    const double s = pi / 32;  // the first cell's centre, and the others' in steps of twice that
+    const vtkIdType cell = 5 + 32 * (9 + 32 * 3);
+    const Path file = sandbox.path / "case.out/final.vti";
+    CHECK(array_value(file, "vorticity", cell, 0) ==
+          near(-std::cos(11 * s) * std::sin(19 * s) * std::sin(7 * s), 0.01));
+    CHECK(array_value(file, "vorticity", cell, 2) ==
+          near(2 * std::sin(11 * s) * std::sin(19 * s) * std::cos(7 * s), 0.01));
+
+    // Poiseuille's flow in a pipe, whose shear rate is F r/(2 mu).
+    const auto pipe = Simulation(case_of(R"x({
+      "domain": {"size": ["dx", 2.2, 2.2], "origin": [0, -1.1, -1.1]}, "grid": {"dx": 0.05}, "material": {"density": 1, "kinematic_viscosity": 1},
+      "flow": {"body_force": [2, 0, 0]}, "bodies": {"pipe": {"level_set": "1 - sqrt(y^2 + z^2)"}},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "wall", "y_max": "wall", "z_min": "wall", "z_max": "wall"}, "stop": {"steady": 1e-7},
+      "measure": {"wall": {"value": "shear_rate", "at": [0, 0.6, 0.8]}, "mean": {"mean": "shear_rate^2"}, "top": {"max": "shear_rate"}}})x"))
+                          .finish();
+    CHECK(pipe.at("wall") == near(1, 0.005));
+    CHECK(pipe.at("mean") == near(0.5, 0.005));
+    CHECK(pipe.at("top") == near(1, 0.01));
+    // A constant of release 1.0 keeps its name.
+    CHECK(Simulation(case_of(pulse, {R"(constants={"w": 6, "cs": 0.5, "shear_rate": 7})",
+                                     R"(measure={"c": {"mean": "shear_rate"}})"}))
+              .measure()
+              .at("c") == near(7, 1e-12));
+}
+
+TEST_CASE("mean and r.m.s. fields are those of a known oscillation") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", R"x({
+      "domain": {"size": [1, 1]}, "grid": {"dx": 0.125}, "material": {"density": 2, "kinematic_viscosity": 0.01, "conductivity": 0.02, "specific_heat": 1},
+      "flow": {"initial_velocity": [0.3, 0], "body_force": ["2*0.2*2*pi*cos(2*pi*t)", 0]}, "heat": {"initial_temperature": 300, "source": 2},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic"},
+      "stop": {"time": 5}, "output": {"mean_after": 1}})x");
+    REQUIRE(sandbox.run("case.json --device cpu").code == 0);
+    const Path file = sandbox.path / "case.out/final.vti";
+    CHECK(array_value(file, "velocity_mean", 20) == near(0.3, 2e-3));
+    CHECK(array_value(file, "velocity_rms", 20) == near(0.2 / std::numbers::sqrt2, 2e-3));
+    CHECK(array_value(file, "temperature_mean", 20) - 300 == near(3, 2e-3));
+    CHECK(array_value(file, "temperature_rms", 20) == near(4 / std::sqrt(12.0), 2e-3));
+    CHECK(contains(sandbox.read("case.out/report.html"), "r.m.s."));
+}
+
+TEST_CASE("a wake with a far field and mean fields resumes bit for bit") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", heated_wake);
+    const std::string run = "case.json --device cpu --force --set stop.steps=";
+    REQUIRE(sandbox.run(run + "150 --out whole").code == 0);
+    REQUIRE(sandbox.run(run + "71 --out parts").code == 0);
+    sandbox.shell("cp -r parts later");
+    REQUIRE(sandbox.run(run + "150 --out parts --resume").code == 0);
+    CHECK((sandbox.populations("whole") == sandbox.populations("parts")));
+    CHECK((sandbox.read("whole/final.vti") == sandbox.read("parts/final.vti")));
+    CHECK(
+        sandbox.run(run + "150 --out later --resume --set output.mean_after=0").says("had passed"));
+}
+
+TEST_CASE("the eddy viscosity is Verstappen's, and vanishes in plain shear") {
+    const auto found = [](const std::array<Point, 3>& slopes) {
+        constexpr double rate = 1.9;
+        FieldState<D3Q19, double> state{{0.03, -0.02, 0.05}, {slopes[0], slopes[1], slopes[2]}};
+        Constants<double> constants{};
+        constants.slowness = 1;
+        const FluidState<D3Q19, double> fluid{
+            sheared_equilibrium(state, constants, 0.01, 2.0, rate),
+            0.01,
+            {{0.06, -0.04, 0.1}, 0.5}};
+        return eddy_viscosity(fluid, rate);
+    };
+    constexpr double a = 1e-3;
+    CHECK(found({{{a, 0, 0}, {0, a, 0}, {0, 0, -2 * a}}}) == near(2 * a / (4 * 6), 1e-9));
+    CHECK(found({{{0, -a, -a}, {-a, 0, -a}, {-a, -a, 0}}}) == near(2 * a / (4 * 6), 1e-9));
+    CHECK(found({{{-a, 0, 0}, {0, -a, 0}, {0, 0, 2 * a}}}) == 0);
+    CHECK(found({{{0, a, 0}, {}, {}}}) < 1e-12 * a);
+}
+
+TEST_CASE("y+ is that of a known wall stress") {
+    // Couette's flow, with a friction speed of sqrt(nu U/H) on the wall and on the body.
+    Simulation couette(case_of(R"x({
+      "domain": {"size": ["2*dx", 1.25]}, "grid": {"dx": 0.05}, "material": {"density": 1, "kinematic_viscosity": 0.001},
+      "flow": {"turbulence": "les", "initial_velocity": ["y - 0.24", 0], "disturbance": 0}, "bodies": {"floor": {"level_set": "y - 0.24"}},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "wall", "y_max": {"type": "wall", "velocity": [1.01, 0]}}, "stop": {"steps": 200}})x"));
+    couette.after(200);
+    const std::vector<Spread> found = y_plus_of(couette.solver);
+    for (const int surface : {3, int{first_body}})
+        CHECK(found[surface].mean() == near(0.025 / std::sqrt(0.001), 0.01));
+    CHECK((found[0].count == 0 && found[2].count == 0));
+}
+
+TEST_CASE("check offers a large-eddy simulation, which runs at Re 1e6 and warns of its walls") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", heated_wake);
+    const std::string fast =
+        "case.json --device cpu --set material.kinematic_viscosity=1e-6 --set "
+        "material.conductivity=1.4e-6 ";
+    const Reply refused = sandbox.run("check " + fast + "--set flow.turbulence=none");
+    CHECK((refused.code == 2 && refused.says(R"(set flow.turbulence to "les")")));
+    const Reply reply = sandbox.run(fast + "--set stop.steps=3000");
+    CHECK_MESSAGE((reply.code == 0 && reply.says("the mean y+ is")), reply.errors);
+    CHECK(sandbox.json("case.out/summary.json")["y_plus"]["box"]["mean"] > 100);
+    for (const char* setting : {"flow.collision=bgk", "heat.collision=mrt", "stop.steady=1e-6"})
+        CHECK(contains(complaint_of([&] { case_of(heated_wake, {setting}); }),
+                       setting[0] == 'f' ? "automatic" : "large-eddy"));
+}
+
+TEST_SUITE_END();
+
+}  // namespace fast
+}  // namespace lbm::test
