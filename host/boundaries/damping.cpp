@@ -12,6 +12,7 @@ constexpr double held_back = 0.2;
 }  // namespace
 
 Expression Rules::flow(const WallLink& link) const {
+    if (setup_.is_two_phase()) return mixture(link);
     Expression rule = undamped(link);
     if (link.face_count == 0 || link.body != nullptr) return rule;
     damp_suction(rule, link);

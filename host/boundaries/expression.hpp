@@ -39,14 +39,15 @@ struct Expression {
         }
     }
 
-    /// Likewise, with the factor limited to 0..1. Each of the other's products has a plain start.
+    /// Likewise, with the factor limited to 0..1. None of the other's products has a positive
+    /// start.
     void add_share(const Expression& other, const LinearForm& factor) {
         if (factor.is_constant())
             return add(other, LinearForm::of(std::clamp(factor.constant, 0.0, 1.0)));
         add_product({{Use::start_share, factor}}, other.linear);
         for (const Product& product : other.products) {
             Product& longer = products.emplace_back(product);
-            longer[0].use = Use::multiply;
+            longer[0].use = longer[0].use == Use::start_share ? Use::multiply_share : Use::multiply;
             longer.insert(longer.begin(), {Use::start_share, factor});
         }
     }

@@ -31,16 +31,7 @@ Rules::Partial Rules::flow_partial(const WallLink& link) const {
 /// 2 w_i rho c_i . u/cs^2 of a moving wall.
 LinearForm Rules::wall_momentum(const WallLink& link) const {
     LinearForm form;
-    const double density =
-        setup_.is_two_phase() ? setup_.phases.gas.density : setup_.material.density;
-    form.add(wall_speed(link), 6 * w(link) * density);
-    if (!setup_.is_two_phase() || form.constant == 0) return form;
-    // The density halfway along the link follows the phase at its ends.
-    const double per_phase =
-        3 * w(link) * speed_along(link, 0) * plan_.constants.phase.density_jump;
-    for (const Index3& cell : {link.cell, upstream(scalar_set, link).cell}) {
-        for (int i = 0; i < stencil_.size; ++i) form.add({scalar_set, i, cell}, per_phase);
-    }
+    form.add(wall_speed(link), 6 * w(link) * setup_.material.density);
     return form;
 }
 

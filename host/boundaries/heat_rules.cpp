@@ -4,6 +4,7 @@
 namespace lbm {
 
 Expression Rules::scalar(const WallLink& link, const Expression& flow) const {
+    if (setup_.is_two_phase()) return phase_rule(link);
     if (!setup_.options.has_heat() || surfaces_of(link).empty() || setup_.grid.wet)
         return linear(scalar_set, link);
     // A short rule is written out, so that it may cancel. The result of a long one is read back.

@@ -168,10 +168,7 @@ void LinkBuilder::place(std::span<const Step> chain) {
             if (block_.holds(home.cell)) raise(anchor, home.cell);
             *term++ = {block_.holds(home.cell) ? leaving(home) : received(home), weight};
         }
-        if (sum.sources
-                .empty()) {  // a rule needs a term, so it takes none of the resting population
-            const int resting = target.set == Site::auxiliary ? solid_now : 0;
-            *term++ = {leaving({target.set, resting, target.cell}), 0};
+        if (sum.sources.empty()) {
             raise(anchor, target.cell);
             raise(highest_writer, target.cell);
         }
@@ -208,7 +205,8 @@ Stage LinkBuilder::finish(Pass pass, std::int64_t& free_slot, std::vector<ranks:
         routes.push_back({rank, bytes(free_slot - stage.send.begin, asked[rank].size()),
                           bytes(first_slot_[rank] - stage.receive.begin, wanted_[rank].size())});
         for (const Site& site : asked[rank]) {
-            copies.add_rule({free_slot, free_slot}, Use::store_and_end, {})[0] = {leaving(site), 1};
+            copies.add_rule({free_slot, free_slot}, Use::store_and_end, LinearForm::of(site))[0] = {
+                leaving(site), 1};
             copies.close_link(layout_.cell(site.cell - block_.begin));
             ++free_slot;
         }

@@ -35,7 +35,7 @@ std::span<Term<double>> LinkDraft::add_rule(const SlotOffset& target, Use use,
     Rule& rule = list_.rules.emplace_back();
     rule.target = target;
     rule.begin = static_cast<std::uint32_t>(list_.terms.size());
-    rule.end = rule.begin + std::max<std::uint32_t>(sum.sources.size(), 1);
+    rule.end = rule.begin + static_cast<std::uint32_t>(sum.sources.size());
     rule.shared = static_cast<std::uint16_t>(sum.corrections.size());
     rule.use = use;
     if (sum.constant != 0) rule.constant = static_cast<int>(add_weight(scale * sum.constant));
@@ -66,7 +66,7 @@ void LinkDraft::factorise(Term<double>& term) {
 void LinkDraft::close_link(std::int64_t cell) {
     const auto chain = std::span(list_.rules).subspan(open_rule_);
     if (Rule& rule = chain[0]; chain.size() == 1 && list_.weights.size() == open_weight_ &&
-                               rule.end + rule.shared == rule.begin + 1 &&
+                               rule.end == rule.begin + 1 && rule.shared == 0 &&
                                list_.terms[rule.begin].multiple == 1)
         rule.use = Use::copy;
     std::uint64_t hash = 0;

@@ -12,9 +12,9 @@ LinearForm Rules::value(Value kind, const WallLink& link,
                  kind == Value::far_speed ||
                  (kind == Value::force && setup_.flow.body_force.varies_in_time());
     if (!setup_.varies_in_time()) return LinearForm::of(function(0.0));
-    bool local = link.body != nullptr || setup_.is_two_phase() ||
-                 norm(plan_.scales.hydrostatic) > 0 || kind == Value::far_speed ||
-                 kind == Value::force || setup_.heat.velocity.varies_in_space();
+    bool local = link.body != nullptr || norm(plan_.scales.hydrostatic) > 0 ||
+                 kind == Value::far_speed || kind == Value::force ||
+                 setup_.heat.velocity.varies_in_space();
     walls_.for_each_piece(link, [&](const Piece& piece) {
         const Surface& surface = setup_.surfaces[piece.surface];
         timed |= thermal
@@ -51,7 +51,7 @@ Rules::Style Rules::style_of(Set set, int face, const Index3& cell) const {
         return owner.is_outlet()       ? Style::copy
                : owner.sets_velocity() ? Style::bounce
                                        : Style::mirror;
-    if (is_mixed(face, cell)) return Style::bounce;
+    if (is_mixed(face, cell) || owner.has_contact_angle()) return Style::bounce;
     return owner.is_open() ? Style::copy : owner.is_isothermal() ? Style::bounce : Style::mirror;
 }
 
@@ -199,21 +199,6 @@ LinearForm Rules::linear(Set set, const WallLink& link) const {
     LinearForm form;
     form.add(rule.known, scale);
     form.add(other.known, scale * rule.from_opposite);
-    return form;
-}
-
-/// Every closed face is a mirror for the phase, which gives a contact angle of 90 degrees.
-LinearForm Rules::ghost(int array, const Index3& cell) const {
-    const Grid& grid = setup_.grid;
-    Site image{Site::auxiliary, array, cell};
-    double sign = 1;
-    for (int axis = 0; axis < grid.dimensions; ++axis) {
-        if (grid.periodic[axis]) continue;
-        image.cell[axis] = std::clamp<std::int64_t>(cell[axis], 0, grid.cells[axis] - 1);
-        if (image.cell[axis] != cell[axis] && array == normal_x + axis) sign = -1;
-    }
-    LinearForm form;
-    form.add(image, sign);
     return form;
 }
 

@@ -1,14 +1,15 @@
 // The boundary rules: what arrives at a cell along a link that meets a face or a body.
 // docs/method.md states each. Velocities here are in units of c, and temperatures from the origin.
 //
-// rules.cpp has what they share. The files named for heat have its rules, and the others the
-// flow's.
+// rules.cpp has what they share. The files named for heat and for two phases have their rules,
+// and the others the flow's.
 #pragma once
 
 #include "host/boundaries/expression.hpp"
 #include "host/boundaries/heated_faces.hpp"
 #include "host/boundaries/openings.hpp"
 #include "host/boundaries/staircase.hpp"
+#include "host/boundaries/wetting.hpp"
 
 namespace lbm {
 
@@ -34,6 +35,7 @@ class Rules {
           TimeInputs& inputs)
         : staircase(plan, walls, solids, block),
           heated_faces(plan, walls, block),
+          wetting(plan, walls),
           plan_(plan),
           setup_(plan.setup),
           walls_(walls),
@@ -45,8 +47,8 @@ class Rules {
     Expression flow(const WallLink& link) const;
     /// Of heat or the phase. `flow` is the same link's rule, whose result this one may read.
     Expression scalar(const WallLink& link, const Expression& flow) const;
-    /// The value of an auxiliary array in a ghost cell.
-    LinearForm ghost(int array, const Index3& cell) const;
+    /// In a cell that is solid, or is not in the block.
+    Expression ghost_phase(const Index3& cell) const;
 
     /// What a heat flux adds to this link in a step, K.
     GivenValue flux_gain(const WallLink& link, int surface) const;
@@ -99,6 +101,7 @@ class Rules {
 
     const Staircase staircase;
     const HeatedFaces heated_faces;
+    const Wetting wetting;
 
   private:
     /// A rule that may also use what arrives from the opposite side.
@@ -123,6 +126,9 @@ class Rules {
         flow_rate,
         brought,
         replaced,
+        phase,
+        outflow,
+        through_speed,
     };
     /// Where a tile's links take their populations from.
     enum class Style : std::uint8_t { copy, mirror, bounce };
@@ -199,6 +205,15 @@ class Rules {
     void damp_edge(Expression& rule, const WallLink& link) const;
     Expression missing_density(const WallLink& normal) const;
     void pin_pressure(Expression& rule, const WallLink& link) const;
+
+    LinearForm phase_in(const Index3& cell) const;
+    std::optional<LinearForm> given_phase(const Index3& ghost) const;
+    LinearForm phase_on(const WallLink& link) const;
+    Expression mixture(const WallLink& link) const;
+    LinearForm through_speed() const;
+    Expression mixture_outlet(const WallLink& link) const;
+    Expression phase_through_outlet(const WallLink& link) const;
+    Expression phase_rule(const WallLink& link) const;
 
     Partial heat_partial(const WallLink& link) const;
     LinearForm wall_equilibrium(const WallLink& link) const;

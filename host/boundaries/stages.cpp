@@ -30,6 +30,15 @@ void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const
     piece.links.add(std::span(both).first(carries ? 2 : 1).subspan(flows ? 0 : 1));
 }
 
+void add_normal_ghosts(LinkBuilder& links, const Wetting& wetting, const Index3& cell) {
+    std::vector<LinkBuilder::Assignment> ghosts;
+    for (Expression& value : wetting.normal(cell))
+        ghosts.push_back({{Site::auxiliary, normal_x + static_cast<int>(ghosts.size()), cell},
+                          std::move(value)});
+    if (ghosts[0].value.products.empty()) return links.add(std::move(ghosts));
+    links.add_chain(ghosts);
+}
+
 }  // namespace
 
 Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, const Rules& rules,
@@ -79,20 +88,37 @@ Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, 
         });
     }
 
-    const auto add_ghosts = [&](Pass pass, int first, int count) {
-        if (!layout.has_auxiliary(first)) return;
-        add_stage(pass, block.grown(1, grid.dimensions), [&](BuiltPiece& piece, const Box& cells) {
-            cells.for_each([&](const Index3& cell) {
-                for (int array = first; array < first + count && !block.holds(cell); ++array) {
-                    LinkBuilder::Assignment ghost{{Site::auxiliary, array, cell},
-                                                  rules.ghost(array, cell)};
-                    piece.links.add(std::span(&ghost, 1));
-                }
-            });
+    // The cells that the block's fluid reads, and that no sweep of this block sets.
+    const auto for_each_ghost = [&](const Box& cells, auto visit) {
+        const auto is_fluid = [&](const Index3& cell) {
+            return block.holds(cell) && !walls.solid(cell);
+        };
+        const auto directions = std::span(layout.stencil.direction).first(layout.stencil.size);
+        cells.for_each([&](const Index3& cell) {
+            if (!is_fluid(cell) && std::ranges::any_of(directions, [&](const Direction& e) {
+                    return is_fluid(cell + e);
+                }))
+                visit(cell);
         });
     };
-    add_ghosts(Pass::phase, phase_field, 1);
-    add_ghosts(Pass::normal, normal_x, grid.dimensions);
+    if (layout.has_auxiliary(phase_field)) {
+        add_stage(Pass::phase, block.grown(1, grid.dimensions),
+                  [&](BuiltPiece& piece, const Box& cells) {
+                      for_each_ghost(cells, [&](const Index3& cell) {
+                          LinkBuilder::Assignment ghost{{Site::auxiliary, phase_field, cell},
+                                                        rules.ghost_phase(cell)};
+                          piece.links.add(std::span(&ghost, 1));
+                      });
+                  });
+    }
+    if (layout.has_auxiliary(normal_x)) {
+        add_stage(Pass::normal, block.grown(1, grid.dimensions),
+                  [&](BuiltPiece& piece, const Box& cells) {
+                      for_each_ghost(cells, [&](const Index3& cell) {
+                          add_normal_ghosts(piece.links, rules.wetting, cell);
+                      });
+                  });
+    }
     return built;
 }
 

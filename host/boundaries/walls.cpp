@@ -10,7 +10,8 @@ Walls::Walls(const Plan& plan, const Solids& solids, const Box& block)
       patchwork_(plan.patchwork),
       solids_(solids),
       block_(block),
-      reach_(block.grown(setup_.has_conductors() ? 2 : 1, setup_.grid.dimensions)),
+      reach_(block.grown(setup_.has_conductors() || setup_.is_two_phase() ? 2 : 1,
+                         setup_.grid.dimensions)),
       interior_(setup_.grid.box().grown(-1, setup_.grid.dimensions)) {
     if (!setup_.has_bodies()) return;
     if (plan.bodies.are_stepped() && setup_.first_patch == first_body + 1 &&

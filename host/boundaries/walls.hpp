@@ -81,7 +81,7 @@ class Walls {
     const Patchwork& patchwork_;
     const Solids& solids_;
     Box block_;
-    Box reach_;     ///< the block and the cells next to it, or with conductors two deep
+    Box reach_;     ///< the block and the cells next to it, or two deep for conductors and wetting
     Box interior_;  ///< the cells whose links cross no face
     std::vector<Row> rows_;
     /// By direction. An image at rest without heat has these few in place of all in the interior.

@@ -1,6 +1,8 @@
 // A case once it has been read: every value in SI, every name resolved.
 #pragma once
 
+#include <numbers>
+
 #include <numeric>
 #include <set>
 
@@ -74,6 +76,9 @@ struct TwoPhase {
     double phase_at(const Point& p) const {
         return 0.5 + 0.5 * std::tanh(2 * interface.at(p) / width);
     }
+    Formula initial_phase() const {
+        return 0.5 + 0.5 * Formula::of(Op::tanh, {2 * interface / width});
+    }
     double density_sum() const { return liquid.density + gas.density; }
     double least_density() const { return std::min(gas.density, liquid.density); }
     double density(double phi) const {
@@ -102,6 +107,8 @@ struct Surface {
     Formula heat_flux;             ///< W/m^2 into the domain
     Formula coefficient;           ///< W/(m^2 K)
     Formula backflow_temperature;  ///< K, of fluid that enters by an outlet
+    double contact_angle = std::numbers::pi / 2;  ///< rad, measured in the liquid
+    Formula phase;  ///< of the fluid that enters by an inlet or an outlet
     ShapePointer shape;
     // Of a body that conducts.
     std::optional<Material> material;
@@ -113,16 +120,20 @@ struct Surface {
     bool sets_velocity() const { return type == FaceType::wall || type == FaceType::inlet; }
     bool is_outlet() const { return type == FaceType::outlet; }
     bool is_open() const { return type == FaceType::inlet || is_outlet(); }
+    /// Other than a right one, for which a face is a mirror.
+    bool has_contact_angle() const { return std::fabs(std::cos(contact_angle)) > 1e-9; }
     bool is_isothermal() const { return thermal == Thermal::temperature; }
     bool varies_in_time() const {
         return velocity.varies_in_time() || pressure.varies_in_time() ||
                temperature.varies_in_time() || heat_flux.varies_in_time() ||
-               backflow_temperature.varies_in_time() || source.varies_in_time();
+               backflow_temperature.varies_in_time() || source.varies_in_time() ||
+               phase.varies_in_time();
     }
     bool varies_in_space() const {
         return velocity.varies_in_space() || pressure.varies_in_space() ||
                temperature.varies_in_space() || heat_flux.varies_in_space() ||
-               coefficient.varies_in_space() || backflow_temperature.varies_in_space();
+               coefficient.varies_in_space() || backflow_temperature.varies_in_space() ||
+               phase.varies_in_space();
     }
     bool is_body() const { return face < 0; }
     bool is_patch() const { return !is_body() && name != face_names[face]; }
@@ -188,11 +199,14 @@ struct Measure {
         flow_rate,
         heat_flow,
         nusselt,
+        drops,
+        drop_diameter,
         formula,
         peak,
         time_mean,
         frequency
     };
+    enum Phase : std::uint8_t { gas, liquid, both };
 
     std::string name;
     Kind kind = value;
@@ -205,8 +219,9 @@ struct Measure {
     int part = -1;    ///< the surface that it is over, where a face has patches
     int subject = 0;  ///< a surface, or the measurement whose history is read
     int axis = 0;
-    double length = 0;  ///< m
-    double after = 0;   ///< s
+    Phase phase = both;  ///< of a flow rate, or of drops
+    double length = 0;   ///< m
+    double after = 0;    ///< s
     double before = infinity;
     /// The sampling error at which a `time_mean` may end the run. Either is 0 if it is not given.
     double until = 0;
@@ -216,6 +231,7 @@ struct Measure {
     std::string source;
 
     bool reads_links() const { return kind >= force && kind <= nusselt; }
+    bool counts_drops() const { return kind == drops || kind == drop_diameter; }
     bool reads_history() const { return kind >= peak; }
     bool ends_run() const { return until > 0 || until_share > 0; }
     /// Whether it needs the velocity's gradient in every cell.

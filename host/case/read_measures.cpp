@@ -3,9 +3,12 @@
 namespace lbm {
 namespace {
 
-const Strings kind_names{"value",   "mean",  "integral",  "max",       "min",
-                         "error",   "force", "flow_rate", "heat_flow", "nusselt",
-                         "formula", "peak",  "time_mean", "frequency"};
+/// One for each `Measure::Kind`, and then two that stand for integrals.
+const Strings kind_names{"value",     "mean",          "integral",  "max",       "min",
+                         "error",     "force",         "flow_rate", "heat_flow", "nusselt",
+                         "drops",     "drop_diameter", "formula",   "peak",      "time_mean",
+                         "frequency", "volume",        "area"};
+const Strings phase_names{"gas", "liquid"};
 
 Point read_position(const Node& node, const Grid& grid) {
     Point p = node.required(fmt::format("[{}]", joined(Strings(grid.dimensions, "0"), ", ")))
@@ -107,7 +110,7 @@ class Extras {
   private:
     Section& section_;
     Strings left_{"at",   "over",   "weight", "exact",  "table", "column",
-                  "axis", "length", "after",  "before", "until"};
+                  "axis", "length", "after",  "before", "until", "phase"};
 };
 
 void read_field_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
@@ -136,13 +139,32 @@ void read_field_measure(const Node& form, Extras& extras, const Case& setup, Mea
         read_reference(table, extras.take("column"), {measure.of, measure.over, axis}, setup.grid);
 }
 
-void read_flow_rate_measure(const Node& form, const Case& setup, Measure& measure) {
+void read_phase_measure(const Node& form, const std::string& name, Extras& extras,
+                        const Case& setup, Measure& measure) {
+    if (!setup.is_two_phase())
+        form.fail(R"(needs "two_phase". Add that, or remove this measurement)");
+    const Formula phi = Formula::variable(first_field + int{phase});
+    if (name == "area") {
+        form.choice({"interface"});
+        measure.of = 4 / setup.phases.width * phi * (1 - phi);  // which is |grad phi|
+    } else {
+        measure.phase = static_cast<Measure::Phase>(form.choice(phase_names));
+        if (measure.counts_drops()) return;
+        measure.of = measure.phase == Measure::liquid ? phi : 1 - phi;
+    }
+    measure.kind = Measure::integral;
+    read_region(extras.take("over"), setup, measure);
+}
+
+void read_flow_rate_measure(const Node& form, Extras& extras, const Case& setup, Measure& measure) {
     Strings names(setup.surfaces.size());
     for (const int part : setup.face_parts()) names[part] = setup.surfaces[part].name;
     measure.subject = position_among(form, names, "a face or a patch");
-    if (!setup.options.has_flow() || setup.is_two_phase())
-        form.fail(
-            R"(needs a "flow" of one phase. Use an "integral" of the velocity over the face)");
+    if (!setup.options.has_flow())
+        form.fail(R"(needs a "flow". Use an "integral" of the velocity over the face)");
+    const Node which = extras.take("phase");
+    if (!setup.is_two_phase()) which.forbid(R"(needs "two_phase". Add that, or remove this key)");
+    if (which) measure.phase = static_cast<Measure::Phase>(which.choice(phase_names));
     const Surface& part = setup.surfaces[measure.subject];
     if (!part.is_open() && !part.is_patch() && setup.is_open(part.face)) {
         form.warn(fmt::format(
@@ -220,19 +242,24 @@ Measure read_measure(const std::string& name, const Node& node, const Strings& n
         node.fail("is a column of history.csv already. Choose another name");
     Section section(node, "measurement");
     int forms = 0;
+    std::size_t chosen = 0;
     for (std::size_t kind = 0; kind < kind_names.size(); ++kind) {
         if (!section[kind_names[kind]]) continue;
-        measure.kind = static_cast<Measure::Kind>(kind);
+        chosen = kind;
         ++forms;
     }
-    const Node form = section[kind_names[measure.kind]];
+    const bool is_kind = chosen <= Measure::frequency;
+    if (is_kind) measure.kind = static_cast<Measure::Kind>(chosen);
+    const Node form = section[kind_names[chosen]];
     Extras extras(section);
     if (forms != 1) {
         node.fail("needs exactly one of " + joined(kind_names, ", "));
+    } else if (!is_kind || measure.counts_drops()) {
+        read_phase_measure(form, kind_names[chosen], extras, setup, measure);
     } else if (measure.kind <= Measure::error) {
         read_field_measure(form, extras, setup, measure);
     } else if (measure.kind == Measure::flow_rate) {
-        read_flow_rate_measure(form, setup, measure);
+        read_flow_rate_measure(form, extras, setup, measure);
     } else if (measure.kind <= Measure::nusselt) {
         read_surface_measure(form, extras, setup, measure);
     } else if (measure.kind == Measure::formula) {
@@ -247,7 +274,7 @@ Measure read_measure(const std::string& name, const Node& node, const Strings& n
         }
         if (measure.kind == Measure::time_mean) read_until(extras.take("until"), setup, measure);
     }
-    extras.forbid_rest(kind_names[measure.kind]);
+    extras.forbid_rest(kind_names[chosen]);
     read_expectation(section, measure);
     return measure;
 }
@@ -275,7 +302,8 @@ void order_measures(const std::vector<std::pair<std::string, Node>>& entries, Ca
                     "reads a measurement that has no history. Name one that is taken at each "
                     "moment");
             }
-            final_only[k] = late || setup.measures[k].reads_history();
+            final_only[k] =
+                late || setup.measures[k].reads_history() || setup.measures[k].counts_drops();
             setup.measure_order.push_back(k);
             placed[k] = progress = true;
         }

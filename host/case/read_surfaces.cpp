@@ -35,10 +35,6 @@ void read_motion(Section& section, const Case& setup, Surface& surface) {
     surface.velocity = velocity.vector_formula("m/s", variables_for(setup, Varies::in_time),
                                                setup.grid.dimensions);
     if (surface.flow_rate) surface.velocity.component[surface.face / 2] = *surface.flow_rate;
-    if (setup.is_two_phase() && surface.velocity.varies_in_time()) {
-        velocity.fail(
-            "a wall's velocity that changes with time is not supported with two_phase. Remove t");
-    }
 }
 
 void read_thermal(Section& section, const Case& setup, Surface& surface) {
@@ -73,6 +69,40 @@ void read_thermal(Section& section, const Case& setup, Surface& surface) {
         surface.temperature =
             convection["ambient"].required(R"("20 degC")").formula("K", space_time);
     }
+}
+
+void read_contact_angle(const Node& angle, Surface& wall) {
+    if (wall.type != FaceType::wall)
+        return angle.forbid("applies only to a wall or a body. Remove it");
+    if (!angle) return;
+    wall.contact_angle = angle.number("rad");
+    if (wall.contact_angle < 0 || wall.contact_angle > std::numbers::pi * (1 + 1e-9)) {
+        angle.fail(fmt::format(
+            R"(is {:.4g} rad, and must be from 0 to 180 degrees. Give the unit, as in "60 deg")",
+            wall.contact_angle));
+    }
+}
+
+/// The keys of two-phase flow.
+void read_wetting(Section& section, const Node& node, const Case& setup, Surface& surface) {
+    const Node angle = section["contact_angle"];
+    if (!setup.is_two_phase()) angle.forbid(R"(needs "two_phase". Add that, or remove this key)");
+    read_contact_angle(angle, surface);
+    if (setup.options.scheme == Scheme::liang &&
+        (surface.has_contact_angle() || surface.is_open() || surface.is_body())) {
+        node.fail(
+            R"(the scheme "liang" has no bodies, inlets, outlets or contact angles. Remove two_phase.scheme)");
+    }
+    if (surface.is_body()) return;
+    const Node entering = section["phase"];
+    if (!setup.is_two_phase() || !surface.is_open())
+        return entering.forbid(
+            R"(applies only to an inlet or an outlet of a case with "two_phase". Remove it)");
+    surface.phase = !entering                    ? setup.phases.initial_phase()
+                    : entering.is_word("liquid") ? 1
+                    : entering.is_word("gas")
+                        ? 0
+                        : entering.formula("1", variables_for(setup, Varies::in_time));
 }
 
 /// Where the stream enters it is an inlet, and elsewhere a quiet outlet.
@@ -127,11 +157,7 @@ void read_conditions(Section& section, const Node& node, const Case& setup, Surf
             backflow ? backflow.formula("K", variables_for(setup, Varies::in_time))
                      : setup.heat.initial_temperature;
     }
-    if (setup.is_two_phase() && (face.type == FaceType::inlet || face.type == FaceType::outlet)) {
-        node.fail(
-            fmt::format("an {} is not supported with two_phase. Use wall, symmetry or periodic",
-                        type_name(face)));
-    }
+    read_wetting(section, node, setup, face);
 }
 
 void require_new_name(const std::string& name, const Node& node, const Case& setup) {
@@ -170,6 +196,8 @@ void read_face(const Node& node, int face, Case& setup) {
     read_conditions(section, node, setup, own);
     const Node quiet = section["non_reflecting"];
     own.is_quiet = quiet.flag(false);
+    if (own.is_quiet && setup.is_two_phase())
+        quiet.fail("is not supported with two_phase. Remove it");
     if (own.is_quiet && (!own.is_outlet() || !setup.options.has_flow() || section["patches"]))
         quiet.fail(R"(applies only to an outlet of a "flow" that has its whole face. Remove it)");
     read_patches(section["patches"], face, setup);
@@ -232,8 +260,6 @@ void read_conduction(Section& section, const Case& setup, Surface& body) {
 
 void read_bodies(const Node& bodies, Case& setup) {
     for (const auto& [name, node] : bodies.named()) {
-        if (setup.is_two_phase())
-            node.fail("bodies are not supported with two_phase. Remove one of the two");
         require_new_name(name, node, setup);
         Surface body;
         body.name = name;
@@ -244,6 +270,7 @@ void read_bodies(const Node& bodies, Case& setup) {
         read_motion(section, setup, body);
         read_thermal(section, setup, body);
         read_conduction(section, setup, body);
+        read_wetting(section, node, setup, body);
         setup.surfaces.insert(setup.surfaces.begin() + setup.first_patch++, body);
     }
 }

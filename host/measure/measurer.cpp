@@ -4,6 +4,7 @@
 
 #include "host/measure/region_sums.hpp"
 #include "host/measure/surface_loads.hpp"
+#include "host/measure/two_phase_loads.hpp"
 #include "host/solver/gradient.hpp"
 #include "host/solver/variables.hpp"
 
@@ -54,7 +55,8 @@ class Measurer::Builder {
 
     const std::vector<CutCell>& cut(const Region& region, Medium own = fluid_medium) {
         const auto [entry, fresh] = cut_.try_emplace({region, own});
-        if (fresh && setup_.has_bodies())
+        // Two phases fill whole cells, and keep their volumes in those.
+        if (fresh && setup_.has_bodies() && !setup_.is_two_phase())
             entry->second = cut_cells(solver_.plan.bodies, solver_.solids,
                                       cells_of(solver_, region), region, own);
         return entry->second;
@@ -77,7 +79,8 @@ class Measurer::Builder {
             report(k, force_on(gauge_, surface, measure.axis, links_[surface],
                                displaces ? std::span(cut({})) : std::span<const CutCell>()));
         } else if (measure.kind == Measure::flow_rate) {
-            report(k, flow_through(gauge_, surface));
+            report(k, setup_.is_two_phase() ? phase_flow_through(gauge_, surface, measure.phase)
+                                            : flow_through(gauge_, surface));
         } else if (measure.kind == Measure::heat_flow) {
             report(k, heat_flow(surface));
         } else if (measure.kind == Measure::nusselt) {

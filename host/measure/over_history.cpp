@@ -1,4 +1,7 @@
 // The measurements over another measurement's history, and their sampling errors.
+#include <numeric>
+
+#include "host/measure/drops.hpp"
 #include "host/measure/measurer.hpp"
 
 namespace lbm {
@@ -31,6 +34,7 @@ std::string why_no_value(const Case& setup, const Measure& measure,
         return "has no value, as its window holds too little history or no two periods. Run for "
                "longer";
     }
+    if (measure.counts_drops()) return "has no value, as there is none of that phase";
     if (measure.reads_links() && last_row[1] == 0) return "has no value before the first step";
     return "has no finite value and is left out. Look for a division by zero, a weight that sums "
            "to zero, or a region without fluid";
@@ -62,6 +66,13 @@ std::vector<double> Measurer::conclude(const std::vector<std::vector<double>>& h
         const Measure& measure = setup_.measures[k];
         const std::string where = setup_.document.where("measure." + measure.name);
         if (measure.kind == Measure::formula) values[k] = measure.of(values);
+        if (measure.counts_drops()) {
+            const Table drops = drops_of(solver_, measure.phase == Measure::liquid);
+            const auto count = static_cast<double>(drops.rows());
+            values[k] = measure.kind == Measure::drops
+                            ? count
+                            : std::reduce(drops.columns[1].begin(), drops.columns[1].end()) / count;
+        }
         if (measure.reads_history()) {
             const TimeSeries series = window(history, measure);
             values[k] = (measure.kind == Measure::peak        ? peak_of

@@ -1,6 +1,7 @@
 #include "host/measure/surface_loads.hpp"
 
 #include "host/measure/region_sums.hpp"
+#include "host/measure/two_phase_loads.hpp"
 #include "host/solver/traffic.hpp"
 
 namespace lbm {
@@ -220,6 +221,7 @@ Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const Wall
     const Grid& grid = plan.setup.grid;
     const Stencil& stencil = gauge.solver.layout.stencil;
     Signal momentum;
+    Signal tension;
     double facing =
         0;  // a whole number, so the pressure's origin cancels exactly round a closed body
     double weight = 0;
@@ -235,6 +237,9 @@ Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const Wall
     }
     for (const WallLink& link : links) {
         const Direction& e = stencil.direction[link.direction];
+        if (plan.setup.is_two_phase() && length_squared(e) == 1)
+            tension.add(tension_along(gauge, link, axis),
+                        gauge.solver.walls.piece_of(link, surface).area);
         if (e[axis] == 0) continue;
         const double share = share_of_force(gauge.solver, link, surface, axis);
         if (length_squared(e) == 1) {
@@ -254,7 +259,7 @@ Signal force_on(GaugeBuilder& gauge, int surface, int axis, std::span<const Wall
         momentum.add(exchange, -share * e[axis]);
     }
     facing = ranks::sum(facing);
-    return grid.cell_volume() * plan.lattice_speed() / plan.dt * std::move(momentum) +
+    return grid.cell_volume() * plan.lattice_speed() / plan.dt * std::move(momentum) + tension +
            displaced_force(gauge, surface, axis, cut) + force_at_rims(gauge, surface, axis) +
            grid.cell_area() *
                (weight + (ranks::first() ? plan.scales.pressure_origin * facing : 0));

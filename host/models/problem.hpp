@@ -63,6 +63,8 @@ struct Problem {
     double linear_wall_share(bool narrow) const;
     /// The longest acoustic period of the domain in s, that of a pipe closed at one end.
     double sound_period() const { return 4 * std::sqrt(3) * scales.sound_path / lattice_speed(); }
+    /// Whether the viscosity is too small to damp a stress that flips from step to step.
+    bool filters_stresses() const;
     /// Of the layer before a face, in m. Zero unless that is a quiet outlet of an unsteady flow.
     double sponge_thickness(int face) const;
     Box sponge_free_cells() const;

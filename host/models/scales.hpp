@@ -72,6 +72,7 @@ struct Scales {
 
     // Two-phase flow.
     bool ambient_is_liquid = true;  ///< whether it is the liquid that lines the faces
+    double buoyant_depth = 0;       ///< m: the height of the other fluid, where there is gravity
 };
 
 /// The scales that need no model: `length`, `prescribed` and `inward_speeds`.

@@ -12,7 +12,8 @@ Json json_of(const Tuning& tuning) {
             {"smooths_inputs", tuning.smooths_inputs},
             {"first_release", tuning.first_release},
             {"lean_heat", tuning.lean_heat},
-            {"least_sponge", tuning.least_sponge}};
+            {"least_sponge", tuning.least_sponge},
+            {"outlet_admittance", tuning.outlet_admittance}};
 }
 
 std::optional<Tuning> tuning_in(const Json& stored) {
@@ -20,13 +21,14 @@ std::optional<Tuning> tuning_in(const Json& stored) {
     try {
         const Json& found = stored["tuning"];
         for (const char* key : {"reference_lag", "least_heat_lag", "start_softening",
-                                "lasting_softening", "least_sponge"}) {
+                                "lasting_softening", "least_sponge", "outlet_admittance"}) {
             if (!is_within(found.at(key), 1e100)) return std::nullopt;
         }
-        return Tuning{found.at("reference_lag"),   found.at("least_heat_lag"),
-                      found.at("start_softening"), found.at("lasting_softening"),
-                      found.at("smooths_inputs"),  found.at("first_release"),
-                      found.at("lean_heat"),       found.at("least_sponge")};
+        return Tuning{found.at("reference_lag"),    found.at("least_heat_lag"),
+                      found.at("start_softening"),  found.at("lasting_softening"),
+                      found.at("smooths_inputs"),   found.at("first_release"),
+                      found.at("lean_heat"),        found.at("least_sponge"),
+                      found.at("outlet_admittance")};
     } catch (const Json::exception&) {
         return std::nullopt;
     }

@@ -30,6 +30,7 @@ struct Tuning {
     bool lean_heat = false;
     /// The thickness that a quiet outlet's layer has at least, if its side has the room, in m.
     double least_sponge = 0;
+    double outlet_admittance = 0;  ///< m/s per Pa: how much faster gas leaves for its pressure
 };
 
 Json json_of(const Tuning& tuning);

@@ -155,6 +155,34 @@ std::string trace(const Line& line, const Axis& x, const Axis& y, const char* in
         ink, line.markers ? 6 : 1.6);
 }
 
+/// Where the phase is a half, by marching squares. Of a noisy field it draws only a part.
+std::string interface_path(const Picture& picture, double width, double height) {
+    constexpr std::size_t most_bytes = 200000;
+    const int columns = picture.pixels[0];
+    const int rows = picture.phase.empty() ? 0 : picture.pixels[1];
+    constexpr std::array<std::array<int, 2>, 5> corners{{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}};
+    std::string path;
+    for (int k = 0; k < columns * (rows - 1) && path.size() < most_bytes; ++k) {
+        const int column = k % columns;
+        const int row = k / columns;
+        Strings points;
+        for (int side = 0; side < 4 && column + 1 < columns; ++side) {
+            const auto &from = corners[side], &to = corners[side + 1];
+            const double a = picture.phase[k + from[0] + columns * from[1]] - 0.5;
+            const double b = picture.phase[k + to[0] + columns * to[1]] - 0.5;
+            if (!std::isfinite(a + b) || (a < 0) == (b < 0)) continue;
+            const auto at = [&](int axis) {
+                return 0.5 + std::lerp(from[axis], to[axis], a / (a - b));
+            };
+            points.push_back(fmt::format("{:.1f} {:.1f}", left + width * (column + at(0)) / columns,
+                                         top + height * (1 - (row + at(1)) / rows)));
+        }
+        for (std::size_t end = 1; end < points.size(); end += 2)
+            path += "M" + points[end - 1] + "L" + points[end];
+    }
+    return path.empty() ? "" : fmt::format(R"(<path class="interface" d="{}"/>)", path);
+}
+
 /// Its two ends, or none.
 std::vector<double> bar_of(const Line& line, std::size_t k) {
     if (k >= line.bars.size() || !std::isfinite(line.bars[k] + line.y[k])) return {};
@@ -233,6 +261,7 @@ std::string figure(const Picture& picture) {
     for (int k = 0; k < 255; ++k) ramp[k] = k / 254.0;
     std::string svg = frame(x, y, picture.axis_labels[0], picture.axis_labels[1]) +
                       raster(shares, picture.pixels, left, width, height) +
+                      interface_path(picture, width, height) +
                       raster(ramp, {1, 255}, left + width + 22, 14, height);
     const bool has_layers = picture.margins != decltype(picture.margins){};
     if (has_layers) {

@@ -44,6 +44,7 @@ struct Picture {
     /// The thickness of the quiet layers at both ends of each axis.
     std::array<std::array<double, 2>, 2> margins{};
     std::vector<double> values;
+    std::vector<double> phase;  ///< likewise, if the interface is to be drawn
 };
 
 std::string figure(const Picture& picture);

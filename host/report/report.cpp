@@ -62,6 +62,7 @@ std::string plane_html(const Solver& solver, int normal, View view = View::now) 
                         : meaning(variables_of(grid.centre(cell), solver.time(), deviations));
         });
         ranks::sum(picture.values);
+        if (field == phase && view != View::rms) picture.phase = picture.values;
         picture.caption =
             entry.second + std::array{"", ", mean", ", r.m.s."}[static_cast<int>(view)] +
             (grid.dimensions == 3 ? fmt::format(" at {} = {:.4g} m", axis_names[normal],

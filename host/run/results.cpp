@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "host/base/resources.hpp"
+#include "host/measure/drops.hpp"
 #include "host/measure/profile.hpp"
 #include "host/report/html.hpp"
 #include "host/report/report.hpp"
@@ -15,6 +16,10 @@ std::string profile_file(const Profile& profile) {
 
 std::string nusselt_file(const Measure& measure) {
     return "nusselt/" + measure.name + ".csv";
+}
+
+std::string drops_file(const Measure& measure) {
+    return "drops/" + measure.name + ".csv";
 }
 
 Json json_of(const Audit& audit) {
@@ -116,6 +121,9 @@ std::string write_curves(const Run& run, const Recorder& recorder) {
     }
     for (int k = 0; k < std::ssize(setup.measures); ++k) {
         const Measure& measure = setup.measures[k];
+        if (measure.kind == Measure::drops)
+            run.folder.write(drops_file(measure),
+                             drops_of(recorder.solver(), measure.phase == Measure::liquid).csv());
         if (measure.kind != Measure::nusselt) continue;
         const Table curve = recorder.measurer().nusselt(k);
         run.folder.write(nusselt_file(measure), curve.csv());
@@ -140,6 +148,7 @@ void require_room(const Plan& plan, const Folder& folder) {
     for (const Profile& profile : setup.profiles) names.push_back(profile_file(profile));
     for (const Measure& measure : setup.measures) {
         if (measure.kind == Measure::nusselt) names.push_back(nusselt_file(measure));
+        if (measure.kind == Measure::drops) names.push_back(drops_file(measure));
     }
     const bool counted =
         setup.output.every > 0 && !setup.stop.wants_steady() && !plan.choices.resumed;

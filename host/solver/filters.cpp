@@ -9,6 +9,9 @@ namespace {
 constexpr double full_damping = 3;
 constexpr double last_damping = 7;
 
+/// A strain of a fifth of the largest speed in each cell lets a stress grow sevenfold in this time.
+constexpr std::int64_t stress_interval = 120;
+
 /// The flip filter's last start and its next one. They come often at first, as the start is what
 /// leaves such modes behind.
 Range flip_starts(std::int64_t step) {
@@ -22,6 +25,8 @@ Range flip_starts(std::int64_t step) {
 Filters::Filters(const Plan& plan)
     : tuning_(plan.tuning),
       flip_steps_(plan.setup.options.has_flow() ? flip_samples * plan.setup.grid.dimensions : 0),
+      stress_steps_(plan.filters_stresses() ? stress_components(plan.setup.grid.dimensions) + 1
+                                            : 0),
       sponge_means_(plan.auxiliary[sponge_rate] ? plan.setup.grid.dimensions + 1 : 0),
       sound_period_(plan.sound_period() / plan.dt) {
     if (tuning_.start_softening == 0) return;
@@ -35,6 +40,12 @@ int Filters::flip_sample(std::int64_t step) const {
     return start >= flips_from_ && step - start < flip_steps_ ? static_cast<int>(step - start) : -1;
 }
 
+/// These passes follow the place of those for the momentum.
+int Filters::stress_stage(std::int64_t step) const {
+    const auto stage = static_cast<int>(step % stress_interval) - flip_steps_;
+    return stage >= 0 && stage < stress_steps_ && step - stage >= flips_from_ ? stage : -1;
+}
+
 std::int64_t Filters::run(Backend& backend, std::int64_t step) const {
     const int parity = static_cast<int>(step % 2);
     if (step == 0 && sponge_means_ > 0) backend.filter(Pass::sponge, parity, {1});
@@ -42,6 +53,12 @@ std::int64_t Filters::run(Backend& backend, std::int64_t step) const {
     if (const int sample = flip_sample(step); sample >= 0) {
         backend.filter(Pass::flips, parity, {sample});
         next = step + 1;
+    }
+    if (const int stage = stress_stage(step); stage >= 0) {
+        backend.filter(Pass::flips, parity, {flip_steps_ + stage});
+        next = step + 1;
+    } else if (stress_steps_ > 0) {
+        next = std::min(next, step + 1 + wrapped(flip_steps_ - step - 1, stress_interval));
     }
     if (step >= sound_end_) return next;
     if (step % sound_interval_ == 0) {
@@ -62,7 +79,7 @@ std::int64_t Filters::run(Backend& backend, std::int64_t step) const {
 
 std::vector<int> Filters::arrays_in_use(std::int64_t step) const {
     std::vector<int> arrays;
-    if (flip_sample(step) % flip_samples > 0) arrays.push_back(flip_sum);
+    if (flip_sample(step) % flip_samples > 0 || stress_stage(step) > 0) arrays.push_back(flip_sum);
     if (step < sound_end_) arrays.push_back(mean_density);
     for (int k = 0; k < sponge_means_; ++k) arrays.push_back(sponge_mean + k);
     return arrays;

@@ -23,9 +23,11 @@ class Filters {
   private:
     /// Which of its samples the flip filter takes before this step, or -1.
     int flip_sample(std::int64_t step) const;
+    int stress_stage(std::int64_t step) const;
 
     Tuning tuning_;
     int flip_steps_;  ///< from one start; 0 without flow
+    int stress_steps_;
     int sponge_means_;
     std::int64_t flips_from_ = 1;
     double sound_period_;  ///< steps

@@ -52,6 +52,11 @@ Signal GaugeBuilder::correction(int index) {
     return tap({first, first, first}, index, solver.layout.units.of_correction(index));
 }
 
+Signal GaugeBuilder::auxiliary(int array, const Index3& cell, const Direction& step) {
+    const std::int64_t first = solver.layout.auxiliary(array) + solver.layout.offset(step);
+    return tap({first, first, first}, solver.flat(cell));
+}
+
 Signal GaugeBuilder::solid_loss(const Index3& cell) {
     const std::int64_t first = solver.layout.auxiliary(lbm::solid_loss);
     return tap({first, first, first}, solver.flat(cell));

@@ -24,6 +24,8 @@ class GaugeBuilder {
     /// What left a cell in the last step. Before the first, what is about to.
     Signal left(Set set, const Index3& cell, int direction);
     Signal correction(int index);
+    /// An auxiliary array of two-phase flow, in a fluid cell or a step away from it.
+    Signal auxiliary(int array, const Index3& cell, const Direction& step = {});
     /// What a conducting cell gave to the fluid in the last step.
     Signal solid_loss(const Index3& cell);
     /// By how much that step warmed it.

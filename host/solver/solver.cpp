@@ -35,7 +35,7 @@ Solver::Solver(const Plan& plan, const Machine& machine)
     Stages built = build_stages(plan, layout, walls, rules, solid_rules, inputs_);
     backend_ = make_backend(program_of(built), machine);
     backend_->write_sources(0);
-    if (layout.has_set(flow_set) && plan.setup.has_bodies())
+    if (layout.has_set(flow_set) && plan.setup.has_bodies() && !plan.setup.is_two_phase())
         corrector_ = corrections_gauge(*this, built.responses);
 }
 
@@ -199,6 +199,12 @@ void Solver::restore(std::int64_t step, const std::vector<double>& corrections) 
     inputs_.append_row(static_cast<double>(step - 1) * plan.dt, table_);
     backend_->write_sources(time());
     backend_->complete(step - 1, table_);
+}
+
+std::vector<double> Solver::inputs_at(double time) const {
+    std::vector<double> row;
+    inputs_.append_row(time - plan.dt / 2, row);
+    return row;
 }
 
 std::vector<double> Solver::corrections() const {

@@ -59,6 +59,8 @@ class Solver {
     /// Goes on from `step`, once the populations that left their cells in it have been written.
     void restore(std::int64_t step, const std::vector<double>& corrections);
     std::vector<double> corrections() const;
+    /// The boundary values that change with time.
+    std::vector<double> inputs_at(double time) const;
 
     struct Survey {
         FieldExtremes fields;

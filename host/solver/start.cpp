@@ -40,6 +40,7 @@ void write_start(Solver& solver, const InitialState& state, const Fields* coarse
     }
     start.media = solver.media_in(solver.block.grown(1, dimensions));
     start.lag = state.lag;
+    if (setup.is_two_phase()) start.inputs = solver.inputs_at(0);
     start.laplace = state.laplace;
     start.interface = setup.phases.interface.code();
 

@@ -50,7 +50,10 @@ class Engine : public Backend {
         set_time(0);
         const Starter<Real, Executor> starter(block_, start);
         starter.write_populations();
-        if (layout().options.model == Model::two_phase) derive(0);
+        if (layout().options.model == Model::two_phase) {
+            upload_inputs(start.inputs);
+            derive(0);
+        }
         with_lattice(layout().options.dimensions, [&]<class Lattice>(Lattice) {
             if constexpr (Lattice::dimensions > 1 && !is_half<Stored>) {
                 if (layout().options.model != Model::two_phase) return;

@@ -40,9 +40,12 @@ enum class Use : std::uint8_t {
     start,           ///< product = sum
     start_positive,  ///< product = max(sum, 0)
     start_share,     ///< product = sum, limited to 0..1
+    start_per_root,  ///< product = 1/sqrt(total + sum), and then total = 0
     add_gaps,        ///< total += the sum of the later terms, with each source less the first
     multiply,        ///< product *= sum
+    multiply_share,  ///< product *= sum, limited to 0..1
     divide,          ///< product /= sum
+    divide_floored,  ///< product /= max(sum, 1)
     add_product,     ///< total += product * sum
 };
 
@@ -117,10 +120,13 @@ class ActiveLink {
                 total = nothing<Real>();
             } else if (rule->use == Use::add_product) {
                 total += product * sum;
-            } else if (rule->use == Use::divide) {
-                product /= sum;
-            } else if (rule->use == Use::multiply) {
-                product *= sum;
+            } else if (rule->use >= Use::divide) {
+                product /= rule->use == Use::divide ? sum : larger(sum, Real(1));
+            } else if (rule->use >= Use::multiply) {
+                product *= rule->use == Use::multiply ? sum : clamp_to_unit(sum);
+            } else if (rule->use == Use::start_per_root) {
+                product = 1 / square_root(total + sum);
+                total = nothing<Real>();
             } else if (rule->use == Use::start_share) {
                 product = clamp_to_unit(sum);
             } else {

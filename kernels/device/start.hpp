@@ -48,6 +48,7 @@ struct Start {
     std::optional<LaplaceJump> laplace;
     Code interface;  ///< the distance from it, for `laplace`
     ScalarLag lag;
+    std::vector<double> inputs;  ///< a row, for the ghosts of the phase
 };
 
 }  // namespace lbm

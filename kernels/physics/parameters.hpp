@@ -20,6 +20,10 @@ inline constexpr int pass_count = 7;
 
 /// The steps that the flip filter takes over each axis.
 inline constexpr int flip_samples = 4;
+/// The components of a stress without a trace.
+constexpr int stress_components(int dimensions) {
+    return dimensions * (dimensions + 1) / 2 - 1;
+}
 
 /// The macroscopic fields. Pressure and temperature are deviations from their origins.
 enum Field : std::uint8_t { ux, uy, uz, pressure, temperature, phase, field_count };
@@ -59,6 +63,7 @@ struct Options {
     bool quadratic_heat = false;
     bool kinematic_mixing = false;  ///< of the two phases' viscosities
     bool tied_flux_rate = false;    ///< two-phase omega_q follows the local omega_nu
+    bool keeps_pressure = false;    ///< two-phase z_0 holds p/cs^2, for the links of outlets
 
     LBM_INLINE bool carries_heat() const { return heat_collision == Collision::carried; }
     LBM_INLINE bool has_lean_heat() const { return heat_collision == Collision::lean; }
@@ -136,8 +141,9 @@ struct Constants {
 /// What one pass of a filter is told.
 template <class Real>
 struct Filtering {
-    std::int32_t sample = 0;  ///< counts its passes; those of `flips` take one axis after another
-    Real density_share = 0;   ///< of the gap between the density and its mean, that each closes
+    std::int32_t sample =
+        0;  ///< counts its passes; those of `flips` take each axis, then the stresses
+    Real density_share = 0;  ///< of the gap between the density and its mean, that each closes
     Real mean_share = 0;
 };
 

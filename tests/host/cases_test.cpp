@@ -12,6 +12,8 @@ TEST_CASE("the shipped cases meet their expectations") {
         {"start/heated_cavity", ""},
         {"start/heated_channel", ""},
         {"start/cold_plate", ""},
+        {"start/sessile_drop", ""},
+        {"start/t_junction", ""},
         {"parts/bifurcation", " --set grid.dx=0.2mm --set measure.trunk_friction.within=2%"},
         {"parts/jet", ""},
         {"parts/permeability", ""},

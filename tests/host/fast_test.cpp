@@ -260,6 +260,33 @@ TEST_CASE("the eddy viscosity is Verstappen's, and vanishes in plain shear") {
     CHECK(found({{{0, a, 0}, {}, {}}}) < 1e-12 * a);
 }
 
+TEST_CASE("a stress that flips from step to step is taken out, and a smooth one is left") {
+    Simulation shear(case_of(R"x({
+      "domain": {"size": [4, 32, 4]}, "grid": {"dx": 1, "dt": 1}, "material": {"density": 1, "kinematic_viscosity": 1e-5},
+      "flow": {"turbulence": "les", "initial_velocity": ["0.01*sin(pi*y/16)", 0, 0], "disturbance": 0}, "stop": {"steps": 260},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic", "z_min": "periodic", "z_max": "periodic"}})x"));
+    const Layout& layout = shear.solver.layout;
+    const auto stress = [&](double added) {
+        double sum = 0;
+        for (int i = 1; i < layout.stencil.size; ++i) {
+            const int sign = layout.stencil.direction[i][0] * layout.stencil.direction[i][2];
+            std::vector<double> values(shear.plan.setup.grid.count());
+            shear.solver.backend().read(layout.arriving(0, i, 0), {}, {}, layout.size,
+                                        values.data());
+            for (double& value : values) value += sign * added / 4;
+            shear.solver.backend().write(layout.arriving(0, i, 0), {}, layout.size, values.data());
+            sum += sign * values[0];
+        }
+        return sum;
+    };
+    CHECK(stress(1e-3) == near(1e-3, 1e-9));
+    shear.after(10);
+    CHECK(stress(0) == near(1e-3, 0.01));
+    const State state = shear.after(250);
+    CHECK(std::fabs(stress(0)) < 1e-8);
+    CHECK(state[4 * 8][ux] == near(0.01 * std::sin(pi * 8.5 / 16), 2e-3));
+}
+
 TEST_CASE("y+ is that of a known wall stress") {
     // Couette's flow, with a friction speed of sqrt(nu U/H) on the wall and on the body.
     Simulation couette(case_of(R"x({

@@ -10,6 +10,7 @@
 #include "tests/support/random_case.hpp"
 #include "tests/support/solid_case.hpp"
 #include "tests/support/wake_case.hpp"
+#include "tests/support/wet_case.hpp"
 
 namespace lbm::test {
 namespace {
@@ -151,6 +152,20 @@ TEST_CASE("a wake gives the same bits, gradients, mean fields and y+ on 4 ranks"
     const Json expected = sandbox.json("one/summary.json").flatten();
     for (const char* key : {"/measurements/enstrophy", "/measurements/probe", "/y_plus/box/mean"})
         CHECK(found[key].get<double>() == near(expected[key].get<double>(), 1e-11));
+}
+
+TEST_CASE("a wetting duct gives the same bits and measurements on 3 ranks") {
+    const Sandbox sandbox;
+    sandbox.write("case.json", wet_duct(3).dump());
+    const std::string run = program + " case.json --device cpu --force --out ";
+    REQUIRE(sandbox.shell(run + "one").code == 0);
+    const Reply reply = sandbox.shell(launcher(3) + run + "many");
+    REQUIRE_MESSAGE(reply.code == 0, reply.errors);
+    CHECK((sandbox.populations("many") == sandbox.populations("one")));
+    const Json found = sandbox.json("many/summary.json")["measurements"];
+    const Json expected = sandbox.json("one/summary.json")["measurements"];
+    for (const auto& entry : expected.items())
+        CHECK(found[entry.key()].get<double>() == near(entry.value().get<double>(), 1e-11));
 }
 
 TEST_CASE("conductors give the same bits on several ranks, and the same steady state") {

@@ -7,6 +7,7 @@
 #include "tests/support/random_case.hpp"
 #include "tests/support/solid_case.hpp"
 #include "tests/support/wake_case.hpp"
+#include "tests/support/wet_case.hpp"
 
 namespace lbm::test {
 
@@ -97,6 +98,8 @@ inline void compare_jobs_with_cpu(Precision precision) {
     compare_with_cpu(case_of(shipped("benchmarks/rising_bubble_1"), {"grid.dx=1/20"}), 3,
                      precision);
 
+    for (const int dimensions : {2, 3})
+        compare_with_cpu(case_of(wet_duct(dimensions).dump()), 7, precision);
     for (const int dimensions : {1, 2, 3})
         compare_with_cpu(case_of(solid_duct(dimensions, 12, true, false).dump()), 9, precision);
 

@@ -52,9 +52,19 @@ class Literal {
     Point force_at(const Point& p, double theta) const;
     void collide(const Index3& x);
 
-    double phi(Index3 x, int buffer = 0);
+    /// The way from a solid cell to a fluid one, its share, and the wall's normal.
+    using Beside = std::function<void(const Direction&, double, const Point&)>;
+    /// Moves a ghost cell to the nearest one within, and returns the faces between the two.
+    std::vector<int> step_inside(Index3& x) const;
+    void for_each_beside(const Index3& solid, const Beside& visit) const;
+    double link_density(const Way& way);
+    double floored_density(double phi) const;
+    double mixture_outlet(const Way& way, int face);
+    void stream_phases(const Way& way);
+    double phi(Index3 x);
+    Point fluid_normal(const Index3& x);
     Point gradient(const Index3& x, const std::function<double(const Index3&)>& scalar) const;
-    Point normal(const Index3& x);
+    Point normal(Index3 x);
     Point surface_force(const Index3& x);
     void collide_phases(const Index3& x);
 

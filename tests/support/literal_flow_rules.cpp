@@ -60,10 +60,7 @@ double Literal::interpolated(int set, const Way& way, double sign, double wall) 
 }
 
 double Literal::bounce_back(const Way& way) {
-    const TwoPhase& phases = setup.phases;
-    const double rho = setup.is_two_phase() ? std::lerp(phases.gas.density, phases.liquid.density,
-                                                        (phi(way.x, 1) + phi(way.from, 1)) / 2)
-                                            : setup.material.density;
+    const double rho = setup.is_two_phase() ? link_density(way) : setup.material.density;
     return out(0, way) + 2 * w[way.i] * rho * inner(c[way.i], wall_velocity(way)) / cs2;
 }
 

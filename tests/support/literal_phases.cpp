@@ -3,23 +3,12 @@
 
 namespace lbm::test {
 
-/// Beyond a closed face, the phase is its own mirror image.
-double Literal::phi(Index3 x, int buffer) {
-    for (int a = 0; a < 3; ++a) {
-        if (!grid.periodic[a])
-            x[a] = x[a] < 0                ? -1 - x[a]
-                   : x[a] >= grid.cells[a] ? 2 * grid.cells[a] - 1 - x[a]
-                                           : x[a];
-    }
-    return (buffer == 0 ? at(x).arrived : at(x).leaving)[1].sum();
-}
-
 Point Literal::gradient(const Index3& x, const std::function<double(const Index3&)>& scalar) const {
     return lattice.first_moment(
         lattice.each([&](int i) { return w[i] * scalar(x + lattice.e[i]) / (cs2 * dt); }));
 }
 
-Point Literal::normal(const Index3& x) {
+Point Literal::fluid_normal(const Index3& x) {
     const Point slope = gradient(x, [&](const Index3& y) { return phi(y); });
     return (1 / (norm(slope) + 1e-12 / grid.dx)) * slope;
 }

@@ -65,9 +65,12 @@ State Literal::run(int steps) {
         for_each_fluid([&](const Index3& x) {
             for (int i = 0; i < lattice.size; ++i) {
                 const Way way = way_of(x, i);
+                if (setup.is_two_phase()) {
+                    stream_phases(way);
+                    continue;
+                }
                 if (options.has_flow()) at(x).arrived[0][i] = flow_rule(way);
                 if (options.has_heat() && heat_w[i] > 0) at(x).arrived[1][i] = heat_rule(way);
-                if (setup.is_two_phase()) at(x).arrived[1][i] = upstream(1, way);
             }
         });
     }

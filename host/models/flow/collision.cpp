@@ -81,6 +81,11 @@ Rates<double> default_flow_rates(const Problem& problem) {
     return {omega, 1, 1, std::max(3 * (2 - omega) / (3 - omega), least)};
 }
 
+bool Problem::filters_stresses() const {
+    // That lag means a cell Reynolds number of 100.
+    return setup.options.flow_collision == Collision::cumulant && tuning.reference_lag < 0.003;
+}
+
 double Problem::curvature_gain() const {
     const double rate = constants.flow.rates.energy_flux;
     const bool known = setup.options.flow_collision == Collision::trt && std::fabs(1 - rate) > 1e-3;

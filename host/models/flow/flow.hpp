@@ -37,7 +37,7 @@ struct BulkProperties {
     double density;            ///< kg/m^3, of the only fluid or of the liquid
     double ambient_density;    ///< kg/m^3, of the fluid that bears the hydrostatic pressure
     double mean_density;       ///< kg/m^3, over the domain
-    double light_density;      ///< kg/m^3, of the only fluid or of the gas
+    double light_density;      ///< kg/m^3, of the only fluid or of the lightest stream
     double dynamic_viscosity;  ///< Pa s, the least
     bool uniform;              ///< whether one fluid wets all the walls
 };

@@ -39,6 +39,28 @@ std::optional<CellNumber> TwoPhaseModel::cell_number(const Problem& problem) con
 
 void TwoPhaseModel::check_inputs(const Problem& problem, Objections& objections) const {
     check_mass_balance(problem, objections);
+    for (int index = 0; index < std::ssize(problem.setup.surfaces); ++index) {
+        const Surface& surface = problem.setup.surfaces[index];
+        if (const Spread given = problem.samples.on(index, surface.phase);
+            given.count > 0 && !(given.low > -1e-9 && given.high < 1 + 1e-9)) {
+            objections.refuse(
+                surface.key() + ".phase",
+                fmt::format(
+                    "goes from {:.3g} to {:.3g}. Keep it between 0, for gas, and 1, for liquid",
+                    given.low, given.high));
+        }
+        if (surface.is_outlet() && problem.patchwork.extent(index).is_orifice) {
+            objections.refuse(surface.key(),
+                              "is an outlet with a wall or an inlet beside it on its face, which "
+                              "two-phase flow does not support. Make the whole face the outlet, "
+                              "and narrow the way to it with a body");
+        }
+        if (std::fabs(std::cos(surface.contact_angle)) > 0.87) {
+            objections.warn(surface.key() + ".contact_angle",
+                            "lies outside 30 to 150 degrees, where the interface may miss it by "
+                            "several. Check it on a drop at rest");
+        }
+    }
 }
 
 void TwoPhaseModel::check_resolution(const Problem& problem, const std::string& advice,
@@ -64,6 +86,17 @@ void TwoPhaseModel::check_resolution(const Problem& problem, const std::string& 
                         fmt::format("leaves the gas soft: its rho cs^2 is {:.3g} Pa against "
                                     "pressures of {:.3g} Pa, so it will ring and be squeezed. {}",
                                     bulk_modulus, problem.scales.pressure_span, advice));
+    }
+    const double height = problem.scales.buoyant_depth;
+    if (problem.scales.ambient_is_liquid && height > 0 && height < 6 * phases.width &&
+        phases.liquid.density > 100 * phases.gas.density) {
+        objections.warn(
+            "grid.dx",
+            fmt::format("gives the gas a height of only {:.2g} widths of the interface, whose "
+                        "liquid makes a bubble heavy. At 3 widths it starts to rise at half its "
+                        "true rate, and at 6 a fifth too slowly. Set grid.dx to {:.12g} or less",
+                        height / phases.width,
+                        finer_dx(setup.grid, setup.grid.dx * height / (6.4 * phases.width))));
     }
     check_signed_distance(problem, objections);
     if (setup.options.precision == Precision::single) {

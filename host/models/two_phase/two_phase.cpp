@@ -24,6 +24,24 @@ PhaseConstants<double> phase_constants(const Problem& problem) {
             .gravity = problem.setup.flow.gravity};
 }
 
+/// Where fluid can enter and leave, a bubble shrinks as its pressure rises: by the friction along
+/// its way, and by its own surface tension while it forms.
+double pressure_through_openings(const Problem& problem) {
+    const Case& setup = problem.setup;
+    const TwoPhase& phases = setup.phases;
+    const double thickest =
+        std::max(phases.liquid.dynamic_viscosity(), phases.gas.dynamic_viscosity());
+    const bool forms_bubbles = std::ranges::any_of(setup.face_parts(), [&](int part) {
+        const Surface& inlet = setup.surfaces[part];
+        return inlet.type == FaceType::inlet && problem.scales.ambient_is_liquid &&
+               problem.samples.on(part, inlet.phase).low < 0.5;
+    });
+    // A bubble in a stream meets walls, and would ring if it were no stiffer than its interface.
+    const double capillary_share = forms_bubbles ? 0.5 : problem.scales.stream_axis >= 0 ? 0.03 : 0;
+    return problem.scales.friction_drop * thickest / viscosities(setup).low +
+           capillary_share * capillary_pressure(problem);
+}
+
 }  // namespace
 
 double capillary_time(const Case& setup) {
@@ -43,7 +61,8 @@ double TwoPhaseModel::largest_dt(const Problem& problem) const {
     const double speed = problem.scales.expected.value;
     // The lighter fluid is the softer: its rho cs^2 must dwarf the pressures that it meets.
     const double pressure =
-        std::max(problem.scales.pressure_span, 0.1 * setup.phases.density_sum() * square(speed));
+        std::max({problem.scales.pressure_span, 0.1 * setup.phases.density_sum() * square(speed),
+                  pressure_through_openings(problem)});
     const double sound_speed = std::sqrt(100 * pressure / setup.phases.least_density());
     return std::min({accurate_cells_per_step * setup.grid.dx / speed, 0.1 * capillary_time(setup),
                      problem.dt_for_sound_speed(sound_speed)});
@@ -53,6 +72,7 @@ void TwoPhaseModel::choose_kernel(Problem& problem) const {
     Options& options = problem.setup.options;
     if (options.flow_collision == Collision::automatic) options.flow_collision = Collision::mrt;
     FlowModel::choose_kernel(problem);
+    options.keeps_pressure = problem.setup.has_face(FaceType::outlet);
     problem.auxiliary[phase_field] = true;
     for (int axis = 0; axis < options.dimensions; ++axis) {
         problem.auxiliary[phase_flux_x + axis] = true;
@@ -72,7 +92,7 @@ void TwoPhaseModel::describe_start(const Problem& problem, InitialState& state) 
     FlowModel::describe_start(problem, state);
     const Case& setup = problem.setup;
     const TwoPhase& phases = setup.phases;
-    state.fields[phase] = 0.5 + 0.5 * Formula::of(Op::tanh, {2 * phases.interface / phases.width});
+    state.fields[phase] = phases.initial_phase();
     if (setup.flow.initial_pressure) return;
     state.laplace = {phases.surface_tension, phases.width, setup.grid.dx,
                      problem.scales.ambient_is_liquid ? 1.0 : 0.0};

@@ -11,11 +11,10 @@ class TwoPhaseModel : public FlowModel {
     // scales.cpp
     void estimate_scales(Problem& problem) const override;
     void complete_scales(Problem& problem) const override;
+    void tune(Problem& problem) const override;
     // two_phase.cpp
     std::vector<Diffusion> diffusions(const Problem& problem) const override;
     double largest_dt(const Problem& problem) const override;
-    /// There is one automatic collision and no sound filter, so there is nothing to tune.
-    void tune(Problem&) const override {}
     void choose_kernel(Problem& problem) const override;
     void set_constants(const Problem& problem, Constants<double>& k) const override;
     void describe_start(const Problem& problem, InitialState& state) const override;
@@ -33,6 +32,9 @@ class TwoPhaseModel : public FlowModel {
 
 /// The time that a capillary wave takes to cross a cell, in s.
 double capillary_time(const Case& setup);
+
+/// In a bubble that fills the narrowest passage, or in a small one, in Pa.
+double capillary_pressure(const Problem& problem);
 
 /// The part of the hydrostatic pressure at the start that the reference pressure lacks.
 CoarseField weight_of_phases(const Problem& problem);

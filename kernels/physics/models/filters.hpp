@@ -30,6 +30,10 @@ LBM_INLINE void take_with_heat(const Cell& cell, const Parameters<Stored>& param
 ///
 /// Over four steps this sums d = (j_3 - 3 j_2 + 3 j_1 - j_0)/8 in each cell, and then takes d from
 /// j. That is all of such a mode, and only the third time derivative of a smooth flow.
+///
+/// As tau nears dt/2, a stress may flip too. It moves no fluid, but it grows wherever the strain
+/// outruns the viscosity. So further passes take half of its change over a step from each
+/// component.
 template <class Lattice>
 struct FlipFilter {
     template <class Cell, class Stored>
@@ -37,9 +41,58 @@ struct FlipFilter {
         unroll<Lattice::dimensions>([&]<int A>() {
             if (parameters.filtering.sample / flip_samples == A) sample<A>(cell, parameters);
         });
+        const int stage = parameters.filtering.sample - flip_samples * Lattice::dimensions;
+        if (stage < 0) return;
+        const auto f = pull<Lattice>(cell, parameters.populations[0]);
+        const auto before = cell.load(parameters.auxiliary[flip_sum]);
+        unroll<stress_components(Lattice::dimensions)>([&]<int K>() {
+            if (stage == K) cell.store(parameters.auxiliary[flip_sum], stress<K>(f, parameters));
+            if (stage == K + 1) take_stress<K>(cell, parameters, stress<K>(f, parameters) - before);
+        });
     }
 
   private:
+    /// The polynomial of a component: xy, xx - yy, xz, yz and xx + yy - 2 zz.
+    template <int K, class Vector>
+    static constexpr LBM_INLINE auto form(const Vector& v) {
+        if constexpr (K == 0) return v[0] * v[1];
+        if constexpr (K == 1) return v[0] * v[0] - v[1] * v[1];
+        if constexpr (K == 2 || K == 3) return v[K - 2] * v[2];
+        if constexpr (K == 4) return v[0] * v[0] + v[1] * v[1] - (v[2] + v[2]) * v[2];
+    }
+    template <int K, int P>
+    static constexpr int shape = form<K>(Lattice::forward[P]);
+
+    /// Less what the momentum carries.
+    template <int K, class Value, class Stored>
+    static LBM_INLINE Value stress(const Pairs<Lattice, Value>& f,
+                                   const Parameters<Stored>& parameters) {
+        Value sum = Value(-parameters.constants.flow.inverse_density) *
+                    form<K>(first_moment<Lattice>(f.odd));
+        unroll<Lattice::pairs>([&]<int P>() {
+            if constexpr (shape<K, P> != 0) sum += number<Value>(shape<K, P>) * f.even[P];
+        });
+        return sum;
+    }
+
+    template <int K, class Cell, class Stored, class Value>
+    static LBM_INLINE void take_stress(const Cell& cell, const Parameters<Stored>& parameters,
+                                       const Value& change) {
+        // The sum of w_i times the polynomial's square.
+        constexpr double norm = K == 1 ? 4.0 / 9 : K == 4 ? 4.0 / 3 : 1.0 / 9;
+        take_with_heat<Lattice>(
+            cell, parameters, change, [&](const auto& slots, const Value& amount) {
+                unroll<2 * Lattice::pairs>([&]<int I>() {
+                    if constexpr (shape<K, I / 2> != 0) {
+                        const Value part =
+                            number<Value>(0.5 * weight<Lattice, I / 2> * shape<K, I / 2> / norm) *
+                            amount;
+                        cell.store(slots[I + 1], cell.load(slots[I + 1]) - part);
+                    }
+                });
+            });
+    }
+
     template <int Axis, class Cell, class Stored, class Value = typename Cell::Value>
     static LBM_INLINE void sample(const Cell& cell, const Parameters<Stored>& parameters) {
         const int index = parameters.filtering.sample % flip_samples;

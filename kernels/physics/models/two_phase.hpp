@@ -1,5 +1,6 @@
 // The conservative Allen-Cahn model: h_i carries the phase, z_i (kg/m^3) pressure and momentum.
-// The resting z_0 enters neither pressure nor velocity, so it is not evolved.
+// The resting z_0 enters neither pressure nor velocity, so it is not evolved. Its slot may
+// keep the pressure instead.
 #pragma once
 
 #include "kernels/physics/collisions/bgk.hpp"
@@ -183,6 +184,7 @@ LBM_INLINE void advance_mixture(const Cell& cell, const Parameters<Real>& parame
             halves.odd[P] += number<Value>(0.5) * inertia.template operator()<P>();
     });
     push(cell, parameters.populations[0], halves);
+    if (parameters.options.keeps_pressure) cell.store(parameters.populations[0][0], state.excess);
 }
 
 template <class Lattice, class Collision, Scheme Kind>
