@@ -95,7 +95,9 @@ def main() -> None:
             ptx = Path(folder) / "sweeps.ptx"
             options = ["-std=c++20", "--expt-relaxed-constexpr", "-arch=compute_75", "-ptx"]
             source = str(root / "kernels/cuda/sweeps.cu")
-            output_of(str(nvcc), *options, f"-I{root}", f"-DLBM_STORED={stored}", source, f"-o={ptx}")
+            output_of(
+                str(nvcc), *options, f"-I{root}", f"-DLBM_STORED={stored}", source, f"-o={ptx}"
+            )
             usage = usage_in(ptx, nvcc.with_name("ptxas"))
             for kernel in ptx.read_text().split(".entry ")[1:]:
                 symbol = kernel.split("(")[0]
