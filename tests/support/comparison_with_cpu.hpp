@@ -142,11 +142,13 @@ inline void compare_cycles_with_cpu(Precision precision) {
             compare(case_of(steady_duct(size, 0.1, heat).dump()), 1);
         }
     }
-    for (const char* box : {"heat_2d", "heat_3d", "thermal_3d"}) {
-        compare(case_of(fmt::format("{}/data/bench/{}.json", source_folder.string(), box),
-                        {"constants.nx=10", "constants.ny=9", "constants.nz=8", "heat.lattice=lean",
-                         R"(stop={"steady": 1e-6})"}),
-                1);
+    for (const std::string box : {"heat_2d", "heat_3d", "thermal_3d"}) {
+        Strings settings{"constants.nx=10", "constants.ny=9", "heat.lattice=lean",
+                         R"(stop={"steady": 1e-6})"};
+        if (box.ends_with("3d")) settings.emplace_back("constants.nz=8");
+        compare(
+            case_of(fmt::format("{}/data/bench/{}.json", source_folder.string(), box), settings),
+            1);
     }
     // Its first coarse level is too large for the host, and nothing fixes its pressure.
     compare(case_of(shipped("start/heated_cavity"), {"grid.dx=L/130"}), 2);

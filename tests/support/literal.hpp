@@ -18,6 +18,7 @@ class Literal {
         std::array<Vector, 2> leaving;
         Point phase_flux{};
         std::array<Point, 4> past_momentum{};
+        double past_stress = 0;
         double mean_density = 0;
     };
     /// The way by which population `i` comes to the cell `x`.
@@ -40,6 +41,7 @@ class Literal {
     void for_each_fluid(const std::function<void(const Index3&)>& visit) const;
     void take(Cell& cell, const Vector& amounts) const;
     void filter_flips(int step);
+    void filter_stresses(int step);
     void filter_sound(int step);
     void seal_body();
 

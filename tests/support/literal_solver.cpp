@@ -58,6 +58,7 @@ State Literal::run(int steps) {
         time = step * dt;
         if (filtered) {
             filter_flips(step);
+            filter_stresses(step);
             filter_sound(step);
         }
         for_each_fluid(
@@ -93,6 +94,29 @@ void Literal::filter_flips(int step) {
         const double flip = (j[3] - 3 * j[2] + 3 * j[1] - j[0])[axis] / 8;
         if (step % 4 == 3)
             take(at(x), lattice.each([&](int i) { return w[i] * c[i][axis] * flip / cs2; }));
+    });
+}
+
+void Literal::filter_stresses(int step) {
+    const int stage = step % 120 - 4 * grid.dimensions;
+    const int count = grid.dimensions == 2 ? 2 : 5;
+    if (!plan.filters_stresses() || stage < 0 || stage > count) return;
+    const auto form = [](int k, const Point& v) {
+        return std::array{v[0] * v[1], v[0] * v[0] - v[1] * v[1], v[0] * v[2], v[1] * v[2],
+                          inner(v, v) - 3 * v[2] * v[2]}[k];
+    };
+    const auto shape = [&](int k) { return lattice.each([&](int i) { return form(k, c[i]); }); };
+    for_each_fluid([&](const Index3& x) {
+        const Vector f = at(x).arrived[0];
+        const auto stress = [&](int k) {
+            return f.dot(shape(k)) - form(k, lattice.first_moment(f)) / setup.material.density;
+        };
+        if (stage > 0) {
+            const Vector spread = lattice.each([&](int i) { return w[i] * form(stage - 1, c[i]); });
+            take(at(x), (stress(stage - 1) - at(x).past_stress) / 2 / spread.dot(shape(stage - 1)) *
+                            spread);
+        }
+        if (stage < count) at(x).past_stress = stress(stage);
     });
 }
 

@@ -83,9 +83,10 @@ struct FlipFilter {
         take_with_heat<Lattice>(
             cell, parameters, change, [&](const auto& slots, const Value& amount) {
                 unroll<2 * Lattice::pairs>([&]<int I>() {
-                    if constexpr (shape<K, I / 2> != 0) {
+                    constexpr int pair = I / 2;
+                    if constexpr (shape<K, pair> != 0) {
                         const Value part =
-                            number<Value>(0.5 * weight<Lattice, I / 2> * shape<K, I / 2> / norm) *
+                            number<Value>(0.5 * weight<Lattice, pair> * shape<K, pair> / norm) *
                             amount;
                         cell.store(slots[I + 1], cell.load(slots[I + 1]) - part);
                     }
