@@ -47,7 +47,8 @@ def tidy(name: str, files: list[str]) -> bool:
     unit = ROOT / "build" / f"tidy-{name}.cpp"
     if name == "cuda":
         hide_headers()
-        files = [".ci/cuda_as_cpp.hpp", *files]
+        # The sweeps are specialisations, which must come before their first use.
+        files = [".ci/cuda_as_cpp.hpp", *sorted(files, key=lambda file: "sweeps" not in file)]
     unit.write_text("".join(f'#include "{ROOT / file}"  // NOLINT\n' for file in files))
     command = ["clang-tidy", "--quiet", f"--header-filter=^{ROOT}/(kernels|host|tests)/", str(unit)]
     done = subprocess.run([*command, "--", *flags()], capture_output=True, text=True, check=False)

@@ -17,6 +17,9 @@ REGISTER_LIMITS = {
     "float": {1: (32, 40), 2: (40, 64), 3: (64, 112)},
     "Half": {1: (32, 40), 2: (48, 64), 3: (72, 112)},
 }
+# The consistent two-phase update holds two neighbourhoods of the density. These are the most with
+# which two blocks of 256 threads fit a multiprocessor in 2D, and one in 3D.
+CONSISTENT_LIMITS = {2: 128, 3: 255}
 BITS = {"double": "64", "float": "32", "Half": "16"}
 
 
@@ -64,7 +67,10 @@ def faults_of(name: str, stored: str, ptx: str, usage: dict[str, tuple[int, int]
     if stored != "double" and ".f64" in ptx:
         faults.append("does double arithmetic")
     two_sets = re.search("Thermal|Carried|TwoPhase|Filter", name) is not None
-    limit = REGISTER_LIMITS[stored][int(re.findall(r"D(\d)Q", name)[0])][two_sets]
+    axes = int(re.findall(r"D(\d)Q", name)[0])
+    limit = REGISTER_LIMITS[stored][axes][two_sets]
+    if stored == "double" and "consistent" in name:
+        limit = CONSISTENT_LIMITS[axes]
     for architecture in ARCHITECTURES:
         count, local_bytes = usage[architecture]
         if local_bytes > 0:

@@ -48,7 +48,7 @@ class Rules {
     /// Of heat or the phase. `flow` is the same link's rule, whose result this one may read.
     Expression scalar(const WallLink& link, const Expression& flow) const;
     /// In a cell that is solid, or is not in the block.
-    Expression ghost_phase(const Index3& cell) const;
+    Expression ghost_phase(const Index3& cell, Auxiliary array) const;
 
     /// What a heat flux adds to this link in a step, K.
     GivenValue flux_gain(const WallLink& link, int surface) const;

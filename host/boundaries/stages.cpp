@@ -30,6 +30,16 @@ void add_link(BuiltPiece& piece, const Layout& layout, const Rules& rules, const
     piece.links.add(std::span(both).first(carries ? 2 : 1).subspan(flows ? 0 : 1));
 }
 
+void add_phase_ghosts(LinkBuilder& links, const Layout& layout, const Rules& rules,
+                      const Index3& cell) {
+    for (const Auxiliary array : {phase_field, phase_before}) {
+        if (!layout.has_auxiliary(array)) continue;
+        LinkBuilder::Assignment ghost{{Site::auxiliary, array, cell},
+                                      rules.ghost_phase(cell, array)};
+        links.add(std::span(&ghost, 1));
+    }
+}
+
 void add_normal_ghosts(LinkBuilder& links, const Wetting& wetting, const Index3& cell) {
     std::vector<LinkBuilder::Assignment> ghosts;
     for (Expression& value : wetting.normal(cell))
@@ -105,9 +115,7 @@ Stages build_stages(const Plan& plan, const Layout& layout, const Walls& walls, 
         add_stage(Pass::phase, block.grown(1, grid.dimensions),
                   [&](BuiltPiece& piece, const Box& cells) {
                       for_each_ghost(cells, [&](const Index3& cell) {
-                          LinkBuilder::Assignment ghost{{Site::auxiliary, phase_field, cell},
-                                                        rules.ghost_phase(cell)};
-                          piece.links.add(std::span(&ghost, 1));
+                          add_phase_ghosts(piece.links, layout, rules, cell);
                       });
                   });
     }

@@ -63,9 +63,9 @@ std::optional<LinearForm> Rules::given_phase(const Index3& ghost) const {
     return std::nullopt;
 }
 
-Expression Rules::ghost_phase(const Index3& cell) const {
+Expression Rules::ghost_phase(const Index3& cell, Auxiliary array) const {
     const std::optional<LinearForm> given = given_phase(cell);
-    return given ? Expression(*given) : wetting.phase(cell);
+    return given ? Expression(*given) : wetting.phase(cell, array);
 }
 
 /// Halfway along.

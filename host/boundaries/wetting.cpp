@@ -117,10 +117,10 @@ std::vector<Wetting::Neighbour> Wetting::neighbours_of(const Index3& cell) const
 }
 
 /// Each neighbour's phi, moved along its tanh profile: phi a/(1 - phi + phi a), with a = exp(rise).
-Expression Wetting::phase(const Index3& cell) const {
+Expression Wetting::phase(const Index3& cell, Auxiliary array) const {
     Expression ghost;
     for (const Neighbour& one : neighbours_of(cell)) {
-        const Site phi{Site::auxiliary, phase_field, one.cell};
+        const Site phi{Site::auxiliary, array, one.cell};
         if (std::fabs(one.rise) < 1e-12) {
             ghost.linear.add(phi, one.weight);
             continue;

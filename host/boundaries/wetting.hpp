@@ -16,7 +16,7 @@ class Wetting {
     /// The parts of the faces that lie between a cell and its home.
     std::vector<int> parts_before(const Index3& cell) const;
 
-    Expression phase(const Index3& cell) const;
+    Expression phase(const Index3& cell, Auxiliary array) const;
     /// One for each axis. Where they have products, they must run in this order as one link.
     std::vector<Expression> normal(const Index3& cell) const;
 

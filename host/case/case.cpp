@@ -119,7 +119,14 @@ Output read_output(const Node& node, const Case& setup) {
     output.mean_after = section["mean_after"].non_negative("s");
     if (output.mean_after >= setup.stop.time)
         section["mean_after"].fail("leaves no time to gather the means. Set it below stop.time");
+    if (setup.stop.wants_steady())
+        section["mean_after"].forbid("is for a flow that never settles. Remove it or stop.steady");
     for (const Node& entry : section["fields"].list()) {
+        if (entry.is_text() &&
+            (entry.text().ends_with("_mean") || entry.text().ends_with("_rms"))) {
+            entry.fail("comes with its field. Name that field, and set output.mean_after");
+            continue;
+        }
         const std::string& name = fields[entry.choice(fields)];
         if (std::ranges::find(output.fields, name) == output.fields.end())
             output.fields.push_back(name);

@@ -101,7 +101,8 @@ struct Surface {
     bool is_developed = false;  ///< or else that flow is uniform
     Formula profile;            ///< its speed into the domain over the flow rate, in 1/m^2
     Formula pressure;
-    bool is_quiet = false;  ///< of an outlet: whether a sponge lies before it
+    std::optional<VectorFormula> stream;  ///< of a far field, which is an inlet or an outlet by it
+    bool is_quiet = false;                ///< of an outlet: whether a sponge lies before it
     Thermal thermal = Thermal::flux;
     Formula temperature;           ///< the surface's, or the ambient one of convection
     Formula heat_flux;             ///< W/m^2 into the domain

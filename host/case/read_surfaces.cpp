@@ -105,6 +105,11 @@ void read_wetting(Section& section, const Node& node, const Case& setup, Surface
                         : entering.formula("1", variables_for(setup, Varies::in_time));
 }
 
+bool is_same_stream(const VectorFormula& a, const VectorFormula& b, const Grid& grid) {
+    const Point p = grid.middle();
+    return !(norm(a.at(p) - b.at(p)) > 1e-9 * norm(a.at(p)));
+}
+
 /// Where the stream enters it is an inlet, and elsewhere a quiet outlet.
 void read_far_field(Section& section, const Case& setup, Surface& face) {
     const Strings in_time = variables_for(setup, Varies::in_time);
@@ -117,12 +122,20 @@ void read_far_field(Section& section, const Case& setup, Surface& face) {
     if (!setup.options.has_heat()) warmth.forbid(R"(needs "heat". Add that, or remove this key)");
     const Formula temperature =
         warmth ? warmth.formula("K", in_time) : setup.heat.initial_temperature;
+    for (const Surface& other : setup.surfaces) {
+        if (other.stream && !is_same_stream(*other.stream, stream, setup.grid)) {
+            section["velocity"].fail(fmt::format(
+                "differs from that of {}, and a far field has one stream. Give both the same",
+                other.name));
+        }
+    }
+    face.stream = stream;
     const Formula& across = stream.component[face.face / 2];
     if (!across.is_constant())
         section["velocity"].fail(
             "must be constant across this face. For a stream that varies, use an inlet or an "
             "outlet");
-    if (across.is_constant() && across.at({}) * inward(face.face)[face.face / 2] > 0) {
+    if (across.at({}) * inward(face.face)[face.face / 2] > 0) {
         face.type = FaceType::inlet;
         face.velocity = stream;
         face.thermal = setup.options.has_heat() ? Thermal::temperature : Thermal::outflow;
@@ -189,9 +202,11 @@ void read_face(const Node& node, int face, Case& setup) {
     const Node absent(node.reading(), nullptr, node.path());
     Section section(node.is_text() ? absent : node, "face");
     Surface& own = setup.surfaces[face];
-    if (node.is_word("far_field"))
+    if (node.is_word("far_field")) {
+        own.type = FaceType::outlet;
         return node.fail(
             R"(needs the stream. Write {"type": "far_field", "velocity": ["1 m/s", 0]})");
+    }
     if (section["type"].is_word("far_field")) return read_far_field(section, setup, own);
     read_conditions(section, node, setup, own);
     const Node quiet = section["non_reflecting"];

@@ -94,6 +94,7 @@ int bytes_per_update(const Layout& layout) {
     int values = 2 * layout.populations();
     if (options.model == Model::two_phase) values += q - 1 + 2 * options.dimensions;
     if (layout.has_auxiliary(normal_x)) values += 1 + 2 * options.dimensions;
+    if (layout.has_auxiliary(phase_before)) values += 3;
     return values * options.bytes_per_slot();
 }
 

@@ -13,7 +13,7 @@ namespace {
 constexpr std::array<double, 2> thresholds{0.5, 0.01};  // of the cores, and of the halos
 
 /// Cells along x that are all above a threshold.
-struct Run {
+struct Stretch {
     Index3 first;
     std::int64_t end;
     double amount;  ///< the sum of their phase
@@ -23,9 +23,9 @@ struct Run {
 };
 
 /// Of all ranks, in the order of the cells.
-std::vector<Run> runs_above(const Solver& solver, const Fields& fields, bool of_liquid,
-                            double threshold) {
-    std::vector<Run> own;
+std::vector<Stretch> runs_above(const Solver& solver, const Fields& fields, bool of_liquid,
+                                double threshold) {
+    std::vector<Stretch> own;
     for_each_row(solver.block, [&](Index3 cell) {
         for (bool goes_on = false; cell[0] < solver.block.end[0]; ++cell[0]) {
             const double phi = fields.deviation(phase, cell);  // NaN in a solid
@@ -38,30 +38,30 @@ std::vector<Run> runs_above(const Solver& solver, const Fields& fields, bool of_
             own.back().moment += amount * static_cast<double>(cell[0]);
         }
     });
-    std::vector<Run> all;
+    std::vector<Stretch> all;
     for (const auto& part : ranks::exchange(std::vector(ranks::count(), own)))
         all.insert(all.end(), part.begin(), part.end());
-    std::ranges::sort(all, {}, &Run::key);
+    std::ranges::sort(all, {}, &Stretch::key);
     return all;
 }
 
 /// The first run that holds a cell or follows it.
-std::uint32_t run_from(const std::vector<Run>& runs, const Index3& cell) {
-    const auto is_before = [&](const Run& run) {
+std::uint32_t run_from(const std::vector<Stretch>& runs, const Index3& cell) {
+    const auto is_before = [&](const Stretch& run) {
         return std::tuple(run.first[2], run.first[1], run.end - 1) <
                std::tuple(cell[2], cell[1], cell[0]);
     };
     return static_cast<std::uint32_t>(std::ranges::partition_point(runs, is_before) - runs.begin());
 }
 
-DisjointSets regions_of(const Grid& grid, const std::vector<Run>& runs) {
+DisjointSets regions_of(const Grid& grid, const std::vector<Stretch>& runs) {
     DisjointSets regions(runs.size());
     for (std::uint32_t k = 0; k < runs.size(); ++k) {
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             Index3 next = runs[k].first + unit_step(axis);
             if (axis == 0) next[0] = runs[k].end;
             next = grid.wrap(next);
-            const Run last{{axis == 0 ? next[0] : runs[k].end - 1, next[1], next[2]}, 0, 0, 0};
+            const Stretch last{{axis == 0 ? next[0] : runs[k].end - 1, next[1], next[2]}, 0, 0, 0};
             for (std::uint32_t j = run_from(runs, next);
                  grid.box().holds(next) && j < runs.size() && runs[j].key() <= last.key(); ++j)
                 regions.join(k, j);
@@ -82,8 +82,8 @@ struct Core {
 Table drops_of(const Solver& solver, bool of_liquid) {
     const Grid& grid = solver.plan.setup.grid;
     const Fields fields(solver, solver.block);
-    const std::vector<Run> inner_runs = runs_above(solver, fields, of_liquid, thresholds[0]);
-    const std::vector<Run> outer_runs = runs_above(solver, fields, of_liquid, thresholds[1]);
+    const std::vector<Stretch> inner_runs = runs_above(solver, fields, of_liquid, thresholds[0]);
+    const std::vector<Stretch> outer_runs = runs_above(solver, fields, of_liquid, thresholds[1]);
     DisjointSets core_of = regions_of(grid, inner_runs);
     DisjointSets halo_of = regions_of(grid, outer_runs);
 
@@ -93,7 +93,7 @@ Table drops_of(const Solver& solver, bool of_liquid) {
     for (std::uint32_t k = 0; k < outer_runs.size(); ++k)
         in_halos[halo_of.root(k)] += outer_runs[k].amount;
     for (std::uint32_t k = 0; k < inner_runs.size(); ++k) {
-        const Run& run = inner_runs[k];
+        const Stretch& run = inner_runs[k];
         const Point at{run.moment / run.amount, static_cast<double>(run.first[1]),
                        static_cast<double>(run.first[2])};
         Core& core = cores

@@ -122,7 +122,10 @@ Sampling sampling_of(const TimeSeries& series) {
         series, (series.back().time - series.front().time) / static_cast<double>(count), count);
     const Cosines all(values);
     const double error = student_t(all.count) * all.deviation();
-    if (error <= 1e-12 * std::fabs(average(values))) return {error, false, false};
+    // A signal that has come to rest needs no more samples, however smooth its tail is.
+    const auto [low, high] = std::ranges::minmax(values);
+    if (high - low <= 1e-6 * std::fabs(average(values)))
+        return {std::max(error, high - low), false, false};
     if (const auto periodic = error_of_periodic(series); periodic && *periodic < error)
         return {*periodic, false, starts_unsettled(values, all)};
     return {error, all.count == fewest_cosines, starts_unsettled(values, all)};

@@ -23,9 +23,11 @@ struct Preamble {
 
 /// The slot of cell 0 in each stored array. Populations are stored as they left their cells, since
 /// the links can then rebuild both what arrives and what a wall has just taken. The solids
-/// likewise take their last step again.
+/// likewise take their last step again, and so does the phase's pass. That finds the phase of the
+/// step before where it has the present one.
 std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
-                                        const std::vector<int>& filter_arrays) {
+                                        const std::vector<int>& filter_arrays,
+                                        Auxiliary old_phase = phase_before) {
     std::vector<std::int64_t> slots;
     for (const int set : {0, 1}) {
         for (int i = 0; i < layout.directions(set); ++i)
@@ -34,6 +36,7 @@ std::vector<std::int64_t> stored_arrays(const Layout& layout, std::int64_t step,
     for (int array = phase_flux_x; array < phase_flux_x + 3; ++array) {
         if (layout.has_auxiliary(array)) slots.push_back(layout.auxiliary(array));
     }
+    if (layout.has_auxiliary(phase_before)) slots.push_back(layout.auxiliary(old_phase));
     for (int value = 0; value < solid_value_count && layout.has_conductors(); ++value)
         slots.push_back(layout.auxiliary(solid_now + value, static_cast<int>(1 - step % 2)));
     for (const int array : filter_arrays) slots.push_back(layout.auxiliary(array));
@@ -271,7 +274,8 @@ void Checkpoint::load(Solver& solver) const {
     const std::vector<double> leaks = numbers_in(header_->at("leaks"));
     solver.filters.wait_from(format_ == 1 ? step
                                           : header_->at("filtered_from").get<std::int64_t>());
-    Payload payload{stored_arrays(solver.layout, step, solver.filters.arrays_in_use(step))};
+    Payload payload{
+        stored_arrays(solver.layout, step, solver.filters.arrays_in_use(step), phase_field)};
     solver.averaging = {solver.plan, step};
     if (header_->contains("means")) {
         payload.means = 2 * count_fields(solver.layout.options);

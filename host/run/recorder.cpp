@@ -50,7 +50,7 @@ std::int64_t row_after(const Plan& plan, std::int64_t step) {
     const std::int64_t least = setup.grid.count() < 20000 ? 4 : 64;
     // A run that `until` ends may be far shorter than its limit.
     const bool may_end = std::ranges::any_of(setup.measures, &Measure::ends_run);
-    const std::int64_t span = may_end ? 0
+    const std::int64_t span = may_end ? step / 2
                               : setup.stop.wants_steady()
                                   ? std::min(plan.steps, plan.settling_steps)
                                   : plan.steps;

@@ -1,6 +1,27 @@
 #include "host/solver/gradient.hpp"
 
 namespace lbm {
+namespace {
+
+/// The three nodes before a wall that is so near that the interpolation would use its velocity.
+/// That would cost an order, as the nodes have a small slip which the wall's own value lacks.
+std::optional<std::array<Point, 3>> nodes_off_wall(const Plan& plan, const Point& p, int face) {
+    const Grid& grid = plan.setup.grid;
+    const int axis = face / 2;
+    if (grid.wet || grid.cells[axis] < 4 ||
+        std::fabs(p[axis] - grid.face_position(face)) > 1.5 * grid.dx ||
+        plan.setup.surfaces[plan.setup.part_at(face, p)].type != FaceType::wall)
+        return std::nullopt;
+    std::array<Point, 3> nodes{p, p, p};
+    for (int k = 0; k < 3; ++k) {
+        nodes[k][axis] = grid.node(axis, face % 2 == 0 ? k : grid.cells[axis] - 1 - k);
+        if (plan.bodies.medium_of(plan.bodies.holder(nodes[k])) != fluid_medium)
+            return std::nullopt;
+    }
+    return nodes;
+}
+
+}  // namespace
 
 /// The fit beside a body reaches a little way into it, so only a face needs a one-sided difference.
 PointGradient::PointGradient(const Solver& solver, const Point& p) {
@@ -11,11 +32,14 @@ PointGradient::PointGradient(const Solver& solver, const Point& p) {
             Interpolation near(solver, p + steps * step * grid.dx * unit_step(axis));
             terms_[axis].emplace_back(std::move(near), weight / step);
         };
-        const auto is_near = [&](int face) {
-            return !grid.periodic[axis] &&
-                   std::fabs(p[axis] - grid.face_position(face)) < step * grid.dx;
-        };
-        if (const double side = is_near(2 * axis) ? 1 : is_near(2 * axis + 1) ? -1 : 0; side != 0) {
+        const int face = 2 * axis + (p[axis] < grid.middle()[axis] ? 0 : 1);
+        const double side = face % 2 == 0 ? 1 : -1;
+        const double distance = std::fabs(p[axis] - grid.face_position(face)) / grid.dx;
+        if (const auto nodes = nodes_off_wall(solver.plan, p, face)) {
+            const std::array weights{distance - 2, 3 - 2 * distance, distance - 1};
+            for (int k = 0; k < 3; ++k)
+                terms_[axis].emplace_back(Interpolation(solver, (*nodes)[k]), side * weights[k]);
+        } else if (!grid.periodic[axis] && distance < step) {
             add(0, -1.5 * side);
             add(side, 2 * side);
             add(2 * side, -0.5 * side);

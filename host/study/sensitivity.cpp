@@ -16,17 +16,6 @@ Spread range_of(const Level& level, const char* field) {
     return range;
 }
 
-FieldValues scales_of(const Level& level) {
-    FieldExtremes extremes;
-    for (int axis = 0; axis < 3; ++axis)
-        extremes[axis] = {0, range_of(level, "velocity").largest()};
-    extremes[pressure] = {0, range_of(level, "pressure").width()};
-    Spread warmth = range_of(level, "temperature");
-    warmth.add(level.plan->scales.temperature_origin);  // from which the populations count
-    extremes[temperature] = {0, warmth.width()};
-    return field_scales(*level.plan, extremes);
-}
-
 /// Of a value, a mean or an extreme that is a weighted sum of fields.
 std::optional<double> linear_sensitivity(const Plan& plan, const Measure& measure,
                                          const FieldValues& scales) {
@@ -63,6 +52,17 @@ std::vector<double> values_of(const Level& level) {
 }
 
 }  // namespace
+
+FieldValues scales_of(const Level& level) {
+    FieldExtremes extremes;
+    for (int axis = 0; axis < 3; ++axis)
+        extremes[axis] = {0, range_of(level, "velocity").largest()};
+    extremes[pressure] = {0, range_of(level, "pressure").width()};
+    Spread warmth = range_of(level, "temperature");
+    warmth.add(level.plan->scales.temperature_origin);  // from which the populations count
+    extremes[temperature] = {0, warmth.width()};
+    return field_scales(*level.plan, extremes);
+}
 
 std::map<std::string, double> sampling_errors(const Level& level) {
     const Case& setup = level.plan->setup;

@@ -5,6 +5,9 @@
 
 namespace lbm {
 
+/// By which each field's errors are judged.
+FieldValues scales_of(const Level& level);
+
 /// For each measurement's name, how far it moves if each field is off by its own scale.
 std::map<std::string, double> sensitivities(const Level& level);
 

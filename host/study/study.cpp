@@ -131,9 +131,14 @@ std::map<std::string, FieldOrder> Study::fields() const {
         FieldOrder field = differences_of(levels, entry.first);
         const double fine = field.differences.rbegin()[0];
         const double coarse = field.differences.rbegin()[1];
+        // A uniform pressure has no size of its own, and takes its round-off from the flow.
+        const double floor =
+            entry.first == "pressure"
+                ? round_off_margin * last->plan->round_off() * scales_of(*last)[pressure]
+                : 0;
         const Analysis found =
             analyse({{last[0].dx(), 0}, {last[1].dx(), fine}, {last[2].dx(), fine + coarse}},
-                    std::max(noise_of(last[0]), noise_of(last[1])) * field.size);
+                    std::max(noise_of(last[0]), noise_of(last[1])) * field.size + floor);
         field.order = found.order;
         field.convergence = found.convergence;
         field.gci = found.band == 0 ? 0 : found.band / field.size;

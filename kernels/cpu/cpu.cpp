@@ -79,7 +79,9 @@ class CpuBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
         return make_backend(std::move(program), executor_.threads());
     }
 
-    void derive(int parity) override { finish_step({1 - parity, 0}, 1); }
+    void derive(int parity) override {
+        for (int pass = 0; pass < 2; ++pass) finish_step({1 - parity, 0}, 1);
+    }
 
     void complete(std::int64_t step, std::span<const double> inputs) override {
         Base::upload_inputs(inputs);

@@ -97,7 +97,9 @@ class CudaBackend final : public Engine<Computed<Stored>, Executor<Stored>> {
         return std::make_unique<CudaBackend>(program, executor_.queue);
     }
 
-    void derive(int parity) override { run_stages(1 - parity, 0, 1, true); }
+    void derive(int parity) override {
+        for (int pass = 0; pass < 2; ++pass) run_stages(1 - parity, 0, 1, true);
+    }
 
     void complete(std::int64_t step, std::span<const double> inputs) override {
         const int parity = static_cast<int>(step % 2 != 0);

@@ -112,6 +112,7 @@ class Backend {
     /// One pass of a filter, just before a step of this parity.
     virtual void filter(Pass pass, int parity, const Filtering<double>& filtering) = 0;
     /// Runs the stages after the first, which derive arrays from freshly written populations.
+    /// It runs them twice, so that the phase of the step before is the present one too.
     virtual void derive(int parity) = 0;
     /// Ends a step whose populations were written as they left their cells: links, then `derive`.
     virtual void complete(std::int64_t step, std::span<const double> inputs) = 0;

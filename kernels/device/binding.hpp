@@ -51,6 +51,8 @@ std::array<Parameters<Stored>, 2> bind(const Program& program, Stored* values) {
                 parameters.auxiliary[which] = array_at(values + layout.auxiliary(which, parity),
                                                        layout.units.of_auxiliary(which));
         }
+        if (!layout.has_auxiliary(phase_before))
+            parameters.auxiliary[phase_before] = parameters.auxiliary[phase_field];
         // Multigrid damps sound in every flow, while the filter of flips rests.
         if (!layout.has_auxiliary(mean_density))
             parameters.auxiliary[mean_density] = parameters.auxiliary[flip_sum];

@@ -37,6 +37,7 @@ enum Auxiliary : std::uint8_t {
     carrier_x = force_x + 3,  ///< the prescribed velocity of heat without flow
     heating = carrier_x + 3,
     phase_field,
+    phase_before,  ///< of the step before
     normal_x,
     phase_flux_x = normal_x + 3,  ///< phi u of the step before
     flip_sum = phase_flux_x + 3,
@@ -123,6 +124,8 @@ struct PhaseConstants {
     Real well;                    ///< 4 beta/dx, N/m^3
     Real stiffness;               ///< kappa/dx^3, N/m^3
     Real tension;                 ///< sigma/dx^2, N/m^3
+    Real link_convection;         ///< 1, or 0 for the scheme of release 1.0
+    Real interface_damping;       ///< 9 C/sqrt(2): see `least_lag`
     std::array<Real, 3> gravity;  ///< m/s^2
 };
 

@@ -94,6 +94,9 @@ TEST_CASE("a start-up or a drift is seen, and a periodic signal gets a tight err
     CHECK(sampling_of(starting).has_start_up);
     CHECK(sampling_of(series_of(500, [](int k) { return 1 + 1e-4 * k; })).has_start_up);
     CHECK(sampling_of(series_of(500, [](int) { return 3; })).error < 1e-12);
+    CHECK(!sampling_of(series_of(500, [](int k) {
+               return 3 + 1e-9 * std::exp(-0.01 * k);
+           })).is_short);
     for (const double periods : {2.0, 3.3, 7.5, 20.8}) {
         const TimeSeries wave =
             series_of(1001, [&](int k) { return 2 + std::sin(2e-3 * pi * periods * k + 1); });
@@ -172,6 +175,21 @@ TEST_CASE("a quiet outlet leaves a steady flow and a uniform temperature as they
     for (const auto& entry : expected) CHECK(found.at(entry.first) == near(entry.second, 1e-3));
 }
 
+TEST_CASE("a far field soon settles to the flow that it would have without its layers") {
+    const std::string open = R"x({
+      "domain": {"size": [20, 14], "origin": [-7, -7]}, "grid": {"dx": 0.2}, "material": {"density": 1, "kinematic_viscosity": 0.05},
+      "flow": {"initial_velocity": [1, 0]}, "bodies": {"rod": {"sphere": {"centre": [0, 0], "radius": 0.5}}},
+      "boundaries": {"x_min": {"type": "far_field", "velocity": [1, 0]}, "x_max": {"type": "far_field", "velocity": [1, 0]},
+                     "y_min": {"type": "far_field", "velocity": [1, 0]}, "y_max": {"type": "far_field", "velocity": [1, 0]}},
+      "stop": {"time": 100}, "measure": {"drag": {"force": "rod", "axis": "x"}}})x";
+    const Case plain = case_of(
+        open, {"boundaries.x_max=outlet", "boundaries.y_min=outlet", "boundaries.y_max=outlet"});
+    CHECK(Simulation(case_of(open)).finish().at("drag") ==
+          near(Simulation(plain).finish().at("drag"), 2e-3));
+    CHECK_THROWS_WITH(case_of(open, {"boundaries.y_max.velocity=[2, 0]"}),
+                      doctest::Contains("a far field has one stream"));
+}
+
 TEST_CASE("vorticity, the shear rate and Q are those of known flows") {
     const Sandbox sandbox;
     sandbox.write("case.json", R"x({
@@ -204,6 +222,14 @@ TEST_CASE("vorticity, the shear rate and Q are those of known flows") {
     CHECK(pipe.at("wall") == near(1, 0.005));
     CHECK(pipe.at("mean") == near(0.5, 0.005));
     CHECK(pipe.at("top") == near(1, 0.01));
+    // Between plates it is F H/(2 mu) at the wall.
+    const auto plates = Simulation(case_of(R"x({
+      "domain": {"size": ["dx", 1]}, "grid": {"dx": 0.125}, "material": {"density": 1, "kinematic_viscosity": 1}, "flow": {"body_force": [2, 0]},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "wall", "y_max": "wall"}, "stop": {"steady": 1e-9},
+      "measure": {"low": {"mean": "shear_rate", "over": "y_min"}, "high": {"value": "vorticity", "at": [0, 0.99]}}})x"))
+                            .finish();
+    CHECK(plates.at("low") == near(1, 1e-6));
+    CHECK(plates.at("high") == near(0.98, 1e-6));
     // A constant of release 1.0 keeps its name.
     CHECK(Simulation(case_of(pulse, {R"(constants={"w": 6, "cs": 0.5, "shear_rate": 7})",
                                      R"(measure={"c": {"mean": "shear_rate"}})"}))

@@ -110,9 +110,9 @@ TEST_CASE("ranks share a vessel's fluid evenly, and give the same bits, in half 
     const Sandbox sandbox;
     sandbox.write("case.json", slanted_vessel);
     for (const std::string precision : {"double", "half"}) {
-        const std::string run =
-            program + " case.json --device cpu --force --set domain.size=[0.8,1,2] --precision " +
-            precision;
+        const std::string run = fmt::format(
+            "{} case.json --device cpu --force --set domain.size=[0.8,1,2] --precision {}", program,
+            precision);
         REQUIRE(sandbox.shell(run + " --out one").code == 0);
         const Reply reply = sandbox.shell(launcher(3) + run + " --out many");
         REQUIRE_MESSAGE(reply.code == 0, reply.errors);

@@ -115,12 +115,32 @@ TEST_CASE("each phase's flow rate is what its volume gains") {
     CHECK(found.at("both") == near(13 * (0.01 + 0.003 * std::sin(20.5 / 9)), 1e-12));
 }
 
+TEST_CASE("a drop of water that moves with the air stirs nothing") {
+    const auto found = Simulation(case_of(R"x({
+      "constants": {"R": "1 mm"}, "domain": {"size": ["4*R", "4*R"]}, "grid": {"dx": "R/14"},
+      "flow": {"initial_velocity": [1, 0.5], "disturbance": 0},
+      "two_phase": {"liquid": {"name": "water", "at": "20 degC"}, "gas": {"name": "air", "at": "20 degC"},
+                    "surface_tension": 0.0728, "interface": "R - hypot(x - 2*R, y - 2*R)"},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic"}, "stop": {"time": "4*R"},
+      "measure": {"stir": {"max": "hypot(ux - 1, uy - 0.5)"}, "speed": {"mean": "ux", "weight": "phi"}}})x"))
+                           .finish();
+    CHECK(found.at("stir") < 0.01);
+    CHECK(found.at("speed") == near(1, 1e-4));
+}
+
+TEST_CASE("a dam break follows Martin and Moyce, and its air is little faster than its water") {
+    const Case dam = case_of(shipped("benchmarks/dam_break"), {"grid.dx=a/16"});
+    CHECK(check_plan(Plan(dam, {})).refusals.empty());
+    const auto found = Simulation(dam).finish();
+    CHECK(found.at("front") == near(3.67, 0.1));
+    CHECK(found.at("fastest") < 2.5 * std::sqrt(2 * 9.81 * 2 * 0.05715));
+}
+
 TEST_CASE("drops are counted and measured, also across a periodic face") {
-    Simulation bubbles(
-        case_of(slit, {"domain.size=[90, 50]", "boundaries.x_min=periodic",
-                       "boundaries.x_max=periodic", R"(measure={"area": {"area": "interface"}})",
-                       "two_phase.interface=min(hypot(x - 45, y - 22) - 14, hypot(min(x, 90 - x), "
-                       "y - 30) - 10)"}));
+    const std::string two = "min(hypot(x - 45, y - 22) - 14, hypot(min(x, 90 - x), y - 30) - 10)";
+    Simulation bubbles(case_of(
+        slit, {"domain.size=[90, 50]", "boundaries.x_min=periodic", "boundaries.x_max=periodic",
+               R"(measure={"area": {"area": "interface"}})", "two_phase.interface=" + two}));
     const Table drops = drops_of(bubbles.solver, false);
     REQUIRE(drops.rows() == 2);
     for (const int k : {0, 1}) {

@@ -17,6 +17,7 @@ class Literal {
         std::array<Vector, 2> arrived;
         std::array<Vector, 2> leaving;
         Point phase_flux{};
+        double phi_before = 0;
         std::array<Point, 4> past_momentum{};
         double past_stress = 0;
         double mean_density = 0;
@@ -63,7 +64,7 @@ class Literal {
     double floored_density(double phi) const;
     double mixture_outlet(const Way& way, int face);
     void stream_phases(const Way& way);
-    double phi(Index3 x);
+    double phi(Index3 x, bool before = false);
     Point fluid_normal(const Index3& x);
     Point gradient(const Index3& x, const std::function<double(const Index3&)>& scalar) const;
     Point normal(Index3 x);

@@ -52,37 +52,67 @@ void Literal::collide_phases(const Index3& x) {
                                     gradient(x, [&](const Index3& y) { return phi(y); })
                               : gradient(x, density);
 
-    Eigen::Matrix3d inertia = rho * Eigen::Matrix3d::Identity();
-    for (int i = 0; i < lattice.size && !liang; ++i) {
-        const Eigen::Vector3d ci(c[i].data());
-        inertia += w[i] * ci * ci.transpose() * (density(x + lattice.e[i]) - rho) / (2 * cs2);
-    }
-    const Point momentum = lattice.first_moment(z) + dt / 2 * force;
-    const Eigen::Vector3d solved = inertia.inverse() * Eigen::Vector3d(momentum.data());
-    const Point u{solved[0], solved[1], solved[2]};
-    const int rest = lattice.rest();
-    const double p = cs2 / (1 - w[rest]) *
-                     (z.sum() - z[rest] + dt / 2 * inner(u, slope) + rho * lattice.s(rest, u));
-
-    const auto source = [&](auto rise) {
-        return lattice.each(
-            [&](int i) { return w[i] * (inner(c[i], force) + inner(c[i], u) * rise(i)) / cs2; });
+    // Of the links that the populations have crossed and will cross, less the cell's own density.
+    const auto before = [&](const Index3& y) { return phases.density(phi(y, true)); };
+    const Vector crossed = lattice.each(
+        [&](int i) { return liang ? 0 : (before(x) + before(x - lattice.e[i])) / 2 - rho; });
+    const Vector ahead =
+        lattice.each([&](int i) { return liang ? 0 : (density(x + lattice.e[i]) - rho) / 2; });
+    const auto linear = [&](const Point& v) {
+        return lattice.each([&](int i) { return w[i] * inner(c[i], v) / cs2; });
     };
-    const Vector arrival = source(
-        [&](int i) { return liang ? inner(c[i], slope) : (rho - density(x - lattice.e[i])) / dt; });
-    const Vector departure = source(
-        [&](int i) { return liang ? inner(c[i], slope) : (density(x + lattice.e[i]) - rho) / dt; });
+    const auto whole = [&](const Point& v) {
+        return lattice.each([&](int i) { return lattice.s(i, v); });
+    };
+    Eigen::Matrix3d inertia = rho * Eigen::Matrix3d::Identity();
+    for (int i = 0; i < lattice.size; ++i) {
+        const Eigen::Vector3d ci(c[i].data());
+        inertia += w[i] * ci * ci.transpose() * crossed[i] / cs2;
+    }
+    const auto velocity = [&](const Vector& f) {
+        const Point momentum = lattice.first_moment(f) + dt / 2 * force;
+        const Eigen::Vector3d solved = inertia.inverse() * Eigen::Vector3d(momentum.data());
+        return Point{solved[0], solved[1], solved[2]};
+    };
+    Vector own = z;
+    for (int iteration = 0; iteration < 2; ++iteration) {
+        const Point guess = velocity(own);
+        own = z - crossed.cwiseProduct(whole(guess) - linear(guess));
+    }
+    const Point u = velocity(own);
+    const Vector source = lattice.each([&](int i) {
+        return liang ? dt / 2 * w[i] * inner(c[i], u) * inner(c[i], slope) / cs2 : 0;
+    });
+    own += source - crossed.cwiseProduct(linear(u));
+    const int rest = lattice.rest();
+    const double p = cs2 / (1 - w[rest]) * (own.sum() - own[rest] + rho * lattice.s(rest, u));
+
     const Vector equilibrium = lattice.each(
         [&](int i) { return p / cs2 * (w[i] - (i == rest ? 1 : 0)) + rho * lattice.s(i, u); });
     const double liquid = std::clamp(here, 0.0, 1.0);
-    const double nu =
+    double nu =
         options.kinematic_mixing
             ? std::lerp(phases.gas.viscosity, phases.liquid.viscosity, liquid)
             : std::lerp(phases.gas.dynamic_viscosity(), phases.liquid.dynamic_viscosity(), liquid) /
                   rho;
-    const Vector midway = z + dt / 2 * arrival;
-    cell.leaving[0] =
-        midway - lattice.relax(midway - equilibrium, flow_rates(nu)) + dt / 2 * departure;
+    if (!liang) {
+        const int d = grid.dimensions;
+        Eigen::MatrixXd stress = Eigen::MatrixXd::Zero(d, d);
+        for (int i = 0; i < lattice.size; ++i) {
+            const Eigen::VectorXd ci = Eigen::Vector3d(c[i].data()).head(d);
+            stress +=
+                (own[i] - equilibrium[i]) *
+                (ci * ci.transpose() - ci.squaredNorm() / d * Eigen::MatrixXd::Identity(d, d));
+        }
+        // nu = area |S|, where |S| = |stress|/(sqrt(2) rho (nu + half)).
+        const double area = 0.5 * std::pow(grid.dx, 3) * norm(slope) / rho;
+        const double half = cs2 * dt / 2;
+        const double load = area * stress.norm() / (std::numbers::sqrt2 * rho);
+        nu = std::max(nu, std::sqrt(half * half / 4 + load) - half / 2);
+    }
+    const Vector midway = own + dt / 2 * linear(force);
+    cell.leaving[0] = midway - lattice.relax(midway - equilibrium, flow_rates(nu)) +
+                      dt / 2 * linear(force) + source + ahead.cwiseProduct(whole(u));
 
     const Point steering = (1 / dt) * (here * u - cell.phase_flux) +
                            cs2 * 4 * here * (1 - here) / phases.width * normal(x);

@@ -40,6 +40,7 @@ Literal::Literal(const Solver& solver)
                 return value;
             });
         }
+        at(x).phi_before = at(x).arrived[1].sum();
         at(x).phase_flux = at(x).arrived[1].sum() * setup.flow.initial_velocity.at(grid.centre(x));
     });
 }
@@ -64,6 +65,7 @@ State Literal::run(int steps) {
         for_each_fluid(
             [&](const Index3& x) { setup.is_two_phase() ? collide_phases(x) : collide(x); });
         for_each_fluid([&](const Index3& x) {
+            at(x).phi_before = at(x).arrived[1].sum();
             for (int i = 0; i < lattice.size; ++i) {
                 const Way way = way_of(x, i);
                 if (setup.is_two_phase()) {

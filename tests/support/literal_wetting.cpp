@@ -39,7 +39,10 @@ void Literal::for_each_beside(const Index3& solid, const Beside& visit) const {
     }
 }
 
-double Literal::phi(Index3 x) {
+double Literal::phi(Index3 x, bool before) {
+    const auto own = [&](const Index3& y) {
+        return before ? at(y).phi_before : at(y).arrived[1].sum();
+    };
     const double per_cell = 4 * grid.dx / setup.phases.width;
     double rise = 0;
     for (const int face : step_inside(x)) {
@@ -48,12 +51,12 @@ double Literal::phi(Index3 x) {
             return surface.phase.at(on_face(x, face), std::max(time - dt / 2, 0.0));
         rise += per_cell * std::cos(surface.contact_angle);
     }
-    if (!walls.solid(x)) return shifted(at(x).arrived[1].sum(), rise);
+    if (!walls.solid(x)) return shifted(own(x), rise);
     double mean = 0;
     for_each_beside(x, [&](const Direction& e, double weight, const Point& m) {
-        mean += weight * shifted(at(x + e).arrived[1].sum(),
-                                 per_cell * std::cos(setup.surfaces[first_body].contact_angle) *
-                                     inner(m, 1.0 * e));
+        mean += weight *
+                shifted(own(x + e), per_cell * std::cos(setup.surfaces[first_body].contact_angle) *
+                                        inner(m, 1.0 * e));
     });
     return mean;
 }

@@ -10,6 +10,9 @@ constexpr double strength = 2;
 /// The means' memory, in periods of the domain's deepest note. The echo of a pulse is about an
 /// eighth of its duration over this.
 constexpr double memory = 0.75;
+/// A layer is as slow to change its flow as a column of fluid that is `strength` times its memory
+/// long. Where the fluid can leave by several sides, that would delay its choice among them.
+constexpr double open_memory = 0.05;
 
 /// How far a point lies within a face's layer, in m.
 double depth_in(const Problem& problem, int face, double position) {
@@ -57,7 +60,8 @@ void add_sponge(Problem& problem) {
 }
 
 double sponge_share(const Problem& problem) {
-    return std::min(0.1, problem.dt / (memory * problem.sound_period()));
+    const bool is_open = std::ranges::count_if(problem.setup.surfaces, &Surface::is_quiet) > 1;
+    return std::min(0.1, problem.dt / ((is_open ? open_memory : memory) * problem.sound_period()));
 }
 
 void check_sponge(const Problem& problem, Objections& objections) {

@@ -33,7 +33,12 @@ void check_signed_distance(const Problem& problem, Objections& objections) {
 
 std::optional<CellNumber> TwoPhaseModel::cell_number(const Problem& problem) const {
     std::optional<CellNumber> number = FlowModel::cell_number(problem);
-    if (number) number->needs_stability_test = false;  // that test covers only one fluid
+    if (!number) return number;
+    number->needs_stability_test = false;  // that test covers only one fluid
+    const Case& setup = problem.setup;
+    if (setup.options.scheme == Scheme::consistent &&
+        setup.options.flow_collision == Collision::mrt && !setup.flow.names_rates())
+        number->limit = 1e4;
     return number;
 }
 

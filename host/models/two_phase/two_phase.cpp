@@ -4,10 +4,15 @@
 namespace lbm {
 namespace {
 
+/// Where the density varies, the viscosity is at least this times dx^3 |S| |grad rho|/rho. With 0.2
+/// a dam break's air has eddies of twice the water's speed, and with 1 its front begins to lag.
+constexpr double interface_smagorinsky = 0.5;
+
 PhaseConstants<double> phase_constants(const Problem& problem) {
     const TwoPhase& phases = problem.setup.phases;
     const double dx = problem.setup.grid.dx;
     const double sigma = phases.surface_tension;
+    const double mended = problem.tuning.first_release ? 0 : 1;
     const auto viscosity = [&](const Material& fluid) {
         return (problem.relaxation(fluid.viscosity) - 0.5) *
                (problem.setup.options.kinematic_mixing ? 1 : fluid.density);
@@ -21,6 +26,8 @@ PhaseConstants<double> phase_constants(const Problem& problem) {
             .well = 48 * sigma / (phases.width * dx),
             .stiffness = 1.5 * sigma * phases.width / (dx * dx * dx),
             .tension = sigma / (dx * dx),
+            .link_convection = mended,
+            .interface_damping = mended * 9 * interface_smagorinsky / std::numbers::sqrt2,
             .gravity = problem.setup.flow.gravity};
 }
 
@@ -74,6 +81,8 @@ void TwoPhaseModel::choose_kernel(Problem& problem) const {
     FlowModel::choose_kernel(problem);
     options.keeps_pressure = problem.setup.has_face(FaceType::outlet);
     problem.auxiliary[phase_field] = true;
+    problem.auxiliary[phase_before] =
+        options.scheme == Scheme::consistent && !problem.tuning.first_release;
     for (int axis = 0; axis < options.dimensions; ++axis) {
         problem.auxiliary[phase_flux_x + axis] = true;
         problem.auxiliary[normal_x + axis] = options.scheme == Scheme::consistent;

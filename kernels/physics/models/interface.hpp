@@ -25,6 +25,10 @@ struct Neighbourhood {
         return mapped;
     }
 
+    LBM_INLINE Neighbourhood clamped() const {
+        return map([](const Value& phi) { return clamp_to_unit(phi); });
+    }
+
     LBM_INLINE Value bend(int pair) const { return ahead[pair] + behind[pair] - (centre + centre); }
 
     /// dx grad = 3 sum of w_i e_i phi(x + c_i dt)
@@ -46,8 +50,9 @@ struct Neighbourhood {
 };
 
 template <class Lattice, class Cell, class Real>
-LBM_INLINE auto phase_around(const Cell& cell, const Parameters<Real>& parameters) {
-    const Real* phi = parameters.auxiliary[phase_field];
+LBM_INLINE auto phase_around(const Cell& cell, const Parameters<Real>& parameters,
+                             Auxiliary array) {
+    const Real* phi = parameters.auxiliary[array];
     Neighbourhood<Lattice, typename Cell::Value> around;
     around.centre = cell.load(phi);
     unroll<Lattice::pairs>([&]<int P>() {
@@ -97,14 +102,17 @@ LBM_INLINE auto curvature_force(const Cell& cell, const Parameters<Real>& parame
     return scaled(step.gradient(), Value(-parameters.constants.phase.tension) * divergence);
 }
 
-/// phi = sum of h_i, written out because the neighbours need it.
+/// phi = sum of h_i, written out because the neighbours need it. It keeps the last one too.
 template <class Lattice>
 struct PhasePass {
     template <class Cell, class Real>
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
         const auto h = pull<Lattice>(cell, parameters.populations[1]);
-        cell.store(parameters.auxiliary[phase_field],
-                   cell.load(parameters.populations[1][0]) + total(h.even));
+        const auto phi = cell.load(parameters.populations[1][0]) + total(h.even);
+        if (parameters.auxiliary[phase_before] != parameters.auxiliary[phase_field])
+            cell.store(parameters.auxiliary[phase_before],
+                       cell.load(parameters.auxiliary[phase_field]));
+        cell.store(parameters.auxiliary[phase_field], phi);
     }
 };
 
@@ -112,7 +120,8 @@ template <class Lattice>
 struct NormalPass {
     template <class Cell, class Real>
     static LBM_INLINE void apply(const Cell& cell, const Parameters<Real>& parameters) {
-        const auto normal = unit_normal(phase_around<Lattice>(cell, parameters).gradient());
+        const auto normal =
+            unit_normal(phase_around<Lattice>(cell, parameters, phase_field).gradient());
         unroll<Lattice::dimensions>(
             [&]<int A>() { cell.store(parameters.auxiliary[normal_x + A], normal[A]); });
     }

@@ -134,9 +134,9 @@ LBM_INLINE void start_phases(const ScalarCell<Real>& cell, const Parameters<Real
     mixture.liquid = clamp_to_unit(phi);
     mixture.density = constants.phase.gas_density + constants.phase.density_jump * mixture.liquid;
     place(cell, parameters.populations[0],
-          sheared_equilibrium(state, constants,
-                              state.value[pressure] / constants.flow.sound_speed_squared,
-                              mixture.density, mixture_rates(mixture, parameters).transport));
+          sheared_equilibrium(
+              state, constants, state.value[pressure] / constants.flow.sound_speed_squared,
+              mixture.density, mixture_rates(mixture, parameters, Real(0)).transport));
 
     const Linear<Lattice, Real> carried{phi, drift_of(state, constants).times(phi)};
     place_scalar(cell, parameters, populations_of<Lattice, Real>(carried), phi, state.slope[phase],
@@ -150,25 +150,30 @@ LBM_INLINE void start_phases(const ScalarCell<Real>& cell, const Parameters<Real
 /// forces and the differences of density will add to the velocity and the pressure.
 template <class Lattice, Scheme Kind, class Real>
 LBM_INLINE void balance_phases(const ScalarCell<Real>& cell, const Parameters<Real>& parameters) {
-    auto state = mixture_state<Lattice, Kind>(cell, parameters);
+    const auto state = mixture_state<Lattice, Kind>(cell, parameters);
+    const LinkDensities<Lattice, Real>& links = state.leaving;
+    auto z = pull<Lattice>(cell, parameters.populations[0]);
     const Real volume = 1 / state.density;
-    const auto half_impulse = scaled(state.impulse, Real(0.5));
-    auto velocity = scaled(first_moment<Lattice>(state.z.odd), volume);
+    const auto u = scaled(first_moment<Lattice>(z.odd), volume);
+    auto unforced = copied(u);
     if constexpr (Kind == Scheme::liang) {
-        add_scaled(velocity, -volume, half_impulse);
+        add_scaled(unforced, -volume / 2, state.impulse);
     } else {
-        add_scaled(velocity, Real(-1), solve_inertia(state, half_impulse));
+        add_scaled(unforced, Real(-0.5),
+                   LinkInertia<Lattice, Real>(state.density, links).velocity_of(state.impulse));
     }
     unroll<Lattice::pairs>([&]<int P>() {
-        Real inertia = number<Real>(6 * weight<Lattice, P>) * state.density;
-        if constexpr (Kind == Scheme::consistent) inertia += state.link_inertia[P];
-        state.z.odd[P] = inertia * along<Lattice, P>(velocity);
+        z.odd[P] = 2 * state.density * linear_part<Lattice, P>(unforced);
+        z.even[P] -= links.rise[P] * linear_part<Lattice, P>(u);
+        if constexpr (Kind == Scheme::consistent) {
+            const Real quadratic =
+                parameters.constants.phase.link_convection * quadratic_part<Lattice, P>(u);
+            z.odd[P] +=
+                links.sum[P] * linear_part<Lattice, P>(unforced) - links.rise[P] * quadratic;
+            z.even[P] += links.sum[P] * quadratic;
+        }
     });
-    place(cell, parameters.populations[0], state.z);
-
-    state = mixture_state<Lattice, Kind>(cell, parameters);
-    add_scaled(state.z.even, Real(-1), state.half_source);
-    place(cell, parameters.populations[0], state.z);
+    place(cell, parameters.populations[0], z);
 }
 
 /// Adds momentum over c, in kg/m^3, with the heat that rides on it.

@@ -5,17 +5,16 @@
 
 #include "kernels/physics/collisions/bgk.hpp"
 #include "kernels/physics/models/flow.hpp"
-#include "kernels/physics/models/interface.hpp"
+#include "kernels/physics/models/link_density.hpp"
 
 namespace lbm {
 
 template <class Lattice, class Value>
 struct MixtureState {
-    Pairs<Lattice, Value> z;
-    PerPair<Lattice, Value> half_source;   ///< of the source in u . grad rho, which is even
-    PerPair<Lattice, Value> link_inertia;  ///< 3 w_p/2 times the second difference of rho
-    Vector<Lattice, Value> impulse;        ///< dt F/c, kg/m^3
-    Drift<Lattice, Value> drift;           ///< u/c and 1
+    Pairs<Lattice, Value> z;  ///< at the cell's own density
+    LinkDensities<Lattice, Value> leaving;
+    Vector<Lattice, Value> impulse;  ///< dt F/c, kg/m^3
+    Drift<Lattice, Value> drift;     ///< u/c and 1
     Vector<Lattice, Value> normal;
     Value phi;
     Value liquid;   ///< phi within [0, 1], for the properties
@@ -31,42 +30,45 @@ struct InterfaceState {
     Vector<Lattice, Value> velocity;  ///< u/c
 };
 
-/// Solves (rho I + T) x = b by Cramer's rule, with T = sum of e_p e_p link_inertia_p.
-template <class Lattice, class Value>
-LBM_INLINE Vector<Lattice, Value> solve_inertia(const MixtureState<Lattice, Value>& state,
-                                                const Vector<Lattice, Value>& b) {
-    const auto entry = [&]<int A, int B>() {
-        auto sum = nothing<Value>();
+/// Finds the velocity, and brings the populations from the densities of the links that they crossed
+/// in the last step to the cell's own.
+template <class Lattice, class Value, class Real>
+LBM_INLINE void arrive(MixtureState<Lattice, Value>& state,
+                       const LinkDensities<Lattice, Value>& crossed,
+                       const PhaseConstants<Real>& phases) {
+    const LinkInertia<Lattice, Value> inertia(state.density, crossed);
+    auto momentum = first_moment<Lattice>(state.z.odd);
+    add_scaled(momentum, number<Value>(0.5), state.impulse);
+    // The quadratic part needs the velocity too. After one iteration a drop would still feel a drag
+    // of the order of u^3, so there are two.
+    state.drift.vector = inertia.velocity_of(momentum);
+    unroll<2>([&]<int Iteration>() {
+        const auto guess = scaled(state.drift.vector, Value(phases.link_convection));
+        PerPair<Lattice, Value> odd;
         unroll<Lattice::pairs>([&]<int P>() {
-            add_times<component<Lattice, P, A> * component<Lattice, P, B>>(sum,
-                                                                           state.link_inertia[P]);
+            const Value part = quadratic_part<Lattice, P>(guess);
+            odd[P] = crossed.rise[P] * part;
+            if constexpr (Iteration == 1) {
+                state.z.even[P] -= crossed.sum[P] * part;
+                state.z.odd[P] += odd[P];
+            }
         });
-        return (A == B ? state.density : nothing<Value>()) + sum;
-    };
-    const Value xx = entry.template operator()<0, 0>();
-    const Value xy = entry.template operator()<0, 1>();
-    const Value yy = entry.template operator()<1, 1>();
-    if constexpr (Lattice::dimensions == 2) {
-        return scaled(Vector<Lattice, Value>{yy * b[0] - xy * b[1], xx * b[1] - xy * b[0]},
-                      number<Value>(1) / (xx * yy - xy * xy));
-    } else {
-        using Row = Vector<Lattice, Value>;
-        const Value xz = entry.template operator()<0, 2>();
-        const Value yz = entry.template operator()<1, 2>();
-        const Value zz = entry.template operator()<2, 2>();
-        const Row first{yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy};
-        const Row second{first[1], xx * zz - xz * xz, xy * xz - xx * yz};
-        const Row third{first[2], second[2], xx * yy - xy * xy};
-        return scaled(Row{dot(first, b), dot(second, b), dot(third, b)},
-                      number<Value>(1) / dot(first, Row{xx, xy, xz}));
-    }
+        auto shifted = first_moment<Lattice>(odd);
+        add_scaled(shifted, number<Value>(1), momentum);
+        state.drift.vector = inertia.velocity_of(shifted);
+    });
+    unroll<Lattice::pairs>([&]<int P>() {
+        const Value part = linear_part<Lattice, P>(state.drift.vector);
+        state.z.even[P] += crossed.rise[P] * part;
+        state.z.odd[P] -= crossed.sum[P] * part;
+    });
 }
 
 template <class Lattice, Scheme Kind, class Cell, class Real, class Value = typename Cell::Value>
 LBM_INLINE MixtureState<Lattice, Value> mixture_state(const Cell& cell,
                                                       const Parameters<Real>& parameters) {
     const PhaseConstants<Real>& phases = parameters.constants.phase;
-    const auto around = phase_around<Lattice>(cell, parameters);
+    const auto around = phase_around<Lattice>(cell, parameters, phase_field);
     const auto jump = Value(phases.density_jump);
     MixtureState<Lattice, Value> state;
     state.phi = around.centre;
@@ -74,58 +76,84 @@ LBM_INLINE MixtureState<Lattice, Value> mixture_state(const Cell& cell,
     state.density = Value(phases.gas_density) + jump * state.liquid;
 
     Vector<Lattice, Value> surface;
-    PerPair<Lattice, Value> rise;  // of rho, from the neighbour behind to the one ahead
     if constexpr (Kind == Scheme::liang) {
         const auto gradient = around.gradient();
         surface = potential_force(around, phases);
         state.normal = unit_normal(gradient);
         unroll<Lattice::pairs>(
-            [&]<int P>() { rise[P] = (jump + jump) * along<Lattice, P>(gradient); });
+            [&]<int P>() { state.leaving.rise[P] = jump * along<Lattice, P>(gradient); });
     } else {
-        const auto liquid = around.map([](const Value& phi) { return clamp_to_unit(phi); });
+        const auto liquid = around.clamped();
         surface = curvature_force(cell, parameters, liquid);
         unroll<Lattice::dimensions>(
             [&]<int A>() { state.normal[A] = cell.load(parameters.auxiliary[normal_x + A]); });
-        unroll<Lattice::pairs>([&]<int P>() {
-            rise[P] = jump * (liquid.ahead[P] - liquid.behind[P]);
-            state.link_inertia[P] = number<Value>(1.5 * weight<Lattice, P>) * jump * liquid.bend(P);
-        });
+        state.leaving.set(liquid, state.liquid, jump);
     }
 
     state.z = pull<Lattice>(cell, parameters.populations[0]);
     const auto prescribed = body_impulse<Lattice>(cell, parameters);
-    auto momentum = first_moment<Lattice>(state.z.odd);
     unroll<Lattice::dimensions>([&]<int A>() {
         const Value force = surface[A] + state.density * Value(phases.gravity[A]);
         state.impulse[A] = prescribed[A] + Value(parameters.constants.flow.impulse) * force;
-        momentum[A] += number<Value>(0.5) * state.impulse[A];
     });
     Vector<Lattice, Value>& u = state.drift.vector;
     state.drift.scale = number<Value>(1);
     if constexpr (Kind == Scheme::liang) {
+        auto momentum = first_moment<Lattice>(state.z.odd);
+        add_scaled(momentum, number<Value>(0.5), state.impulse);
         u = scaled(momentum, number<Value>(1) / state.density);
+        unroll<Lattice::pairs>([&]<int P>() {
+            state.z.even[P] += state.leaving.rise[P] * linear_part<Lattice, P>(u);
+        });
     } else {
-        u = solve_inertia(state, momentum);
+        LinkDensities<Lattice, Value> crossed;
+        crossed.set(phase_around<Lattice>(cell, parameters, phase_before).clamped(), state.liquid,
+                    jump);
+        arrive(state, crossed, phases);
     }
 
-    unroll<Lattice::pairs>([&]<int P>() {
-        state.half_source[P] =
-            number<Value>(1.5 * weight<Lattice, P>) * rise[P] * along<Lattice, P>(u);
-    });
-    // p = cs^2/(1 - w_0) [sum of moving z_i + dt/2 u.grad rho + rho s_0(u)]
+    // p = cs^2/(1 - w_0) [sum of moving z_i + rho s_0(u)]
     const Value at_rest = number<Value>(1.5 * rest_weight<Lattice>) * state.density * dot(u, u);
-    state.excess = number<Value>(1 / (1 - rest_weight<Lattice>)) *
-                   (total(state.z.even) + total(state.half_source) - at_rest);
+    state.excess = number<Value>(1 / (1 - rest_weight<Lattice>)) * (total(state.z.even) - at_rest);
     return state;
+}
+
+/// The lag of the viscosity C dx^3 |S| |grad rho|/rho. The rate of strain S follows from the stress
+/// that is out of equilibrium, as in Smagorinsky's model.
+template <class Lattice, class Value, class Real>
+LBM_INLINE Value least_lag(const MixtureState<Lattice, Value>& state,
+                           const PhaseConstants<Real>& phases) {
+    const auto stress = [&]<int A, int B>() {
+        Value sum = -state.density * state.drift.vector[A] * state.drift.vector[B];
+        unroll<Lattice::pairs>([&]<int P>() {
+            add_times<component<Lattice, P, A> * component<Lattice, P, B>>(sum, state.z.even[P]);
+        });
+        return sum;
+    };
+    auto squares = nothing<Value>();  // of its traceless part
+    unroll<Lattice::dimensions>([&]<int B>() {
+        unroll<B>([&]<int A>() {
+            const Value shear = stress.template operator()<A, B>();
+            const Value normal =
+                stress.template operator()<A, A>() - stress.template operator()<B, B>();
+            squares += number<Value>(2) * shear * shear +
+                       number<Value>(1.0 / Lattice::dimensions) * normal * normal;
+        });
+    });
+    const auto slope = state.leaving.gradient();
+    const Value load = Value(phases.interface_damping) * square_root(squares * dot(slope, slope)) /
+                       (state.density * state.density);
+    return square_root(number<Value>(1.0 / 16) + load) - number<Value>(0.25);
 }
 
 template <class Lattice, class Value, class Real>
 LBM_INLINE Rates<Value> mixture_rates(const MixtureState<Lattice, Value>& state,
-                                      const Parameters<Real>& parameters) {
+                                      const Parameters<Real>& parameters, const Value& least_lag) {
     const PhaseConstants<Real>& phases = parameters.constants.phase;
-    const Value viscosity =
-        Value(phases.gas_viscosity) + Value(phases.viscosity_jump) * state.liquid;
     const Value mass = parameters.options.kinematic_mixing ? number<Value>(1) : state.density;
+    const Value viscosity =
+        larger(Value(phases.gas_viscosity) + Value(phases.viscosity_jump) * state.liquid,
+               mass * least_lag);
     auto rates = broadcast<Value>(parameters.constants.flow.rates);
     rates.transport = mass / (viscosity + number<Value>(0.5) * mass);
     if (parameters.options.tied_flux_rate) {
@@ -159,29 +187,26 @@ LBM_INLINE void advance_interface(const Cell& cell, const Parameters<Real>& para
     });
 }
 
-/// The terms in the density's differences are no series, so they shift z before the collision and
-/// after it: a source by half each time, and a part of the equilibrium away and back.
 template <class Collision, Scheme Kind, class Lattice, class Value, class Cell, class Real>
 LBM_INLINE void advance_mixture(const Cell& cell, const Parameters<Real>& parameters,
                                 const MixtureState<Lattice, Value>& state) {
-    constexpr bool inertial = Kind == Scheme::consistent;
-    const auto inertia = [&]<int P>() {
-        return state.link_inertia[P] * along<Lattice, P>(state.drift.vector);
-    };
-    Pairs<Lattice, Value> z;
-    unroll<Lattice::pairs>([&]<int P>() {
-        z.even[P] = state.z.even[P] + state.half_source[P];
-        z.odd[P] = state.z.odd[P];
-        if constexpr (inertial) z.odd[P] -= inertia.template operator()<P>();
-    });
+    const PhaseConstants<Real>& phases = parameters.constants.phase;
+    auto lag = number<Value>(0);
+    if constexpr (Kind == Scheme::consistent) lag = least_lag(state, phases);
     auto halves =
-        Collision::collide(z, mixture_rates(state, parameters),
+        Collision::collide(state.z, mixture_rates(state, parameters, lag),
                            equilibrium(state.excess, state.drift.times(state.density), state.drift),
                            FluxSource<Lattice, Value>{copied(state.impulse)});
+    const auto convected = state.drift.times(Value(phases.link_convection));
     unroll<Lattice::pairs>([&]<int P>() {
-        halves.even[P] += number<Value>(0.5) * state.half_source[P];
-        if constexpr (inertial)
-            halves.odd[P] += number<Value>(0.5) * inertia.template operator()<P>();
+        const LinkDensities<Lattice, Value>& links = state.leaving;
+        const Value linear = number<Value>(0.5) * linear_part<Lattice, P>(state.drift.vector);
+        halves.even[P] += links.rise[P] * linear;
+        if constexpr (Kind == Scheme::consistent) {
+            const Value quadratic = number<Value>(0.5) * quadratic_part<Lattice, P>(convected);
+            halves.even[P] += links.sum[P] * quadratic;
+            halves.odd[P] += links.sum[P] * linear + links.rise[P] * quadratic;
+        }
     });
     push(cell, parameters.populations[0], halves);
     if (parameters.options.keeps_pressure) cell.store(parameters.populations[0][0], state.excess);
