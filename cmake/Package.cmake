@@ -3,6 +3,7 @@ include(GNUInstallDirs)
 set_target_properties(lbm-gpu PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS lbm-gpu)
 install(FILES case.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/lbm-gpu)
+install(FILES scripts/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME lbm-gpu)
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 

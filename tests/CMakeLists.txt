@@ -26,7 +26,7 @@ set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 add_executable(lbm-tests)
 target_link_libraries(lbm-tests PRIVATE test_support literal_solver test_cases lbm_host lbm_cuda)
 add_dependencies(lbm-tests lbm-gpu)
-set(suites kernels stability precision defaults physics fast wetting bodies solids parts reading steady study sweep cases program checkpoints docs)
+set(suites kernels stability precision defaults physics fast wetting bodies solids parts reading steady study sweep cases program reports checkpoints docs)
 if(has_ptx)
   add_subdirectory(ptxrun)
   target_sources(test_cases PRIVATE kernels/simulator_test.cpp kernels/traffic_test.cpp kernels/sectors_test.cpp)

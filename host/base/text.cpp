@@ -8,6 +8,8 @@
 #include <fstream>
 #include <numeric>
 
+#include <span>
+
 #include "host/base/errors.hpp"
 
 namespace lbm {
@@ -53,6 +55,20 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
 
 std::size_t printed_width(const std::string& text) {
     return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
+/// Broken between words.
+Strings wrapped_lines(const std::string& text, std::size_t width) {
+    if (printed_width(text) <= width) return {text};
+    Strings lines;
+    for (const std::string& word : split(text, ' ')) {
+        if (lines.empty() || printed_width(lines.back()) + 1 + printed_width(word) > width) {
+            lines.push_back(word);
+        } else {
+            lines.back() += " " + word;
+        }
+    }
+    return lines;
 }
 
 }  // namespace
@@ -211,23 +227,54 @@ std::string csv_cell(double value) {
     return std::isfinite(value) ? fmt::format("{}", value) : "";
 }
 
+std::string with_error(double value, double error) {
+    if (error == 0) return fmt::format("{:.12g} ± 0", value);
+    const int last = static_cast<int>(std::floor(std::log10(error / 0.995))) - 1;
+    const double shown = std::max(std::fabs(value), error);
+    if (shown >= 1e-3 && shown < 1e7 && last > -13) {
+        const double unit = std::pow(10, last);
+        return fmt::format("{0:.{2}f} ± {1:.{2}f}", std::round(value / unit) * unit,
+                           std::round(error / unit) * unit, std::max(0, -last));
+    }
+    const int decimals = static_cast<int>(std::floor(std::log10(shown))) - last;
+    return fmt::format("{:.{}e} ± {:.1e}", value, std::clamp(decimals, 1, 14), error);
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): once for each table that it splits off
 std::string aligned(const std::vector<Strings>& rows) {
+    constexpr std::size_t terminal_width = 80;
+    constexpr std::size_t least_room = 30;  // for a column that wraps
     std::vector<std::size_t> widths;
     for (const Strings& row : rows) {
         widths.resize(std::max(widths.size(), row.size()));
-        for (std::size_t k = 0; k < row.size(); ++k) {
+        for (std::size_t k = 0; k < row.size(); ++k)
             widths[k] = std::max(widths[k], printed_width(row[k]));
-        }
     }
+    std::size_t count = 0;
+    std::size_t start = 2;  // of the last of those columns
+    for (std::size_t end = 0; count < widths.size(); end += 2 + widths[count++]) {
+        const std::size_t needed =
+            count + 1 == widths.size() ? std::min(widths[count], least_room) : widths[count];
+        if (count >= 2 && end + 2 + needed > terminal_width) break;
+        start = end + 2;
+    }
+    const std::size_t room = std::max(terminal_width, start + least_room) - start;
     std::string text;
+    std::vector<Strings> rest;
     for (const Strings& row : rows) {
         std::string line;
-        for (std::size_t k = 0; k < row.size(); ++k) {
-            line += "  " + row[k] + std::string(widths[k] - printed_width(row[k]), ' ');
+        for (std::size_t k = 0; k < std::min(row.size(), count); ++k) {
+            line +=
+                "  " + (k + 1 == count
+                            ? joined(wrapped_lines(row[k], room), "\n" + std::string(start, ' '))
+                            : row[k] + std::string(widths[k] - printed_width(row[k]), ' '));
         }
         text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+        if (row.size() <= count) continue;
+        Strings& more = rest.emplace_back(Strings{row[0]});
+        std::ranges::copy(std::span(row).subspan(count), std::back_inserter(more));
     }
-    return text;
+    return rest.empty() ? text : text + "\n" + aligned(rest);
 }
 
 }  // namespace lbm

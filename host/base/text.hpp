@@ -46,7 +46,11 @@ std::string duration_text(double seconds);
 std::string csv_cell(const std::string& text);
 /// Every digit of a number, and nothing for one that is not finite.
 std::string csv_cell(double value);
-/// Columns padded to line up in a terminal.
+/// "2.24480 ± 0.00031": two digits of the error, and the value to the same place.
+std::string with_error(double value, double error);
+
+/// Columns padded to line up in a terminal. The last one wraps, or else those that do not fit
+/// follow in a table of their own, beside the first.
 std::string aligned(const std::vector<Strings>& rows);
 
 }  // namespace lbm

@@ -212,6 +212,7 @@ class Rules {
     Expression mixture(const WallLink& link) const;
     LinearForm through_speed() const;
     Expression mixture_outlet(const WallLink& link) const;
+    void add_density_change(Expression& rule, const WallLink& link, const Site& copied) const;
     Expression phase_through_outlet(const WallLink& link) const;
     Expression phase_rule(const WallLink& link) const;
 

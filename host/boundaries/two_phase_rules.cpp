@@ -117,6 +117,24 @@ LinearForm Rules::through_speed() const {
                  : LinearForm::of(speed(0));
 }
 
+/// The copied population has the density of a link further in, and this brings it to that of its
+/// own. Without it, liquid that nears the outlet is sucked out the harder the faster it goes.
+void Rules::add_density_change(Expression& rule, const WallLink& link, const Site& copied) const {
+    const TwoPhase& phases = setup_.phases;
+    const Index3 inner_cell = wetting.home_of(copied.cell + stencil_.direction[copied.entry]);
+    if (walls_.solid(inner_cell)) return;
+    const double per_density = 1 / phases.least_density();
+    LinearForm rise = phase_in(inner_cell);
+    rise.add(phase_in(link.cell), -1);
+    LinearForm both_links = density_of(phases, phase_in(copied.cell), 1.5 * per_density);
+    both_links.add(density_of(phases, phase_in(inner_cell), 0.5 * per_density), 1);
+    LinearForm odd = LinearForm::of(copied);
+    odd.add({flow_set, opposite(copied.entry), copied.cell}, -1);
+    rule.add_product(
+        {{Use::start, rise}, {Use::divide_floored, both_links}},
+        scaled(0, -0.5 * per_density * (phases.liquid.density - phases.gas.density), odd));
+}
+
 /// The liquid meets the outlet's pressure, as one fluid does. At that pressure a bubble would burst
 /// out. So where liquid lies beyond, gas leaves at the speed of the stream, and only a little
 /// faster for the pressure that it has.
@@ -151,6 +169,8 @@ Expression Rules::mixture_outlet(const WallLink& link) const {
                                           plan_.tuning.outlet_admittance * plan_.lattice_speed()));
         led.add(rule, -1);
         rule.add_share(led, scaled(4.75, -5, phi));  // none above 0.95, and all below 0.75
+    } else {
+        add_density_change(rule, link, copied);
     }
     rule.add(held, 1);
     return rule;

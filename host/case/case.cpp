@@ -143,6 +143,7 @@ void read_sections(Reading& reading, Case& setup) {
     setup.title = top["title"]
                       ? top["title"].text()
                       : decode_text(setup.document.file().stem().string(), "the file's name");
+    offer_properties(reading, {});
     define_constants(top["constants"]);
     read_tables(top["tables"], setup);
     read_grid(top, setup);

@@ -8,6 +8,7 @@
 
 #include "host/base/spread.hpp"
 #include "host/case/document.hpp"
+#include "host/formula/dimension.hpp"
 #include "host/formula/formula.hpp"
 #include "host/formula/table.hpp"
 #include "host/geometry/bodies.hpp"
@@ -230,6 +231,10 @@ struct Measure {
     double expect = undefined;
     double within = undefined;  ///< absolute
     std::string source;
+    std::optional<Dimension> dimension;
+    std::string si_unit;  ///< empty if it is not known
+    ShownUnit unit;
+    bool is_temperature = false;  ///< and no difference of two
 
     bool reads_links() const { return kind >= force && kind <= nusselt; }
     bool counts_drops() const { return kind == drops || kind == drop_diameter; }

@@ -37,6 +37,14 @@ Formula::Meaning meaning_of(const std::string& name, const Strings& variables, R
         if (std::isnan(value)) throw AlreadyReported{};
         return {value};
     }
+    if (const auto found = reading.properties.find(name); found != reading.properties.end()) {
+        if (!std::isnan(found->second.first)) return {found->second.first};
+        if (!reading.errors.empty()) throw AlreadyReported{};
+        throw InputError(fmt::format(
+            "\"{}\" has no value here. It needs a \"material\" that has it, and cannot be used in "
+            "the grid or in that material. Put the value in \"constants\"",
+            name));
+    }
     Strings known = reading.constant_names();
     std::ranges::copy_if(variables, std::back_inserter(known),
                          [](const auto& v) { return !v.empty(); });
@@ -110,6 +118,25 @@ void Reading::check_dimension(const std::string& text, const char* unit) const {
         throw InputError(fmt::format("in the constant {}, {}", name, error.what()));
     }
     check_dimension(typed, unit);
+}
+
+std::optional<Dimension> Reading::dimension_of(const std::string& name) {
+    if (name == "dx") return Dimension{1};
+    if (!defines(name))
+        return properties.contains(name) ? std::optional(properties[name].second) : std::nullopt;
+    if (!dimensions_.emplace(name, std::nullopt).second) return dimensions_[name];
+    const std::string& text = constants_.at(name).text;
+    std::optional<Dimension> found = dimension_of_quantity(text);
+    // Numbers alone say nothing of what they count.
+    bool has_name = false;
+    if (!found && !text.empty()) {
+        found = dimension_of_formula(text, [&](const std::string& other) {
+            has_name = true;
+            return dimension_of(other);
+        });
+        if (!has_name) found.reset();
+    }
+    return dimensions_[name] = found;
 }
 
 double Reading::trial(const std::function<double()>& evaluate) {

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "host/case/document.hpp"
+#include "host/formula/dimension.hpp"
 #include "host/formula/formula.hpp"
 #include "host/formula/units.hpp"
 
@@ -28,6 +29,8 @@ class Reading {
     /// Throws `InputError` if `text` is just a constant or a table's value, and that has a unit of
     /// another kind.
     void check_dimension(const std::string& text, const char* unit) const;
+    /// Of a constant or a property, if the units that were typed tell.
+    std::optional<Dimension> dimension_of(const std::string& name);
     /// What `evaluate` gives, leaving no errors and no constants marked as used. NaN if it fails,
     /// and within another trial.
     double trial(const std::function<double()>& evaluate);
@@ -37,6 +40,8 @@ class Reading {
     Strings warnings;
     Curves curves;
     std::map<std::string, std::string> curve_units;  ///< of the values, where a heading gives one
+    /// The material's, once it is read. Any other meaning of a name comes first.
+    std::map<std::string, std::pair<double, Dimension>> properties;
     std::set<std::string> keys_known;  ///< "section.key" for every key that was looked for
 
   private:
@@ -46,6 +51,7 @@ class Reading {
         std::string text;
     };
     std::map<std::string, Constant> constants_;
+    std::map<std::string, std::optional<Dimension>> dimensions_;
     Strings pending_;
     std::optional<Strings> tried_;  ///< the constants that the present trial has evaluated
 };

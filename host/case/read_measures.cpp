@@ -63,6 +63,9 @@ void read_region(const Node& node, const Case& setup, Measure& measure) {
     choices.emplace_back("fluid");
     const auto exact =
         std::find(choices.begin() + 1, choices.end(), node.is_text() ? node.text() : "");
+    if (exact == choices.end() && (node.is_word("liquid") || node.is_word("gas")))
+        return node.fail(
+            R"(is a phase, and no region. Use "weight": "phi", or "1 - phi" for the gas)");
     const auto chosen = exact != choices.end() ? exact - choices.begin() : node.choice(choices);
     if (chosen == 0) return;
     if (chosen > std::ssize(parts)) {
@@ -235,7 +238,7 @@ void read_until(const Node& until, const Case& setup, Measure& measure) {
 }
 
 Measure read_measure(const std::string& name, const Node& node, const Strings& names,
-                     const Case& setup) {
+                     const Case& setup, std::vector<UnitKeys>& keys) {
     Measure measure;
     measure.name = name;
     if (name == "time" || name == "step")
@@ -276,6 +279,7 @@ Measure read_measure(const std::string& name, const Node& node, const Strings& n
     }
     extras.forbid_rest(kind_names[chosen]);
     read_expectation(section, measure);
+    keys.push_back({form, section["weight"], section["unit"], section["until"]});
     return measure;
 }
 
@@ -346,9 +350,12 @@ void read_measures(Section& top, Case& setup) {
     const auto entries = top["measure"].named();
     Strings names;
     for (const auto& entry : entries) names.push_back(entry.first);
+    std::vector<UnitKeys> keys;
     for (const auto& [name, node] : entries)
-        setup.measures.push_back(read_measure(name, node, names, setup));
+        setup.measures.push_back(read_measure(name, node, names, setup, keys));
     order_measures(entries, setup);
+    if (!top["measure"].reading().errors.empty()) return;
+    for (const int k : setup.measure_order) read_unit(keys[k], setup, setup.measures[k]);
 }
 
 }  // namespace lbm

@@ -117,16 +117,20 @@ void read_physics(Section& top, Case& setup) {
     } else if (!top["flow"]) {
         top["flow"].fail(R"(there is nothing to solve. Add "flow": {}, "heat" or "two_phase")");
     }
-    read_flow(top["flow"], setup);
     if (setup.is_two_phase()) {
+        read_flow(top["flow"], setup);
         top["heat"].forbid("is not supported with two_phase. Remove one of the two");
         top["material"].forbid("is replaced by two_phase.liquid and two_phase.gas. Remove it");
         read_two_phase(top["two_phase"], setup);
         return;
     }
+    // The flow's formulas may use the material, which needs an expansion only if there is gravity.
+    setup.material = read_material(top["material"], setup.options, false);
+    offer_properties(top["material"].reading(), setup.material);
+    read_flow(top["flow"], setup);
     if (top["heat"]) read_heat(top["heat"], setup);
-    const bool buoyant = model == Model::thermal && norm(setup.flow.gravity) > 0;
-    setup.material = read_material(top["material"], setup.options, buoyant);
+    if (model == Model::thermal && norm(setup.flow.gravity) > 0)
+        setup.material = read_material(top["material"], setup.options, true);
 }
 
 }  // namespace lbm

@@ -78,8 +78,8 @@ void read_contact_angle(const Node& angle, Surface& wall) {
     wall.contact_angle = angle.number("rad");
     if (wall.contact_angle < 0 || wall.contact_angle > std::numbers::pi * (1 + 1e-9)) {
         angle.fail(fmt::format(
-            R"(is {:.4g} rad, and must be from 0 to 180 degrees. Give the unit, as in "60 deg")",
-            wall.contact_angle));
+            R"(is {:.4g} degrees, and must be from 0 to 180. A plain number is in rad, so write as in "60 deg")",
+            wall.contact_angle * 180 / std::numbers::pi));
     }
 }
 
@@ -98,11 +98,13 @@ void read_wetting(Section& section, const Node& node, const Case& setup, Surface
     if (!setup.is_two_phase() || !surface.is_open())
         return entering.forbid(
             R"(applies only to an inlet or an outlet of a case with "two_phase". Remove it)");
-    surface.phase = !entering                    ? setup.phases.initial_phase()
-                    : entering.is_word("liquid") ? 1
-                    : entering.is_word("gas")
-                        ? 0
-                        : entering.formula("1", variables_for(setup, Varies::in_time));
+    const bool is_word =
+        entering.is_word("liquid") || entering.is_word("gas") ||
+        (entering.is_text() && is_identifier(entering.text()) && entering.text().size() > 1 &&
+         !entering.reading().defines(entering.text()));
+    surface.phase = !entering ? setup.phases.initial_phase()
+                    : is_word ? entering.choice({"gas", "liquid"})
+                              : entering.formula("1", variables_for(setup, Varies::in_time));
 }
 
 bool is_same_stream(const VectorFormula& a, const VectorFormula& b, const Grid& grid) {

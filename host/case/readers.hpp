@@ -40,4 +40,20 @@ void read_physics(Section& top, Case& setup);
 void read_surfaces(Section& top, Case& setup);
 void read_measures(Section& top, Case& setup);
 
+// measure_units.cpp
+
+/// Lets formulas use the material's properties by name.
+void offer_properties(Reading& reading, const Material& material);
+
+/// The keys of a measurement that bear on its unit.
+struct UnitKeys {
+    Node form;
+    Node weight;
+    Node unit;
+    Node until;
+};
+
+/// Those that this measurement rests on have theirs already.
+void read_unit(const UnitKeys& keys, const Case& setup, Measure& measure);
+
 }  // namespace lbm

@@ -9,6 +9,19 @@
 #include "host/solver/memory_shortage.hpp"
 
 namespace lbm {
+namespace {
+
+std::string verdict_text(const Verdict& found) {
+    const auto counted = [](const Strings& lines, const char* noun) {
+        return fmt::format("{} {}{}", lines.size(), noun, lines.size() == 1 ? "" : "s");
+    };
+    if (!found.refusals.empty())
+        return "The case is refused, with " + counted(found.refusals, "error") + " to mend.\n";
+    if (found.warnings.empty()) return "The case is sound.\n";
+    return "The case can run, with " + counted(found.warnings, "warning") + " to read first.\n";
+}
+
+}  // namespace
 
 int check(const Job& job, bool json, bool foreign) {
     const Plan plan(job.setup, job.choices);
@@ -43,6 +56,7 @@ int check(const Job& job, bool json, bool foreign) {
     print(json ? json_text(object) : plan.setup.title + "\n" + aligned(rows));
     for (const std::string& warning : found.warnings) warn(warning);
     for (const std::string& refusal : found.refusals) complain("error: " + refusal);
+    if (!json) print(verdict_text(found));
     if (unsound && !job.force) return exit_input;
     return shortage.empty() ? exit_done : exit_machine;
 }

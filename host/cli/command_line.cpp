@@ -38,6 +38,20 @@ bool asks_for_text(const std::string& word) {
     return word == "--help" || word == "-h" || word == "--version";
 }
 
+/// A list of spacings would swallow a case file that follows it, so that moves to the front.
+void end_lists_at_case(Strings& arguments) {
+    bool in_list = false;
+    for (auto word = arguments.begin(); word != arguments.end(); ++word) {
+        if (word->starts_with("--")) {
+            in_list = *word == "--dx" || *word == "--dt";
+        } else if (in_list && (lower_case(*word).ends_with(".json") ||
+                               word->find_first_of("0123456789") == std::string::npos)) {
+            std::rotate(arguments.begin() + 1, word, word + 1);
+            return;
+        }
+    }
+}
+
 class CommandLine {
   public:
     CommandLine() {
@@ -212,6 +226,7 @@ class CommandLine {
             }
             arguments.insert(arguments.begin(), "run");
         }
+        end_lists_at_case(arguments);
         std::ranges::reverse(arguments);
         try {
             app_.parse(arguments);
@@ -288,7 +303,8 @@ class CommandLine {
 };
 
 int fail(const std::string& message, int code) {
-    return ranks::fail("error: " + replaced(printable(message), "\n", "\nerror: ") + "\n", code);
+    return ranks::fail(
+        with_colours("error: " + replaced(printable(message), "\n", "\nerror: ")) + "\n", code);
 }
 
 }  // namespace

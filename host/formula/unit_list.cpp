@@ -85,6 +85,21 @@ bool Unit::has_dimension_of(const Unit& other) const {
     return ratio.unit_ && ut_is_dimensionless(ratio.unit_.get()) != 0;
 }
 
+std::optional<Dimension> Unit::dimension() const {
+    std::array<char, 200> definition{};  // as in "0.001 m.kg.s-2"
+    if (ut_format(unit_.get(), definition.data(), definition.size() - 1, UT_ASCII | UT_DEFINITION) <
+        0)
+        return std::nullopt;
+    std::map<std::string, int> powers;
+    for (const std::string& term : split(replaced(definition.data(), ".", " "), ' ')) {
+        const std::size_t end = std::min(term.find_first_of("-0123456789@"), term.size());
+        powers[term.substr(0, end)] = static_cast<int>(parse_number(term.substr(end)).value_or(1));
+    }
+    const Dimension found{powers["m"], powers["kg"], powers["s"], powers["K"]};
+    const Unit rebuilt(fmt::format("m{} kg{} s{} K{}", found.m, found.kg, found.s, found.kelvin));
+    return has_dimension_of(rebuilt) ? std::optional(found) : std::nullopt;
+}
+
 double Unit::in_si(double value) const {
     ut_visitor visitor{};
     visitor.visit_basic = [](const ut_unit*, void*) { return UT_SUCCESS; };

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "host/base/text.hpp"
+#include "host/formula/dimension.hpp"
 
 union ut_unit;
 
@@ -23,6 +24,8 @@ class Unit {
     Unit scaled(double factor) const;
 
     bool has_dimension_of(const Unit& other) const;
+    /// Nothing if it needs other base units than those four.
+    std::optional<Dimension> dimension() const;
     double in_si(double value) const;
 
   private:

@@ -165,6 +165,18 @@ std::optional<double> parse_difference(const std::string& text) {
     return *value - parse_quantity("0" + quantity->rest, any_unit).value_or(0);
 }
 
+std::optional<Dimension> dimension_of_quantity(const std::string& text) {
+    const auto quantity = split_quantity(text);
+    if (!quantity || trimmed(quantity->rest).empty()) return std::nullopt;
+    try {
+        if (!parse_quantity(text, any_unit)) return std::nullopt;
+    } catch (const InputError&) {
+        return std::nullopt;
+    }
+    return plausible(readings_of(unit_terms(trimmed(quantity->rest))), any_unit)[0]
+        .unit.dimension();
+}
+
 std::optional<NamedProduct> as_product(const std::string& text) {
     const auto quantity = split_quantity(text);
     if (!quantity || trimmed(quantity->rest).starts_with('/')) return std::nullopt;

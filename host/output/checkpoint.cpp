@@ -170,7 +170,7 @@ Json physical_identity(const Case& setup) {
     Json measures = Json::array();  // their order is that of the history's columns
     for (const Measure& measure : setup.measures) {
         Json& entry = measures.emplace_back(identity["measure"][measure.name]);
-        for (const char* key : {"expect", "within", "source", "after", "before", "until"})
+        for (const char* key : {"expect", "within", "source", "after", "before", "until", "unit"})
             entry.erase(key);
         entry["name"] = measure.name;
     }

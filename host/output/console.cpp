@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <cstdlib>
 #include <set>
 
 #include "host/base/errors.hpp"
@@ -26,6 +27,17 @@ std::string printable(std::string text) {
     return text;
 }
 
+std::string with_colours(const std::string& text) {
+    const auto setting = [](const char* name) {
+        const char* value = std::getenv(name);
+        return std::string(value == nullptr ? "" : value);
+    };
+    if (isatty(STDERR_FILENO) == 0 || !setting("NO_COLOR").empty() || setting("TERM") == "dumb")
+        return text;
+    const std::string lines = replaced("\n" + text, "\nwarning:", "\n\033[1;33mwarning:\033[m");
+    return replaced(lines, "\nerror:", "\n\033[1;31merror:\033[m").substr(1);
+}
+
 void print(const std::string& text) {
     if (!ranks::first()) return;
     const bool written =
@@ -34,7 +46,7 @@ void print(const std::string& text) {
 }
 
 void complain(const std::string& text) {
-    to_standard_error(printable(text) + "\n");
+    to_standard_error(with_colours(printable(text)) + "\n");
 }
 
 void warn(const std::string& text) {
@@ -62,9 +74,9 @@ void Progress::show(double share, const std::string& detail) {
     share = std::fmin(std::fmax(share, 0), 1);
     const std::string left =
         share > 0.005 ? duration_text(now * (1 - share) / share) + " left" : "time left unknown";
-    const std::string line = fmt::format("{:3.0f} %  {}, {}", 100 * share, detail, left);
+    const std::string line = printable(fmt::format("{:3.0f} %  {}, {}", 100 * share, detail, left));
     if (!terminal) return tell(line);
-    constexpr std::size_t width = 16;
+    constexpr std::size_t width = 10;
     const std::string bar(static_cast<std::size_t>(share * width), '#');
     to_standard_error(fmt::format("\r\033[K[{:<{}}] {}", bar, width, line).substr(0, 83));
     drawn_ = true;

@@ -8,6 +8,8 @@ namespace lbm {
 
 /// Users' text cannot send control codes to the terminal.
 std::string printable(std::string text);
+/// Marks the warnings and errors in lines for standard error, if that is a terminal that wants it.
+std::string with_colours(const std::string& text);
 void print(const std::string& text);
 /// A line that even `--quiet` does not hold back.
 void complain(const std::string& text);

@@ -63,6 +63,8 @@ void check_cell_number(Findings& findings, const CellNumber& number) {
             number.name, number.value, plan.scales.expected.value, advice(plan), cells,
             may_take_les
                 ? R"(. Or, if the flow is turbulent, set flow.turbulence to "les" and stop at a time)"
+            : setup.is_two_phase() && number.value <= number.limit
+                ? ". The large motion of waves and splashes needs far fewer: see what refine says"
             : cells > 1e10 ? ". No machine holds that: lower the speed or the size"
                            : ""));
 }

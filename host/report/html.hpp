@@ -34,19 +34,4 @@ struct Plot {
 
 std::string figure(const Plot& plot);
 
-/// Values on a rectangle, row by row from the bottom. NaN is solid.
-struct Picture {
-    std::string caption;
-    std::array<std::string, 2> axis_labels;
-    std::array<double, 2> low{};
-    std::array<double, 2> high{};
-    std::array<int, 2> pixels{};
-    /// The thickness of the quiet layers at both ends of each axis.
-    std::array<std::array<double, 2>, 2> margins{};
-    std::vector<double> values;
-    std::vector<double> phase;  ///< likewise, if the interface is to be drawn
-};
-
-std::string figure(const Picture& picture);
-
 }  // namespace lbm::html

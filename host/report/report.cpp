@@ -6,12 +6,10 @@
 #include "host/measure/profile.hpp"
 #include "host/plan/check.hpp"
 #include "host/report/html.hpp"
-#include "host/solver/variables.hpp"
+#include "host/report/plane.hpp"
 
 namespace lbm {
 namespace {
-
-constexpr std::int64_t pixel_limit = 600;
 
 std::string with_unit(const std::string& name) {
     static const std::map<std::string, std::string> units{
@@ -19,58 +17,16 @@ std::string with_unit(const std::string& name) {
     return units.contains(name) ? name + " (" + units.at(name) + ")" : name;
 }
 
-/// The nodes nearest to a picture's pixels, in the mid-plane across `normal`.
-std::string plane_html(const Solver& solver, int normal, View view = View::now) {
-    const Plan& plan = solver.plan;
-    const Grid& grid = plan.setup.grid;
-    const std::array axes{normal == 0 ? 2 : 0, normal == 1 ? 2 : 1};
-    html::Picture picture;
-    for (const int k : {0, 1}) {
-        picture.axis_labels[k] = axis_names[axes[k]] + " (m)";
-        picture.low[k] = grid.origin[axes[k]];
-        picture.high[k] = grid.face_position(2 * axes[k] + 1);
-        picture.margins[k] = {plan.sponge_thickness(2 * axes[k]),
-                              plan.sponge_thickness(2 * axes[k] + 1)};
-        picture.pixels[k] = static_cast<int>(std::min(grid.cells[axes[k]], pixel_limit));
-    }
-    const std::vector<std::pair<int, std::string>> shown{{phase, "Phase"},
-                                                         {temperature, "Temperature (K)"},
-                                                         {ux, "Speed (m/s)"},
-                                                         {pressure, "Pressure (Pa)"}};
-    Box layer = grid.box();
-    layer.begin[normal] = grid.cells[normal] / 2;
-    layer.end[normal] = layer.begin[normal] + 1;
-    const Box block = solver.block.overlap(layer);
-    const Fields fields(solver, block, Media::with(temperature), view);
-    std::string text;
-    for (const auto& entry : shown) {
-        const int field = entry.first;
-        if (!plan.setup.options.has(field)) continue;
-        picture.values.clear();
-        const Formula meaning = view == View::rms ? Formula::variable(first_field + field)
-                                                  : of_deviations(plan, first_field + field);
-        Index3 cell = layer.begin;
-        Box{{}, {picture.pixels[0], picture.pixels[1], 1}}.for_each([&](const Index3& pixel) {
-            for (const int k : {0, 1})
-                cell[axes[k]] = (2 * pixel[k] + 1) * grid.cells[axes[k]] /
-                                (std::int64_t{2} * picture.pixels[k]);
-            double& value = picture.values.emplace_back(block.holds(cell) ? undefined : 0);
-            if (!block.holds(cell) || !Media::with(field).holds(solver.solids.medium(cell))) return;
-            const FieldValues deviations = fields.deviations(cell);
-            value = field == ux
-                        ? norm({deviations[ux], deviations[uy], deviations[uz]})
-                        : meaning(variables_of(grid.centre(cell), solver.time(), deviations));
-        });
-        ranks::sum(picture.values);
-        if (field == phase && view != View::rms) picture.phase = picture.values;
-        picture.caption =
-            entry.second + std::array{"", ", mean", ", r.m.s."}[static_cast<int>(view)] +
-            (grid.dimensions == 3 ? fmt::format(" at {} = {:.4g} m", axis_names[normal],
-                                                grid.node(normal, cell[normal]))
-                                  : "");
-        if (ranks::first()) text += html::figure(picture);
-    }
-    return text;
+/// One grid is seldom right to more than five digits. A temperature spends two on its origin, and
+/// an expectation may ask for more.
+std::string value_text(const Measure& measure, double value, double error) {
+    const ShownUnit& unit = measure.unit;
+    if (error > 1e-7 * std::fabs(value))
+        return unit.after(with_error(unit.value(value), error / unit.size));
+    const double least = measure.is_temperature && unit.origin == 0 ? 7 : 5;
+    const double asked = std::ceil(std::log10(std::fabs(value) / measure.within)) + 2;
+    const auto digits = static_cast<int>(std::fmin(std::fmax(least, asked), 12));
+    return unit.after(fmt::format("{:.{}g}", unit.value(value), digits));
 }
 
 /// The column that a reference belongs with: the formula's, or the one that it lies nearest to.
@@ -100,19 +56,20 @@ std::vector<Strings> measurement_rows(const Case& setup, const std::vector<doubl
     for (std::size_t k = 0; k < values.size(); ++k) {
         const Measure& measure = setup.measures[k];
         const bool known = std::isfinite(values[k]);
+        const ShownUnit& unit = measure.unit;
+        const double error = k < sampling_errors.size() ? sampling_errors[k] : undefined;
         Strings& row = rows.emplace_back(
-            Strings{measure.name, known ? fmt::format("{:.8g}", values[k]) : "no value"});
-        if (k < sampling_errors.size() && std::isfinite(sampling_errors[k]))
-            row[1] += fmt::format(" ± {:.2g}", sampling_errors[k]);
+            Strings{measure.name, known ? value_text(measure, values[k], error) : "no value"});
         if (std::isnan(measure.expect)) continue;
         const double miss = values[k] - measure.expect;
         const std::string off =
-            measure.expect == 0 ? fmt::format("{:+.2g}", miss)
+            measure.expect == 0 ? fmt::format("{:+.2g}", miss / unit.size)
                                 : fmt::format("{:+.2g} %", 100 * miss / std::fabs(measure.expect));
         row.insert(
             row.end(),
-            {fmt::format("{:.7g} ± {:.2g}", measure.expect, measure.within), known ? off : "",
-             meets_expectation(measure, values[k]) ? "met" : "MISSED", measure.source});
+            {fmt::format("{:.7g} ± {:.2g}", unit.value(measure.expect), measure.within / unit.size),
+             known ? off : "", meets_expectation(measure, values[k]) ? "met" : "MISSED",
+             measure.source});
     }
     return rows;
 }
@@ -143,8 +100,13 @@ std::string fields_html(const Solver& solver) {
         return profile_html(whole, profile_curve(solver, whole), 1);
     }
     std::string text;
-    for (int normal = 2; normal >= (grid.dimensions == 3 ? 0 : 2); --normal)
-        text += plane_html(solver, normal);
+    const auto thinnest =
+        grid.dimensions == 2 ? 2 : std::ranges::min_element(grid.cells) - grid.cells.begin();
+    for (int normal = 2; normal >= 0; --normal) {
+        // A domain that is only a layer has nothing to show along its edges.
+        if (normal == thinnest || (grid.dimensions == 3 && grid.cells[thinnest] >= 4))
+            text += plane_html(solver, normal);
+    }
     return text;
 }
 
@@ -181,12 +143,14 @@ std::string profile_html(const Profile& profile, const Table& curve, int dimensi
     return text;
 }
 
-std::string history_html(const Table& history) {
+std::string history_html(const Case& setup, const Table& history) {
     std::string text;
     for (std::size_t column = 2; column < history.columns.size(); ++column) {
         const std::string& name = history.header[column];
-        text += html::figure(html::Plot{
-            name, "time (s)", name, {{name, history.columns[0], history.columns[column]}}});
+        const ShownUnit& unit = setup.measures[column - 2].unit;
+        html::Line line{name, history.columns[0], history.columns[column]};
+        for (double& value : line.y) value = unit.value(value);
+        text += html::figure(html::Plot{name, "time (s)", unit.heading(name), {line}});
     }
     return text;
 }

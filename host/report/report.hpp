@@ -15,7 +15,7 @@ std::string means_html(const Solver& solver);
 /// Pictures of the fields: mid-planes in 3D, and plots in 1D. Collective.
 std::string fields_html(const Solver& solver);
 std::string profile_html(const Profile& profile, const Table& curve, int dimensions);
-std::string history_html(const Table& history);
+std::string history_html(const Case& setup, const Table& history);
 /// The figures of `check`, and the case as it ran.
 std::string setup_html(const Plan& plan);
 

@@ -111,7 +111,8 @@ int run_job(const Job& job) {
         measurement_rows(job.setup, outcome.values, outcome.sampling_errors);
     const std::vector<Strings> walls = y_plus_rows(job.setup, outcome.y_plus);
     print(job.prints_json ? outcome.summary
-                          : job.setup.title + ": " + outcome.headline(*plan) + "\n" +
+                          : job.setup.title + "\n" + "The run " +
+                                replaced(outcome.headline(*plan), "; ", "\n") + "\n" +
                                 (rows.size() > 1 ? aligned(rows) : "") +
                                 (walls.size() > 1 ? aligned(walls) : ""));
     if (!outcome.ending.explanation.empty())

@@ -227,6 +227,11 @@ class March {
                 detail = fmt::format("{:.1e} to go", distance);
             }
         }
+        if (recorder_ != nullptr) {
+            recorder_->show_history();
+            if (const std::string latest = recorder_->latest_text(); !latest.empty())
+                detail += ", " + latest;
+        }
         const double mlups =
             1e-6 * static_cast<double>(plan_.setup.grid.count()) / seconds_per_step_;
         progress_.show(share, fmt::format("{}, {:.0f} MLUPS", detail, mlups));

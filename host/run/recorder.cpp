@@ -166,6 +166,24 @@ void Recorder::flush() {
     folder_.write("history.csv", history().csv());
 }
 
+void Recorder::show_history() {
+    if (!ranks::first() || clock_.seconds() < next_showing_ || record_.history.empty()) return;
+    const Stopwatch clock;
+    folder_.write("history.csv", history().csv());
+    output_seconds_ += clock.seconds();
+    next_showing_ = clock_.seconds() + std::max(2.0, 200 * clock.seconds());
+}
+
+std::string Recorder::latest_text() const {
+    const std::vector<Measure>& measures = plan_.setup.measures;
+    for (std::size_t k = 0; k < measures.size() && !record_.history.empty(); ++k) {
+        const double value = measures[k].unit.value(record_.history.back()[2 + k]);
+        if (std::isfinite(value))
+            return measures[k].unit.after(fmt::format("{} = {:.4g}", measures[k].name, value));
+    }
+    return "";
+}
+
 bool Recorder::checkpoint_due() const {
     return clock_.seconds() - saved_at_ >= plan_.setup.output.checkpoint_every;
 }

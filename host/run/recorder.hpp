@@ -44,6 +44,11 @@ class Recorder {
     /// Ends the frame in flight, and writes history.csv.
     void flush();
 
+    /// Writes history.csv now and then, so that a long run can be watched. Not collective.
+    void show_history();
+    /// The last value of the first measurement that has one, as in "drag = 1.2 N", or nothing.
+    std::string latest_text() const;
+
     /// Work beside the steps.
     void add_work(double cell_updates) { record_.cell_updates += cell_updates; }
     /// With the work done up to now.
@@ -73,6 +78,7 @@ class Recorder {
     std::vector<double> readings_;
     std::optional<FieldFile> frame_;
     Stopwatch clock_;
+    double next_showing_ = 2;  ///< s on that clock
     double saved_at_ = 0;
     double measuring_seconds_ = 0;
     double output_seconds_ = 0;

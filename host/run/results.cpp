@@ -49,6 +49,10 @@ Json summary_of(const Run& run, const Outcome& outcome) {
     const Case& setup = plan.setup;
     Json measurements = Json::object();
     Json expectations = Json::object();
+    Json units = Json::object();
+    for (const Measure& measure : setup.measures) {
+        if (!measure.si_unit.empty()) units[measure.name] = measure.si_unit;
+    }
     for (std::size_t k = 0; k < outcome.values.size(); ++k) {
         const Measure& measure = setup.measures[k];
         if (std::isfinite(outcome.values[k])) measurements[measure.name] = outcome.values[k];
@@ -82,6 +86,7 @@ Json summary_of(const Run& run, const Outcome& outcome) {
                    {"output", outcome.seconds.output}}},
                  {"mlups", 1e-6 * outcome.record.cell_updates / outcome.record.seconds},
                  {"measurements", measurements},
+                 {"units", units},
                  {"expectations", expectations},
                  {"warnings", warnings_of(run, outcome)},
                  {"case", setup.document.root()}};
@@ -173,7 +178,7 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
         html::table(measurement_rows(plan.setup, outcome.values, outcome.sampling_errors)) +
             (outcome.y_plus.empty() ? "" : html::table(y_plus_rows(plan.setup, outcome.y_plus))) +
             html::element("p",
-                          "Ended " + outcome.headline(plan) + "." + steady_text(outcome.ending)) +
+                          "The run " + outcome.headline(plan) + "." + steady_text(outcome.ending)) +
             html::notes(notes));
     Table history = recorder.history();
     if (outcome.has_fields)
@@ -186,7 +191,8 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
             history.columns[2 + k].back() = outcome.values[k];
         run.folder.write("history.csv", history.csv());
     }
-    body += html::section("histories", "Histories", history_html(history)) + setup_html(plan);
+    body += html::section("histories", "Histories", history_html(plan.setup, history)) +
+            setup_html(plan);
     run.folder.write("report.html", html::page(plan.setup.title, body));
 }
 

@@ -219,17 +219,24 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, SteadyA
     return outcome;
 }
 
+/// What follows "the run".
+std::string ending_text(Status status) {
+    if (status == Status::steady) return "was steady";
+    if (status == Status::not_steady) return "was not steady";
+    return status == Status::interrupted ? "was interrupted"
+                                         : status_names[static_cast<int>(status)];
+}
+
 }  // namespace
 
 std::string Outcome::headline(const Plan& plan) const {
     const int cycles = ending.account.cycles;  // after which the time means nothing
-    return fmt::format("{} after {} steps{}; {} cells, {}, {:.0f} MLUPS",
-                       replaced(status_names[static_cast<int>(ending.status)], "_", " "), steps,
-                       cycles > 0
-                           ? fmt::format(" and {} cycles of multigrid", cycles)
-                           : fmt::format(", t = {:.6g} s", static_cast<double>(steps) * plan.dt),
-                       cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions),
-                       duration_text(wall_seconds), 1e-6 * record.cell_updates / record.seconds);
+    return fmt::format(
+        "{} after {} steps{}; {} cells, {}, {:.0f} MLUPS", ending_text(ending.status), steps,
+        cycles > 0 ? fmt::format(" and {} cycles of multigrid", cycles)
+                   : fmt::format(", t = {:.6g} s", static_cast<double>(steps) * plan.dt),
+        cells_text(plan.setup.grid.cells, plan.setup.grid.dimensions), duration_text(wall_seconds),
+        1e-6 * record.cell_updates / record.seconds);
 }
 
 Outcome execute(Run run) {

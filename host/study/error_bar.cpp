@@ -78,21 +78,10 @@ double Estimate::relative_bar() const {
     return bar.total() == 0 ? 0 : bar.total() / std::fabs(analysis.finest);
 }
 
-std::string Estimate::with_bar() const {
-    const double value = analysis.finest;
-    const double size = bar.total();
-    if (!has_bar()) return fmt::format("{:.7g}, no error bar", value);
-    if (size == 0) return fmt::format("{:.12g} ± 0", value);
-    // Two digits of the bar, and the value to the same place.
-    const int last = static_cast<int>(std::floor(std::log10(size / 0.995))) - 1;
-    const double shown = std::max(std::fabs(value), size);
-    if (shown >= 1e-3 && shown < 1e7 && last > -13) {
-        const double unit = std::pow(10, last);
-        return fmt::format("{0:.{2}f} ± {1:.{2}f}", std::round(value / unit) * unit,
-                           std::round(size / unit) * unit, std::max(0, -last));
-    }
-    const int decimals = static_cast<int>(std::floor(std::log10(shown))) - last;
-    return fmt::format("{:.{}e} ± {:.1e}", value, std::clamp(decimals, 1, 14), size);
+std::string Estimate::with_bar(const ShownUnit& shown) const {
+    const double value = shown.value(analysis.finest);
+    if (!has_bar()) return shown.after(fmt::format("{:.7g}", value)) + ", no error bar";
+    return shown.after(with_error(value, bar.total() / shown.size));
 }
 
 Strings Estimate::heading() {
@@ -107,10 +96,10 @@ Strings Estimate::row() const {
         text += *analysis.settled ? ", order settled" : ", order not settled";
     }
     return {name,
-            with_bar(),
+            with_bar(unit),
             has_bar() ? replaced(part_keys[bar.largest()], "_", " ") : "-",
             figure_text(analysis.order, "{:.2f}"),
-            figure_text(analysis.limit(), "{:.8g}"),
+            figure_text(unit.value(analysis.limit()), "{:.8g}"),
             figure_text(100 * analysis.gci(), "{:.2g} %"),
             text};
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/base/json.hpp"
+#include "host/formula/dimension.hpp"
 #include "host/study/gci.hpp"
 
 namespace lbm {
@@ -44,11 +45,12 @@ struct Estimate {
     Analysis analysis;
     ErrorBar bar;
     std::vector<GridValue> grids{};  ///< that the bar rests on
+    ShownUnit unit{};
 
     bool has_bar() const { return std::isfinite(bar.total()); }
     double relative_bar() const;
     /// "2.24480 ± 0.00031"
-    std::string with_bar() const;
+    std::string with_bar(const ShownUnit& shown = {}) const;
     Strings row() const;
     static Strings heading();
     Json json() const;

@@ -88,6 +88,9 @@ std::vector<Estimate> Study::quantities() const {
     for (const auto& entry : finest.summary.at("measurements").items()) {
         Estimate& found = all.emplace_back(Estimate{entry.key(), {}, {}});
         const std::string& name = found.name;
+        for (const Measure& measure : finest.plan->setup.measures) {
+            if (measure.name == name) found.unit = measure.unit;
+        }
         auto& parts = found.bar.parts;
         for (const Level& level : levels) found.grids.push_back({level.dx(), level.value(name)});
         const double size = moves.contains(name) ? moves.at(name) : std::fabs(finest.value(name));

@@ -38,7 +38,10 @@ std::string limit_plot(const Estimate& quantity) {
         points.x.push_back(dx);
         points.y.push_back(value);
     }
-    html::Plot plot{quantity.name + " = " + quantity.with_bar(), "dx (m)", quantity.name, {points}};
+    html::Plot plot{quantity.name + " = " + quantity.with_bar(quantity.unit),
+                    "dx (m)",
+                    quantity.name,
+                    {points}};
     if (!quantity.has_bar()) return html::figure(plot);
     plot.lines[0].bars = {quantity.bar.total()};
 

@@ -129,11 +129,32 @@ TEST_CASE("a drop of water that moves with the air stirs nothing") {
 }
 
 TEST_CASE("a dam break follows Martin and Moyce, and its air is little faster than its water") {
-    const Case dam = case_of(shipped("benchmarks/dam_break"), {"grid.dx=a/16"});
+    const Case dam = case_of(source_folder / "tests/data/dam_break.json", {"grid.dx=a/16"});
     CHECK(check_plan(Plan(dam, {})).refusals.empty());
     const auto found = Simulation(dam).finish();
     CHECK(found.at("front") == near(3.67, 0.1));
     CHECK(found.at("fastest") < 2.5 * std::sqrt(2 * 9.81 * 2 * 0.05715));
+}
+
+TEST_CASE("water fills a vessel to the brim, and flows over") {
+    const std::string vessel = R"x({
+      "domain": {"size": ["0.5 mm", "2 mm"]}, "grid": {"dx": "0.001/12"}, "flow": {"gravity": [0, -9.81]},
+      "two_phase": {"liquid": {"name": "water", "at": "20 degC"}, "gas": {"name": "air", "at": "20 degC"}, "surface_tension": 0.0728, "interface": "0.001 - y"},
+      "boundaries": {"x_min": "symmetry", "x_max": "symmetry", "y_min": {"type": "inlet", "velocity": [0, 0.02], "phase": "liquid"}, "y_max": "outlet"},
+      "stop": {"time": 0.12},
+      "measure": {"out": {"flow_rate": "y_max", "phase": "liquid"}, "p": {"mean": "p", "over": "y_min"}}})x";
+    const auto warns = [&](const std::string& setting, const char* words) {
+        return contains(
+            joined(check_plan(Plan(case_of(vessel, {"measure={}", setting}), {})).warnings, " "),
+            words);
+    };
+    CHECK(warns("stop.time=0.001", "starts suddenly"));
+    CHECK(!warns("stop.time=0.12", "starts suddenly"));
+    CHECK(warns("two_phase.interface=y<0.001", "zero over a whole region"));
+    CHECK(warns("two_phase.surface_tension=35", "35 mN/m"));
+    const auto found = Simulation(case_of(vessel)).finish();
+    CHECK(found.at("out") == near(-1e-5, 0.01));
+    CHECK(found.at("p") == near(998.2 * 9.81 * 0.002, 0.03));
 }
 
 TEST_CASE("drops are counted and measured, also across a periodic face") {

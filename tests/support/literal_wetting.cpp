@@ -116,7 +116,20 @@ double Literal::mixture_outlet(const Way& way, int face) {
     const Point j = lattice.first_moment(at(way.from).leaving[0]);
     const Point along = c[way.image[0]] - inner(c[way.image[0]], n) * n;
     const double entering = std::max(inner(j, n), 0.0) / floored_density(here) * dt / grid.dx;
-    return std::lerp(upstream(0, way) + missing, led, share) -
+    double change = 0;
+    Index3 further = way.from + lattice.e[way.image[0]];
+    step_inside(further);
+    if (surface.phase.at(on_face(way.x, face)) <= 0.5 && !walls.solid(further)) {
+        const TwoPhase& phases = setup.phases;
+        const auto density = [&](const Index3& y) {
+            return std::lerp(phases.gas.density, phases.liquid.density, at(y).leaving[1].sum());
+        };
+        const Vector& z = at(way.from).leaving[0];
+        change = (density(way.x) - density(further)) / 2 *
+                 (z[way.image[0]] - z[lattice.reverse(way.image[0])]) /
+                 std::max(1.5 * density(way.from) + 0.5 * density(further), phases.least_density());
+    }
+    return std::lerp(upstream(0, way) + missing + change, led, share) -
            3 * w[way.i] * entering * inner(along, j) / cs2;
 }
 

@@ -9,6 +9,7 @@ void check_signed_distance(const Problem& problem, Objections& objections) {
     const TwoPhase& phases = problem.setup.phases;
     const double dx = problem.setup.grid.dx;
     Spread slope;
+    std::size_t undecided = 0;
     for (const Point& p : problem.samples.volume) {
         Point gradient{};
         for (int axis = 0; axis < problem.setup.grid.dimensions; ++axis) {
@@ -19,6 +20,12 @@ void check_signed_distance(const Problem& problem, Objections& objections) {
         if (std::fabs(phases.interface.at(p)) <
             norm(gradient) * std::max(phases.width, 0.03 * problem.scales.length))
             slope.add(norm(gradient));
+        if (norm(gradient) == 0 && phases.interface.at(p) == 0) ++undecided;
+    }
+    if (undecided > problem.samples.volume.size() / 100) {
+        objections.warn("two_phase.interface",
+                        "is zero over a whole region, which starts as half liquid and half gas. "
+                        "Give a distance, such as 0.002 - y, and no condition");
     }
     if (slope.count > 0 && (slope.mean() < 0.5 || slope.mean() > 2)) {
         objections.refuse(
@@ -26,6 +33,53 @@ void check_signed_distance(const Problem& problem, Objections& objections) {
             fmt::format("has a slope of {:.3g} at the interface, so it is no distance "
                         "in m. Write a circle as sqrt(x^2 + y^2) - R",
                         slope.mean()));
+    }
+}
+
+/// Only the bulk viscosity damps the sound of a sudden start, as two phases have no sound filter.
+void check_ringing(const Problem& problem, Objections& objections) {
+    const Case& setup = problem.setup;
+    const double c = problem.lattice_speed();
+    // Of a quarter wave along the longest side. The factor is that seen in a vessel that fills.
+    const double decay =
+        c * setup.grid.dx / 48 * square(std::numbers::pi / 2 / longest_side(setup.grid));
+    const double left = std::exp(-decay * setup.stop.time);
+    for (const int part : setup.face_parts()) {
+        const Surface& inlet = setup.surfaces[part];
+        if (inlet.type != FaceType::inlet) continue;
+        const auto momentum = [&](const SurfaceSample& s, double /*time*/) {
+            return setup.phases.density(setup.phases.phase_at(s.at)) *
+                   inner(inlet.velocity.at(s.at) - setup.flow.initial_velocity.at(s.at), s.normal);
+        };
+        const double swing =
+            left * c / std::numbers::sqrt3 * std::fabs(problem.samples.on(part, momentum).mean());
+        if (!(swing > std::max(problem.scales.pressure_span, capillary_pressure(problem))))
+            continue;
+        objections.warn(
+            inlet.key(),
+            fmt::format("starts suddenly, so the pressure may still ring by up to {:.2g} "
+                        "Pa at the end. Raise the inflow smoothly from zero, or measure "
+                        "a time_mean of the pressure",
+                        swing));
+    }
+}
+
+/// Slips in a unit that would still run.
+void check_slips(const Problem& problem, Objections& objections) {
+    const Case& setup = problem.setup;
+    constexpr double highest_tension = 3;  // N/m, above that of molten metals
+    if (!setup.phases.liquid.name.empty() && setup.phases.surface_tension > highest_tension) {
+        objections.warn(
+            "two_phase.surface_tension",
+            fmt::format(R"(is {0:.4g} N/m, more than any liquid has. Did you mean "{0:.4g} mN/m"?)",
+                        setup.phases.surface_tension));
+    }
+    const Spread start = problem.samples.in_volume(setup.phases.initial_phase());
+    if (start.width() < 1e-6 && !setup.phases.interface.is_constant() &&
+        !setup.has_face(FaceType::inlet)) {
+        objections.warn("two_phase.interface",
+                        "seems to lie outside the domain, which then holds one phase alone. Check "
+                        "that its numbers are in m");
     }
 }
 
@@ -44,6 +98,7 @@ std::optional<CellNumber> TwoPhaseModel::cell_number(const Problem& problem) con
 
 void TwoPhaseModel::check_inputs(const Problem& problem, Objections& objections) const {
     check_mass_balance(problem, objections);
+    check_slips(problem, objections);
     for (int index = 0; index < std::ssize(problem.setup.surfaces); ++index) {
         const Surface& surface = problem.setup.surfaces[index];
         if (const Spread given = problem.samples.on(index, surface.phase);
@@ -104,6 +159,7 @@ void TwoPhaseModel::check_resolution(const Problem& problem, const std::string& 
                         finer_dx(setup.grid, setup.grid.dx * height / (6.4 * phases.width))));
     }
     check_signed_distance(problem, objections);
+    check_ringing(problem, objections);
     if (setup.options.precision == Precision::single) {
         objections.warn("two_phase",
                         "in single precision the phase drifts by round-off, and speeds below about "

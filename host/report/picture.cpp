@@ -1,0 +1,195 @@
+#include "host/report/picture.hpp"
+
+#include <vtkBase64Utilities.h>
+#include <vtkImageData.h>
+#include <vtkNew.h>
+#include <vtkPNGWriter.h>
+#include <vtkUnsignedCharArray.h>
+
+#include "host/base/spread.hpp"
+#include "host/report/svg.hpp"
+
+namespace lbm::html {
+namespace {
+
+using Colour = std::array<unsigned char, 3>;
+
+/// From the Oklab space of Ottosson (2020).
+Colour colour(double lightness, double chroma, double hue) {
+    const Point lab{lightness, chroma * std::cos(hue), chroma * std::sin(hue)};
+    const auto cone = [&](double a, double b) { return std::pow(inner(lab, Point{1, a, b}), 3); };
+    const Point cones{cone(0.39634, 0.21580), cone(-0.10556, -0.06385), cone(-0.08948, -1.29149)};
+    const auto channel = [&](const Point& row) {
+        return static_cast<unsigned char>(
+            255 * std::pow(std::clamp(inner(row, cones), 0.0, 1.0), 1 / 2.2));
+    };
+    return {channel({4.07674, -3.30771, 0.23097}), channel({-1.26844, 2.60976, -0.34132}),
+            channel({-0.00420, -0.70342, 1.70761})};
+}
+
+/// Even steps of lightness from indigo to yellow.
+Colour sequential(double share) {
+    return colour(0.28 + 0.65 * share,
+                  0.115 + 0.055 * share * share - 0.025 * std::sin(3.14 * share),
+                  5.2 - 3.4 * share);
+}
+
+/// From blue through white to red.
+Colour diverging(double share) {
+    const double size = std::fabs(2 * share - 1);
+    return colour(0.98 - 0.52 * size, 0.17 * std::sin(1.9 * size), share < 0.5 ? 4.5 : 0.5);
+}
+
+/// `shares` are from 0 to 1, or NaN for grey.
+std::string raster(const Image& shares, bool diverges, const Axis& x, const Axis& y) {
+    const vtkNew<vtkImageData> image;
+    image->SetDimensions(shares.size[0], shares.size[1], 1);
+    image->AllocateScalars(VTK_UNSIGNED_CHAR, 3);
+    std::vector<std::array<unsigned char, 3>> palette(256, {170, 170, 170});
+    for (int k = 0; k < 255; ++k)
+        palette[k] = diverges ? diverging(k / 254.0) : sequential(k / 254.0);
+    auto* bytes = static_cast<unsigned char*>(image->GetScalarPointer());
+    for (const double share : shares.values)
+        bytes =
+            std::ranges::copy(palette[std::isfinite(share) ? std::lround(254 * share) : 255], bytes)
+                .out;
+    const vtkNew<vtkPNGWriter> writer;
+    writer->WriteToMemoryOn();
+    writer->SetInputData(image);
+    writer->Write();
+    vtkUnsignedCharArray* png = writer->GetResult();
+    std::string text(2 * png->GetNumberOfValues() + 4, '\0');
+    text.resize(vtkBase64Utilities::Encode(png->GetPointer(0), png->GetNumberOfValues(),
+                                           reinterpret_cast<unsigned char*>(text.data())));
+    return fmt::format(
+        R"(<image x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/png;base64,{}"/>)",
+        x.start, y.start + y.length, x.length, -y.length, text);
+}
+
+/// The size of the frame in pixels: one across the page, or two side by side.
+Spot frame_size(const Picture& picture) {
+    const double aspect = (picture.high[0] - picture.low[0]) / (picture.high[1] - picture.low[1]);
+    const double width = aspect > 1.5 ? 930 : std::min(420.0, 620 * aspect);
+    const double least = picture.may_stretch ? 130 : 24;
+    return {std::max(width, least), std::max(std::min(width / aspect, 620.0), least)};
+}
+
+/// The values at the ends of the colours, and whether they lie either side of zero.
+std::pair<Spread, bool> scale_of(const Picture& picture) {
+    Spread range;
+    std::vector<double> sizes;
+    for (const double value : picture.image.values) {
+        if (!std::isfinite(value)) continue;
+        range.add(value);
+        if (picture.is_signed) sizes.push_back(std::fabs(value));
+    }
+    const bool straddles = std::min(-range.low, range.high) > 0.1 * range.largest();
+    if (sizes.empty() || (!straddles && picture.held == 1)) return {range, false};
+    const auto limit =
+        sizes.begin() + std::llround(picture.held * static_cast<double>(sizes.size() - 1));
+    std::ranges::nth_element(sizes, limit);
+    range.high = std::max(*limit, 0.02 * range.largest());
+    range.low = -range.high;
+    return {range, true};
+}
+
+/// Draws lines over the image.
+struct Canvas {
+    const Axis& x;
+    const Axis& y;
+    Spot pixel;  ///< on the screen
+
+    std::string place(const Spot& p) const {
+        return fmt::format("{:.1f} {:.1f}", x.start + p[0] * pixel[0], y.start - p[1] * pixel[1]);
+    }
+
+    /// Nothing if they are so many that they would only be noise, and swell the report.
+    std::string path(const char* kind, const std::vector<Polyline>& lines) const {
+        constexpr std::size_t most_bytes = 250000;
+        std::string text;
+        for (const Polyline& line : lines) {
+            for (const Spot& p : line) text += (&p == line.data() ? "M" : "L") + place(p);
+            if (text.size() > most_bytes) return "";
+        }
+        return text.empty() ? "" : fmt::format(R"(<path class="{}" d="{}"/>)", kind, text);
+    }
+
+    /// Each with an arrow halfway.
+    std::string stream(const std::array<Image, 2>& velocity) const {
+        constexpr double spacing = 15;
+        std::vector<Polyline> lines =
+            streamlines(velocity, {spacing / pixel[0], spacing / pixel[1]});
+        for (std::size_t k = 0, count = lines.size(); k < count; ++k) {
+            const Spot tip = lines[k][lines[k].size() / 2 + 1];
+            const Spot tail = lines[k][lines[k].size() / 2];
+            const Spot aside{0.6 * (tail[1] - tip[1]) * pixel[1] / pixel[0],
+                             0.6 * (tip[0] - tail[0]) * pixel[0] / pixel[1]};
+            lines.push_back({{tail[0] + aside[0], tail[1] + aside[1]},
+                             tip,
+                             {tail[0] - aside[0], tail[1] - aside[1]}});
+        }
+        return path("stream", lines);
+    }
+};
+
+std::string colour_bar(const Axis& scale, bool diverges, double from_top) {
+    Image ramp{{255, 1}, {}};
+    for (int k = 0; k < 255; ++k) ramp.values.push_back(k / 254.0);
+    std::string svg = raster(ramp, diverges, scale, Axis(0, 1, from_top + 10, -10));
+    for (const auto& [value, text] : scale.ticks())
+        svg += label(scale(value), from_top + 24, "middle", text);
+    return svg;
+}
+
+}  // namespace
+
+ShownUnit unit_for(double length) {
+    return length < 1e-3 ? ShownUnit{"µm", 1e-6}
+           : length < 1  ? ShownUnit{"mm", 1e-3}
+                         : ShownUnit{"m"};
+}
+
+std::string figure(const Picture& picture) {
+    const auto [range, diverges] = scale_of(picture);
+    if (range.count == 0) return "";
+    const auto [width, height] = frame_size(picture);
+    const double span =
+        std::max(picture.high[0] - picture.low[0], picture.high[1] - picture.low[1]);
+    const ShownUnit unit = unit_for(span);
+    const Axis y(unit.value(picture.low[1]), unit.value(picture.high[1]), top + height, -height);
+    const double left = std::max(62.0, 26 + y.label_width());
+    const Axis x(unit.value(picture.low[0]), unit.value(picture.high[0]), left, width);
+    const Axis scale(range.low, range.high, left, std::clamp(width, 240.0, 420.0));
+    const Canvas canvas{x, y, {width / picture.image.size[0], height / picture.image.size[1]}};
+
+    const std::string cover = canvas.path("body", picture.bodies.cover);
+    Image shares = cover.empty() ? picture.image : picture.image.grown();
+    for (double& value : shares.values)
+        value = std::clamp((value - scale.low) / (scale.high - scale.low), 0.0, 1.0);
+    std::string svg =
+        frame(x, y, unit.heading(picture.axis_names[0]), unit.heading(picture.axis_names[1])) +
+        raster(shares, diverges, x, y);
+    if (picture.velocity) svg += canvas.stream(*picture.velocity);
+    std::vector<Polyline> contours;
+    for (int k = 1; k < 10 && picture.has_contours && range.width() > 1e-7 * range.largest(); ++k)
+        std::ranges::move(contour(shares, k / 10.0), std::back_inserter(contours));
+    svg += canvas.path("contour", contours) + cover + canvas.path("edge", picture.bodies.edges) +
+           canvas.path("interface", picture.interface);
+
+    std::string caption = picture.caption;
+    if (picture.core_low != picture.low || picture.core_high != picture.high) {
+        svg += fmt::format(
+            R"(<path class="layer" d="M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}ZM{4:.1f} {5:.1f}H{6:.1f}V{7:.1f}H{4:.1f}Z"/>)",
+            left, top, left + width, top + height, x(unit.value(picture.core_low[0])),
+            y(unit.value(picture.core_high[1])), x(unit.value(picture.core_high[0])),
+            y(unit.value(picture.core_low[1])));
+        caption += "; the quiet layer is pale";
+    }
+    const double stretch = height * (x.high - x.low) / (width * (y.high - y.low));
+    if (std::fabs(std::log(stretch)) > 0.05)
+        caption += fmt::format("; stretched {:.3g} : 1", std::max(stretch, 1 / stretch));
+    return wrap(caption, left + std::max(width, scale.length) + 28, top + height + bottom + 32,
+                svg + colour_bar(scale, diverges, top + height + bottom + 2));
+}
+
+}  // namespace lbm::html

@@ -1,0 +1,202 @@
+#include "host/report/plane.hpp"
+
+#include "host/report/picture.hpp"
+#include "host/solver/fields.hpp"
+#include "host/solver/variables.hpp"
+
+namespace lbm {
+namespace {
+
+constexpr std::array<std::int64_t, 2> pixel_limits{930, 620};
+
+/// The nodes that are nearest to the pixels of a part of a layer, on every rank.
+class Slice {
+  public:
+    Slice(const Solver& solver, int normal, const Box& cells, View view)
+        : plan_(solver.plan), axes_{normal == 0 ? 2 : 0, normal == 1 ? 2 : 1}, cells_(cells) {
+        for (const int k : {0, 1})
+            size_[k] = static_cast<int>(std::min(cells.size()[axes_[k]], pixel_limits[k]));
+        const Box block = solver.block.overlap(cells);
+        const Fields fields(solver, block, Media::with(temperature), view);
+        for (int field = 0; field < field_count; ++field) {
+            if (!plan_.setup.options.has(field)) continue;
+            const Formula meaning = view == View::rms ? Formula::variable(first_field + field)
+                                                      : of_deviations(plan_, first_field + field);
+            images_[field] = Image{size_, {}}.map([&](int column, int row) {
+                const Index3 cell = cell_of(column, row);
+                if (!block.holds(cell)) return 0.0;
+                if (!Media::with(field).holds(solver.solids.medium(cell))) return undefined;
+                return meaning(
+                    variables_of(grid().centre(cell), solver.time(), fields.deviations(cell)));
+            });
+            ranks::sum(images_[field].values);
+        }
+    }
+
+    bool has(int field) const { return !images_[field].values.empty(); }
+
+    /// The cells round bodies that are small in the plane, with room for their wake.
+    std::optional<Box> round_bodies() const {
+        if (!has(ux) || has(phase)) return std::nullopt;
+        std::array<Spread, 2> solid;
+        std::array<Spread, 2> flow;
+        Box{{}, {size_[0], size_[1], 1}}.for_each([&](const Index3& pixel) {
+            const auto column = static_cast<int>(pixel[0]);
+            const auto row = static_cast<int>(pixel[1]);
+            for (const int k : {0, 1}) {
+                const double u = images_[axes_[k]].at(column, row);
+                std::isnan(u) ? solid[k].add(static_cast<double>(cell_of(column, row)[axes_[k]]))
+                              : flow[k].add(u);
+            }
+        });
+        if (solid[0].count == 0 || flow[0].count == 0) return std::nullopt;
+        const double size = std::max(solid[0].width(), solid[1].width()) + 1;
+        const double speed = std::hypot(flow[0].mean(), flow[1].mean()) + 1e-300;
+        Box near = cells_;
+        for (const int k : {0, 1}) {
+            const double wake = 4 * size * flow[k].mean() / speed;
+            near.begin[axes_[k]] = std::llround(solid[k].low - 1.2 * size + std::min(wake, 0.0));
+            near.end[axes_[k]] = std::llround(solid[k].high + 1 + 1.2 * size + std::max(wake, 0.0));
+        }
+        near = near.overlap(cells_);
+        return 2 * near.count() < cells_.count() ? std::optional(near) : std::nullopt;
+    }
+
+    /// `remark` follows each caption.
+    std::string html(View view, const std::string& remark, bool only_speed = false) const {
+        html::Picture picture = blank();
+        if (has(ux)) picture.bodies = outline_of(ux);
+        picture.may_stretch = picture.bodies.edges.empty() && !has(phase);
+        if (has(phase) && view != View::rms) picture.interface = contour(images_[phase], 0.5);
+        std::string text;
+        const auto show = [&](html::Picture own, const std::string& caption, Image image) {
+            own.caption = caption + remark;
+            own.image = std::move(image);
+            text += html::figure(own);
+        };
+        if (has(phase)) show(picture, "Phase", images_[phase]);
+        if (has(temperature) && !only_speed) {
+            html::Picture warmth = picture;
+            const Outline inert = outline_of(temperature);
+            warmth.bodies.cover = inert.cover;
+            if (!has(ux)) warmth.bodies.edges = inert.edges;
+            warmth.may_stretch &= inert.edges.empty();
+            warmth.has_contours = true;
+            show(warmth, "Temperature (K)", images_[temperature]);
+        }
+        if (!has(ux)) return text;
+        const bool turns = view != View::rms && flows_within();
+        html::Picture stream = picture;
+        if (turns) stream.velocity = {per_pixel(0), per_pixel(1)};
+        show(stream, "Speed (m/s)", speed());
+        if (only_speed) return text;
+        picture.is_signed = view != View::rms;
+        show(picture, "Pressure (Pa)", images_[pressure]);
+        picture.held = 0.98;  // or the walls alone would have colour
+        if (turns) show(picture, "Vorticity (1/s)", vorticity());
+        return text;
+    }
+
+  private:
+    const Grid& grid() const { return plan_.setup.grid; }
+
+    Index3 cell_of(int column, int row) const {
+        Index3 cell = cells_.begin;
+        for (const int k : {0, 1})
+            cell[axes_[k]] += (2 * (k == 0 ? column : row) + 1) * cells_.size()[axes_[k]] /
+                              (std::int64_t{2} * size_[k]);
+        return cell;
+    }
+    /// In m.
+    double pixel_size(int k) const {
+        return grid().dx * static_cast<double>(cells_.size()[axes_[k]]) / size_[k];
+    }
+    Point point_at(const Spot& spot) const {
+        Point p = grid().centre(cells_.begin);
+        for (const int k : {0, 1}) p[axes_[k]] += spot[k] * pixel_size(k) - grid().dx / 2;
+        return p;
+    }
+
+    html::Picture blank() const {
+        html::Picture picture;
+        for (const int k : {0, 1}) {
+            const int axis = axes_[k];
+            picture.axis_names[k] = axis_names[axis];
+            const auto edge = [&](std::int64_t cell) {
+                return grid().origin[axis] + grid().dx * static_cast<double>(cell);
+            };
+            const Box core = plan_.sponge_free_cells().overlap(cells_);
+            picture.low[k] = edge(cells_.begin[axis]);
+            picture.high[k] = edge(cells_.end[axis]);
+            picture.core_low[k] = edge(core.begin[axis]);
+            picture.core_high[k] = edge(core.end[axis]);
+        }
+        return picture;
+    }
+
+    Outline outline_of(int field) const {
+        if (!plan_.setup.has_bodies()) return {};
+        return outline(images_[field], [&](const Spot& spot) {
+            return !Media::with(field).holds(
+                plan_.bodies.medium_of(plan_.bodies.holder(point_at(spot))));
+        });
+    }
+
+    Image speed() const {
+        return images_[ux].map([&](int column, int row) {
+            return norm({images_[ux].at(column, row), images_[uy].at(column, row),
+                         has(uz) ? images_[uz].at(column, row) : 0});
+        });
+    }
+    /// Whether the flow within the plane is more than noise.
+    bool flows_within() const {
+        std::array<double, 3> squares{};
+        for (int axis = 0; axis < grid().dimensions; ++axis) {
+            for (const double u : images_[axis].values) squares[axis] += std::isnan(u) ? 0 : u * u;
+        }
+        const double within = squares[axes_[0]] + squares[axes_[1]];
+        const double noise = square(1e-4 * plan_.scales.expected.value) * size_[0] * size_[1];
+        return within > std::max(noise, 1e-4 * (squares[0] + squares[1] + squares[2]));
+    }
+    Image per_pixel(int k) const {
+        const Image& own = images_[axes_[k]];
+        return own.map([&](int column, int row) { return own.at(column, row) / pixel_size(k); });
+    }
+    /// Anticlockwise, as the picture is seen.
+    Image vorticity() const {
+        return images_[ux].map([&](int column, int row) {
+            return images_[axes_[1]].rise(column, row, 0) / pixel_size(0) -
+                   images_[axes_[0]].rise(column, row, 1) / pixel_size(1);
+        });
+    }
+
+    const Plan& plan_;
+    std::array<int, 2> axes_;
+    Box cells_;
+    std::array<int, 2> size_{};
+    std::array<Image, field_count> images_;
+};
+
+}  // namespace
+
+std::string plane_html(const Solver& solver, int normal, View view) {
+    const Grid& grid = solver.plan.setup.grid;
+    Box layer = grid.box();
+    layer.begin[normal] = grid.cells[normal] / 2;
+    layer.end[normal] = layer.begin[normal] + 1;
+    const ShownUnit unit = html::unit_for(std::ranges::max(grid.size));
+    const std::string remark =
+        std::array{"", ", mean", ", r.m.s."}[static_cast<int>(view)] +
+        (grid.dimensions == 3
+             ? fmt::format(" at {} = {:.4g} {}", axis_names[normal],
+                           unit.value(grid.node(normal, layer.begin[normal])), unit.text)
+             : "");
+    const Slice whole(solver, normal, layer, view);
+    const std::optional<Box> near = whole.round_bodies();
+    if (!near) return ranks::first() ? whole.html(view, remark) : "";
+    const Slice zoomed(solver, normal, *near, view);
+    if (!ranks::first()) return "";
+    return zoomed.html(view, remark + ", round the bodies") + whole.html(view, remark, true);
+}
+
+}  // namespace lbm
