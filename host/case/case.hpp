@@ -162,6 +162,8 @@ struct Output {
     double checkpoint_every = 600;  ///< wall-clock s; infinite for none
     double mean_after = undefined;  ///< s; NaN for no mean fields
     Strings fields;
+
+    bool has_means() const { return !std::isnan(mean_after); }
 };
 
 /// Published or exact values at points.

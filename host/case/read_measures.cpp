@@ -8,7 +8,6 @@ const Strings kind_names{"value",     "mean",          "integral",  "max",      
                          "error",     "force",         "flow_rate", "heat_flow", "nusselt",
                          "drops",     "drop_diameter", "formula",   "peak",      "time_mean",
                          "frequency", "volume",        "area"};
-const Strings phase_names{"gas", "liquid"};
 
 Point read_position(const Node& node, const Grid& grid) {
     Point p = node.required(fmt::format("[{}]", joined(Strings(grid.dimensions, "0"), ", ")))

@@ -103,7 +103,7 @@ void read_wetting(Section& section, const Node& node, const Case& setup, Surface
         (entering.is_text() && is_identifier(entering.text()) && entering.text().size() > 1 &&
          !entering.reading().defines(entering.text()));
     surface.phase = !entering ? setup.phases.initial_phase()
-                    : is_word ? entering.choice({"gas", "liquid"})
+                    : is_word ? entering.choice(phase_names)
                               : entering.formula("1", variables_for(setup, Varies::in_time));
 }
 

@@ -40,6 +40,9 @@ void read_physics(Section& top, Case& setup);
 void read_surfaces(Section& top, Case& setup);
 void read_measures(Section& top, Case& setup);
 
+/// In the order of their values of phi.
+inline const Strings phase_names{"gas", "liquid"};
+
 // measure_units.cpp
 
 /// Lets formulas use the material's properties by name.

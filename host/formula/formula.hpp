@@ -51,6 +51,8 @@ class Formula {
     /// The same at many points, which is quicker.
     void evaluate(std::span<const Point> points, double time, std::span<double> values) const;
 
+    /// Limited to 0..1.
+    Formula clamped() const { return of(Op::min, {of(Op::max, {*this, 0}), 1}); }
     /// With `meaning(k)` in the place of each variable k.
     Formula substituted(const std::function<Formula(int)>& meaning) const;
 

@@ -7,7 +7,7 @@ namespace {
 
 /// Of the variable with this number, limited to 0..1.
 Formula share_of(int variable) {
-    return Formula::of(Op::min, {Formula::of(Op::max, {Formula::variable(variable), 0}), 1});
+    return Formula::variable(variable).clamped();
 }
 
 /// The cell volumes that enter along a link in a step.

@@ -33,7 +33,7 @@ bool Problem::is_covered(int face, const Point& p, Medium own) const {
 
 bool Problem::only_steady() const {
     return setup.stop.steady > 0 && setup.output.every == 0 && setup.output.history_every == 0 &&
-           std::isnan(setup.output.mean_after) && !setup.varies_in_time() &&
+           !setup.output.has_means() && !setup.varies_in_time() &&
            std::ranges::none_of(setup.measures, &Measure::reads_history);
 }
 

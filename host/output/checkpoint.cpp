@@ -341,10 +341,9 @@ void Checkpoint::save(const Path& file, Solver& solver, const Record& record) {
 }
 
 double Checkpoint::bytes_for(const Plan& plan) {
-    const auto arrays =
-        stored_arrays(plan.layout({1, 1, 1}), 0, {}).size() + 2 +
-        (plan.auxiliary[sponge_rate] ? 4 : 0) +
-        (std::isnan(plan.setup.output.mean_after) ? 0 : 2 * count_fields(plan.setup.options));
+    const auto arrays = stored_arrays(plan.layout({1, 1, 1}), 0, {}).size() + 2 +
+                        (plan.auxiliary[sponge_rate] ? 4 : 0) +
+                        (plan.setup.output.has_means() ? 2 * count_fields(plan.setup.options) : 0);
     return static_cast<double>(arrays * plan.setup.grid.count()) *
            plan.setup.options.bytes_per_value();
 }

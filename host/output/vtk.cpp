@@ -156,8 +156,8 @@ FieldArrays::FieldArrays(const Solver& solver) : solver(solver) {
     for (const View view : {View::now, View::mean, View::rms}) {
         for (const std::string& name : setup.output.fields) {
             const std::vector<int> variables = variables_in(name, setup.grid.dimensions);
-            const bool has_means = !std::isnan(setup.output.mean_after) && !variables.empty() &&
-                                   variables[0] < density_variable;
+            const bool has_means =
+                setup.output.has_means() && !variables.empty() && variables[0] < density_variable;
             if (view != View::now && !has_means) continue;
             Array& array = all.emplace_back(
                 Array{name + std::array{"", "_mean", "_rms"}[static_cast<int>(view)], view, {}});

@@ -76,8 +76,7 @@ double Plan::device_bytes() const {
         face_cells += 2 * cells_in(size) / static_cast<double>(size[axis]);
     // About three in ten of the populations of a cell on a face need a link.
     const double links = face_cells * 0.3 * block.arrays * sizeof(Link);
-    const int copies =
-        (setup.stop.wants_steady() ? 1 : 0) + (std::isnan(setup.output.mean_after) ? 0 : 2);
+    const int copies = (setup.stop.wants_steady() ? 1 : 0) + (setup.output.has_means() ? 2 : 0);
     const int remembered =
         copies * count_fields(setup.options) + (setup.needs_gradient() ? setup.grid.dimensions : 0);
     const int per_cell = block.arrays * setup.options.bytes_per_slot() +
@@ -89,9 +88,9 @@ double Plan::device_bytes() const {
 double Plan::host_bytes() const {
     const Layout block = layout(partition.largest_block());
     const int fields = count_fields(setup.options);
-    const double output = ((std::isnan(setup.output.mean_after) ? 1 : 3) * fields + 2) *
-                              setup.options.bytes_per_value() +
-                          (setup.has_bodies() ? 2 : 0);
+    const double output =
+        ((setup.output.has_means() ? 3 : 1) * fields + 2) * setup.options.bytes_per_value() +
+        (setup.has_bodies() ? 2 : 0);
     return static_cast<double>(block.cells) * output;
 }
 

@@ -77,7 +77,8 @@ class Slice {
         if (has(phase)) show(picture, "Phase", images_[phase]);
         if (has(temperature) && !only_speed) {
             html::Picture warmth = picture;
-            const Outline inert = outline_of(temperature);
+            const Outline inert =
+                has(ux) && !plan_.setup.has_conductors() ? picture.bodies : outline_of(temperature);
             warmth.bodies.cover = inert.cover;
             if (!has(ux)) warmth.bodies.edges = inert.edges;
             warmth.may_stretch &= inert.edges.empty();

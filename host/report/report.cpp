@@ -145,9 +145,9 @@ std::string profile_html(const Profile& profile, const Table& curve, int dimensi
 
 std::string history_html(const Case& setup, const Table& history) {
     std::string text;
-    for (std::size_t column = 2; column < history.columns.size(); ++column) {
+    for (std::size_t column = first_value; column < history.columns.size(); ++column) {
         const std::string& name = history.header[column];
-        const ShownUnit& unit = setup.measures[column - 2].unit;
+        const ShownUnit& unit = setup.measures[column - first_value].unit;
         html::Line line{name, history.columns[0], history.columns[column]};
         for (double& value : line.y) value = unit.value(value);
         text += html::figure(html::Plot{name, "time (s)", unit.heading(name), {line}});

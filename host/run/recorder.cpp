@@ -177,7 +177,7 @@ void Recorder::show_history() {
 std::string Recorder::latest_text() const {
     const std::vector<Measure>& measures = plan_.setup.measures;
     for (std::size_t k = 0; k < measures.size() && !record_.history.empty(); ++k) {
-        const double value = measures[k].unit.value(record_.history.back()[2 + k]);
+        const double value = measures[k].unit.value(record_.history.back()[first_value + k]);
         if (std::isfinite(value))
             return measures[k].unit.after(fmt::format("{} = {:.4g}", measures[k].name, value));
     }

@@ -162,9 +162,8 @@ void require_room(const Plan& plan, const Folder& folder) {
     const double checkpoint =
         std::isfinite(setup.output.checkpoint_every) ? Checkpoint::bytes_for(plan) : 0;
     const double fields = FieldFile::bytes_for(plan);
-    folder.require_room(
-        names, std::max(checkpoint, fields / ranks::count()),
-        checkpoint + (frames + (std::isnan(setup.output.mean_after) ? 1 : 3)) * fields);
+    folder.require_room(names, std::max(checkpoint, fields / ranks::count()),
+                        checkpoint + (frames + (setup.output.has_means() ? 3 : 1)) * fields);
 }
 
 void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome) {
@@ -188,7 +187,7 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
     if (outcome.ending.status != Status::diverged) {
         body += html::section("profiles", "Profiles", write_curves(run, recorder));
         for (std::size_t k = 0; k < outcome.values.size(); ++k)
-            history.columns[2 + k].back() = outcome.values[k];
+            history.columns[first_value + k].back() = outcome.values[k];
         run.folder.write("history.csv", history.csv());
     }
     body += html::section("histories", "Histories", history_html(plan.setup, history)) +

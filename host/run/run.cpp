@@ -120,7 +120,7 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
     if (ending.status > Status::finished) return;
     ending.misses_until = !recorder.has_sampled_enough();
     if (setup.flow.is_les) add_y_plus(solver, outcome);
-    if (!std::isnan(setup.output.mean_after) && solver.averaging.samples == 0)
+    if (setup.output.has_means() && solver.averaging.samples == 0)
         outcome.warnings.push_back(
             setup.document.where("output.mean_after") +
             ": comes after the end of the run, so there are no mean fields. Set it earlier");

@@ -41,8 +41,7 @@ Formula of_deviations(const Plan& plan, const Formula& formula) {
     };
     const auto density = [&]() -> Formula {
         if (setup.is_two_phase()) {
-            const Formula liquid =
-                Formula::of(Op::min, {Formula::of(Op::max, {deviation(phase), 0}), 1});
+            const Formula liquid = deviation(phase).clamped();
             return setup.phases.gas.density + plan.constants.phase.density_jump * liquid;
         }
         if (!setup.options.compressible) return setup.material.density;

@@ -114,7 +114,8 @@ class Backend {
     /// Runs the stages after the first, which derive arrays from freshly written populations.
     /// It runs them twice, so that the phase of the step before is the present one too.
     virtual void derive(int parity) = 0;
-    /// Ends a step whose populations were written as they left their cells: links, then `derive`.
+    /// Ends a step whose populations were written as they left their cells: links, then each later
+    /// stage once.
     virtual void complete(std::int64_t step, std::span<const double> inputs) = 0;
 
     /// Sets every slot to zero.

@@ -70,6 +70,16 @@ LBM_INLINE Vector<Lattice, Value> first_moment(const PerPair<Lattice, Value>& od
     return moment;
 }
 
+/// Component A, B of the sum of e_p e_p x_p over the pairs.
+template <class Lattice, int A, int B, class Value>
+LBM_INLINE Value second_moment(const PerPair<Lattice, Value>& even) {
+    auto sum = nothing<Value>();
+    unroll<Lattice::pairs>([&]<int P>() {
+        add_times<component<Lattice, P, A> * component<Lattice, P, B>>(sum, even[P]);
+    });
+    return sum;
+}
+
 /// e_p . v
 template <class Lattice, int Pair, class Value>
 LBM_INLINE Value along(const Vector<Lattice, Value>& v) {

@@ -17,10 +17,11 @@ void check_signed_distance(const Problem& problem, Objections& objections) {
             gradient[axis] =
                 (phases.interface.at(p + step) - phases.interface.at(p - step)) / (2e-3 * dx);
         }
-        if (std::fabs(phases.interface.at(p)) <
+        const double distance = phases.interface.at(p);
+        if (std::fabs(distance) <
             norm(gradient) * std::max(phases.width, 0.03 * problem.scales.length))
             slope.add(norm(gradient));
-        if (norm(gradient) == 0 && phases.interface.at(p) == 0) ++undecided;
+        if (norm(gradient) == 0 && distance == 0) ++undecided;
     }
     if (undecided > problem.samples.volume.size() / 100) {
         objections.warn("two_phase.interface",

@@ -11,11 +11,7 @@ template <class Value>
 LBM_INLINE Value eddy_viscosity(const FluidState<D3Q19, Value>& fluid, const Value& rate) {
     const auto u = fluid.drift.times(number<Value>(1));
     const auto stress = [&]<int A, int B>() {
-        auto sum = nothing<Value>();
-        unroll<D3Q19::pairs>([&]<int P>() {
-            add_times<component<D3Q19, P, A> * component<D3Q19, P, B>>(sum, fluid.f.even[P]);
-        });
-        return fluid.drift.scale * sum - u[A] * u[B];
+        return fluid.drift.scale * second_moment<D3Q19, A, B>(fluid.f.even) - u[A] * u[B];
     };
     Vector<D3Q19, Value> normal;
     unroll<3>([&]<int A>() { normal[A] = stress.template operator()<A, A>(); });

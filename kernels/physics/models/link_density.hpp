@@ -53,13 +53,11 @@ template <class Lattice, class Value>
 class LinkInertia {
   public:
     LBM_INLINE LinkInertia(const Value& density, const LinkDensities<Lattice, Value>& links) {
+        PerPair<Lattice, Value> weighted;
+        unroll<Lattice::pairs>(
+            [&]<int P>() { weighted[P] = number<Value>(3 * weight<Lattice, P>) * links.sum[P]; });
         const auto entry = [&]<int A, int B>() {
-            auto sum = nothing<Value>();
-            unroll<Lattice::pairs>([&]<int P>() {
-                add_times<component<Lattice, P, A> * component<Lattice, P, B>>(
-                    sum, number<Value>(3 * weight<Lattice, P>) * links.sum[P]);
-            });
-            return (A == B ? density : nothing<Value>()) + sum;
+            return (A == B ? density : nothing<Value>()) + second_moment<Lattice, A, B>(weighted);
         };
         const Value xx = entry.template operator()<0, 0>();
         const Value xy = entry.template operator()<0, 1>();

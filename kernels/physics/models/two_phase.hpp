@@ -124,11 +124,8 @@ template <class Lattice, class Value, class Real>
 LBM_INLINE Value least_lag(const MixtureState<Lattice, Value>& state,
                            const PhaseConstants<Real>& phases) {
     const auto stress = [&]<int A, int B>() {
-        Value sum = -state.density * state.drift.vector[A] * state.drift.vector[B];
-        unroll<Lattice::pairs>([&]<int P>() {
-            add_times<component<Lattice, P, A> * component<Lattice, P, B>>(sum, state.z.even[P]);
-        });
-        return sum;
+        return second_moment<Lattice, A, B>(state.z.even) -
+               state.density * state.drift.vector[A] * state.drift.vector[B];
     };
     auto squares = nothing<Value>();  // of its traceless part
     unroll<Lattice::dimensions>([&]<int B>() {
