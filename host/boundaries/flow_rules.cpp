@@ -10,6 +10,7 @@ Expression Rules::undamped(const WallLink& link) const {
     if (const std::vector<WallLink> group = inlet_group(link); !group.empty())
         return inlet(link, group);
     Expression rule = linear(flow_set, link);
+    rule.add(wall_exchange(link), 1);
     if (meets(link, &Surface::sets_velocity)) return rule;
     if (link.face_count == 1 && meets(link, &Surface::is_outlet) && corrects(link.part_list[0]))
         rule.linear.corrections.emplace_back(correction(flow_set, link.part_list[0]), w(link));
@@ -39,6 +40,27 @@ LinearForm Rules::wall_momentum(const WallLink& link) const {
 LinearForm Rules::bounce_back(const WallLink& link) const {
     LinearForm form = LinearForm::of(outgoing(flow_set, link));
     form.add(wall_momentum(link), 1);
+    return form;
+}
+
+/// A cell at a wall has more links than mass and momentum need, and bounce-back holds the fluid
+/// still on each. The cumulant's fast moments make the spare conditions a brake on eddies that
+/// reach the wall, which lowers turbulent friction. So in an LES, the part of what went out that
+/// holds neither mass nor momentum comes back with its sign changed. This is what that adds.
+LinearForm Rules::wall_exchange(const WallLink& link) const {
+    if (!setup_.flow.is_les || link.face_count != 1) return {};
+    const Surface& wall = setup_.surfaces[link.part_list[0]];
+    const int face = link.face_list[0];
+    if (wall.type != FaceType::wall || !wall.velocity.is_zero()) return {};
+    LinearForm form;
+    form.add(outgoing(flow_set, link), -2);
+    for (int i = 1; i < stencil_.size; ++i) {
+        if (stencil_.direction[i][face / 2] != e(link)[face / 2]) continue;
+        const WallLink other = walls_.link(link.cell, i);
+        if (other.face_count != 1 || other.body != nullptr) return {};
+        const double along_wall = inner(e(link), e(other)) - 1;
+        form.add(outgoing(flow_set, other), 12 * w(link) * (1 + 3 * along_wall));
+    }
     return form;
 }
 

@@ -179,7 +179,15 @@ Expression Rules::unfixed(const WallLink& link, const LinearForm& flow) const {
         add({scalar_set, i, link.cell}, 1);
     warmth.simplify();
     mass.simplify();
-    rule.add_product({{Use::start, warmth}, {Use::divide, mass}}, unmatched(rule.linear, flow));
+    const LinearForm exchange = wall_exchange(link);
+    const LinearForm crossing = exchange.is_constant() ? flow : bounce_back(link);
+    rule.add_product({{Use::start, warmth}, {Use::divide, mass}}, unmatched(rule.linear, crossing));
+    if (!exchange.is_constant()) {  // among a cell's links, so it keeps the heat at the cell's own
+        warmth = {};
+        mass = LinearForm::of(1.0);
+        for (int i = 0; i < stencil_.size; ++i) add({scalar_set, i, link.cell}, 1);
+        rule.add_product({{Use::start, warmth}, {Use::divide, mass}}, unmatched({}, exchange));
+    }
     if (link.body != nullptr)
         rule.linear.corrections.emplace_back(correction(scalar_set, link.body->surface), w(link));
     return rule;

@@ -191,6 +191,7 @@ class Rules {
     Partial curved_wall(const WallLink& link) const;
     LinearForm multi_reflection(const WallLink& link) const;
     Expression undamped(const WallLink& link) const;
+    LinearForm wall_exchange(const WallLink& link) const;
     std::vector<WallLink> inlet_group(const WallLink& link) const;
     Index3 beside(const WallLink& link) const;
     double weight_in(const std::vector<WallLink>& group, const WallLink& link) const;

@@ -162,6 +162,7 @@ struct Output {
     double checkpoint_every = 600;  ///< wall-clock s; infinite for none
     double mean_after = undefined;  ///< s; NaN for no mean fields
     Strings fields;
+    std::optional<bool> walls;  ///< whether their local values are written; nothing to choose
 
     bool has_means() const { return !std::isnan(mean_after); }
 };

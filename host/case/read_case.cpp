@@ -117,6 +117,10 @@ Output read_output(const Node& node, const Case& setup) {
     if (!section["fields"]) output.fields = fields;
     if (setup.options.has_flow())
         fields.insert(fields.end(), gradient_fields.begin(), gradient_fields.end());
+    if (section["walls"]) output.walls = section["walls"].flag(true);
+    if (setup.grid.dimensions == 1)
+        section["walls"].forbid(
+            "needs two or three dimensions. Remove it, and measure a heat_flow");
     output.mean_after = section["mean_after"].non_negative("s");
     if (output.mean_after >= setup.stop.time)
         section["mean_after"].fail("leaves no time to gather the means. Set it below stop.time");

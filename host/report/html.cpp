@@ -31,6 +31,14 @@ std::string notes(const Strings& lines) {
     return text.empty() ? "" : "<ul class=\"notes\">\n" + text + "</ul>\n";
 }
 
+std::string first_figures(std::string figures_html, std::size_t bytes) {
+    if (figures_html.size() <= bytes) return figures_html;
+    figures_html.resize(figures_html.rfind("<figure>", bytes));
+    return figures_html +
+           element("p",
+                   "The rest is left out, to keep the report small. The result files have it.");
+}
+
 std::string section(const std::string& id, const std::string& heading,
                     const std::string& body_html) {
     if (body_html.empty()) return "";
@@ -38,13 +46,13 @@ std::string section(const std::string& id, const std::string& heading,
                        body_html);
 }
 
-std::string page(const std::string& title, const std::string& body_html) {
+std::string page(const std::string& title, const std::string& body_html, bool reloads) {
     return fmt::format(R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-{}<style>
+{}{}<style>
 {}</style>
 </head>
 <body>
@@ -52,6 +60,7 @@ std::string page(const std::string& title, const std::string& body_html) {
 </body>
 </html>
 )",
+                       reloads ? "<meta http-equiv=\"refresh\" content=\"30\">\n" : "",
                        element("title", title), resources().at("data/report.css"),
                        element("h1", title), body_html, version);
 }

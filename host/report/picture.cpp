@@ -1,70 +1,9 @@
 #include "host/report/picture.hpp"
 
-#include <vtkBase64Utilities.h>
-#include <vtkImageData.h>
-#include <vtkNew.h>
-#include <vtkPNGWriter.h>
-#include <vtkUnsignedCharArray.h>
-
-#include "host/base/spread.hpp"
-#include "host/report/svg.hpp"
+#include "host/report/colours.hpp"
 
 namespace lbm::html {
 namespace {
-
-using Colour = std::array<unsigned char, 3>;
-
-/// From the Oklab space of Ottosson (2020).
-Colour colour(double lightness, double chroma, double hue) {
-    const Point lab{lightness, chroma * std::cos(hue), chroma * std::sin(hue)};
-    const auto cone = [&](double a, double b) { return std::pow(inner(lab, Point{1, a, b}), 3); };
-    const Point cones{cone(0.39634, 0.21580), cone(-0.10556, -0.06385), cone(-0.08948, -1.29149)};
-    const auto channel = [&](const Point& row) {
-        return static_cast<unsigned char>(
-            255 * std::pow(std::clamp(inner(row, cones), 0.0, 1.0), 1 / 2.2));
-    };
-    return {channel({4.07674, -3.30771, 0.23097}), channel({-1.26844, 2.60976, -0.34132}),
-            channel({-0.00420, -0.70342, 1.70761})};
-}
-
-/// Even steps of lightness from indigo to yellow.
-Colour sequential(double share) {
-    return colour(0.28 + 0.65 * share,
-                  0.115 + 0.055 * share * share - 0.025 * std::sin(3.14 * share),
-                  5.2 - 3.4 * share);
-}
-
-/// From blue through white to red.
-Colour diverging(double share) {
-    const double size = std::fabs(2 * share - 1);
-    return colour(0.98 - 0.52 * size, 0.17 * std::sin(1.9 * size), share < 0.5 ? 4.5 : 0.5);
-}
-
-/// `shares` are from 0 to 1, or NaN for grey.
-std::string raster(const Image& shares, bool diverges, const Axis& x, const Axis& y) {
-    const vtkNew<vtkImageData> image;
-    image->SetDimensions(shares.size[0], shares.size[1], 1);
-    image->AllocateScalars(VTK_UNSIGNED_CHAR, 3);
-    std::vector<std::array<unsigned char, 3>> palette(256, {170, 170, 170});
-    for (int k = 0; k < 255; ++k)
-        palette[k] = diverges ? diverging(k / 254.0) : sequential(k / 254.0);
-    auto* bytes = static_cast<unsigned char*>(image->GetScalarPointer());
-    for (const double share : shares.values)
-        bytes =
-            std::ranges::copy(palette[std::isfinite(share) ? std::lround(254 * share) : 255], bytes)
-                .out;
-    const vtkNew<vtkPNGWriter> writer;
-    writer->WriteToMemoryOn();
-    writer->SetInputData(image);
-    writer->Write();
-    vtkUnsignedCharArray* png = writer->GetResult();
-    std::string text(2 * png->GetNumberOfValues() + 4, '\0');
-    text.resize(vtkBase64Utilities::Encode(png->GetPointer(0), png->GetNumberOfValues(),
-                                           reinterpret_cast<unsigned char*>(text.data())));
-    return fmt::format(
-        R"(<image x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/png;base64,{}"/>)",
-        x.start, y.start + y.length, x.length, -y.length, text);
-}
 
 /// The size of the frame in pixels: one across the page, or two side by side.
 Spot frame_size(const Picture& picture) {
@@ -75,13 +14,16 @@ Spot frame_size(const Picture& picture) {
 }
 
 /// The values at the ends of the colours, and whether they lie either side of zero.
-std::pair<Spread, bool> scale_of(const Picture& picture) {
+std::pair<Spread, bool> scale_of(std::span<const Picture> pictures) {
+    const Picture& picture = pictures.back();
     Spread range;
     std::vector<double> sizes;
-    for (const double value : picture.image.values) {
-        if (!std::isfinite(value)) continue;
-        range.add(value);
-        if (picture.is_signed) sizes.push_back(std::fabs(value));
+    for (const Picture& one : pictures) {
+        for (const double value : one.image.values) {
+            if (!std::isfinite(value)) continue;
+            range.add(value);
+            if (picture.is_signed) sizes.push_back(std::fabs(value));
+        }
     }
     const bool straddles = std::min(-range.low, range.high) > 0.1 * range.largest();
     if (sizes.empty() || (!straddles && picture.held == 1)) return {range, false};
@@ -132,25 +74,7 @@ struct Canvas {
     }
 };
 
-std::string colour_bar(const Axis& scale, bool diverges, double from_top) {
-    Image ramp{{255, 1}, {}};
-    for (int k = 0; k < 255; ++k) ramp.values.push_back(k / 254.0);
-    std::string svg = raster(ramp, diverges, scale, Axis(0, 1, from_top + 10, -10));
-    for (const auto& [value, text] : scale.ticks())
-        svg += label(scale(value), from_top + 24, "middle", text);
-    return svg;
-}
-
-}  // namespace
-
-ShownUnit unit_for(double length) {
-    return length < 1e-3 ? ShownUnit{"µm", 1e-6}
-           : length < 1  ? ShownUnit{"mm", 1e-3}
-                         : ShownUnit{"m"};
-}
-
-std::string figure(const Picture& picture) {
-    const auto [range, diverges] = scale_of(picture);
+std::string drawn(const Picture& picture, const Spread& range, bool diverges) {
     if (range.count == 0) return "";
     const auto [width, height] = frame_size(picture);
     const double span =
@@ -190,6 +114,21 @@ std::string figure(const Picture& picture) {
         caption += fmt::format("; stretched {:.3g} : 1", std::max(stretch, 1 / stretch));
     return wrap(caption, left + std::max(width, scale.length) + 28, top + height + bottom + 32,
                 svg + colour_bar(scale, diverges, top + height + bottom + 2));
+}
+
+}  // namespace
+
+ShownUnit unit_for(double length) {
+    return length < 1e-3 ? ShownUnit{"µm", 1e-6}
+           : length < 1  ? ShownUnit{"mm", 1e-3}
+                         : ShownUnit{"m"};
+}
+
+Strings figures(std::span<const Picture> pictures) {
+    const auto [range, diverges] = scale_of(pictures);
+    Strings all;
+    for (const Picture& picture : pictures) all.push_back(drawn(picture, range, diverges));
+    return all;
 }
 
 }  // namespace lbm::html

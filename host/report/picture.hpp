@@ -1,6 +1,9 @@
 // A field on a plane, as inline SVG.
 #pragma once
 
+#include <span>
+
+#include "host/base/spread.hpp"
 #include "host/formula/dimension.hpp"
 #include "host/report/image.hpp"
 
@@ -28,6 +31,11 @@ struct Picture {
 /// The unit that suits a length in m.
 ShownUnit unit_for(double length);
 
-std::string figure(const Picture& picture);
+/// All on one scale of colours.
+Strings figures(std::span<const Picture> pictures);
+
+inline std::string figure(const Picture& picture) {
+    return figures({&picture, 1})[0];
+}
 
 }  // namespace lbm::html

@@ -1,6 +1,6 @@
 #include "host/report/plane.hpp"
 
-#include "host/report/picture.hpp"
+#include "host/report/obstacles.hpp"
 #include "host/solver/fields.hpp"
 #include "host/solver/variables.hpp"
 
@@ -35,71 +35,80 @@ class Slice {
 
     bool has(int field) const { return !images_[field].values.empty(); }
 
-    /// The cells round bodies that are small in the plane, with room for their wake.
     std::optional<Box> round_bodies() const {
         if (!has(ux) || has(phase)) return std::nullopt;
-        std::array<Spread, 2> solid;
-        std::array<Spread, 2> flow;
+        Obstacles found;
         Box{{}, {size_[0], size_[1], 1}}.for_each([&](const Index3& pixel) {
             const auto column = static_cast<int>(pixel[0]);
             const auto row = static_cast<int>(pixel[1]);
-            for (const int k : {0, 1}) {
-                const double u = images_[axes_[k]].at(column, row);
-                std::isnan(u) ? solid[k].add(static_cast<double>(cell_of(column, row)[axes_[k]]))
-                              : flow[k].add(u);
-            }
+            Point velocity{};
+            for (const int axis : axes_) velocity[axis] = images_[axis].at(column, row);
+            found.add(cell_of(column, row), velocity);
         });
-        if (solid[0].count == 0 || flow[0].count == 0) return std::nullopt;
-        const double size = std::max(solid[0].width(), solid[1].width()) + 1;
-        const double speed = std::hypot(flow[0].mean(), flow[1].mean()) + 1e-300;
-        Box near = cells_;
-        for (const int k : {0, 1}) {
-            const double wake = 4 * size * flow[k].mean() / speed;
-            near.begin[axes_[k]] = std::llround(solid[k].low - 1.2 * size + std::min(wake, 0.0));
-            near.end[axes_[k]] = std::llround(solid[k].high + 1 + 1.2 * size + std::max(wake, 0.0));
-        }
-        near = near.overlap(cells_);
-        return 2 * near.count() < cells_.count() ? std::optional(near) : std::nullopt;
+        return found.surroundings(cells_);
+    }
+
+    /// The one that tells most of how the run goes on.
+    html::Picture leading() const {
+        html::Picture picture = outlined(View::now);
+        if (has(phase)) return showing(picture, "Phase", images_[phase]);
+        if (has(temperature)) return warmth(picture);
+        // A 3D domain that is only a layer may have its flow across the plane.
+        const bool is_layer = grid().dimensions == 3 && std::ranges::min(grid().cells) < 4;
+        return is_layer ? showing(picture, "Speed (m/s)", speed()) : whirl(picture);
     }
 
     /// `remark` follows each caption.
     std::string html(View view, const std::string& remark, bool only_speed = false) const {
-        html::Picture picture = blank();
-        if (has(ux)) picture.bodies = outline_of(ux);
-        picture.may_stretch = picture.bodies.edges.empty() && !has(phase);
-        if (has(phase) && view != View::rms) picture.interface = contour(images_[phase], 0.5);
+        html::Picture picture = outlined(view);
         std::string text;
-        const auto show = [&](html::Picture own, const std::string& caption, Image image) {
-            own.caption = caption + remark;
-            own.image = std::move(image);
+        const auto show = [&](html::Picture own) {
+            own.caption += remark;
             text += html::figure(own);
         };
-        if (has(phase)) show(picture, "Phase", images_[phase]);
-        if (has(temperature) && !only_speed) {
-            html::Picture warmth = picture;
-            const Outline inert =
-                has(ux) && !plan_.setup.has_conductors() ? picture.bodies : outline_of(temperature);
-            warmth.bodies.cover = inert.cover;
-            if (!has(ux)) warmth.bodies.edges = inert.edges;
-            warmth.may_stretch &= inert.edges.empty();
-            warmth.has_contours = true;
-            show(warmth, "Temperature (K)", images_[temperature]);
-        }
+        if (has(phase)) show(showing(picture, "Phase", images_[phase]));
+        if (has(temperature) && !only_speed) show(warmth(picture));
         if (!has(ux)) return text;
         const bool turns = view != View::rms && flows_within();
         html::Picture stream = picture;
         if (turns) stream.velocity = {per_pixel(0), per_pixel(1)};
-        show(stream, "Speed (m/s)", speed());
+        show(showing(stream, "Speed (m/s)", speed()));
         if (only_speed) return text;
         picture.is_signed = view != View::rms;
-        show(picture, "Pressure (Pa)", images_[pressure]);
-        picture.held = 0.98;  // or the walls alone would have colour
-        if (turns) show(picture, "Vorticity (1/s)", vorticity());
+        show(showing(picture, "Pressure (Pa)", images_[pressure]));
+        if (turns) show(whirl(picture));
         return text;
     }
 
   private:
     const Grid& grid() const { return plan_.setup.grid; }
+
+    static html::Picture showing(html::Picture picture, const char* caption, Image image) {
+        picture.caption = caption;
+        picture.image = std::move(image);
+        return picture;
+    }
+    html::Picture outlined(View view) const {
+        html::Picture picture = blank();
+        if (has(ux)) picture.bodies = outline_of(ux);
+        picture.may_stretch = picture.bodies.edges.empty() && !has(phase);
+        if (has(phase) && view != View::rms) picture.interface = contour(images_[phase], 0.5);
+        return picture;
+    }
+    html::Picture warmth(html::Picture picture) const {
+        const Outline inert =
+            has(ux) && !plan_.setup.has_conductors() ? picture.bodies : outline_of(temperature);
+        picture.bodies.cover = inert.cover;
+        if (!has(ux)) picture.bodies.edges = inert.edges;
+        picture.may_stretch &= inert.edges.empty();
+        picture.has_contours = true;
+        return showing(picture, "Temperature (K)", images_[temperature]);
+    }
+    html::Picture whirl(html::Picture picture) const {
+        picture.is_signed = true;
+        picture.held = 0.98;  // or the walls alone would have colour
+        return showing(picture, "Vorticity (1/s)", vorticity());
+    }
 
     Index3 cell_of(int column, int row) const {
         Index3 cell = cells_.begin;
@@ -178,20 +187,44 @@ class Slice {
     std::array<Image, field_count> images_;
 };
 
-}  // namespace
-
-std::string plane_html(const Solver& solver, int normal, View view) {
-    const Grid& grid = solver.plan.setup.grid;
+Box middle_layer(const Grid& grid, int normal) {
     Box layer = grid.box();
     layer.begin[normal] = grid.cells[normal] / 2;
     layer.end[normal] = layer.begin[normal] + 1;
+    return layer;
+}
+
+std::string layer_remark(const Grid& grid, int normal) {
+    if (grid.dimensions < 3) return "";
     const ShownUnit unit = html::unit_for(std::ranges::max(grid.size));
+    return fmt::format(" at {} = {:.4g} {}", axis_names[normal],
+                       unit.value(grid.node(normal, grid.cells[normal] / 2)), unit.text);
+}
+
+}  // namespace
+
+int thinnest_axis(const Grid& grid) {
+    int axis = 2;
+    for (const int other : {1, 0})
+        axis = grid.dimensions == 3 && grid.cells[other] < grid.cells[axis] ? other : axis;
+    return axis;
+}
+
+html::Picture leading_picture(const Solver& solver) {
+    const Grid& grid = solver.plan.setup.grid;
+    const int normal = thinnest_axis(grid);
+    const Slice slice(solver, normal, middle_layer(grid, normal), View::now);
+    if (!ranks::first()) return {};
+    html::Picture picture = slice.leading();
+    picture.caption += layer_remark(grid, normal);
+    return picture;
+}
+
+std::string plane_html(const Solver& solver, int normal, View view) {
+    const Grid& grid = solver.plan.setup.grid;
+    const Box layer = middle_layer(grid, normal);
     const std::string remark =
-        std::array{"", ", mean", ", r.m.s."}[static_cast<int>(view)] +
-        (grid.dimensions == 3
-             ? fmt::format(" at {} = {:.4g} {}", axis_names[normal],
-                           unit.value(grid.node(normal, layer.begin[normal])), unit.text)
-             : "");
+        std::array{"", ", mean", ", r.m.s."}[static_cast<int>(view)] + layer_remark(grid, normal);
     const Slice whole(solver, normal, layer, view);
     const std::optional<Box> near = whole.round_bodies();
     if (!near) return ranks::first() ? whole.html(view, remark) : "";

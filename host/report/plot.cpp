@@ -41,11 +41,8 @@ std::string whiskers(const Line& line, const Axis& x, const Axis& y, const char*
     return fmt::format(R"(<path class="bar" d="{}" fill="none" stroke="{}"/>)", path, ink);
 }
 
-}  // namespace
-
-std::string figure(const Plot& plot) {
-    Spread xs;
-    Spread ys;
+void add_extent(const Plot& plot, Spread& xs, Spread& ys) {
+    if (plot.from_zero) ys.add(0);
     for (const Line& line : plot.lines) {
         for (std::size_t k = 0; k < line.x.size(); ++k) {
             if (!std::isfinite(line.x[k] + line.y[k]) || (plot.logarithmic && line.y[k] <= 0))
@@ -57,6 +54,9 @@ std::string figure(const Plot& plot) {
             }
         }
     }
+}
+
+std::string drawn(const Plot& plot, const Spread& xs, const Spread& ys) {
     if (xs.count < 2) return "";
     constexpr double height = 230;
     const double pad = plot.logarithmic ? 0 : 0.04 * ys.width();
@@ -78,6 +78,21 @@ std::string figure(const Plot& plot) {
                        legend);
     return wrap(plot.caption, left + width + 30, top + height + bottom + (legend.empty() ? 0 : 16),
                 svg);
+}
+
+}  // namespace
+
+Strings figures(const std::vector<Plot>& plots) {
+    Spread xs;
+    Spread ys;
+    for (const Plot& plot : plots) add_extent(plot, xs, ys);
+    Strings all;
+    for (const Plot& plot : plots) all.push_back(drawn(plot, xs, ys));
+    return all;
+}
+
+std::string figure(const Plot& plot) {
+    return figures({plot})[0];
 }
 
 }  // namespace lbm::html

@@ -11,12 +11,6 @@
 namespace lbm {
 namespace {
 
-std::string with_unit(const std::string& name) {
-    static const std::map<std::string, std::string> units{
-        {"ux", "m/s"}, {"uy", "m/s"}, {"uz", "m/s"}, {"p", "Pa"}, {"T", "K"}, {"rho", "kg/m³"}};
-    return units.contains(name) ? name + " (" + units.at(name) + ")" : name;
-}
-
 /// One grid is seldom right to more than five digits. A temperature spends two on its origin, and
 /// an expectation may ask for more.
 std::string value_text(const Measure& measure, double value, double error) {
@@ -46,6 +40,16 @@ std::size_t compared_column(const Table& curve, const html::Line& reference, std
 }
 
 }  // namespace
+
+std::string with_unit(const std::string& name) {
+    static const std::map<std::string, std::string> units{
+        {"ux", "m/s"}, {"uy", "m/s"}, {"uz", "m/s"}, {"p", "Pa"}, {"T", "K"}, {"rho", "kg/m³"}};
+    return units.contains(name) ? name + " (" + units.at(name) + ")" : name;
+}
+
+Profile along_domain(const Grid& grid) {
+    return {"Along the domain", grid.origin, grid.origin + grid.size, {}, {}, {}};
+}
 
 std::vector<Strings> measurement_rows(const Case& setup, const std::vector<double>& values,
                                       const std::vector<double>& sampling_errors) {
@@ -90,23 +94,21 @@ std::string means_html(const Solver& solver) {
         "p", fmt::format("Of {} samples from t = {:.6g} s on.", solver.averaging.samples,
                          static_cast<double>(solver.averaging.first) * plan.dt));
     if (plan.setup.grid.dimensions == 1) return text;
-    return text + plane_html(solver, 2, View::mean) + plane_html(solver, 2, View::rms);
+    for (const View view : {View::mean, View::rms}) text += plane_html(solver, 2, view);
+    return text;
 }
 
 std::string fields_html(const Solver& solver) {
     const Grid& grid = solver.plan.setup.grid;
     if (grid.dimensions == 1) {
-        const Profile whole{"Along the domain", grid.origin, grid.origin + grid.size, {}, {}, {}};
+        const Profile whole = along_domain(grid);
         return profile_html(whole, profile_curve(solver, whole), 1);
     }
-    std::string text;
-    const auto thinnest =
-        grid.dimensions == 2 ? 2 : std::ranges::min_element(grid.cells) - grid.cells.begin();
-    for (int normal = 2; normal >= 0; --normal) {
-        // A domain that is only a layer has nothing to show along its edges.
-        if (normal == thinnest || (grid.dimensions == 3 && grid.cells[thinnest] >= 4))
-            text += plane_html(solver, normal);
-    }
+    const int thinnest = thinnest_axis(grid);
+    // A domain that is only a layer has nothing to show along its edges.
+    if (grid.cells[thinnest] < 4) return plane_html(solver, thinnest);
+    std::string text = volume_html(solver);
+    for (const int turn : {0, 2, 1}) text += plane_html(solver, (thinnest + turn) % 3);
     return text;
 }
 

@@ -26,7 +26,7 @@ std::vector<std::pair<double, std::string>> round_values(const Axis& axis) {
     for (auto k = std::llround(std::ceil(axis.low / step - 1e-9));
          static_cast<double>(k) * step <= axis.high + 1e-9 * step; ++k) {
         const double value = static_cast<double>(k) * step;
-        all.emplace_back(value, fmt::format("{:.{}g}", value, std::max(digits, 4)));
+        all.emplace_back(value, fmt::format("{:.{}g}", value, std::max(digits, 6)));
     }
     return all;
 }

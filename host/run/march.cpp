@@ -54,6 +54,7 @@ class March {
     struct Pause {
         int signal;
         bool checkpoint;
+        bool report;
         bool surveyed;
     };
 
@@ -70,6 +71,7 @@ class March {
             }
             if (recorder_ != nullptr) recorder_->take_what_is_due();
             if (pause.checkpoint && !last) recorder_->save_checkpoint();
+            if (pause.report && pause.surveyed && !last) recorder_->show_report();
             if (pause.signal != 0 && solver_.step() < last_step_)
                 return ending(Status::interrupted, "", pause.signal);
             if (checks_steady() && steady_->check(survey.fields, !last))
@@ -119,11 +121,12 @@ class March {
     }
 
     Pause agree_on_pause(double& seconds) const {
-        std::array<double, 3> news{seconds, static_cast<double>(caught_signal),
-                                   recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0};
+        std::array<double, 4> news{seconds, static_cast<double>(caught_signal),
+                                   recorder_ != nullptr && recorder_->checkpoint_due() ? 1.0 : 0.0,
+                                   recorder_ != nullptr && recorder_->report_due() ? 1.0 : 0.0};
         ranks::maximum(news);
         seconds = news[0];
-        return {static_cast<int>(news[1]), news[2] > 0, false};
+        return {static_cast<int>(news[1]), news[2] > 0, news[3] > 0, false};
     }
 
     /// Nothing if plain steps are to go on.
@@ -148,6 +151,7 @@ class March {
             const Pause pause = agree_on_pause(unused);
             if (pause.signal != 0) return ending(Status::interrupted, "", pause.signal);
             if (pause.checkpoint) recorder_->save_checkpoint();
+            if (pause.report) recorder_->show_report();
             progress_.show(
                 std::max(0.0, std::log(account_.distance) / std::log(options_.tolerance)),
                 std::isfinite(account_.distance)

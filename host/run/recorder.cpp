@@ -16,6 +16,11 @@ std::int64_t multiple_after(std::int64_t step, double interval) {
     return next > 1e17 ? never : std::max<std::int64_t>(step + 1, std::llround(next));
 }
 
+/// In s.
+double report_interval(const Plan& plan) {
+    return std::clamp(plan.setup.output.checkpoint_every, 1.0, 30.0);
+}
+
 }  // namespace
 
 bool is_frame_before(const std::string& name, std::size_t count) {
@@ -23,7 +28,8 @@ bool is_frame_before(const std::string& name, std::size_t count) {
     return name.starts_with("fields/frame-") && name.substr(0, stem.size()) < stem;
 }
 
-Recorder::Recorder(Solver& solver, Folder folder, Record record)
+Recorder::Recorder(Solver& solver, Folder folder, Record record,
+                   std::function<void(const Recorder&)> write_report)
     : solver_(solver),
       plan_(solver.plan),
       folder_(std::move(folder)),
@@ -32,7 +38,9 @@ Recorder::Recorder(Solver& solver, Folder folder, Record record)
       record_(std::move(record)),
       first_step_(solver.step()),
       next_row_(row_after(plan_, first_step_ > 0 ? first_step_ : -1)),
-      next_frame_(frame_after(first_step_ > 0 ? first_step_ : -1)) {
+      next_frame_(frame_after(first_step_ > 0 ? first_step_ : -1)),
+      write_report_(std::move(write_report)),
+      next_report_(report_interval(plan_)) {
     // A row that was taken only because the run ended there is no part of the longer history.
     auto& rows = record_.history;
     if (!rows.empty() && rows.back()[1] == static_cast<double>(first_step_) &&
@@ -125,6 +133,7 @@ void Recorder::take_what_is_due() {
     finish_frame();
     frame_.emplace(arrays_, folder_, frame_stem(record_.frame_times.size()));
     record_.frame_times.push_back(solver_.time());
+    film_.add(solver_);
     next_frame_ = frame_after(next_frame_);
     output_seconds_ += clock.seconds();
 }
@@ -172,6 +181,13 @@ void Recorder::show_history() {
     folder_.write("history.csv", history().csv());
     output_seconds_ += clock.seconds();
     next_showing_ = clock_.seconds() + std::max(2.0, 200 * clock.seconds());
+}
+
+void Recorder::show_report() {
+    const Stopwatch clock;
+    write_report_(*this);
+    output_seconds_ += clock.seconds();
+    next_report_ = clock_.seconds() + std::max(report_interval(plan_), 100 * clock.seconds());
 }
 
 std::string Recorder::latest_text() const {

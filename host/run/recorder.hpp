@@ -1,10 +1,12 @@
-// What a run writes as it goes: history, frames and checkpoints. Every call is collective.
+// What a run writes as it goes: history, frames, checkpoints and its report so far. Every call is
+// collective.
 #pragma once
 
 #include "host/base/stopwatch.hpp"
 #include "host/measure/measurer.hpp"
 #include "host/output/checkpoint.hpp"
 #include "host/output/vtk.hpp"
+#include "host/report/film.hpp"
 
 namespace lbm {
 
@@ -21,7 +23,8 @@ std::int64_t row_after(const Plan& plan, std::int64_t step);
 class Recorder {
   public:
     /// `record` holds the work done before, and on a resumed run all that was recorded then.
-    Recorder(Solver& solver, Folder folder, Record record);
+    Recorder(Solver& solver, Folder folder, Record record,
+             std::function<void(const Recorder&)> write_report = {});
 
     /// The next step at which the solver must pause for something to be recorded.
     std::int64_t next_due() const;
@@ -46,6 +49,9 @@ class Recorder {
 
     /// Writes history.csv now and then, so that a long run can be watched. Not collective.
     void show_history();
+    /// Likewise the report, whose pictures need all ranks. Asking is not collective.
+    bool report_due() const { return write_report_ && clock_.seconds() >= next_report_; }
+    void show_report();
     /// The last value of the first measurement that has one, as in "drag = 1.2 N", or nothing.
     std::string latest_text() const;
 
@@ -56,6 +62,7 @@ class Recorder {
     Table history() const;
     const Solver& solver() const { return solver_; }
     const Measurer& measurer() const { return measurer_; }
+    const Film& film() const { return film_; }
     const FieldArrays& field_arrays() const { return arrays_; }
     /// That the host has spent on rows that needed a pause, and on files.
     double measuring_seconds() const { return measuring_seconds_; }
@@ -77,8 +84,11 @@ class Recorder {
     std::vector<std::int64_t> reading_steps_;
     std::vector<double> readings_;
     std::optional<FieldFile> frame_;
+    Film film_;
+    std::function<void(const Recorder&)> write_report_;
     Stopwatch clock_;
     double next_showing_ = 2;  ///< s on that clock
+    double next_report_;
     double saved_at_ = 0;
     double measuring_seconds_ = 0;
     double output_seconds_ = 0;

@@ -1,8 +1,7 @@
-#include <nlohmann/json.hpp>
-
-#include "host/base/resources.hpp"
+// report.html, and the files of the curves that it plots.
 #include "host/measure/drops.hpp"
 #include "host/measure/profile.hpp"
+#include "host/output/wall_files.hpp"
 #include "host/report/html.hpp"
 #include "host/report/report.hpp"
 #include "host/run/run.hpp"
@@ -22,97 +21,12 @@ std::string drops_file(const Measure& measure) {
     return "drops/" + measure.name + ".csv";
 }
 
-Json json_of(const Audit& audit) {
-    return {{"passed", audit.faults.empty()},
-            {"mass_imbalance", audit.mass_imbalance},
-            {"heat_imbalance", audit.heat_imbalance},
-            {"temperature_excess", audit.temperature_excess},
-            {"mach", audit.mach}};
-}
-
 std::string steady_text(const Ending& ending) {
     const SteadyAccount& steady = ending.account;
     if (ending.status != Status::steady) return "";
     std::string text;
     if (!steady.fallback.empty()) text += " Steps finished it, as " + steady.fallback + ".";
     return steady.stability.empty() ? text : text + " Stability: " + steady.stability + ".";
-}
-
-Strings warnings_of(const Run& run, const Outcome& outcome) {
-    Strings warnings = run.warnings;
-    warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
-    return warnings;
-}
-
-Json summary_of(const Run& run, const Outcome& outcome) {
-    const Plan& plan = *run.plan;
-    const Case& setup = plan.setup;
-    Json measurements = Json::object();
-    Json expectations = Json::object();
-    Json units = Json::object();
-    for (const Measure& measure : setup.measures) {
-        if (!measure.si_unit.empty()) units[measure.name] = measure.si_unit;
-    }
-    for (std::size_t k = 0; k < outcome.values.size(); ++k) {
-        const Measure& measure = setup.measures[k];
-        if (std::isfinite(outcome.values[k])) measurements[measure.name] = outcome.values[k];
-        if (std::isnan(measure.expect)) continue;
-        expectations[measure.name] = {{"expect", measure.expect},
-                                      {"within", measure.within},
-                                      {"met", meets_expectation(measure, outcome.values[k])},
-                                      {"source", measure.source}};
-    }
-    Json summary{{"format", 1},
-                 {"version", version},
-                 {"title", setup.title},
-                 {"status", status_names[static_cast<int>(outcome.ending.status)]},
-                 {"message", outcome.ending.explanation},
-                 {"device", run.machine.name()},
-                 {"hardware", run.machine.description},
-                 {"ranks", ranks::count()},
-                 {"precision", precision_name(setup.options.precision)},
-                 {"cells", std::vector(setup.grid.cells.begin(),
-                                       setup.grid.cells.begin() + setup.grid.dimensions)},
-                 {"dx", setup.grid.dx},
-                 {"dt", plan.dt},
-                 {"steps", outcome.steps},
-                 {"time", static_cast<double>(outcome.steps) * plan.dt},
-                 {"cell_updates", static_cast<std::uint64_t>(outcome.record.cell_updates)},
-                 {"wall_seconds", outcome.wall_seconds},
-                 {"seconds",
-                  {{"setup", outcome.seconds.setup},
-                   {"stepping", outcome.seconds.stepping},
-                   {"measuring", outcome.seconds.measuring},
-                   {"output", outcome.seconds.output}}},
-                 {"mlups", 1e-6 * outcome.record.cell_updates / outcome.record.seconds},
-                 {"measurements", measurements},
-                 {"units", units},
-                 {"expectations", expectations},
-                 {"warnings", warnings_of(run, outcome)},
-                 {"case", setup.document.root()}};
-    if (const SteadyAccount& steady = outcome.ending.account; !steady.method.empty()) {
-        summary["steady"] = {{"method", steady.method},
-                             {"cycles", steady.cycles},
-                             {"distance", steady.distance},
-                             {"stability", steady.stability},
-                             {"fallback", steady.fallback}};
-    }
-    for (std::size_t k = 0; k < outcome.sampling_errors.size(); ++k) {
-        if (std::isfinite(outcome.sampling_errors[k]))
-            summary["sampling_errors"][setup.measures[k].name] = outcome.sampling_errors[k];
-    }
-    if (!outcome.transient_means.empty()) summary["transient_means"] = outcome.transient_means;
-    for (std::size_t k = 0; k < outcome.y_plus.size(); ++k) {
-        const Spread& found = outcome.y_plus[k];
-        if (found.count > 0)
-            summary["y_plus"][setup.surfaces[k].name] = {{"mean", found.mean()},
-                                                         {"max", found.high}};
-    }
-    if (outcome.audit) summary["audit"] = json_of(*outcome.audit);
-    if (!outcome.remedy.settings.empty()) summary["remedy"] = outcome.remedy.settings;
-    if (plan.start_disturbance() > 0)
-        summary["disturbance"] = {{"size", plan.start_disturbance()}, {"seed", setup.flow.seed}};
-    return summary;
 }
 
 /// Writes the curves' files, and returns their plots.
@@ -141,6 +55,45 @@ std::string write_curves(const Run& run, const Recorder& recorder) {
     return plots;
 }
 
+/// Writes their files, and returns their plots.
+std::string write_wall_values(const Run& run, const Solver& solver) {
+    constexpr double most_facets = 300000;  // which take about a second
+    const Case& setup = run.plan->setup;
+    if (setup.grid.dimensions == 1 || !setup.output.walls.value_or(true)) return "";
+    const double facets = count_facets(solver);
+    if (facets == 0) return "";
+    if (facets > most_facets && !setup.output.walls.has_value())
+        return html::element("p", fmt::format("They cover {:.0f} cell faces. For their shear and "
+                                              "heat flux, set output.walls to true.",
+                                              facets));
+    const bool is_mean = solver.averaging.samples > 0;
+    const WallMesh mesh = wall_mesh(solver, is_mean ? View::mean : View::now);
+    if (!ranks::first()) return "";
+    const std::vector<WallCurve> curves = wall_curves(setup, mesh);
+    write_walls(setup, mesh, curves, run.folder);
+    return (is_mean ? html::element("p", "These are of the mean fields.") : "") +
+           walls_html(setup, curves);
+}
+
+/// With the player's, the shares of a report's sections add up to under 10 MB.
+std::string bounded_section(const char* id, const char* heading, const std::string& figures,
+                            std::size_t bytes = 600000) {
+    return html::section(id, heading, html::first_figures(figures, bytes));
+}
+
+std::string pictures_html(const Recorder& recorder) {
+    const Solver& solver = recorder.solver();
+    std::string text = bounded_section("fields", "Fields", fields_html(solver), 3500000);
+    text += html::section("frames", "Frames", recorder.film().html());
+    if (solver.averaging.samples == 0) return text;
+    return text + bounded_section("means", "Mean fields", means_html(solver), 1800000);
+}
+
+std::string closing_html(const Plan& plan, const Table& history) {
+    return bounded_section("histories", "Histories", history_html(plan.setup, history)) +
+           setup_html(plan);
+}
+
 }  // namespace
 
 void require_room(const Plan& plan, const Folder& folder) {
@@ -150,6 +103,8 @@ void require_room(const Plan& plan, const Folder& folder) {
         if (!setup.output.fields.empty()) names.push_back(FieldFile::name_of(stem));
     }
     if (setup.output.every > 0) names.emplace_back("fields.pvd");
+    if (setup.output.walls.value_or(true))
+        names.insert(names.end(), wall_files.begin(), wall_files.end());
     for (const Profile& profile : setup.profiles) names.push_back(profile_file(profile));
     for (const Measure& measure : setup.measures) {
         if (measure.kind == Measure::nusselt) names.push_back(nusselt_file(measure));
@@ -168,7 +123,7 @@ void require_room(const Plan& plan, const Folder& folder) {
 
 void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome) {
     const Plan& plan = *run.plan;
-    Strings notes = warnings_of(run, outcome);
+    Strings notes = outcome.all_warnings(run);
     if (!outcome.ending.explanation.empty())
         notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
 
@@ -180,26 +135,36 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
                           "The run " + outcome.headline(plan) + "." + steady_text(outcome.ending)) +
             html::notes(notes));
     Table history = recorder.history();
-    if (outcome.has_fields)
-        body += html::section("fields", "Fields", fields_html(recorder.solver()));
-    if (outcome.has_fields && recorder.solver().averaging.samples > 0)
-        body += html::section("means", "Mean fields", means_html(recorder.solver()));
+    if (outcome.has_fields) body += pictures_html(recorder);
     if (outcome.ending.status != Status::diverged) {
-        body += html::section("profiles", "Profiles", write_curves(run, recorder));
+        body += bounded_section("walls", "Walls", write_wall_values(run, recorder.solver()));
+        body += bounded_section("profiles", "Profiles", write_curves(run, recorder));
         for (std::size_t k = 0; k < outcome.values.size(); ++k)
             history.columns[first_value + k].back() = outcome.values[k];
         run.folder.write("history.csv", history.csv());
     }
-    body += html::section("histories", "Histories", history_html(plan.setup, history)) +
-            setup_html(plan);
-    run.folder.write("report.html", html::page(plan.setup.title, body));
+    run.folder.write("report.html",
+                     html::page(plan.setup.title, body + closing_html(plan, history)));
 }
 
-std::string write_summary(const Run& run, const Outcome& outcome) {
-    std::string text = json_text(summary_of(run, outcome));
-    run.folder.write("summary.json", text);
-    ranks::barrier();
-    return text;
+void write_report_so_far(const Run& run, const Recorder& recorder) {
+    const Plan& plan = *run.plan;
+    const Table history = recorder.history();
+    std::vector<double> latest;
+    for (std::size_t k = first_value; k < history.columns.size(); ++k)
+        latest.push_back(history.columns[k].back());
+    std::vector<Strings> rows = measurement_rows(plan.setup, latest);
+    for (Strings& row : rows) row.resize(2);  // it is too early to judge them
+    std::erase_if(rows, [](const Strings& row) { return row[1] == "no value"; });
+    const std::string state =
+        fmt::format("The run is not done: it has taken {} steps, to t = {:.6g} s.",
+                    recorder.solver().step(), recorder.solver().time());
+    std::string body =
+        html::section("answer", "So far",
+                      html::table(rows) + html::element("p", state) + html::notes(run.warnings));
+    body += pictures_html(recorder);
+    run.folder.write("report.html",
+                     html::page(plan.setup.title, body + closing_html(plan, history), true));
 }
 
 }  // namespace lbm

@@ -177,7 +177,8 @@ std::optional<Outcome> attempt(Run& run, bool shortcuts, Record& record, SteadyA
     run.coarse.reset();
     clear_old_results(run);
 
-    Recorder recorder(solver, run.folder, record);
+    Recorder recorder(solver, run.folder, record,
+                      [&](const Recorder& so_far) { write_report_so_far(run, so_far); });
     const double measured_at_start = solver.backend().measuring_seconds();
     Outcome outcome;
     try {

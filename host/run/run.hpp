@@ -52,6 +52,11 @@ struct Outcome {
     std::string summary;  ///< the text of summary.json
 
     std::string headline(const Plan& plan) const;
+    Strings all_warnings(const Run& run) const {
+        Strings all = run.warnings;
+        all.insert(all.end(), warnings.begin(), warnings.end());
+        return all;
+    }
 };
 
 inline constexpr const char* last_sound_stem = "last_sound";
@@ -64,6 +69,9 @@ void require_room(const Plan& plan, const Folder& folder);
 
 /// Writes report.html and the curves. Collective.
 void write_report(const Run& run, const Recorder& recorder, const Outcome& outcome);
+
+/// While the run goes on. Collective.
+void write_report_so_far(const Run& run, const Recorder& recorder);
 
 /// Collective.
 std::string write_summary(const Run& run, const Outcome& outcome);

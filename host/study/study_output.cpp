@@ -2,6 +2,7 @@
 
 #include "host/base/resources.hpp"
 #include "host/report/html.hpp"
+#include "host/report/picture.hpp"
 #include "host/report/report.hpp"
 
 namespace lbm {
@@ -33,17 +34,20 @@ std::string limit_plot(const Estimate& quantity) {
     std::vector<GridValue> grids = quantity.grids;
     if (grids.size() < 2) return "";
     std::ranges::sort(grids, {}, &GridValue::spacing);
+    const ShownUnit length = html::unit_for(10 * grids.back().spacing);
+    for (GridValue& grid : grids)
+        grid = {length.value(grid.spacing), quantity.unit.value(grid.value)};
     html::Line points{"grids", {}, {}, true};
     for (const auto& [dx, value] : grids) {
         points.x.push_back(dx);
         points.y.push_back(value);
     }
     html::Plot plot{quantity.name + " = " + quantity.with_bar(quantity.unit),
-                    "dx (m)",
-                    quantity.name,
+                    length.heading("dx"),
+                    quantity.unit.heading(quantity.name),
                     {points}};
     if (!quantity.has_bar()) return html::figure(plot);
-    plot.lines[0].bars = {quantity.bar.total()};
+    plot.lines[0].bars = {quantity.bar.total() / quantity.unit.size};
 
     const bool fits = quantity.analysis.convergence == Convergence::monotonic;
     const double order = fits ? quantity.analysis.order : scheme_order;
@@ -223,7 +227,8 @@ void write_study(const Study& study, const Folder& folder, const std::string& ti
                        html::section("paper", "For a paper", paper);
     const std::string finest =
         read_text(folder.inside(level_name(study.levels.size() - 1)).path("report.html"), 1 << 30);
-    for (const char* id : {"fields", "profiles", "histories", "check", "case"})
+    for (const char* id :
+         {"fields", "frames", "means", "walls", "profiles", "histories", "check", "case"})
         body += borrowed(finest, id);
     folder.write("report.html", html::page(title, body));
 }

@@ -124,6 +124,7 @@ class Sweeper {
         job.folder = folder;
         job.resume = job_.resume && is_there(job.out);
         job.keeps_solution = true;
+        for (const Measure& measure : job.setup.measures) sweep_.units[measure.name] = measure.unit;
         try {
             const int code = ladder_ ? run_as_study(run, job) : run_once(run, job);
             code_ = code > exit_signal ? code : worse_code(code_, code);

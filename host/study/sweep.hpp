@@ -19,7 +19,12 @@ struct SweepRun {
 struct Sweep {
     std::string title;
     bool refines = false;
-    std::vector<SweepRun> runs;  ///< the last key varies fastest
+    std::vector<SweepRun> runs;                ///< the last key varies fastest
+    std::map<std::string, ShownUnit> units{};  ///< of the measurements
+
+    ShownUnit unit_of(const std::string& name) const {
+        return units.contains(name) ? units.at(name) : ShownUnit{};
+    }
 
     Json json() const;
     std::string text() const;

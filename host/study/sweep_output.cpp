@@ -32,18 +32,19 @@ std::vector<Strings> sweep_rows(const Sweep& sweep) {
     const Strings names = measured_in(sweep);
     std::vector<Strings> rows{keys_of(sweep)};
     rows[0].emplace_back("status");
-    rows[0].insert(rows[0].end(), names.begin(), names.end());
+    for (const std::string& name : names) rows[0].push_back(sweep.unit_of(name).heading(name));
     for (const SweepRun& run : sweep.runs) {
         Strings& row = rows.emplace_back();
         for (const Json& value : run.values) row.push_back(value_text(value));
         row.push_back(replaced(run.status, "_", " "));
         for (const std::string& name : names) {
             Estimate found;
-            found.analysis.finest = run.measurements.value(name, undefined);
-            found.bar.parts[0] = run.error_bars.value(name, undefined);
+            const ShownUnit unit = sweep.unit_of(name);
+            found.analysis.finest = unit.value(run.measurements.value(name, undefined));
+            found.bar.parts[0] = run.error_bars.value(name, undefined) / unit.size;
             row.push_back(run.error_bars.contains(name)
                               ? found.with_bar()
-                              : figure_text(found.analysis.finest, "{:.8g}"));
+                              : figure_text(found.analysis.finest, "{:.7g}"));
         }
     }
     return rows;
@@ -61,12 +62,9 @@ std::string sweep_csv(const Sweep& sweep) {
     std::string text = joined(cells, ",") + "\n";
     for (const SweepRun& run : sweep.runs) {
         cells.clear();
-        for (const Json& value : run.values) {
-            std::string word = value_text(value);
-            // A spreadsheet would work out such a formula.
-            if (word.find_first_of("=+-@") == 0) word.insert(0, "'");
-            cells.push_back(value.is_number() ? csv_cell(value.get<double>()) : csv_cell(word));
-        }
+        for (const Json& value : run.values)
+            cells.push_back(value.is_number() ? csv_cell(value.get<double>())
+                                              : csv_word(value_text(value)));
         cells.push_back(run.status);
         for (const std::string& name : names) {
             cells.push_back(csv_cell(run.measurements.value(name, undefined)));
@@ -93,6 +91,7 @@ std::string abscissa_of(const Sweep& sweep) {
 /// A curve for each combination of the other keys.
 std::string sweep_plot(const Sweep& sweep, const std::string& name) {
     const std::string across = abscissa_of(sweep);
+    const ShownUnit unit = sweep.unit_of(name);
     std::map<std::string, std::vector<std::array<double, 3>>> curves;
     Spread xs;
     Spread ys;
@@ -107,12 +106,14 @@ std::string sweep_plot(const Sweep& sweep, const std::string& name) {
         }
         const double x =
             across.empty() ? static_cast<double>(k + 1) : run.values[across].get<double>();
-        const double y = run.measurements[name];
-        curves[joined(others, ", ")].push_back({x, y, run.error_bars.value(name, undefined)});
+        const double y = unit.value(run.measurements[name]);
+        curves[joined(others, ", ")].push_back(
+            {x, y, run.error_bars.value(name, undefined) / unit.size});
         xs.add(x);
         ys.add(y);
     }
-    html::Plot plot{name, across.empty() ? "row of the table" : across, name, {}};
+    html::Plot plot{
+        name, across.empty() ? "row of the table" : across + " (SI)", unit.heading(name), {}};
     plot.logarithmic = xs.low > 0 && xs.high >= 50 * xs.low && ys.low > 0 && ys.high > 2 * ys.low;
     for (auto& [label, points] : curves) {
         std::ranges::sort(points, {}, [](const auto& point) { return point[0]; });

@@ -105,7 +105,7 @@ template <class Kernel, bool Plain = false>
     if constexpr (Plain) {
         parameters.auxiliary = {};
         parameters.options.compressible = parameters.options.quadratic_heat = false;
-        parameters.constants.heat.eddy_gain = 0;
+        parameters.constants.flow.strain_damping = parameters.constants.heat.eddy_gain = 0;
     }
     if constexpr (is_half<Stored>) {
         sweep_with_salts<Kernel>(parameters, begin, end, step);
@@ -137,6 +137,7 @@ Sweep<Stored> sweep_of(Kernel /*kernel*/) {
     return [](const Parameters<Stored>& parameters, std::int64_t begin, std::int64_t end,
               std::uint32_t step) {
         bool plain = !parameters.options.compressible && !parameters.options.quadratic_heat &&
+                     parameters.constants.flow.strain_damping == 0 &&
                      parameters.constants.heat.eddy_gain == 0;
         for (int input = force_x; input <= heating; ++input)
             plain &= parameters.auxiliary[input] == nullptr;

@@ -100,6 +100,7 @@ struct FlowConstants {
     Real impulse;                  ///< dt/c (s^2/m), which makes a force a population
     std::array<Real, 3> force;     ///< N/m^3
     std::array<Real, 3> buoyancy;  ///< N/m^3 per kelvin of the evolved temperature
+    Real strain_damping = 0;       ///< 36 sqrt(2) C^2 in an LES, else 0: see `strained_rate`
 };
 
 template <class Real>

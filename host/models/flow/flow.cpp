@@ -88,6 +88,9 @@ FlowConstants<double> flow_constants(const Problem& problem, double density, Rat
 
 void FlowModel::set_constants(const Problem& problem, Constants<double>& k) const {
     k.flow = flow_constants(problem, problem.setup.material.density, default_flow_rates(problem));
+    constexpr double smagorinsky = 0.1;  // so it acts where |S| dx^2/nu is above 100
+    if (problem.setup.flow.is_les)
+        k.flow.strain_damping = 36 * std::sqrt(2.0) * square(smagorinsky);
     k.sponge_share = sponge_share(problem);
 }
 

@@ -1,7 +1,7 @@
 // A single-phase fluid. Populations are f_i - w_i rho_0, in kg/m^3.
 #pragma once
 
-#include "kernels/physics/collisions/collide.hpp"
+#include "kernels/physics/collisions/cumulant.hpp"
 
 namespace lbm {
 
@@ -64,12 +64,50 @@ LBM_INLINE auto guo_source(const Vector<Lattice, Value>& impulse) {
     }
 }
 
+/// P:P of the traceless part P of the second moment less `factor` v v.
+template <class Lattice, class Value>
+LBM_INLINE Value stress_squares(const PerPair<Lattice, Value>& even, const Value& factor,
+                                const Vector<Lattice, Value>& v) {
+    const auto stress = [&]<int A, int B>() {
+        return second_moment<Lattice, A, B>(even) - factor * v[A] * v[B];
+    };
+    auto squares = nothing<Value>();
+    unroll<Lattice::dimensions>([&]<int B>() {
+        unroll<B>([&]<int A>() {
+            const Value shear = stress.template operator()<A, B>();
+            const Value normal =
+                stress.template operator()<A, A>() - stress.template operator()<B, B>();
+            squares += number<Value>(2) * shear * shear +
+                       number<Value>(1.0 / Lattice::dimensions) * normal * normal;
+        });
+    });
+    return squares;
+}
+
+/// The rate of the fluid's own viscosity, or of Smagorinsky's (C dx)^2 |S| where that is larger.
+/// A stress that alternates from cell to cell moves no fluid, but strain stretches it, and only
+/// viscosity holds it down. The lag is small enough to count to first order.
+template <class Lattice, class Value, class Real>
+LBM_INLINE Value strained_rate(const FluidState<Lattice, Value>& state,
+                               const FlowConstants<Real>& fluid) {
+    const auto& drift = state.drift;
+    const Value stress =
+        drift.scale * square_root(stress_squares<Lattice>(state.f.even, drift.scale, drift.vector));
+    return number<Value>(2) -
+           larger(Value(2 - fluid.rates.transport), Value(fluid.strain_damping) * stress);
+}
+
 /// Returns the halves that it stored.
 template <class Collision, bool Forced, class Lattice, class Value, class Cell, class Stored>
 LBM_INLINE auto advance_fluid(const Cell& cell, const Parameters<Stored>& parameters,
                               const FluidState<Lattice, Value>& state,
                               const Vector<Lattice, Value>& impulse) {
-    auto halves = Collision::collide(state.f, broadcast<Value>(parameters.constants.flow.rates),
+    const auto& fluid = parameters.constants.flow;
+    auto rates = broadcast<Value>(fluid.rates);
+    if constexpr (std::is_same_v<Collision, Cumulant>) {
+        if (fluid.strain_damping > 0) rates.transport = strained_rate(state, fluid);
+    }
+    auto halves = Collision::collide(state.f, rates,
                                      equilibrium(state.excess, state.drift.vector, state.drift),
                                      guo_source<Lattice, Forced>(impulse));
     push_conserving(cell, parameters.populations[0], halves, state.excess);

@@ -123,20 +123,7 @@ LBM_INLINE MixtureState<Lattice, Value> mixture_state(const Cell& cell,
 template <class Lattice, class Value, class Real>
 LBM_INLINE Value least_lag(const MixtureState<Lattice, Value>& state,
                            const PhaseConstants<Real>& phases) {
-    const auto stress = [&]<int A, int B>() {
-        return second_moment<Lattice, A, B>(state.z.even) -
-               state.density * state.drift.vector[A] * state.drift.vector[B];
-    };
-    auto squares = nothing<Value>();  // of its traceless part
-    unroll<Lattice::dimensions>([&]<int B>() {
-        unroll<B>([&]<int A>() {
-            const Value shear = stress.template operator()<A, B>();
-            const Value normal =
-                stress.template operator()<A, A>() - stress.template operator()<B, B>();
-            squares += number<Value>(2) * shear * shear +
-                       number<Value>(1.0 / Lattice::dimensions) * normal * normal;
-        });
-    });
+    const Value squares = stress_squares<Lattice>(state.z.even, state.density, state.drift.vector);
     const auto slope = state.leaving.gradient();
     const Value load = Value(phases.interface_damping) * square_root(squares * dot(slope, slope)) /
                        (state.density * state.density);
