@@ -223,10 +223,6 @@ std::string csv_cell(const std::string& text) {
     return '"' + replaced(text, "\"", "\"\"") + '"';
 }
 
-std::string csv_word(const std::string& text) {
-    return csv_cell(text.find_first_of("=+-@") == 0 ? "'" + text : text);
-}
-
 std::string csv_cell(double value) {
     return std::isfinite(value) ? fmt::format("{}", value) : "";
 }

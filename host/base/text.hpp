@@ -46,8 +46,6 @@ std::string duration_text(double seconds);
 std::string csv_cell(const std::string& text);
 /// Every digit of a number, and nothing for one that is not finite.
 std::string csv_cell(double value);
-/// A cell of a user's text that a spreadsheet will not work out as a formula.
-std::string csv_word(const std::string& text);
 /// "2.24480 ± 0.00031": two digits of the error, and the value to the same place.
 std::string with_error(double value, double error);
 

@@ -81,7 +81,7 @@ std::string curves_text(const Case& setup, const std::vector<WallCurve>& curves)
         for (const auto& piece : curve.pieces)
             stations.insert(stations.end(), piece.begin(), piece.end());
         for (const WallStation& station : stations) {
-            cells = {csv_word(setup.surfaces[curve.surface].name), std::to_string(curve.surface),
+            cells = {csv_cell(setup.surfaces[curve.surface].name), std::to_string(curve.surface),
                      csv_cell(station.distance)};
             for (int axis = 0; axis < dimensions; ++axis)
                 cells.push_back(csv_cell(station.place[axis]));

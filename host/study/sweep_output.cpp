@@ -62,9 +62,12 @@ std::string sweep_csv(const Sweep& sweep) {
     std::string text = joined(cells, ",") + "\n";
     for (const SweepRun& run : sweep.runs) {
         cells.clear();
-        for (const Json& value : run.values)
-            cells.push_back(value.is_number() ? csv_cell(value.get<double>())
-                                              : csv_word(value_text(value)));
+        for (const Json& value : run.values) {
+            std::string word = value_text(value);
+            // A spreadsheet would work out such a formula.
+            if (word.find_first_of("=+-@") == 0) word.insert(0, "'");
+            cells.push_back(value.is_number() ? csv_cell(value.get<double>()) : csv_cell(word));
+        }
         cells.push_back(run.status);
         for (const std::string& name : names) {
             cells.push_back(csv_cell(run.measurements.value(name, undefined)));

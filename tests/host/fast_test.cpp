@@ -313,6 +313,44 @@ TEST_CASE("a stress that flips from step to step is taken out, and a smooth one 
     CHECK(state[4 * 8][ux] == near(0.01 * std::sin(pi * 8.5 / 16), 2e-3));
 }
 
+TEST_CASE("an LES has Smagorinsky's viscosity where that is the larger, and else the fluid's") {
+    for (const double viscosity : {1e-9, 2e-4}) {
+        Simulation shear(case_of(R"x({
+          "domain": {"size": [2, 64]}, "grid": {"dx": 1, "dt": 1}, "material": {"density": 1},
+          "flow": {"turbulence": "les", "initial_velocity": ["0.1*sin(pi*y/32)", 0], "disturbance": 0}, "stop": {"steps": 2500},
+          "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "periodic", "y_max": "periodic"},
+          "measure": {"energy": {"mean": "ux^2"}}})x",
+                                 {fmt::format("material.kinematic_viscosity={}", viscosity)}));
+        shear.after(500);
+        const double before = shear.measure().at("energy");
+        const double rate = std::log(before / shear.finish().at("energy")) / 2000;
+        // The mean of (0.1 dx)^2 |S|^3, or of nu S^2, over that of u^2/2.
+        const double k = pi / 32;
+        CHECK(rate == near(std::max(0.01 * 0.1 * k * 16 / (3 * pi), 2 * viscosity) * k * k, 0.03));
+    }
+}
+
+TEST_CASE("in an LES, eddies between walls decay at Stokes's rate, and the walls keep the heat") {
+    // The slowest mode of this wavelength has m tan(m) = -pi tanh(pi).
+    const std::string eddies = R"x({
+      "constants": {"m": 2.178952, "A": 1e-4, "h": 8}, "domain": {"size": [16, 16], "origin": [0, -8]}, "grid": {"dx": 1, "dt": 1},
+      "material": {"density": 1, "kinematic_viscosity": 1e-4, "conductivity": 0.001, "specific_heat": 1},
+      "flow": {"turbulence": "les", "disturbance": 0, "initial_pressure": 0, "initial_velocity": [
+        "-A*(m*sin(m*y/h)/cos(m) + pi*sinh(pi*y/h)/cosh(pi))*sin(pi*x/h)", "-A*pi*(cos(m*y/h)/cos(m) - cosh(pi*y/h)/cosh(pi))*cos(pi*x/h)"]},
+      "heat": {"initial_temperature": "300 + cos(pi*x/h + 0.4) + y/h"},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": "wall", "y_max": "wall"}, "stop": {"steps": 12000},
+      "measure": {"energy": {"mean": "ux^2 + uy^2"}, "heat": {"mean": "(1 + 3*p)*(T - 300)"}}})x";
+    constexpr double m = 2.178952;
+    REQUIRE(m * std::tan(m) == near(-pi * std::tanh(pi), 1e-5));
+    Simulation channel(case_of(eddies));
+    channel.after(4000);
+    const auto before = channel.measure();
+    const auto after = channel.finish();
+    CHECK(std::log(before.at("energy") / after.at("energy")) / 8000 ==
+          near(2e-4 * (m * m + pi * pi) / 64, 0.04));
+    CHECK(std::fabs(after.at("heat") - before.at("heat")) < 1e-12);
+}
+
 TEST_CASE("y+ is that of a known wall stress") {
     // Couette's flow, with a friction speed of sqrt(nu U/H) on the wall and on the body.
     Simulation couette(case_of(R"x({

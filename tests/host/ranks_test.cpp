@@ -148,6 +148,13 @@ TEST_CASE("a wake gives the same bits, gradients, mean fields and y+ on 4 ranks"
     CHECK((sandbox.populations("many") == sandbox.populations("one")));
     CHECK((cell_values<vtkXMLPImageDataReader>(sandbox.path / "many/final.pvti") ==
            cell_values<vtkXMLImageDataReader>(sandbox.path / "one/final.vti")));
+    CHECK((sandbox.read("many/walls.vtp") == sandbox.read("one/walls.vtp")));
+    const auto pictures = [&](const std::string& folder) {
+        const std::string report = sandbox.read(folder + "/report.html");
+        const std::size_t begin = report.find("Vortices at Q");
+        return report.substr(begin, report.find("</section>", begin) - begin);
+    };
+    CHECK((pictures("many") == pictures("one")));
     const Json found = sandbox.json("many/summary.json").flatten();
     const Json expected = sandbox.json("one/summary.json").flatten();
     for (const char* key : {"/measurements/enstrophy", "/measurements/probe", "/y_plus/box/mean"})

@@ -3,6 +3,7 @@
 
 #include "host/report/image.hpp"
 #include "host/report/report.hpp"
+#include "host/report/volume.hpp"
 #include "tests/support/harness.hpp"
 
 namespace lbm::test {
@@ -19,9 +20,19 @@ Measure measure_of(const std::string& text) {
     return case_of(rod, {"measure.it=" + text}).measures.back();
 }
 
-/// Counts the pairs of labels that overlap, and those that are cut off.
+/// Counts the labels that overlap or are cut off, players that show the wrong frame, and a page
+/// that is too wide.
 const std::string label_check = R"x(<script>
 let faults = 0;
+for (const player of document.querySelectorAll(".player")) {
+  const shown = () => [...player.querySelectorAll("figure")].map(f => f.offsetWidth > 0);
+  const slider = player.querySelector("input");
+  faults += shown().indexOf(true) != slider.max;
+  slider.value = 1;
+  slider.dispatchEvent(new Event("input"));
+  faults += shown().indexOf(true) != 1 || shown().lastIndexOf(true) != 1;
+}
+faults += document.documentElement.scrollWidth > window.innerWidth;
 for (const svg of document.querySelectorAll("svg")) {
   const whole = svg.getBoundingClientRect();
   const boxes = [...svg.querySelectorAll("text")].filter(t => t.textContent).map(t => t.getBoundingClientRect());
@@ -132,12 +143,61 @@ TEST_CASE("contours, outlines and streamlines of a circle lie on it") {
     for (const Polyline& line : lines) CHECK(radius(line.back()) == near(radius(line[0]), 0.02));
 }
 
+TEST_CASE(
+    "an isosurface of a ball has its area, and a streamline of a vortex stays on its circle") {
+    double area = 0;
+    const Point centre{11.8, 12.1, 12.3};
+    for_each_facet(
+        {{}, {24, 24, 24}},
+        [&](const Index3& at) {
+            return norm(1.0 * at + Point{0.5, 0.5, 0.5} - centre) - 9;
+        },
+        [&](const Facet& facet) {
+            area += facet.facing();
+            CHECK(inner(facet.normal, facet.at - centre) == near(9, 0.005));
+        });
+    CHECK(area == near(4 * std::numbers::pi * 81, 0.01));
+
+    const Simulation vortex(case_of(R"x({
+      "domain": {"size": [24, 24, 4]}, "grid": {"dx": 1, "dt": 1}, "material": {"density": 1, "kinematic_viscosity": 0.1},
+      "flow": {"initial_velocity": ["(12 - y)/1e3", "(x - 12)/1e3", 0], "disturbance": 0}, "stop": {"steps": 1},
+      "boundaries": {"x_min": "wall", "x_max": "wall", "y_min": "wall", "y_max": "wall", "z_min": "periodic", "z_max": "periodic"}})x"));
+    const auto line = streamline(Volume(vortex.solver, vortex.solver.block), {19, 12, 2});
+    CHECK(line.size() > 100);
+    for (const Point& p : line) CHECK(std::hypot(p[0] - 12, p[1] - 12) == near(7, 0.002));
+}
+
+TEST_CASE("a report stays small with many frames and measurements, and shows a run that goes on") {
+    const Sandbox sandbox;
+    Json json = Json::parse(rod);
+    for (int k = 0; k < 400; ++k)
+        json["measure"][fmt::format("probe{}", k)] = {{"value", "ux"}, {"at", {3e-5 * k, 2e-3}}};
+    json["output"] = {{"every", 1e-9}, {"history_every", 1e-9}, {"fields", {"pressure"}}};
+    sandbox.write("many.json", json.dump());
+    REQUIRE(sandbox.run("many.json").code == 0);
+    const std::string report = sandbox.read("many.out/report.html");
+    CHECK((report.size() < 5000000 && contains(report, "The rest is left out")));
+    CHECK(contains(report, R"(max="37")"));  // every eighth of 301
+
+    sandbox.write("case.json", rod);
+    const Reply watched = sandbox.shell(
+        program +
+        " case.json --set stop.steps=1e9 --set output.checkpoint_every=1 & for k in $(seq 600); do "
+        "cp case.out/report.html early.html && break; sleep 0.1; done; kill $!; wait $!");
+    CHECK(watched.code == 143);
+    const std::string early = sandbox.read("early.html");
+    CHECK((contains(early, "The run is not done") && contains(early, " N/m")));
+    CHECK(contains(early, "Vorticity"));
+    CHECK(contains(sandbox.read("case.out/report.html"), "The run was interrupted"));
+}
+
 TEST_CASE("a report zooms to a small body, and in Chromium none of its labels overlap") {
     const Sandbox sandbox;
     sandbox.write("case.json", rod);
     const Strings commands{
-        "case.json",
-        shipped("paper/fuse"),
+        "case.json --set output.every=2ms",
+        shipped("paper/fuse_transient") + " --set output.every=1",
+        shipped("parts/bifurcation") + " --set grid.dx=0.2mm --force",
         shipped("start/cold_plate"),
         shipped("start/heated_channel") + " --set domain.size.0=20mm --set 'stop={\"steps\": 50}'",
         shipped("start/sessile_drop") + " --set 'stop={\"steps\": 50}'",
@@ -150,8 +210,9 @@ TEST_CASE("a report zooms to a small body, and in Chromium none of its labels ov
         pages += sandbox.read(fmt::format("o{}/report.html", k));
     }
     const std::string first = sandbox.read("o0/report.html");
-    for (const char* part : {"round the bodies", "x (mm)", "Vorticity", R"(class="stream")",
-                             R"(class="contour")", R"(class="edge")"})
+    for (const char* part :
+         {"round the bodies", "x (mm)", "Vorticity", R"(class="stream")", R"(class="contour")",
+          R"(class="edge")", R"(class="player")", "rod: wall shear", "rod: heat flux"})
         CHECK_MESSAGE(contains(first, part), std::string(part));
     if (sandbox.shell("command -v chromium").code != 0) {
         MESSAGE("chromium is not installed, so the reports were not opened");
@@ -161,8 +222,10 @@ TEST_CASE("a report zooms to a small body, and in Chromium none of its labels ov
     for (const int width : {1200, 400}) {
         const Reply seen = sandbox.shell(fmt::format(
             "chromium --headless --no-sandbox --disable-gpu --disable-background-networking "
-            "--user-data-dir=profile --window-size={},900 --dump-dom all.html",
+            "--enable-logging=stderr --user-data-dir=profile --window-size={},900 --dump-dom "
+            "all.html",
             width));
+        CHECK_MESSAGE(!seen.says(":CONSOLE"), seen.errors);
         CHECK_MESSAGE(
             contains(seen.out, "faults: 0, figures: 1"),
             seen.out.substr(seen.out.size() - std::min<std::size_t>(seen.out.size(), 100)));
