@@ -108,7 +108,7 @@ class WallRay {
                 return Interpolation(solver_, place_ + cells * setup_.grid.dx * facet_.normal)
                     .values(fields_, solver_.time())[temperature];
             };
-            return conductance * (warmth(0.1) - on_wall_[temperature]) / -0.1;
+            return conductance * (3 * on_wall_[temperature] - 4 * warmth(1) + warmth(2)) / 2;
         }
         if (!surface_.is_isothermal())
             return given(surface_.heat_flux) +

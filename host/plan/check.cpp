@@ -18,10 +18,11 @@ void check_schedule(Findings& findings) {
                                   plan.choices.resumed ? "A resumed run keeps its time step"
                                                        : "Set grid.dt to \"auto\" to meet it"));
     }
-    if (setup.output.every > 0 && end / setup.output.every > 1e5 && !setup.stop.wants_steady()) {
-        findings.refuse("output.every",
-                        fmt::format("asks for {:.3g} frames. Make it {:.2g} s or more",
-                                    end / setup.output.every, end / 1000));
+    const double frames = end / std::max(setup.output.every, plan.dt);
+    if (setup.output.every > 0 && frames > 1e5 && !setup.stop.wants_steady()) {
+        findings.refuse(
+            "output.every",
+            fmt::format("asks for {:.3g} frames. Make it {:.2g} s or more", frames, end / 1000));
     }
     for (const auto& [key, interval] : {std::pair{"output.every", setup.output.every},
                                         {"output.history_every", setup.output.history_every}}) {

@@ -97,7 +97,9 @@ void for_each_facet(const Box& samples, const std::function<double(const Index3&
             if (!(at(sample - e) <= 0)) continue;
             const double share = at(sample) / (at(sample) - at(sample - e));
             Point normal = (1 - share) * gradient(sample) + share * gradient(sample - e);
-            normal = inner(normal, e) > 0 ? 1 / norm(normal) * normal : 1.0 * e;
+            // On a link that grazes the surface, the normal may lean a little against it.
+            const double length = norm(normal);
+            normal = inner(normal, e) > -0.2 * length ? 1 / length * normal : 1.0 * e;
             visit({sample, e, 1.0 * sample + Point{0.5, 0.5, 0.5} - share * e, normal});
         }
     });

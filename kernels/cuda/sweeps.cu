@@ -30,9 +30,16 @@ struct NoUpdate {
     static LBM_INLINE void apply(const Cell& /*cell*/, const Parameters<Slot>& /*parameters*/) {}
 };
 
+/// Left to itself (0), ptxas spills a kernel that is only just too large for one more block. The
+/// others take fewer registers without a bound.
+template <class Kernel, class Slot>
+constexpr int least_blocks = 0;
+template <>
+constexpr int least_blocks<FlowUpdate<D2Q9, Cumulant, true>, double> = 4;
+
 /// Neighbouring threads take neighbouring cells of each array, so every access is coalesced.
 template <class Kernel, class Slot>
-__global__ void __launch_bounds__(largest_block)
+__global__ void __launch_bounds__(largest_block, least_blocks<Kernel, Slot>)
     sweep(const Parameters<Slot> parameters, const SweptCells cells) {
     const std::uint32_t block = cells.chunks == nullptr ? blockIdx.x : cells.chunks[blockIdx.x];
     const std::uint32_t index = block * blockDim.x + threadIdx.x;

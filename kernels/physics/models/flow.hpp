@@ -105,8 +105,7 @@ LBM_INLINE auto advance_fluid(const Cell& cell, const Parameters<Stored>& parame
     const auto& fluid = parameters.constants.flow;
     auto rates = broadcast<Value>(fluid.rates);
     if constexpr (std::is_same_v<Collision, Cumulant>) {
-        if (fluid.strain_damping > 0) [[unlikely]]
-            rates.transport = strained_rate(state, fluid);
+        if (fluid.strain_damping > 0) rates.transport = strained_rate(state, fluid);
     }
     auto halves = Collision::collide(state.f, rates,
                                      equilibrium(state.excess, state.drift.vector, state.drift),
