@@ -228,7 +228,7 @@ std::string csv_cell(double value) {
 }
 
 std::string with_error(double value, double error) {
-    if (error == 0) return fmt::format("{:.12g} ± 0", value);
+    if (error <= 1e-13 * std::fabs(value)) return fmt::format("{:.12g} ± {:.1g}", value, error);
     const int last = static_cast<int>(std::floor(std::log10(error / 0.995))) - 1;
     const double shown = std::max(std::fabs(value), error);
     if (shown >= 1e-3 && shown < 1e7 && last > -13) {
@@ -241,7 +241,7 @@ std::string with_error(double value, double error) {
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): once for each table that it splits off
-std::string aligned(const std::vector<Strings>& rows) {
+std::string aligned(const std::vector<Strings>& rows, std::size_t keys) {
     constexpr std::size_t terminal_width = 80;
     constexpr std::size_t least_room = 30;  // for a column that wraps
     std::vector<std::size_t> widths;
@@ -255,7 +255,7 @@ std::string aligned(const std::vector<Strings>& rows) {
     for (std::size_t end = 0; count < widths.size(); end += 2 + widths[count++]) {
         const std::size_t needed =
             count + 1 == widths.size() ? std::min(widths[count], least_room) : widths[count];
-        if (count >= 2 && end + 2 + needed > terminal_width) break;
+        if (count > keys && end + 2 + needed > terminal_width) break;
         start = end + 2;
     }
     const std::size_t room = std::max(terminal_width, start + least_room) - start;
@@ -271,10 +271,11 @@ std::string aligned(const std::vector<Strings>& rows) {
         }
         text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
         if (row.size() <= count) continue;
-        Strings& more = rest.emplace_back(Strings{row[0]});
+        Strings& more = rest.emplace_back(row);
+        more.resize(keys);
         std::ranges::copy(std::span(row).subspan(count), std::back_inserter(more));
     }
-    return rest.empty() ? text : text + "\n" + aligned(rest);
+    return rest.empty() ? text : text + "\n" + aligned(rest, keys);
 }
 
 }  // namespace lbm

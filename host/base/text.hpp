@@ -50,7 +50,7 @@ std::string csv_cell(double value);
 std::string with_error(double value, double error);
 
 /// Columns padded to line up in a terminal. The last one wraps, or else those that do not fit
-/// follow in a table of their own, beside the first.
-std::string aligned(const std::vector<Strings>& rows);
+/// follow in a table of their own, beside the `keys` first ones.
+std::string aligned(const std::vector<Strings>& rows, std::size_t keys = 1);
 
 }  // namespace lbm

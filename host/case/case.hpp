@@ -190,6 +190,7 @@ struct Profile {
     std::optional<Formula> value;  ///< plotted alone; all fields otherwise
     std::optional<Formula> exact;
     std::optional<Reference> reference;
+    ShownUnit unit{};  ///< of `value`
 };
 
 struct Measure {

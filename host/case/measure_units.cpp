@@ -82,13 +82,12 @@ void read_shown_unit(const Node& node, Measure& measure) {
     const std::string text = trimmed(node.text());
     try {
         const char* wanted = measure.dimension ? measure.si_unit.c_str() : any_unit;
-        const auto zero = parse_quantity("0 " + text, wanted);
-        const auto one = parse_quantity("1 " + text, wanted);
-        if (!zero || !one || text.empty()) return node.fail(R"(must be a unit, such as "mm")");
-        if (*zero != 0 && !measure.is_temperature)
+        const auto unit = unit_named(text, wanted);
+        if (!unit) return node.fail(R"(must be a unit, such as "mm")");
+        if (unit->origin != 0 && !measure.is_temperature)
             return node.fail(
                 R"(suits only T itself, as anything else may be a difference. Use "K")");
-        measure.unit = {text, *one - *zero, *zero};
+        measure.unit = *unit;
     } catch (const InputError& error) {
         return node.fail(replaced(error.what(), "\"0 " + text, "\"" + text));
     }
@@ -104,7 +103,13 @@ void offer_properties(Reading& reading, const Material& material) {
                           {"kinematic_viscosity", {material.viscosity, {2, 0, -1}}},
                           {"dynamic_viscosity", {material.dynamic_viscosity(), {-1, 1, -1}}},
                           {"conductivity", {material.conductivity, {1, 1, -3, -1}}},
-                          {"specific_heat", {material.specific_heat, {2, 0, -2, -1}}}};
+                          {"specific_heat", {material.specific_heat, {2, 0, -2, -1}}},
+                          {"thermal_expansion", {material.expansion, {0, 0, 0, -1}}}};
+}
+
+ShownUnit unit_of_fields(const Node& formula, const Case& setup) {
+    const Dimension dimension = dimension_of_fields(formula, setup).value_or(Dimension{});
+    return {dimension == Dimension{} ? "" : dimension.text()};
 }
 
 void read_unit(const UnitKeys& keys, const Case& setup, Measure& measure) {

@@ -52,6 +52,9 @@ Formula::Meaning meaning_of(const std::string& name, const Strings& variables, R
         throw InputError(fmt::format("cannot depend on \"{}\" in this case. It may use {}", name,
                                      joined(known, ", ")));
     }
+    for (const auto& [property, value] : reading.properties) {
+        if (!std::isnan(value.first)) known.push_back(property);
+    }
     throw InputError(
         fmt::format("\"{}\" is not defined in \"constants\". {}", name, suggestion(name, known)));
 }

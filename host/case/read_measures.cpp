@@ -330,7 +330,10 @@ Profile read_profile(const std::string& name, const Node& node, const Case& setu
     const Point line = profile.to - profile.from;
     if (section["to"] && norm(line) == 0)
         section["to"].fail(R"(is the same point as "from". Move it)");
-    if (section["value"]) profile.value = section["value"].formula(any_unit, fields);
+    if (section["value"]) {
+        profile.value = section["value"].formula(any_unit, fields);
+        profile.unit = unit_of_fields(section["value"], setup);
+    }
     if (section["exact"]) profile.exact = section["exact"].formula(any_unit, fields);
     const auto longest = std::ranges::max_element(line, {}, [](double x) { return std::fabs(x); });
     ReferenceUse use{profile.value, {}, static_cast<int>(longest - line.begin())};

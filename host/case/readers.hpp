@@ -56,6 +56,9 @@ struct UnitKeys {
     Node until;
 };
 
+/// In SI, where it can be known.
+ShownUnit unit_of_fields(const Node& formula, const Case& setup);
+
 /// Those that this measurement rests on have theirs already.
 void read_unit(const UnitKeys& keys, const Case& setup, Measure& measure);
 

@@ -2,6 +2,7 @@
 
 #include "host/base/errors.hpp"
 #include "host/formula/formula.hpp"
+#include "host/formula/units.hpp"
 
 namespace lbm {
 namespace {
@@ -80,6 +81,18 @@ std::optional<Dimension> dimension_of_formula(const std::string& text, const Dim
         return std::nullopt;
     }
     return found;
+}
+
+std::optional<ShownUnit> unit_named(const std::string& text, const char* si_unit) {
+    const auto zero = parse_quantity("0 " + text, si_unit);
+    const auto one = parse_quantity("1 " + text, si_unit);
+    if (!zero || !one || text.empty()) return std::nullopt;
+    return ShownUnit{text, *one - *zero, *zero};
+}
+
+ShownUnit fitting_unit(double size, const std::string& si_unit) {
+    if (size >= 1 || si_unit.empty()) return {si_unit};
+    return size < 1e-3 ? ShownUnit{"µ" + si_unit, 1e-6} : ShownUnit{"m" + si_unit, 1e-3};
 }
 
 }  // namespace lbm

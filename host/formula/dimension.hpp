@@ -48,4 +48,10 @@ struct ShownUnit {
     }
 };
 
+/// Nothing if the text is no unit. Throws `InputError` if it is not a kind of `si_unit`.
+std::optional<ShownUnit> unit_named(const std::string& text, const char* si_unit);
+
+/// The multiple of an SI unit that suits a value of this size.
+ShownUnit fitting_unit(double size, const std::string& si_unit = "m");
+
 }  // namespace lbm

@@ -1,5 +1,7 @@
 #include "host/measure/wall_values.hpp"
 
+#include <span>
+
 #include "host/solver/interpolation.hpp"
 
 namespace lbm {
@@ -58,10 +60,10 @@ class WallRay {
 
     /// Along the normal, per cell: that of the polynomial through the nodes, and perhaps the wall.
     double slope(const std::function<double(const Index3&, const Point&)>& excess,
-                 bool through_wall) const {
+                 bool through_wall, std::size_t skipped = 0) const {
         std::vector<std::array<double, 2>> points;
         if (through_wall) points.push_back({0, 0});
-        for (const auto& [cell, distance] : nodes_)
+        for (const auto& [cell, distance] : std::span(nodes_).subspan(skipped))
             points.push_back({distance, excess(cell, distance * facet_.e)});
         double sum = 0;
         for (const auto& own : points) {
@@ -117,8 +119,10 @@ class WallRay {
             return fields_.deviation(temperature, cell) + solver_.plan.scales.temperature_origin -
                    given(surface_.temperature, offset);
         };
+        // A curved wall's rule shifts all nodes a little, which would weigh most in the nearest.
+        const std::size_t skipped = surface_.is_body() && nodes_.size() == 3 ? 1 : 0;
         return -conductance *
-               (slope(excess, true) + given_slope(surface_.temperature, facet_.normal));
+               (slope(excess, true, skipped) + given_slope(surface_.temperature, facet_.normal));
     }
 
     const Solver& solver_;

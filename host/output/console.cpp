@@ -66,7 +66,7 @@ Progress::~Progress() {
     if (drawn_) to_standard_error("\r\033[K");
 }
 
-void Progress::show(double share, const std::string& detail) {
+void Progress::show(double share, const std::string& detail, double earlier) {
     const bool terminal = isatty(STDERR_FILENO) != 0;
     const double now = clock_.seconds();
     if (is_quiet || now - shown_at_ < (terminal ? 0.1 : std::clamp(now / 5, 5.0, 300.0))) return;
@@ -74,6 +74,7 @@ void Progress::show(double share, const std::string& detail) {
     share = std::fmin(std::fmax(share, 0), 1);
     const std::string left =
         share > 0.005 ? duration_text(now * (1 - share) / share) + " left" : "time left unknown";
+    share = std::lerp(earlier, 1.0, share);
     const std::string line = printable(fmt::format("{:3.0f} %  {}, {}", 100 * share, detail, left));
     if (!terminal) return tell(line);
     constexpr std::size_t width = 10;

@@ -26,8 +26,8 @@ class Progress {
     Progress& operator=(const Progress&) = delete;
     ~Progress();
 
-    /// `share` runs from where this run began to one.
-    void show(double share, const std::string& detail);
+    /// `share` runs from where this run began to one. `earlier` of the whole was done by then.
+    void show(double share, const std::string& detail, double earlier = 0);
 
   private:
     Stopwatch clock_;

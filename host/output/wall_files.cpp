@@ -2,11 +2,13 @@
 
 #include <vtkCellArray.h>
 #include <vtkDoubleArray.h>
+#include <vtkFieldData.h>
 #include <vtkIntArray.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
 #include <vtkPoints.h>
 #include <vtkPolyData.h>
+#include <vtkStringArray.h>
 #include <vtkXMLPolyDataWriter.h>
 
 namespace lbm {
@@ -50,6 +52,10 @@ std::string polydata_text(const Case& setup, const WallMesh& mesh) {
     }
     data->SetPoints(points);
     data->GetPointData()->AddArray(surfaces);
+    const vtkNew<vtkStringArray> names;
+    names->SetName("surface_names");
+    for (const Surface& surface : setup.surfaces) names->InsertNextValue(surface.name);
+    data->GetFieldData()->AddArray(names);
 
     const vtkNew<vtkCellArray> cells;
     const int count = 2 * (setup.grid.dimensions - 1);

@@ -2,6 +2,7 @@
 
 #include <vtkBase64Utilities.h>
 #include <vtkImageData.h>
+#include <vtkJPEGWriter.h>
 #include <vtkNew.h>
 #include <vtkPNGWriter.h>
 #include <vtkUnsignedCharArray.h>
@@ -37,6 +38,20 @@ Colour diverging(double share) {
     return colour(0.98 - 0.52 * size, 0.17 * std::sin(1.9 * size), share < 0.5 ? 4.5 : 0.5);
 }
 
+template <class Writer>
+std::string encoded(vtkImageData* image) {
+    const vtkNew<Writer> writer;
+    if constexpr (requires { writer->SetQuality(0); }) writer->SetQuality(85);
+    writer->WriteToMemoryOn();
+    writer->SetInputData(image);
+    writer->Write();
+    vtkUnsignedCharArray* bytes = writer->GetResult();
+    std::string text(2 * bytes->GetNumberOfValues() + 4, '\0');
+    text.resize(vtkBase64Utilities::Encode(bytes->GetPointer(0), bytes->GetNumberOfValues(),
+                                           reinterpret_cast<unsigned char*>(text.data())));
+    return text;
+}
+
 }  // namespace
 
 Colour colour_of(double share, bool diverges) {
@@ -53,29 +68,24 @@ Colour colour_of(double share, bool diverges) {
 }
 
 std::string raster(const std::array<int, 2>& size, const std::vector<Colour>& pixels, const Axis& x,
-                   const Axis& y) {
+                   const Axis& y, bool is_lossy) {
     const vtkNew<vtkImageData> image;
     image->SetDimensions(size[0], size[1], 1);
     image->AllocateScalars(VTK_UNSIGNED_CHAR, 3);
     std::memcpy(image->GetScalarPointer(), pixels.data(), pixels.size() * sizeof(Colour));
-    const vtkNew<vtkPNGWriter> writer;
-    writer->WriteToMemoryOn();
-    writer->SetInputData(image);
-    writer->Write();
-    vtkUnsignedCharArray* png = writer->GetResult();
-    std::string text(2 * png->GetNumberOfValues() + 4, '\0');
-    text.resize(vtkBase64Utilities::Encode(png->GetPointer(0), png->GetNumberOfValues(),
-                                           reinterpret_cast<unsigned char*>(text.data())));
+    const std::string text =
+        is_lossy ? encoded<vtkJPEGWriter>(image) : encoded<vtkPNGWriter>(image);
     return fmt::format(
-        R"(<image x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/png;base64,{}"/>)",
-        x.start, y.start + y.length, x.length, -y.length, text);
+        R"(<image x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="data:image/{};base64,{}"/>)",
+        x.start, y.start + y.length, x.length, -y.length, is_lossy ? "jpeg" : "png", text);
 }
 
-std::string raster(const Image& shares, bool diverges, const Axis& x, const Axis& y) {
+std::string raster(const Image& shares, bool diverges, const Axis& x, const Axis& y,
+                   bool is_lossy) {
     std::vector<Colour> pixels(shares.values.size());
     std::ranges::transform(shares.values, pixels.begin(),
                            [&](double share) { return colour_of(share, diverges); });
-    return raster(shares.size, pixels, x, y);
+    return raster(shares.size, pixels, x, y, is_lossy);
 }
 
 std::string colour_bar(const Axis& scale, bool diverges, double from_top) {

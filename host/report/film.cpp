@@ -11,10 +11,13 @@ namespace {
 constexpr std::int64_t most_frames = 48;
 constexpr std::size_t most_film_bytes = 2500000;
 
+/// And the last.
 template <class Frame>
 void keep_every_second(std::vector<Frame>& frames) {
-    for (std::size_t k = 2; k < frames.size(); k += 2) frames[k / 2] = std::move(frames[k]);
-    frames.resize((frames.size() + 1) / 2);
+    if (frames.size() < 3) return;
+    for (std::size_t k = 1; k <= frames.size() / 2; ++k)
+        frames[k] = std::move(frames[std::min(2 * k, frames.size() - 1)]);
+    frames.resize(frames.size() / 2 + 1);
 }
 
 /// Along a 1D domain.
@@ -25,24 +28,24 @@ html::Plot leading_plot(const Solver& solver) {
         std::ranges::find(curve.header, solver.plan.setup.options.has_heat() ? "T" : "ux") -
         curve.header.begin();
     return {curve.header[column],
-            "x (m)",
+            "x",
             with_unit(curve.header[column]),
-            {{"", curve.columns[1], curve.columns[column]}}};
+            {{"", curve.columns[1], curve.columns[column]}},
+            "m"};
 }
 
 }  // namespace
 
 void Film::add(const Solver& solver) {
-    if (seen_ == most_frames * stride_) {
-        keep_every_second(pictures_);
-        keep_every_second(plots_);
-        stride_ *= 2;
-    }
-    if (seen_++ % stride_ != 0) return;
+    if ((seen_ - 1) % stride_ != 0) pictures_.empty() ? plots_.pop_back() : pictures_.pop_back();
     std::string& caption = solver.plan.setup.grid.dimensions == 1
                                ? plots_.emplace_back(leading_plot(solver)).caption
                                : pictures_.emplace_back(leading_picture(solver)).caption;
     caption += fmt::format(", t = {:.4g} s", solver.time());
+    if (seen_++ < most_frames * stride_) return;
+    keep_every_second(pictures_);
+    keep_every_second(plots_);
+    stride_ *= 2;
 }
 
 std::string Film::html() const {
@@ -55,8 +58,11 @@ std::string Film::html() const {
 {1}</div>
 <script>
 {2}</script>
-)",
-        frames.size() - 1, joined(frames, ""), resources().at("data/player.js"));
+{3})",
+        frames.size() - 1, joined(frames, ""), resources().at("data/player.js"),
+        std::ssize(frames) == seen_
+            ? ""
+            : html::element("p", fmt::format("These are {} of {} frames.", frames.size(), seen_)));
 }
 
 }  // namespace lbm

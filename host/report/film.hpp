@@ -9,7 +9,8 @@ namespace lbm {
 
 class Film {
   public:
-    /// Keeps every second frame, then every fourth and so on, as they become many. Collective.
+    /// Keeps the last frame and every second one, then every fourth and so on, as they become many.
+    /// Collective.
     void add(const Solver& solver);
     std::string html() const;
 

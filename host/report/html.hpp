@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/base/text.hpp"
+#include "host/formula/dimension.hpp"
 
 namespace lbm::html {
 
@@ -32,6 +33,7 @@ struct Plot {
     std::string x_label;
     std::string y_label;
     std::vector<Line> lines;
+    std::string x_unit{};  ///< an SI unit, which is shown with a prefix that fits
     bool logarithmic = false;
     bool from_zero = false;
 };

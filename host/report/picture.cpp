@@ -74,12 +74,15 @@ struct Canvas {
     }
 };
 
-std::string drawn(const Picture& picture, const Spread& range, bool diverges) {
+/// Frames are kept small: they share the bodies of the first, and large ones are JPEG.
+enum class Part : std::uint8_t { alone, first_frame, later_frame };
+
+std::string drawn(const Picture& picture, const Spread& range, bool diverges, Part part) {
     if (range.count == 0) return "";
     const auto [width, height] = frame_size(picture);
     const double span =
         std::max(picture.high[0] - picture.low[0], picture.high[1] - picture.low[1]);
-    const ShownUnit unit = unit_for(span);
+    const ShownUnit unit = fitting_unit(span);
     const Axis y(unit.value(picture.low[1]), unit.value(picture.high[1]), top + height, -height);
     const double left = std::max(62.0, 26 + y.label_width());
     const Axis x(unit.value(picture.low[0]), unit.value(picture.high[0]), left, width);
@@ -92,13 +95,15 @@ std::string drawn(const Picture& picture, const Spread& range, bool diverges) {
         value = std::clamp((value - scale.low) / (scale.high - scale.low), 0.0, 1.0);
     std::string svg =
         frame(x, y, unit.heading(picture.axis_names[0]), unit.heading(picture.axis_names[1])) +
-        raster(shares, diverges, x, y);
+        raster(shares, diverges, x, y, part != Part::alone && shares.values.size() > 30000);
     if (picture.velocity) svg += canvas.stream(*picture.velocity);
     std::vector<Polyline> contours;
     for (int k = 1; k < 10 && picture.has_contours && range.width() > 1e-7 * range.largest(); ++k)
         std::ranges::move(contour(shares, k / 10.0), std::back_inserter(contours));
-    svg += canvas.path("contour", contours) + cover + canvas.path("edge", picture.bodies.edges) +
-           canvas.path("interface", picture.interface);
+    std::string bodies = cover + canvas.path("edge", picture.bodies.edges);
+    if (part == Part::first_frame) bodies = R"(<g id="bodies">)" + bodies + "</g>";
+    if (part == Part::later_frame) bodies = R"(<use href="#bodies"/>)";
+    svg += canvas.path("contour", contours) + bodies + canvas.path("interface", picture.interface);
 
     std::string caption = picture.caption;
     if (picture.core_low != picture.low || picture.core_high != picture.high) {
@@ -118,16 +123,17 @@ std::string drawn(const Picture& picture, const Spread& range, bool diverges) {
 
 }  // namespace
 
-ShownUnit unit_for(double length) {
-    return length < 1e-3 ? ShownUnit{"µm", 1e-6}
-           : length < 1  ? ShownUnit{"mm", 1e-3}
-                         : ShownUnit{"m"};
+std::string figure(const Picture& picture) {
+    const auto [range, diverges] = scale_of({&picture, 1});
+    return drawn(picture, range, diverges, Part::alone);
 }
 
-Strings figures(std::span<const Picture> pictures) {
-    const auto [range, diverges] = scale_of(pictures);
+Strings figures(std::span<const Picture> frames) {
+    const auto [range, diverges] = scale_of(frames);
     Strings all;
-    for (const Picture& picture : pictures) all.push_back(drawn(picture, range, diverges));
+    for (const Picture& frame : frames)
+        all.push_back(
+            drawn(frame, range, diverges, all.empty() ? Part::first_frame : Part::later_frame));
     return all;
 }
 

@@ -28,14 +28,8 @@ struct Picture {
     Outline bodies;
 };
 
-/// The unit that suits a length in m.
-ShownUnit unit_for(double length);
-
-/// All on one scale of colours.
-Strings figures(std::span<const Picture> pictures);
-
-inline std::string figure(const Picture& picture) {
-    return figures({&picture, 1})[0];
-}
+std::string figure(const Picture& picture);
+/// For the page's one player, all on one scale of colours.
+Strings figures(std::span<const Picture> frames);
 
 }  // namespace lbm::html

@@ -9,28 +9,42 @@ namespace {
 
 constexpr std::array<std::int64_t, 2> pixel_limits{930, 620};
 
-/// The nodes that are nearest to the pixels of a part of a layer, on every rank.
+/// The nodes that are nearest to the pixels of a part of the middle layer, on every rank. Where the
+/// mid-plane lies between two layers, it has their mean, or a mirrored flow would seem to cross it.
 class Slice {
   public:
     Slice(const Solver& solver, int normal, const Box& cells, View view)
-        : plan_(solver.plan), axes_{normal == 0 ? 2 : 0, normal == 1 ? 2 : 1}, cells_(cells) {
+        : plan_(solver.plan),
+          axes_{normal == 0 ? 2 : 0, normal == 1 ? 2 : 1},
+          cells_(cells),
+          across_(grid().cells[normal] % 2 == 0 ? Index3{} + unit_step(normal) : Index3{}) {
         for (const int k : {0, 1})
             size_[k] = static_cast<int>(std::min(cells.size()[axes_[k]], pixel_limits[k]));
-        const Box block = solver.block.overlap(cells);
+        const Box block = solver.block.overlap({cells.begin - across_, cells.end});
+        const auto sampled = [&](const auto& value_in) {
+            const auto own = [&](const Index3& cell) {
+                return block.holds(cell) ? value_in(cell) : 0;
+            };
+            Image image = Image{size_, {}}.map([&](int column, int row) {
+                const Index3 cell = cell_of(column, row);
+                return across_ == Index3{} ? own(cell) : (own(cell) + own(cell - across_)) / 2;
+            });
+            ranks::sum(image.values);
+            return image;
+        };
         const Fields fields(solver, block, Media::with(temperature), view);
         for (int field = 0; field < field_count; ++field) {
             if (!plan_.setup.options.has(field)) continue;
             const Formula meaning = view == View::rms ? Formula::variable(first_field + field)
                                                       : of_deviations(plan_, first_field + field);
-            images_[field] = Image{size_, {}}.map([&](int column, int row) {
-                const Index3 cell = cell_of(column, row);
-                if (!block.holds(cell)) return 0.0;
+            images_[field] = sampled([&](const Index3& cell) {
                 if (!Media::with(field).holds(solver.solids.medium(cell))) return undefined;
                 return meaning(
                     variables_of(grid().centre(cell), solver.time(), fields.deviations(cell)));
             });
-            ranks::sum(images_[field].values);
         }
+        if (plan_.setup.has_conductors())
+            media_ = sampled([&](const Index3& cell) { return 1.0 * solver.solids.medium(cell); });
     }
 
     bool has(int field) const { return !images_[field].values.empty(); }
@@ -96,11 +110,16 @@ class Slice {
         return picture;
     }
     html::Picture warmth(html::Picture picture) const {
-        const Outline inert =
-            has(ux) && !plan_.setup.has_conductors() ? picture.bodies : outline_of(temperature);
-        picture.bodies.cover = inert.cover;
-        if (!has(ux)) picture.bodies.edges = inert.edges;
-        picture.may_stretch &= inert.edges.empty();
+        if (!has(ux) || plan_.setup.has_conductors()) picture.bodies = outline_of(temperature);
+        for (const Medium own : plan_.setup.media_in(Media::with(temperature))) {
+            if (Media::with(ux).holds(own)) continue;
+            const Image others = media_.map(
+                [&](int column, int row) { return media_.at(column, row) == own ? undefined : 0; });
+            std::ranges::move(
+                outline(others, [&](const Spot& spot) { return medium_at(spot) == own; }).edges,
+                std::back_inserter(picture.bodies.edges));
+        }
+        picture.may_stretch &= picture.bodies.edges.empty();
         picture.has_contours = true;
         return showing(picture, "Temperature (K)", images_[temperature]);
     }
@@ -121,10 +140,10 @@ class Slice {
     double pixel_size(int k) const {
         return grid().dx * static_cast<double>(cells_.size()[axes_[k]]) / size_[k];
     }
-    Point point_at(const Spot& spot) const {
-        Point p = grid().centre(cells_.begin);
+    Medium medium_at(const Spot& spot) const {
+        Point p = grid().centre(cells_.begin) - grid().dx / 2 * across_;
         for (const int k : {0, 1}) p[axes_[k]] += spot[k] * pixel_size(k) - grid().dx / 2;
-        return p;
+        return plan_.bodies.medium_of(plan_.bodies.holder(p));
     }
 
     html::Picture blank() const {
@@ -147,8 +166,7 @@ class Slice {
     Outline outline_of(int field) const {
         if (!plan_.setup.has_bodies()) return {};
         return outline(images_[field], [&](const Spot& spot) {
-            return !Media::with(field).holds(
-                plan_.bodies.medium_of(plan_.bodies.holder(point_at(spot))));
+            return !Media::with(field).holds(medium_at(spot));
         });
     }
 
@@ -183,8 +201,10 @@ class Slice {
     const Plan& plan_;
     std::array<int, 2> axes_;
     Box cells_;
+    Index3 across_;  ///< from the other layer, if there is one
     std::array<int, 2> size_{};
     std::array<Image, field_count> images_;
+    Image media_;  ///< only with conductors
 };
 
 Box middle_layer(const Grid& grid, int normal) {
@@ -196,9 +216,9 @@ Box middle_layer(const Grid& grid, int normal) {
 
 std::string layer_remark(const Grid& grid, int normal) {
     if (grid.dimensions < 3) return "";
-    const ShownUnit unit = html::unit_for(std::ranges::max(grid.size));
+    const ShownUnit unit = fitting_unit(std::ranges::max(grid.size));
     return fmt::format(" at {} = {:.4g} {}", axis_names[normal],
-                       unit.value(grid.node(normal, grid.cells[normal] / 2)), unit.text);
+                       unit.value(grid.origin[normal] + grid.size[normal] / 2), unit.text);
 }
 
 }  // namespace
@@ -216,6 +236,7 @@ html::Picture leading_picture(const Solver& solver) {
     const Slice slice(solver, normal, middle_layer(grid, normal), View::now);
     if (!ranks::first()) return {};
     html::Picture picture = slice.leading();
+    picture.has_contours = false;  // they would take most of a frame's bytes
     picture.caption += layer_remark(grid, normal);
     return picture;
 }

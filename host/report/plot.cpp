@@ -56,15 +56,21 @@ void add_extent(const Plot& plot, Spread& xs, Spread& ys) {
     }
 }
 
-std::string drawn(const Plot& plot, const Spread& xs, const Spread& ys) {
+std::string drawn(Plot plot, const Spread& xs, const Spread& ys) {
     if (xs.count < 2) return "";
+    const ShownUnit unit = fitting_unit(xs.largest(), plot.x_unit);
+    for (Line& line : plot.lines) {
+        for (double& value : line.x) value = unit.value(value);
+    }
     constexpr double height = 230;
     const double pad = plot.logarithmic ? 0 : 0.04 * ys.width();
     const Axis y(ys.low - pad, ys.high + pad, top + height, -height, plot.logarithmic);
     const double left = std::max(80.0, 26 + y.label_width());
     const double width = 475 - left;
-    const Axis x(xs.low, xs.high, left, width, plot.logarithmic);
-    std::string svg = frame(x, y, plot.x_label, plot.y_label);
+    const double margin = plot.lines[0].markers && !plot.logarithmic ? 0.04 * xs.width() : 0;
+    const Axis x(unit.value(xs.low - margin), unit.value(xs.high + margin), left, width,
+                 plot.logarithmic);
+    std::string svg = frame(x, y, unit.heading(plot.x_label), plot.y_label);
     std::string legend;
     for (std::size_t k = 0; k < plot.lines.size(); ++k) {
         const char* ink = line_colours[k % line_colours.size()];

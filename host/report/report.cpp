@@ -134,10 +134,12 @@ std::string profile_html(const Profile& profile, const Table& curve, int dimensi
     for (std::size_t column = first; column < curve.header.size(); ++column) {
         const std::string& name = curve.header[column];
         if (name == "exact" || (profile.value && name != "value")) continue;
-        html::Plot plot{profile.name + (profile.value ? "" : ": " + name),
-                        "distance from " + point_text(profile.from, dimensions),
-                        with_unit(name),
-                        {{"lbm-gpu", curve.columns[0], curve.columns[column]}}};
+        html::Plot plot{fmt::format("{}{}, from {}", profile.name, profile.value ? "" : ": " + name,
+                                    point_text(profile.from, dimensions)),
+                        "distance",
+                        profile.unit.heading(with_unit(name)),
+                        {{"lbm-gpu", curve.columns[0], curve.columns[column]}},
+                        "m"};
         if (column == compared)
             plot.lines.insert(plot.lines.end(), references.begin(), references.end());
         text += html::figure(plot);
@@ -152,7 +154,7 @@ std::string history_html(const Case& setup, const Table& history) {
         const ShownUnit& unit = setup.measures[column - first_value].unit;
         html::Line line{name, history.columns[0], history.columns[column]};
         for (double& value : line.y) value = unit.value(value);
-        text += html::figure(html::Plot{name, "time (s)", unit.heading(name), {line}});
+        text += html::figure(html::Plot{name, "time", unit.heading(name), {line}, "s"});
     }
     return text;
 }

@@ -9,9 +9,10 @@ std::vector<std::pair<double, std::string>> round_values(const Axis& axis) {
     if (!std::isfinite(rough) || rough <= 0) return all;
     for (auto decade = static_cast<int>(std::floor(axis.logarithmic ? axis.low : 0));
          axis.logarithmic && decade < axis.high; decade += 1 + static_cast<int>(rough / 1.5)) {
-        for (const double digit : {1, 2, 5}) {
+        for (const int digit : {1, 2, 3, 5, 7}) {
             const double power = decade + std::log10(digit);
-            if (power < axis.low || power > axis.high || (digit > 1 && rough > 0.5)) continue;
+            const double roughest = digit == 1 ? infinity : 10 % digit == 0 ? 0.5 : 0.2;
+            if (power < axis.low || power > axis.high || rough > roughest) continue;
             all.emplace_back(std::pow(10, power), fmt::format("{:g}", std::pow(10, power)));
         }
     }
@@ -86,10 +87,11 @@ std::string frame(const Axis& x, const Axis& y, const std::string& x_label,
 }
 
 std::string wrap(const std::string& caption, double width, double height, const std::string& svg) {
+    // On a phone a wide figure scrolls, as its labels could not be read any smaller.
     return fmt::format(
-        "<figure>{0}<svg role=\"img\" aria-label=\"{4}\" width=\"{1:.0f}\" viewBox=\"0 0 {1:.0f} "
-        "{2:.0f}\">{3}</svg></figure>\n",
-        element("figcaption", caption), width, height, svg, escaped(caption));
+        R"(<figure>{0}<svg role="img" aria-label="{4}" width="{1:.0f}" viewBox="0 0 {1:.0f} {2:.0f}" style="min-width: {5:.0f}px">{3}</svg></figure>
+)",
+        element("figcaption", caption), width, height, svg, escaped(caption), 0.62 * width);
 }
 
 }  // namespace lbm::html

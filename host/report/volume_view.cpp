@@ -46,7 +46,7 @@ class VolumeView {
                               : setup_.flow.is_les         ? add_vortices()
                                                            : "";
         if (caption.empty()) caption = add_streamlines();
-        const ShownUnit unit = html::unit_for(std::ranges::max(setup_.grid.size));
+        const ShownUnit unit = fitting_unit(std::ranges::max(setup_.grid.size));
         const Point sides = unit.value(setup_.grid.dx) * volume_.cells.size();
         return scene_.figure(
             fmt::format("{}, in a box of {:.3g} × {:.3g} × {:.3g} {}{}", caption, sides[0],

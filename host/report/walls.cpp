@@ -1,5 +1,5 @@
 // Curves of what the walls bear and give.
-#include "host/report/picture.hpp"
+#include "host/report/html.hpp"
 #include "host/report/report.hpp"
 
 namespace lbm {
@@ -9,14 +9,15 @@ struct WallQuantity {
     const char* name;
     const char* unit;
     double (*of)(const WallStation&);
+    bool from_zero = false;  ///< or its ripples would fill the plot
 };
 
 /// With a gap between its pieces.
-html::Line wall_line(const WallCurve& curve, const WallQuantity& quantity, const ShownUnit& unit) {
+html::Line wall_line(const WallCurve& curve, const WallQuantity& quantity) {
     html::Line line;
     for (const auto& piece : curve.pieces) {
         for (const WallStation& station : piece) {
-            line.x.push_back(unit.value(station.distance));
+            line.x.push_back(station.distance);
             line.y.push_back(quantity.of(station));
         }
         line.x.push_back(undefined);
@@ -29,11 +30,14 @@ html::Line wall_line(const WallCurve& curve, const WallQuantity& quantity, const
 std::vector<WallQuantity> found_on(const Case& setup, const Surface& surface) {
     std::vector<WallQuantity> found;
     if (setup.options.has_flow())
-        found.push_back({"wall shear", "Pa", [](const WallStation& at) { return at.shear; }});
+        found.push_back({"wall shear", "Pa", [](const WallStation& at) { return at.shear; }, true});
+    if (setup.options.has_flow() && surface.is_body())
+        found.push_back(
+            {"pressure", "Pa", [](const WallStation& at) { return at.values.pressure; }});
     if (!setup.options.has_heat()) return found;
     if (surface.conducts() || surface.thermal != Thermal::flux)
         found.push_back(
-            {"heat flux", "W/m²", [](const WallStation& at) { return at.values.heat_flux; }});
+            {"heat flux", "W/m²", [](const WallStation& at) { return at.values.heat_flux; }, true});
     if (surface.conducts() || (!surface.is_isothermal() && !surface.heat_flux.is_zero()))
         found.push_back(
             {"temperature", "K", [](const WallStation& at) { return at.values.temperature; }});
@@ -43,12 +47,11 @@ std::vector<WallQuantity> found_on(const Case& setup, const Surface& surface) {
 }  // namespace
 
 std::string walls_html(const Case& setup, const std::vector<WallCurve>& curves) {
-    const ShownUnit unit = html::unit_for(std::ranges::max(setup.grid.size));
     std::vector<html::Plot> plots;
     for (const WallCurve& curve : curves) {
         const Surface& surface = setup.surfaces[curve.surface];
         const std::string along =
-            unit.heading(curve.axis < 0 ? "distance along the wall" : axis_names[curve.axis]);
+            curve.axis < 0 ? "distance along the wall" : axis_names[curve.axis];
         for (const WallQuantity& quantity : found_on(setup, surface)) {
             // The faces along one axis share a plot.
             const bool shares = !surface.is_body() && !surface.is_patch();
@@ -59,12 +62,14 @@ std::string walls_html(const Case& setup, const std::vector<WallCurve>& curves) 
                 return shares && other.caption == caption && other.x_label == along;
             });
             if (plot == plots.end())
-                plot = plots.insert(
-                    plot,
-                    {caption, along, fmt::format("{} ({})", quantity.name, quantity.unit), {}});
-            plot->lines.push_back(wall_line(curve, quantity, unit));
+                plot = plots.insert(plot, {caption,
+                                           along,
+                                           fmt::format("{} ({})", quantity.name, quantity.unit),
+                                           {},
+                                           "m"});
+            plot->lines.push_back(wall_line(curve, quantity));
             plot->lines.back().label = surface.name;
-            plot->from_zero = std::string(quantity.unit) != "K";  // or its ripples would fill it
+            plot->from_zero = quantity.from_zero;
         }
     }
     std::string text;

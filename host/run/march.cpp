@@ -238,7 +238,9 @@ class March {
         }
         const double mlups =
             1e-6 * static_cast<double>(plan_.setup.grid.count()) / seconds_per_step_;
-        progress_.show(share, fmt::format("{}, {:.0f} MLUPS", detail, mlups));
+        const double earlier =
+            steady_ ? 0 : static_cast<double>(first_step_) / static_cast<double>(last_step_);
+        progress_.show(share, fmt::format("{}, {:.0f} MLUPS", detail, mlups), earlier);
     }
 
     std::string why_not_steady() const {

@@ -48,9 +48,10 @@ std::string write_curves(const Run& run, const Recorder& recorder) {
         run.folder.write(nusselt_file(measure), curve.csv());
         if (curve.rows() == 0) continue;
         plots += html::figure(html::Plot{measure.name,
-                                         curve.header[0] + " (m)",
+                                         curve.header[0],
                                          "local Nusselt number",
-                                         {{"", curve.columns[0], curve.columns[1]}}});
+                                         {{"", curve.columns[0], curve.columns[1]}},
+                                         "m"});
     }
     return plots;
 }
@@ -90,8 +91,12 @@ std::string pictures_html(const Recorder& recorder) {
 }
 
 std::string closing_html(const Plan& plan, const Table& history) {
-    return bounded_section("histories", "Histories", history_html(plan.setup, history)) +
-           setup_html(plan);
+    std::string plots = history_html(plan.setup, history);
+    if (!plots.empty() && plan.takes_shortcuts())
+        plots.insert(0, html::element("p",
+                                      "These show the search for the steady state. It takes "
+                                      "shortcuts, so they are no true transient."));
+    return bounded_section("histories", "Histories", plots) + setup_html(plan);
 }
 
 }  // namespace
@@ -126,9 +131,11 @@ void write_report(const Run& run, const Recorder& recorder, const Outcome& outco
     Strings notes = outcome.all_warnings(run);
     if (!outcome.ending.explanation.empty())
         notes.insert(notes.begin(), "The run " + outcome.ending.explanation);
+    const bool is_done = outcome.ending.status != Status::interrupted;
+    if (!is_done) notes.insert(notes.begin(), "These values are not final. Go on with --resume");
 
     std::string body = html::section(
-        "answer", "Result",
+        "answer", is_done ? "Result" : "So far",
         html::table(measurement_rows(plan.setup, outcome.values, outcome.sampling_errors)) +
             (outcome.y_plus.empty() ? "" : html::table(y_plus_rows(plan.setup, outcome.y_plus))) +
             html::element("p",
@@ -156,9 +163,15 @@ void write_report_so_far(const Run& run, const Recorder& recorder) {
     std::vector<Strings> rows = measurement_rows(plan.setup, latest);
     for (Strings& row : rows) row.resize(2);  // it is too early to judge them
     std::erase_if(rows, [](const Strings& row) { return row[1] == "no value"; });
+    const Solver& solver = recorder.solver();
     const std::string state =
-        fmt::format("The run is not done: it has taken {} steps, to t = {:.6g} s.",
-                    recorder.solver().step(), recorder.solver().time());
+        plan.setup.stop.wants_steady()
+            ? fmt::format("The run is not done: it has taken {} steps towards the steady state.",
+                          solver.step())
+            : fmt::format(
+                  "The run is not done: it has taken {} of {} steps, to t = {:.4g} s of {:.4g} s.",
+                  solver.step(), plan.steps, solver.time(),
+                  static_cast<double>(plan.steps) * plan.dt);
     std::string body =
         html::section("answer", "So far",
                       html::table(rows) + html::element("p", state) + html::notes(run.warnings));

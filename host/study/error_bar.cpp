@@ -95,11 +95,12 @@ Strings Estimate::row() const {
     } else if (analysis.convergence == Convergence::monotonic && analysis.settled) {
         text += *analysis.settled ? ", order settled" : ", order not settled";
     }
+    const std::string limit = figure_text(unit.value(analysis.limit()), "{:.8g}");
     return {name,
             with_bar(unit),
             has_bar() ? replaced(part_keys[bar.largest()], "_", " ") : "-",
             figure_text(analysis.order, "{:.2f}"),
-            figure_text(unit.value(analysis.limit()), "{:.8g}"),
+            std::isfinite(analysis.limit()) ? unit.after(limit) : limit,
             figure_text(100 * analysis.gci(), "{:.2g} %"),
             text};
 }

@@ -77,6 +77,12 @@ std::set<std::string> Study::infinite_by_contact() const {
     return names;
 }
 
+ShownUnit Study::unit_of(const std::string& measurement) const {
+    const std::vector<Measure>& measures = levels.back().plan->setup.measures;
+    const auto found = std::ranges::find(measures, measurement, &Measure::name);
+    return found != measures.end() ? found->unit : ShownUnit{};
+}
+
 std::vector<Estimate> Study::quantities() const {
     std::vector<Estimate> all;
     if (levels.size() < 3) return all;
@@ -88,9 +94,7 @@ std::vector<Estimate> Study::quantities() const {
     for (const auto& entry : finest.summary.at("measurements").items()) {
         Estimate& found = all.emplace_back(Estimate{entry.key(), {}, {}});
         const std::string& name = found.name;
-        for (const Measure& measure : finest.plan->setup.measures) {
-            if (measure.name == name) found.unit = measure.unit;
-        }
+        found.unit = unit_of(name);
         auto& parts = found.bar.parts;
         for (const Level& level : levels) found.grids.push_back({level.dx(), level.value(name)});
         const double size = moves.contains(name) ? moves.at(name) : std::fabs(finest.value(name));

@@ -29,6 +29,8 @@ struct Study {
     Strings notes;
     Status status = Status::finished;
 
+    ShownUnit unit_of(const std::string& measurement) const;
+
     /// Both are empty until there are three levels.
     std::vector<Estimate> quantities() const;
     std::map<std::string, FieldOrder> fields() const;

@@ -2,7 +2,6 @@
 
 #include "host/base/resources.hpp"
 #include "host/report/html.hpp"
-#include "host/report/picture.hpp"
 #include "host/report/report.hpp"
 
 namespace lbm {
@@ -18,7 +17,7 @@ Strings measurement_names(const Study& study) {
 /// The points, and the line of the observed order through the finest of them.
 std::string order_plot(const std::string& caption, const std::string& y_label,
                        const html::Line& points, double order) {
-    html::Plot plot{caption, "dx (m)", y_label, {points}, true};
+    html::Plot plot{caption, "dx", y_label, {points}, "m", true};
     if (std::isfinite(order)) {
         const double rise = std::pow(points.x.front() / points.x.back(), order);
         plot.lines.push_back({fmt::format("slope {:.2f}", order),
@@ -32,20 +31,21 @@ std::string order_plot(const std::string& caption, const std::string& y_label,
 /// no order, that has the scheme's.
 std::string limit_plot(const Estimate& quantity) {
     std::vector<GridValue> grids = quantity.grids;
-    if (grids.size() < 2) return "";
+    if (grids.size() < 2 ||
+        std::ranges::count(grids, grids[0].value, &GridValue::value) == std::ssize(grids))
+        return "";
     std::ranges::sort(grids, {}, &GridValue::spacing);
-    const ShownUnit length = html::unit_for(10 * grids.back().spacing);
-    for (GridValue& grid : grids)
-        grid = {length.value(grid.spacing), quantity.unit.value(grid.value)};
+    for (GridValue& grid : grids) grid.value = quantity.unit.value(grid.value);
     html::Line points{"grids", {}, {}, true};
     for (const auto& [dx, value] : grids) {
         points.x.push_back(dx);
         points.y.push_back(value);
     }
     html::Plot plot{quantity.name + " = " + quantity.with_bar(quantity.unit),
-                    length.heading("dx"),
+                    "dx",
                     quantity.unit.heading(quantity.name),
-                    {points}};
+                    {points},
+                    "m"};
     if (!quantity.has_bar()) return html::figure(plot);
     plot.lines[0].bars = {quantity.bar.total() / quantity.unit.size};
 
@@ -66,6 +66,8 @@ std::string limit_plot(const Estimate& quantity) {
 }
 
 std::string convergence_html(const Study& study) {
+    static const std::map<std::string, std::string> units{
+        {"pressure", "Pa"}, {"temperature", "K"}, {"velocity", "m/s"}};
     std::string text;
     for (const Estimate& quantity : study.quantities()) text += limit_plot(quantity);
     for (const auto& [name, field] : study.fields()) {
@@ -76,8 +78,9 @@ std::string convergence_html(const Study& study) {
             points.x.push_back(study.levels[n].dx());
             points.y.push_back(field.differences[n - 1] / (std::pow(ratio, order) - 1));
         }
-        text +=
-            order_plot("The " + name + " field", "estimated rms error (SI)", points, field.order);
+        const ShownUnit unit{units.contains(name) ? units.at(name) : ""};
+        text += order_plot("The " + name + " field", unit.heading("estimated rms error"), points,
+                           field.order);
     }
     return text;
 }
@@ -123,7 +126,7 @@ std::vector<Strings> field_rows(const Study& study) {
 std::vector<Strings> level_rows(const Study& study) {
     std::vector<Strings> rows{{"level", "cells", "dx (m)", "dt (s)", "steps", "took"}};
     const Strings names = measurement_names(study);
-    rows[0].insert(rows[0].end(), names.begin(), names.end());
+    for (const std::string& name : names) rows[0].push_back(study.unit_of(name).heading(name));
     for (const Level& level : study.levels) {
         const Json& summary = level.summary;
         Strings cells;
@@ -135,7 +138,7 @@ std::vector<Strings> level_rows(const Study& study) {
                     summary.at("steps").dump(),
                     duration_text(summary.at("wall_seconds"))};
         for (const std::string& name : names)
-            row.push_back(figure_text(level.value(name), "{:.8g}"));
+            row.push_back(figure_text(study.unit_of(name).value(level.value(name)), "{:.8g}"));
         rows.push_back(row);
     }
     return rows;
@@ -145,8 +148,9 @@ std::vector<Strings> part_rows(const Study& study) {
     std::vector<Strings> rows{{"part of the bar"}};
     for (const std::string& key : part_keys) rows[0].push_back(replaced(key, "_", " "));
     for (const Estimate& quantity : study.quantities()) {
-        Strings& row = rows.emplace_back(Strings{quantity.name});
-        for (const double part : quantity.bar.parts) row.push_back(figure_text(part, "{:.2g}"));
+        Strings& row = rows.emplace_back(Strings{quantity.unit.heading(quantity.name)});
+        for (const double part : quantity.bar.parts)
+            row.push_back(figure_text(part / quantity.unit.size, "{:.2g}"));
     }
     return rows;
 }

@@ -33,6 +33,7 @@ class Sweeper {
           ladder_(ladder),
           variations_(read_variations(arguments, job.setup)),
           sweep_{job.setup.title, ladder.has_value(), {}} {
+        for (const Variation& variation : variations_) sweep_.units[variation.key] = variation.unit;
         for (const std::vector<std::size_t>& picks : combinations(variations_)) {
             SweepRun& run = sweep_.runs.emplace_back();
             for (std::size_t k = 0; k < picks.size(); ++k) {
@@ -124,7 +125,10 @@ class Sweeper {
         job.folder = folder;
         job.resume = job_.resume && is_there(job.out);
         job.keeps_solution = true;
-        for (const Measure& measure : job.setup.measures) sweep_.units[measure.name] = measure.unit;
+        for (const Measure& measure : job.setup.measures) {
+            sweep_.units[measure.name] = measure.unit;
+            if (!measure.si_unit.empty()) sweep_.si_units[measure.name] = measure.si_unit;
+        }
         try {
             const int code = ladder_ ? run_as_study(run, job) : run_once(run, job);
             code_ = code > exit_signal ? code : worse_code(code_, code);

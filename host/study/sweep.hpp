@@ -20,7 +20,8 @@ struct Sweep {
     std::string title;
     bool refines = false;
     std::vector<SweepRun> runs;                ///< the last key varies fastest
-    std::map<std::string, ShownUnit> units{};  ///< of the measurements
+    std::map<std::string, ShownUnit> units{};  ///< of the varied keys and the measurements
+    Json si_units = Json::object();            ///< of the measurements, where they are known
 
     ShownUnit unit_of(const std::string& name) const {
         return units.contains(name) ? units.at(name) : ShownUnit{};

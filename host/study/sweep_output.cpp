@@ -23,8 +23,8 @@ Strings keys_of(const Sweep& sweep) {
     return keys;
 }
 
-std::string value_text(const Json& value) {
-    if (value.is_number()) return fmt::format("{:.7g}", value.get<double>());
+std::string value_text(const Json& value, const ShownUnit& unit = {}) {
+    if (value.is_number()) return unit.after(fmt::format("{:.7g}", unit.value(value)));
     return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
@@ -35,16 +35,18 @@ std::vector<Strings> sweep_rows(const Sweep& sweep) {
     for (const std::string& name : names) rows[0].push_back(sweep.unit_of(name).heading(name));
     for (const SweepRun& run : sweep.runs) {
         Strings& row = rows.emplace_back();
-        for (const Json& value : run.values) row.push_back(value_text(value));
+        for (const auto& entry : run.values.items())
+            row.push_back(value_text(entry.value(), sweep.unit_of(entry.key())));
         row.push_back(replaced(run.status, "_", " "));
         for (const std::string& name : names) {
             Estimate found;
             const ShownUnit unit = sweep.unit_of(name);
             found.analysis.finest = unit.value(run.measurements.value(name, undefined));
             found.bar.parts[0] = run.error_bars.value(name, undefined) / unit.size;
-            row.push_back(run.error_bars.contains(name)
-                              ? found.with_bar()
-                              : figure_text(found.analysis.finest, "{:.7g}"));
+            row.push_back(
+                run.error_bars.contains(name)
+                    ? found.with_bar()
+                    : figure_text(found.analysis.finest, unit.text == "K" ? "{:.7g}" : "{:.5g}"));
         }
     }
     return rows;
@@ -105,18 +107,20 @@ std::string sweep_plot(const Sweep& sweep, const std::string& name) {
         for (const auto& entry : run.values.items()) {
             if (!across.empty() && entry.key() != across)
                 others.push_back(split(entry.key(), '.').back() + " = " +
-                                 value_text(entry.value()));
+                                 value_text(entry.value(), sweep.unit_of(entry.key())));
         }
-        const double x =
-            across.empty() ? static_cast<double>(k + 1) : run.values[across].get<double>();
+        const double x = across.empty() ? static_cast<double>(k + 1)
+                                        : sweep.unit_of(across).value(run.values[across]);
         const double y = unit.value(run.measurements[name]);
         curves[joined(others, ", ")].push_back(
             {x, y, run.error_bars.value(name, undefined) / unit.size});
         xs.add(x);
         ys.add(y);
     }
-    html::Plot plot{
-        name, across.empty() ? "row of the table" : across + " (SI)", unit.heading(name), {}};
+    html::Plot plot{name,
+                    across.empty() ? "row of the table" : sweep.unit_of(across).heading(across),
+                    unit.heading(name),
+                    {}};
     plot.logarithmic = xs.low > 0 && xs.high >= 50 * xs.low && ys.low > 0 && ys.high > 2 * ys.low;
     for (auto& [label, points] : curves) {
         std::ranges::sort(points, {}, [](const auto& point) { return point[0]; });
@@ -140,7 +144,8 @@ Json Sweep::json() const {
     Json all{{"format", 1},
              {"version", version},
              {"title", title},
-             {"status", complete ? "finished" : "interrupted"}};
+             {"status", complete ? "finished" : "interrupted"},
+             {"units", si_units}};
     for (const SweepRun& run : runs) {
         Json entry{{"values", run.values},   {"settings", run.settings},
                    {"folder", run.folder},   {"status", run.status},
@@ -152,7 +157,7 @@ Json Sweep::json() const {
 }
 
 std::string Sweep::text() const {
-    return title + "\n" + aligned(sweep_rows(*this));
+    return title + "\n" + aligned(sweep_rows(*this), runs[0].values.size());
 }
 
 void Sweep::write(const Folder& folder) const {

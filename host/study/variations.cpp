@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "host/base/errors.hpp"
+#include "host/formula/units.hpp"
 
 namespace lbm {
 namespace {
@@ -42,6 +43,17 @@ Json value_of(const std::string& text, const Case& setup) {
     }
 }
 
+ShownUnit unit_in(const std::string& text) {
+    if (!dimension_of_quantity(text)) return {};
+    char* rest = nullptr;
+    std::strtod(text.c_str(), &rest);
+    try {
+        return unit_named(trimmed(rest), any_unit).value_or(ShownUnit{});
+    } catch (const InputError&) {
+        return {};
+    }
+}
+
 }  // namespace
 
 std::vector<Variation> read_variations(const Strings& arguments, const Case& setup) {
@@ -65,6 +77,8 @@ std::vector<Variation> read_variations(const Strings& arguments, const Case& set
             if (std::ranges::count(variation.texts, text) > 1)
                 refuse("has " + text + " twice. Give each value once");
             variation.values.push_back(value_of(text, setup));
+            if (variation.unit.text.empty() && variation.values.back().is_number())
+                variation.unit = unit_in(text);
         }
         all.push_back(std::move(variation));
     }

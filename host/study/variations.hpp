@@ -11,6 +11,7 @@ struct Variation {
     std::string key;
     Strings texts;
     std::vector<Json> values;  ///< an SI number for each text that has one, and else the text
+    ShownUnit unit{};          ///< the first that a text has
 };
 
 /// Throws `InputError` for a broken argument, a repeat, or too many combinations.

@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "host/report/image.hpp"
+#include "host/report/plane.hpp"
 #include "host/report/report.hpp"
 #include "host/report/volume.hpp"
 #include "tests/support/harness.hpp"
@@ -20,8 +21,8 @@ Measure measure_of(const std::string& text) {
     return case_of(rod, {"measure.it=" + text}).measures.back();
 }
 
-/// Counts the labels that overlap or are cut off, players that show the wrong frame, and a page
-/// that is too wide.
+/// Counts the labels that overlap, are tiny or cut off, players that show the wrong frame, and a
+/// page that is too wide.
 const std::string label_check = R"x(<script>
 let faults = 0;
 for (const player of document.querySelectorAll(".player")) {
@@ -37,6 +38,7 @@ for (const svg of document.querySelectorAll("svg")) {
   const whole = svg.getBoundingClientRect();
   const boxes = [...svg.querySelectorAll("text")].filter(t => t.textContent).map(t => t.getBoundingClientRect());
   boxes.forEach((a, k) => {
+    faults += a.height > 0 && Math.max(a.height, a.width) < 7;
     faults += a.left < whole.left - 2 || a.right > whole.right + 2 || a.bottom > whole.bottom + 2;
     for (const b of boxes.slice(k + 1))
       faults += Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
@@ -91,6 +93,8 @@ TEST_CASE("formulas use the material, unless a constant or a measurement has tha
         case_of(rod, {R"(measure={"density": {"mean": "rho"}, "twice": {"formula": "2*density"}})"})
             .measures[1]
             .of.uses(0));
+    CHECK(measure_of(R"({"formula": "thermal_expansion*warm"})").si_unit == "1");
+    CHECK_THROWS_WITH(measure_of(R"({"formula": "densty"})"), doctest::Contains("density"));
     CHECK_THROWS_WITH(case_of(rod, {"grid.dx=kinematic_viscosity/U"}),
                       doctest::Contains("has no value here"));
 }
@@ -167,6 +171,22 @@ TEST_CASE(
     for (const Point& p : line) CHECK(std::hypot(p[0] - 12, p[1] - 12) == near(7, 0.002));
 }
 
+TEST_CASE("a mid-plane shows no flow that only crosses it, and a conductor has its outline") {
+    const std::string box = R"x({
+      "domain": {"size": [12, 12, 12], "origin": [-6, -6, -6]}, "grid": {"dx": 1, "dt": 1}, "stop": {"steps": 1},
+      "material": {"density": 1, "kinematic_viscosity": 0.1, "conductivity": 0.1, "specific_heat": 1},
+      "boundaries": {"x_min": "wall", "x_max": "wall", "y_min": "wall", "y_max": "wall", "z_min": "wall", "z_max": "wall"}})x";
+    const Simulation swirl(
+        case_of(box, {R"(flow={"initial_velocity": ["-y/1e3", "x/1e3", 0], "disturbance": 0})"}));
+    CHECK(contains(plane_html(swirl.solver, 2), R"(class="stream")"));
+    CHECK(!contains(plane_html(swirl.solver, 1), R"(class="stream")"));
+    const Simulation ball(case_of(
+        box,
+        {R"(heat={"initial_temperature": "300 + x"})",
+         R"(bodies.ball={"sphere": {"centre": [0, 0, 0], "radius": 3}, "material": "copper"})"}));
+    CHECK(contains(plane_html(ball.solver, 2), R"(class="edge")"));
+}
+
 TEST_CASE("a report stays small with many frames and measurements, and shows a run that goes on") {
     const Sandbox sandbox;
     Json json = Json::parse(rod);
@@ -177,7 +197,8 @@ TEST_CASE("a report stays small with many frames and measurements, and shows a r
     REQUIRE(sandbox.run("many.json").code == 0);
     const std::string report = sandbox.read("many.out/report.html");
     CHECK((report.size() < 5000000 && contains(report, "The rest is left out")));
-    CHECK(contains(report, R"(max="37")"));  // every eighth of 301
+    CHECK(contains(report, "39 of 301 frames"));  // every eighth, and the last
+    CHECK(contains(report, "t = 0.075 s</figcaption>"));
 
     sandbox.write("case.json", rod);
     const Reply watched = sandbox.shell(
@@ -188,7 +209,7 @@ TEST_CASE("a report stays small with many frames and measurements, and shows a r
     const std::string early = sandbox.read("early.html");
     CHECK((contains(early, "The run is not done") && contains(early, " N/m")));
     CHECK(contains(early, "Vorticity"));
-    CHECK(contains(sandbox.read("case.out/report.html"), "The run was interrupted"));
+    CHECK(contains(sandbox.read("case.out/report.html"), "not final. Go on with --resume"));
 }
 
 TEST_CASE("a report zooms to a small body, and in Chromium none of its labels overlap") {
@@ -214,6 +235,9 @@ TEST_CASE("a report zooms to a small body, and in Chromium none of its labels ov
          {"round the bodies", "x (mm)", "Vorticity", R"(class="stream")", R"(class="contour")",
           R"(class="edge")", R"(class="player")", "rod: wall shear", "rod: heat flux"})
         CHECK_MESSAGE(contains(first, part), std::string(part));
+    for (const char* part : {"time (ms)", "rod: pressure", "no true transient",
+                             "constants.U (cm/s)", "heat (W/m)</th>", "rms error (K)"})
+        CHECK_MESSAGE(contains(pages, part), std::string(part));
     if (sandbox.shell("command -v chromium").code != 0) {
         MESSAGE("chromium is not installed, so the reports were not opened");
         return;

@@ -41,6 +41,10 @@ TEST_CASE("a sweep gives every combination in SI, each with a bar that holds") {
               .starts_with("constants.q,constants.L,status,T,T_error_bar\n200000,0.05,steady,"));
     const std::string report = sandbox.read("plate.out/report.html");
     CHECK((contains(report, "<path class=\"bar\"") && !contains(report, "<b>")));
+    CHECK((contains(report, "200 kW/m^3") && contains(report, "10 cm")));
+    CHECK((Json::parse(reply.out)["units"] == Json{{"T", "K"}}));
+    const std::string wide(70, '1');
+    CHECK(aligned({{"a", "b", wide, "last one"}}, 2).ends_with("\n  a  b  last one\n"));
 }
 
 TEST_CASE("a run that fails does not end a sweep, and --resume keeps those that are done") {

@@ -1,5 +1,6 @@
 // The shear and the heat flux along walls, against exact solutions.
 #include <vtkDataArray.h>
+#include <vtkFieldData.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
@@ -81,8 +82,8 @@ TEST_CASE("the heat flux of a hot core is right, be it held, heated, cooled or a
             "benchmarks/concentric_conduction",
             {"grid.dx=0.25 mm",
              R"(bodies.core={"sphere": {"centre": [0, 0], "radius": "a"}, )" + keys + "}"});
-        check_all_near(spread_on(curves.at(0), flux_at), flux, 0.04);
-        check_all_near(spread_on(curves.at(1), flux_at), -flux / 2.2, 0.03);
+        check_all_near(spread_on(curves.at(0), flux_at), flux, 0.03);
+        check_all_near(spread_on(curves.at(1), flux_at), -flux / 2.2, 0.02);
     }
 }
 
@@ -100,6 +101,11 @@ TEST_CASE("VTK reads walls.vtp, and output.walls turns it off") {
         CHECK(mesh->GetPointData()->GetArray("wall_shear")->GetComponent(k, 2) ==
               near(0.0225, 0.005));
     }
+    const int surface = static_cast<int>(mesh->GetPointData()->GetArray("surface")->GetTuple1(0));
+    CHECK(mesh->GetFieldData()
+              ->GetAbstractArray("surface_names")
+              ->GetVariantValue(surface)
+              .ToString() == "pipe");
     CHECK(sandbox.read("o/walls.csv").starts_with("name,surface,distance,x,y,z,wall_shear,pr"));
     REQUIRE(sandbox.run(pipe + " --out o --set output.walls=false").code == 0);
     CHECK((!sandbox.has("o/walls.vtp") && !sandbox.has("o/walls.csv")));
