@@ -179,22 +179,30 @@ Expression Rules::backflow(const WallLink& link, int face) const {
     along[face / 2] = is_still ? inward(face)[face / 2] : 0;
 
     // The far stream is that of an inlet, where it meets this face.
-    const auto far_speed = [this, face, along, cell = setup_.grid.wrap(copied.cell)](double t) {
+    std::vector<std::pair<const Surface*, Point>> inlets;
+    bool is_timed = false;
+    for (int side = 0; side < setup_.faces() && norm(along) > 0; ++side) {
+        if (side / 2 == face / 2) continue;
+        Point p = setup_.grid.centre(setup_.grid.wrap(copied.cell));
+        for (const int at : {face, side}) p[at / 2] = setup_.grid.face_position(at);
+        const Surface& inlet = setup_.surfaces[setup_.part_at(side, p)];
+        if (inlet.type != FaceType::inlet) continue;
+        inlets.emplace_back(&inlet, p);
+        for (int axis = 0; axis < 3; ++axis)
+            is_timed |= along[axis] != 0 && inlet.velocity.component[axis].varies_in_time();
+    }
+    const auto far_speed = [this, inlets, along](double t) {
         Spread speed;
-        for (int side = 0; side < setup_.faces(); ++side) {
-            if (side / 2 == face / 2) continue;
-            Point p = setup_.grid.centre(cell);
-            for (const int at : {face, side}) p[at / 2] = setup_.grid.face_position(at);
-            const Surface& inlet = setup_.surfaces[setup_.part_at(side, p)];
-            if (inlet.type == FaceType::inlet) speed.add(inner(along, inlet.velocity.at(p, t)));
-        }
+        for (const auto& [inlet, p] : inlets) speed.add(inner(along, inlet->velocity.at(p, t)));
         return speed.mean() / plan_.lattice_speed();
     };
     const double density = setup_.material.density;
     LinearForm slip;
     slip.add(momentum(copied.cell, along), -3 * w(link));
-    if (norm(along) > 0 && setup_.has_face(FaceType::inlet))
-        slip.add(value(Value::far_speed, through(link, face), far_speed), 3 * w(link) * density);
+    if (!inlets.empty())
+        slip.add(is_timed ? value(Value::far_speed, through(link, face), far_speed)
+                          : LinearForm::of(far_speed(0)),
+                 3 * w(link) * density);
     Expression rule;
     rule.add_product({{Use::start_positive, momentum(copied.cell, (1 / density) * inward(face))}},
                      slip);

@@ -167,6 +167,19 @@ double heat_imbalance(const Plan& plan, const Flows& flows, bool steady, double 
     return scale > 0 ? std::fabs(steady ? balance.net : flows.leaked) / scale : 0;
 }
 
+std::vector<double> cell_nusselt(const Plan& plan, const Flows& flows, double span) {
+    const Case& setup = plan.setup;
+    std::vector<double> found(setup.surfaces.size());
+    for (std::size_t k = 0; k < found.size(); ++k) {
+        const Surface& surface = setup.surfaces[k];
+        const double across_cell = setup.material.diffusivity() * span / setup.grid.dx *
+                                   plan.samples.areas[k] * plan.dt / setup.grid.cell_volume();
+        if (surface.is_isothermal() && !surface.conducts() && !surface.is_open() && across_cell > 0)
+            found[k] = std::fabs(flows.conducted[k]) / across_cell;
+    }
+    return found;
+}
+
 /// Whether a prescribed velocity might squeeze heat together.
 bool may_converge(const Case& setup) {
     for (int axis = 0; axis < 3; ++axis) {
@@ -214,6 +227,7 @@ Audit audit(Solver& solver, bool steady, double fastest) {
           fmt::format("the temperature reaches {:.6g} K, {:.3g} K beyond what its causes allow",
                       high - allowed.high == excess ? high : low, excess));
     if (setup.grid.wet) return found;
+    found.cell_nusselt = cell_nusselt(plan, flows, span);
     found.heat_imbalance = heat_imbalance(plan, flows, steady, span);
     judge(found.heat_imbalance, 0.05, steady,
           fmt::format("the heat flows miss their balance by {:.2g} %", 100 * found.heat_imbalance));

@@ -12,6 +12,9 @@ struct Audit {
     double heat_imbalance = undefined;
     double temperature_excess = undefined;
     double mach = undefined;
+    /// For each surface, the heat that it conducts over what the span of temperatures would drive
+    /// across one cell. Zero unless its temperature is fixed.
+    std::vector<double> cell_nusselt;
     Strings faults;
     bool nonsense = false;  ///< so far off that the result means nothing
 };

@@ -113,7 +113,7 @@ std::vector<double> Measurer::sampling_errors(const std::vector<std::vector<doub
         if (sampling.has_start_up) {
             warnings.push_back(
                 where +
-                R"(: has the start-up or a drift in its window. For the mean of the settled flow, set "after" later)");
+                R"(: has the start-up or a drift in its window. For the mean of the settled flow, set "after" later, and run with --resume)");
         } else if (sampling.is_short && !series.empty()) {
             warnings.push_back(where +
                                ": has too few independent samples in its window to trust its "

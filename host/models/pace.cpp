@@ -114,8 +114,10 @@ void find_pace(const Case& setup, const Samples& samples, Scales& scales) {
         add_open_face(on(index, s.pressure));
         for (int axis = 0; axis < grid.dimensions; ++axis) {
             const Pace pace = on(index, s.velocity.component[axis]);
+            // Eddies that an inlet makes by shaking sideways need no faster sound than any others.
+            if (s.type == FaceType::inlet && (!setup.flow.is_les || axis == s.face / 2))
+                add_open_face(pace);
             // A sliding wall moves no volume, and meets a pressure only where it ends.
-            if (s.type == FaceType::inlet) add_open_face(pace);
             if (!grid.periodic[axis] && s.type == FaceType::wall) pressure_follows(pace.rate / 4);
         }
     }

@@ -112,7 +112,12 @@ void sample_bodies(const Case& setup, const Bodies& bodies, Samples& samples) {
     for (const int body : setup.body_indices()) {
         std::vector<SurfaceSample>& points = samples.surfaces[body];
         const std::size_t stride = points.size() / body_sample_limit + 1;
-        for (std::size_t k = 0; k * stride < points.size(); ++k) points[k] = points[k * stride];
+        // Even picks could fall into step with the rows, and miss a pipe's end.
+        for (std::size_t k = 0; k * stride < points.size(); ++k) {
+            const double share = std::fmod(static_cast<double>(k) * std::numbers::phi, 1.0);
+            const auto offset = static_cast<std::size_t>(share * static_cast<double>(stride));
+            points[k] = points[std::min(k * stride + offset, points.size() - 1)];
+        }
         points.resize((points.size() + stride - 1) / stride);
     }
 }

@@ -1,5 +1,7 @@
 #include "host/report/picture.hpp"
 
+#include <numeric>
+
 #include "host/report/colours.hpp"
 
 namespace lbm::html {
@@ -18,19 +20,25 @@ std::pair<Spread, bool> scale_of(std::span<const Picture> pictures) {
     const Picture& picture = pictures.back();
     Spread range;
     std::vector<double> sizes;
+    std::int64_t seen = 0;
     for (const Picture& one : pictures) {
         for (const double value : one.image.values) {
             if (!std::isfinite(value)) continue;
             range.add(value);
-            if (picture.is_signed) sizes.push_back(std::fabs(value));
+            // Of a film, a sample is enough to sort.
+            if (picture.is_signed && (pictures.size() == 1 || seen++ % 17 == 0))
+                sizes.push_back(std::fabs(value));
         }
     }
     const bool straddles = std::min(-range.low, range.high) > 0.1 * range.largest();
     if (sizes.empty() || (!straddles && picture.held == 1)) return {range, false};
-    const auto limit =
-        sizes.begin() + std::llround(picture.held * static_cast<double>(sizes.size() - 1));
-    std::ranges::nth_element(sizes, limit);
-    range.high = std::max(*limit, 0.02 * range.largest());
+    std::ranges::sort(sizes);
+    // A lone vortex covers few cells, but has most of the sum.
+    std::vector<double> sums(sizes.size());
+    std::partial_sum(sizes.begin(), sizes.end(), sums.begin());
+    const auto by_sum = std::ranges::lower_bound(sums, 0.7 * sums.back()) - sums.begin();
+    const auto by_count = std::llround(picture.held * static_cast<double>(sizes.size() - 1));
+    range.high = std::max({sizes[by_sum], sizes[by_count], 0.02 * range.largest()});
     range.low = -range.high;
     return {range, true};
 }

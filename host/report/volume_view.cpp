@@ -83,7 +83,11 @@ class VolumeView {
                 scene_.add_square(corners_of(facet), facet.normal, body_grey);
         });
         // The cuts through the solid round a vessel would hide everything.
-        if (2 * solver_.cells_in({}) < setup_.grid.count() && norm(open_) < 0.3) return;
+        const bool is_vessel = 2 * solver_.cells_in({}) < setup_.grid.count() ||
+                               std::ranges::any_of(setup_.surfaces, [](const Surface& s) {
+                                   return s.shape && s.shape->hollow;
+                               });
+        if (is_vessel && norm(open_) < 0.3) return;
         for (int face = 0; face < 6; ++face) {
             if (scene_.is_facing(1.0 * inward(face))) continue;
             setup_.grid.layer_at(face).overlap(own_cells()).for_each([&](const Index3& cell) {
@@ -162,7 +166,7 @@ class VolumeView {
         std::ranges::nth_element(sorted, chosen);
         const double level = *chosen;
         find_speeds();
-        if (level <= square(1e-4 * speeds_.high)) return "";
+        if (level <= square(3e-3 * speeds_.high)) return "";
         add_isosurface([&](const Index3& at) { return values[volume_.samples.index(at)] - level; },
                        std::nullopt);
         return fmt::format("Vortices at Q = {:.4g} 1/s², coloured by speed (m/s)",

@@ -70,20 +70,36 @@ void add_audit(Solver& solver, Outcome& outcome) {
     ending.explanation = "gave nonsense: " + faults;
 }
 
-void add_y_plus(const Solver& solver, Outcome& outcome) {
+/// Of a large-eddy simulation.
+void judge_walls(const Solver& solver, Outcome& outcome) {
+    // In a cube that is heated from below, Nu is 15 % low at 2.3 cells, and 23 % at 1.8.
+    constexpr double least_layer = 2.5;
     const Case& setup = solver.plan.setup;
     outcome.y_plus = y_plus_of(solver);
+    const std::vector<double> nusselt =
+        outcome.audit ? outcome.audit->cell_nusselt : std::vector<double>{};
     Strings coarse;
+    Strings thin;
     for (std::size_t k = 0; k < outcome.y_plus.size(); ++k) {
-        if (outcome.y_plus[k].mean() > largest_sound_y_plus(setup))
-            coarse.push_back(
-                fmt::format("{:.3g} on {}", outcome.y_plus[k].mean(), setup.surfaces[k].name));
+        const std::string& name = setup.surfaces[k].name;
+        if (outcome.y_plus[k].mean() > largest_sound_y_plus(setup)) {
+            coarse.push_back(fmt::format("{:.3g} on {}", outcome.y_plus[k].mean(), name));
+        } else if (k < nusselt.size() && nusselt[k] * least_layer > 1) {
+            thin.push_back(fmt::format("{:.2g} cells on {}", 1 / nusselt[k], name));
+        }
     }
-    if (coarse.empty()) return;
-    outcome.warnings.push_back(fmt::format(
-        "{}: the mean y+ is {}, and there is no wall model. Above {:.2g}, the forces and heat "
-        "flows there cannot be trusted. Use a smaller grid.dx",
-        setup.document.where("grid.dx"), joined(coarse, ", "), largest_sound_y_plus(setup)));
+    const std::string where = setup.document.where("grid.dx");
+    if (!coarse.empty())
+        outcome.warnings.push_back(fmt::format(
+            "{}: the mean y+ is {}, and there is no wall model. Above {:.2g}, friction and heat "
+            "flows there cannot be trusted, nor where the flow leaves a curved wall. Use a smaller "
+            "grid.dx",
+            where, joined(coarse, ", "), largest_sound_y_plus(setup)));
+    if (!thin.empty())
+        outcome.warnings.push_back(
+            fmt::format("{}: the thermal layer has only {}. Below {}, the heat flow there may be "
+                        "over 15 % off. Use a smaller grid.dx",
+                        where, joined(thin, ", "), least_layer));
 }
 
 void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outcome) {
@@ -119,7 +135,7 @@ void conclude(const Run& run, Solver& solver, Recorder& recorder, Outcome& outco
                                             interrupted ? premature : outcome.warnings);
     if (ending.status > Status::finished) return;
     ending.misses_until = !recorder.has_sampled_enough();
-    if (setup.flow.is_les) add_y_plus(solver, outcome);
+    if (setup.flow.is_les) judge_walls(solver, outcome);
     if (setup.output.has_means() && solver.averaging.samples == 0)
         outcome.warnings.push_back(
             setup.document.where("output.mean_after") +

@@ -380,6 +380,44 @@ TEST_CASE("check offers a large-eddy simulation, which runs at Re 1e6 and warns 
                        setting[0] == 'f' ? "automatic" : "large-eddy"));
 }
 
+TEST_CASE("check takes the y+ of a driven duct from the balance of forces") {
+    const Sandbox sandbox;
+    const std::string check =
+        "check --json --set grid.dx=h/40 " + shipped("benchmarks/turbulent_channel");
+    CHECK(Json::parse(sandbox.run(check).out)["y_plus"].get<double>() ==
+          near(180.0 / 40 / 2, 0.01));
+    // A pipe of radius h/2 has a quarter of the channel's stress.
+    const std::string pipe =
+        R"x( --set 'bodies.pipe={"level_set": "h/2 - hypot(y, z - 0.75*h)"}')x";
+    CHECK(Json::parse(sandbox.run(check + pipe).out)["y_plus"].get<double>() ==
+          near(90.0 / 40 / 2, 0.02));
+}
+
+TEST_CASE("a large-eddy simulation warns of a thermal layer that is thin in cells") {
+    // Nothing moves, so heat has spread by sqrt(pi a t): two cells, and then 3.5.
+    const Sandbox sandbox;
+    sandbox.write("case.json", R"x({
+      "domain": {"size": [4, 20]}, "grid": {"dx": 1, "dt": 1}, "flow": {"turbulence": "les"}, "heat": {"initial_temperature": 300},
+      "material": {"density": 1, "kinematic_viscosity": 0.1, "conductivity": 0.02, "specific_heat": 1}, "stop": {"time": 64},
+      "boundaries": {"x_min": "periodic", "x_max": "periodic", "y_min": {"type": "wall", "temperature": 310}, "y_max": "wall"}})x");
+    CHECK(sandbox.run("case.json").says("the thermal layer has only"));
+    CHECK(!sandbox.run("case.json --set stop.time=200").says("the thermal layer"));
+}
+
+TEST_CASE("a coarse jet is warned of, and shaking it costs no steps") {
+    const std::string jet = R"x({
+      "domain": {"size": [16, 8, 8], "origin": [0, -4, -4]}, "grid": {"dx": 0.5}, "flow": {"turbulence": "les"},
+      "material": {"density": 1, "kinematic_viscosity": 1e-4}, "stop": {"time": 200},
+      "boundaries": {"x_min": {"type": "wall", "patches": {"jet": {"where": "hypot(y, z) < 1", "type": "inlet", "velocity": [1, "0.01*sin(t/2)", 0]}}},
+        "x_max": {"type": "outlet", "non_reflecting": true}, "y_min": "outlet", "y_max": "outlet", "z_min": "outlet", "z_max": "outlet"}})x";
+    const Sandbox sandbox;
+    sandbox.write("jet.json", jet);
+    const Reply reply = sandbox.run("check jet.json");
+    CHECK((reply.says("may stay laminar") && !reply.says("pulsing")));
+    CHECK(!sandbox.run("check jet.json --set grid.dx=0.125").says("may stay laminar"));
+    CHECK(Simulation(case_of(jet)).plan.dt > 0.07 * 0.5);
+}
+
 TEST_SUITE_END();
 
 }  // namespace fast

@@ -67,7 +67,8 @@ double sponge_share(const Problem& problem) {
 void check_sponge(const Problem& problem, Objections& objections) {
     const Case& setup = problem.setup;
     const auto pulses = [](const Surface& s) {
-        return s.is_open() && (s.velocity.varies_in_time() || s.pressure.varies_in_time());
+        return s.is_open() &&
+               (s.velocity.component[s.face / 2].varies_in_time() || s.pressure.varies_in_time());
     };
     for (int face = 0; face < setup.faces(); ++face) {
         const double thickness = problem.sponge_thickness(face);
