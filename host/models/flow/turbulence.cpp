@@ -46,7 +46,8 @@ void check_jets(const Problem& problem, Objections& objections) {
         objections.warn(
             setup.surfaces[part].key(),
             fmt::format("is about {:.2g} cells across. So coarse a jet may stay laminar, and "
-                        "carries too much momentum. Give it {} cells or more",
+                        "carries too much momentum. Give it {} cells or more, over which its speed "
+                        "falls smoothly to zero",
                         cells, least_cells));
     }
 }
