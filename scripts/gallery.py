@@ -5,8 +5,6 @@ It takes the reports that scripts/validate has left, and runs the cases that hav
 """
 
 import argparse
-import html
-import json
 import re
 import subprocess
 import tempfile
@@ -54,8 +52,9 @@ def entry(case: Path, program: str, results: Path) -> str:
         if not report.exists():
             subprocess.run([program, str(case), "--out", folder], check=False)
             report = Path(folder) / "report.html"
-        photograph(report.read_text(encoding="utf-8"), ROOT / f"docs/gallery/{case.stem}.png")
-    title = html.escape(json.loads(case.read_text(encoding="utf-8"))["title"], quote=False)
+        text = report.read_text(encoding="utf-8")
+    photograph(text, ROOT / f"docs/gallery/{case.stem}.png")
+    title = part_of(text, r"<h1>(.*?)</h1>")[1]
     link = f"[`{case.stem}`](../{case.relative_to(ROOT)})"
     return f"![](gallery/{case.stem}.png)<br>{link}: {title}"
 
