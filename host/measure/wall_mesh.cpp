@@ -75,7 +75,7 @@ std::vector<const WallVertex*> take_line(Successors& next, const WallVertex* sta
         return line;
     }
     line.pop_back();
-    std::ranges::rotate(line, std::ranges::min_element(line, {}, &WallVertex::place));
+    std::rotate(line.begin(), std::ranges::min_element(line, {}, &WallVertex::place), line.end());
     line.push_back(line.front());
     return line;
 }
