@@ -1,6 +1,7 @@
 #include "host/formula/heading.hpp"
 
 #include "host/base/errors.hpp"
+#include "host/formula/dimension.hpp"
 
 namespace lbm {
 namespace {
@@ -18,9 +19,8 @@ struct Conversion {
 std::optional<Conversion> conversion_from(const std::string& unit, const char* si_unit) {
     if (unit.empty() || unit.size() > longest_unit) return std::nullopt;
     try {
-        const auto one = parse_quantity("1 " + unit, si_unit);
-        const auto zero = parse_quantity("0 " + unit, si_unit);
-        if (one && zero) return Conversion{*one - *zero, *zero};
+        if (const auto found = unit_named(unit, si_unit))
+            return Conversion{found->size, found->origin};
     } catch (const InputError&) {
         return std::nullopt;
     }

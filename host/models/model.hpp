@@ -16,6 +16,9 @@ struct Diffusion {
     int stiffness = 3;   ///< of its lattice
 };
 
+/// Above this cell Reynolds or Péclet number, the thinnest layers fall between the cells.
+inline constexpr double doubtful_cell_number = 40;
+
 /// The Reynolds or Péclet number of one cell: how far advection outweighs diffusion across it.
 struct CellNumber {
     const char* key;   ///< in `check --json`

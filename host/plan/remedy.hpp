@@ -5,9 +5,6 @@
 
 namespace lbm {
 
-/// Above this cell Reynolds or Péclet number, the thinnest layers fall between the cells.
-inline constexpr double doubtful_cell_number = 40;
-
 struct Remedy {
     Strings settings;       ///< each an argument of --set
     double refinement = 1;  ///< by which they divide dx

@@ -108,9 +108,10 @@ std::string drawn(const Picture& picture, const Spread& range, bool diverges, Pa
     std::vector<Polyline> contours;
     for (int k = 1; k < 10 && picture.has_contours && range.width() > 1e-7 * range.largest(); ++k)
         std::ranges::move(contour(shares, k / 10.0), std::back_inserter(contours));
-    std::string bodies = cover + canvas.path("edge", picture.bodies.edges);
+    std::string bodies = part == Part::later_frame
+                             ? R"(<use href="#bodies"/>)"
+                             : cover + canvas.path("edge", picture.bodies.edges);
     if (part == Part::first_frame) bodies = R"(<g id="bodies">)" + bodies + "</g>";
-    if (part == Part::later_frame) bodies = R"(<use href="#bodies"/>)";
     svg += canvas.path("contour", contours) + bodies + canvas.path("interface", picture.interface);
 
     std::string caption = picture.caption;

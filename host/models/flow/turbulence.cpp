@@ -41,7 +41,7 @@ void check_jets(const Problem& problem, Objections& objections) {
         const Opening opening = opening_of(setup, problem.samples, part);
         const double cells = opening.width / setup.grid.dx;
         if (opening.share >= 0.9 || cells > 0.95 * least_cells ||
-            opening.mean_speed * setup.grid.dx < 40 * setup.material.viscosity)
+            opening.mean_speed * setup.grid.dx < doubtful_cell_number * setup.material.viscosity)
             continue;
         objections.warn(
             setup.surfaces[part].key(),
@@ -71,7 +71,7 @@ double largest_sound_y_plus(const Case& setup) {
 void check_turbulence(const Problem& problem, Objections& objections) {
     const Case& setup = problem.setup;
     if (!setup.flow.is_les) return;
-    if (setup.grid.dimensions == 2 && cell_reynolds(problem) > 40) {
+    if (setup.grid.dimensions == 2 && cell_reynolds(problem) > doubtful_cell_number) {
         objections.warn("flow.turbulence",
                         "in two dimensions, eddies merge where real ones break up, so this is no "
                         "model of a turbulent flow. Add a third side to domain.size");
